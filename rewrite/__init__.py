@@ -1,0 +1,1 @@
+"""A graded term-rewriting engine. It knows no physics, and is internal to thetadiag."""

@@ -1,0 +1,1 @@
+"""Diagram text in, a checked and routed diagram out."""

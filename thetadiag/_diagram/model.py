@@ -1,0 +1,85 @@
+"""What a diagram is, and what a theory tells the reader about its elements."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from rewrite.vectors import Vector
+
+
+@dataclass(frozen=True)
+class Field:
+    """What stands at one end of a line."""
+
+    name: str
+    kind: Literal["chiral", "antichiral", "real"]
+    """The end of a chiral line is outgoing at a chiral field, and incoming at an antichiral one."""
+    odd: bool = False
+    like: str | None = None
+    """The name of another field, whose place at a vertex this one may take."""
+
+
+@dataclass(frozen=True)
+class LineKind:
+    """A propagator or an outside state, written `name[start, end, momentum]`."""
+
+    name: str
+    start: Field | None
+    """None where that end is an outside point."""
+    end: Field | None
+    spinor: Literal["undotted", "dotted"] | None = None
+    polarised: bool = False
+    """Has the polarisation `e<x>` of its outside point x. Such a line may be written in either order."""
+    delta: bool = False
+    """The line is a bare δ⁴. It is the kind that a vertex with listed legs implies."""
+
+
+@dataclass(frozen=True)
+class VertexKind:
+    name: str
+    fields: tuple[Field, ...] | None
+    """The field of each leg, or None if any legs will do."""
+    derivatives: bool = False
+    """Its definition tells its legs apart."""
+    orders: Literal["one", "symmetric", "antisymmetric", "channels"] = "one"
+
+
+Elements = Mapping[str, LineKind | VertexKind]
+
+
+@dataclass(frozen=True)
+class Line:
+    kind: LineKind
+    start: str
+    end: str
+    momentum: Vector
+    """Flows from start to end."""
+    routed: bool = False
+    """The text left the momentum out."""
+
+
+@dataclass(frozen=True)
+class Leg:
+    line: int
+    """A position in `Graph.lines`."""
+    at_start: bool
+
+
+@dataclass(frozen=True)
+class Vertex:
+    kind: VertexKind
+    label: str
+    legs: tuple[Leg, ...]
+    """One for each of `kind.fields`, in that order. Lines that carry the same field keep the order of the text."""
+
+
+@dataclass(frozen=True)
+class Graph:
+    """A checked diagram, with a momentum on every line."""
+
+    lines: tuple[Line, ...]
+    """In the order of the text, which fixes the sign of outside spinors."""
+    vertices: tuple[Vertex, ...]
+    conserved: bool = True
