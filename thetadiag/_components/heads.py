@@ -1,0 +1,193 @@
+"""How a factor is read: which variables it holds, whether it is well formed, and which meaning it has."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from . import meanings
+from .field import Sample, Vector
+from .grassmann import ONE, Element
+
+Factor = tuple[str, tuple[Any, ...]]
+String = tuple[Vector, ...]
+Word = tuple[tuple[str, tuple[str, ...]], ...]
+
+# A variable is one of these letters and then a name, which keeps the name spaces apart.
+BLACK, WHITE, LINE, LINE_BAR, SPIN, MARK = "bwBWim"
+ORIGIN = "0"
+
+
+class IllFormed(ValueError):
+    """A factor or a product that has no value."""
+
+
+class NoMeaning(LookupError):
+    """A head that the evaluator does not know."""
+
+
+class Reading(NamedTuple):
+    """What the evaluator knows of one factor."""
+
+    components: Callable[[Sample], Element]
+    slots: tuple[str, ...] = ()  # the variable in each slot of the components, or ORIGIN
+    odd: bool = False
+    integrates: tuple[str, ...] = ()
+    unique: tuple[str, ...] = ()  # what a product may hold only once
+
+
+def _dotted(name: str) -> bool:
+    return name.endswith("'")
+
+
+def _dot(name: str, white: bool | None = None) -> str:
+    if name == ORIGIN:
+        return ORIGIN
+    if white is not None and white != _dotted(name):
+        raise IllFormed(f"colour mismatch: the dot {name} should be {'white' if white else 'black'}")
+    return (WHITE if _dotted(name) else BLACK) + name
+
+
+def _integrated(name: str, white: bool | None = None) -> str:
+    if name == ORIGIN:
+        raise IllFormed("the origin cannot be integrated")
+    return _dot(name, white)
+
+
+def _points(string: String, sample: Sample) -> meanings.Points:
+    return tuple(map(sample.vector, string))
+
+
+def _fit(left: str, string: String, right: str) -> None:
+    if (_dotted(left) != _dotted(right)) != len(string) % 2:
+        raise IllFormed(f"wrong parity: a string of length {len(string)} cannot join {left} to {right}")
+
+
+def _int(x: str) -> Reading:
+    return Reading(lambda _: ONE, integrates=(_integrated(x),))
+
+
+def _solid(x: str, y: str, p: Vector) -> Reading:
+    return Reading(lambda sample: meanings.solid(sample.vector(p)), (_dot(x, False), _dot(y, True)))
+
+
+def _delta(x: str, y: str) -> Reading:
+    white = _dotted(y if x == ORIGIN else x)
+    return Reading(lambda _: meanings.delta(white), (_dot(x, white), _dot(y, white)))
+
+
+def _theta(x: str, y: str, a: str) -> Reading:
+    white = _dotted(a)
+    return Reading(lambda _: meanings.theta(white), (_dot(x, white), _dot(y, white), SPIN + a), odd=True)
+
+
+def _path(x: str, string: String, y: str) -> Reading:
+    if ORIGIN not in (x, y):
+        _fit(x, string, y)
+    return Reading(lambda sample: meanings.path(_dotted(x), _points(string, sample)), (_dot(x), _dot(y)))
+
+
+def _open(a: str, string: String, x: str) -> Reading:
+    if x != ORIGIN:
+        _fit(a, string, x)
+    return Reading(lambda s: meanings.open_string(_dotted(a), _points(string, s)), (SPIN + a, _dot(x)), odd=True)
+
+
+def _chain(a: str, string: String, b: str) -> Reading:
+    _fit(a, string, b)
+    return Reading(lambda sample: meanings.chain(_dotted(a), _points(string, sample)), (SPIN + a, SPIN + b))
+
+
+def _contract(a: str, b: str) -> Reading:
+    if _dotted(a) != _dotted(b):
+        raise IllFormed(f"a dotted index is contracted with an undotted one: {a} and {b}")
+    return Reading(lambda _: meanings.contraction(_dotted(a)), (SPIN + a, SPIN + b))
+
+
+def _trace(value: Callable[[meanings.Points], int]) -> Callable[[String], Reading]:
+    def read_trace(string: String) -> Reading:
+        if len(string) % 2:
+            raise IllFormed(f"wrong parity: a trace needs a string of even length, not {len(string)}")
+        return Reading(lambda sample: meanings.number(value(_points(string, sample))))
+
+    return read_trace
+
+
+def _eps(a: Vector, b: Vector, c: Vector, d: Vector) -> Reading:
+    return Reading(lambda sample: meanings.number(meanings.epsilon(*_points((a, b, c, d), sample))))
+
+
+def _scalar_product(a: Vector, b: Vector) -> Reading:
+    return Reading(lambda sample: meanings.number(sample.dot(a, b)))
+
+
+def _symbol(name: str) -> Reading:
+    return Reading(lambda sample: meanings.number(sample.symbol(name)))
+
+
+_LETTERS = {"D": [False], "Dbar": [True], "D2": [], "Dbar2": []}  # for each index, whether it is dotted
+
+
+def _half_line(x: str, y: str, far: tuple[str, str], p: Vector, word: Word) -> Reading:
+    for letter, indices in word:
+        if letter not in _LETTERS:
+            raise NoMeaning(f"the derivative {letter} has no meaning in components")
+        if [_dotted(a) for a in indices] != _LETTERS[letter]:
+            raise IllFormed(f"{letter}({', '.join(indices)}): D takes an undotted index, Dbar a dotted one, D2 none")
+    letters = tuple(letter for letter, _ in word)
+    spins = [SPIN + a for _, indices in reversed(word) for a in indices]
+    slots = (_dot(x, False), _dot(y, True), *far, *spins)
+    return Reading(lambda sample: meanings.end(letters, sample.vector(p)), slots, odd=bool(len(spins) % 2))
+
+
+def _end(x: str, y: str, n: str, p: Vector, word: Word) -> Reading:
+    return _half_line(x, y, (f"{LINE}{n}", f"{LINE_BAR}{n}"), p, word)
+
+
+def _acts(x: str, y: str, u: str, w: str, p: Vector, word: Word) -> Reading:
+    far = _integrated(u, False), _integrated(w, True)
+    return _half_line(x, y, far, p, word)._replace(integrates=far)
+
+
+# Take and Odd are the two generators of a mark's slot, in that order: Take Odd = 1 is then its top coefficient.
+def _take(n: str) -> Reading:
+    return Reading(lambda _: {0b01: 1}, (f"{MARK}{n}",), odd=True, unique=(f"Take({n})",))
+
+
+def _odd(n: str) -> Reading:
+    return Reading(lambda _: {0b10: 1}, (f"{MARK}{n}",), odd=True, unique=(f"Odd({n})",))
+
+
+_HEADS: dict[str, Callable[..., Reading]] = {
+    "Int": _int,
+    "Solid": _solid,
+    "Delta": _delta,
+    "Theta": _theta,
+    "Path": _path,
+    "Open": _open,
+    "Chain": _chain,
+    "chain": _chain,
+    "Contract": _contract,
+    "Tr": _trace(lambda points: meanings.trace(points, barred=False)),
+    "TrEven": _trace(lambda points: meanings.half_trace(points, +1)),
+    "TrOdd": _trace(lambda points: meanings.half_trace(points, -1)),
+    "Eps": _eps,
+    "eps": _eps,
+    "Dot": _scalar_product,
+    "Symbol": _symbol,
+    "End": _end,
+    "Acts": _acts,
+    "Take": _take,
+    "Odd": _odd,
+}
+
+
+def read(factor: Factor) -> Reading:
+    head, args = factor
+    if head not in _HEADS:
+        raise NoMeaning(f"the head {head} has no meaning in components")
+    reader = _HEADS[head]
+    if len(args) != reader.__code__.co_argcount:
+        raise IllFormed(f"{head} takes {reader.__code__.co_argcount} arguments, not {len(args)}")
+    try:
+        return reader(*args)
+    except IllFormed as error:
+        raise IllFormed(f"{head}: {error}") from None
