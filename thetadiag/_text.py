@@ -21,6 +21,12 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_DOCUMENTS = {
+    b"%PDF-": "a PDF file",
+    b"{\\rtf": "rich text (RTF)",
+    b"PK\3\4": "a ZIP archive or an office document",
+    b"(* Content-type: application/vnd.wolfram": "a whole Mathematica notebook, from which the input must be copied",
+}
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257")
 _SAVE = "Save it as plain text in UTF-8, or name its encoding, as in --encoding cp1252."
 # Patterns are compiled when they are first used, since plain ASCII needs few of them.
@@ -65,6 +71,9 @@ def _head(file: BinaryIO, size: int) -> bytes:
 def decode(data: bytes, name: str, limits: Limits, encoding: str | None = None) -> Source:
     """The clean text of some bytes. A byte-order mark overrules `encoding`; with neither, the bytes decide."""
     limits.enforce("size", len(data), f"{name}: the size in bytes")
+    for start, kind in _DOCUMENTS.items():
+        if data.startswith(start):
+            raise _not_text(name, f"it is {kind}")
     for mark, marked in _MARKS:
         if data.startswith(mark):
             data, encoding = data[len(mark) :], marked
@@ -85,8 +94,8 @@ def decode(data: bytes, name: str, limits: Limits, encoding: str | None = None) 
     return clean(text, name, limits)
 
 
-def _not_text(name: str) -> InputError:
-    return InputError(f"{name}: this is not plain text", hint="Save it as plain text in UTF-8.")
+def _not_text(name: str, why: str) -> InputError:
+    return InputError(f"{name}: this is not plain text: {why}", hint="Save it as plain text in UTF-8.")
 
 
 def _wide_encoding(data: bytes, name: str) -> str:
@@ -97,7 +106,8 @@ def _wide_encoding(data: bytes, name: str) -> str:
         if "\ufffd" not in text and not re.search(_CONTROL, text):
             ascii_share[encoding] = len(text.encode("ascii", "ignore")) / len(text)
     if max(ascii_share.values(), default=0) < 1 / 4:
-        raise _not_text(name)
+        line = data.count(b"\n", 0, data.index(0)) + 1
+        raise _not_text(name, f"line {line} holds a zero byte")
     return max(ascii_share, key=ascii_share.__getitem__)
 
 
@@ -109,8 +119,8 @@ def _from_code_page(data: bytes, name: str) -> str:
     western = {stray: pages["cp1252"] for stray, pages in readings.items()}
     agreed = {stray: c for stray, c in western.items() if c != "\ufffd" and set(readings[stray].values()) == {c}}
     text = _plain_lines(data.decode("utf-8", "surrogateescape").translate(agreed))
-    if re.search(_CONTROL, text) or text.startswith("%PDF"):
-        raise _not_text(name)
+    if re.search(_CONTROL, text):
+        raise _not_text(name, "it is not UTF-8, and holds control characters")
     source = Source(name, text.translate(western))
     for start, code, _ in _pieces(source):
         if found := re.compile(_STRAY).search(text, start, start + len(code)):
@@ -128,12 +138,8 @@ def clean(text: str, name: str, limits: Limits) -> Source:
     "        2*k' - ℓ  # − stays"
     """
     limits.enforce("size", len(text), f"{name}: the size in bytes")
-    if (
-        "\0" in text
-        or text.startswith(("%PDF-", "{\\rtf"))
-        or (not text.isascii() and re.search("[\ud800-\udfff]", text))
-    ):
-        raise _not_text(name)
+    if "\0" in text or (not text.isascii() and re.search("[\ud800-\udfff]", text)):
+        raise _not_text(name, "it holds a zero or undecoded byte")
     raw = Source(name, _plain_lines(text))
     parts = []
     for start, code, prose in _pieces(raw):
@@ -159,11 +165,13 @@ def uncommented(source: Source) -> str:
 
 
 def _plain_lines(text: str) -> str:
-    """Mend what must be right before comments can be found: line ends, invisible characters and comment marks."""
+    """Mend what would hide a comment: line ends, colours, invisible characters, comment marks."""
+    if "\x1b" in text:
+        text = re.sub("\x1b\\[[0-9;]*[mK]", "", text).replace("\x1b", "␛")
     if not text.isascii():
         text = re.sub(_ZERO_WIDTH, "", text).replace("(∗", "(*").replace("∗)", "*)")
         text = re.sub("[\x85\u2028\u2029]", "\n", text)
-    return re.sub("\r\r\n|\r\n?", "\n", text).replace("\x1a", " ")
+    return re.sub("\r\r\n|\r\n?", "\n", re.sub("[\f\v\x1a]", " ", text))
 
 
 def _pieces(source: Source) -> Iterator[tuple[int, str, str]]:
@@ -198,15 +206,16 @@ def _respell(code: str, place: Place) -> str:
 
     if "\\" in code:
         code = re.sub(r"\\\[(?:([A-Za-z]{1,40})\])?", character, code)
-        # Mathematica ends a broken line with a backslash. Inside a name or a number it is left, to be refused.
-        code = re.sub(r"(?<=[\s,;+*/=()\[\]{}-])\\(?=\n)", " ", code)
     if not code.isascii():
         code = re.sub("(?<![⁰¹²³⁴-⁹])(?=[⁰¹²³⁴-⁹])", "^", code).translate(_spellings())
         code = re.sub("\\w[\u0300-\u036f](?![\u0300-\u036f])", lambda m: unicodedata.normalize("NFC", m[0]), code)
         code = code.replace("(*", "( *")
+    if "\\\n" in code:
+        # Mathematica ends a broken line with a backslash. Inside a name or a number it is left, to be refused.
+        code = re.sub(r"(?<=[\s,;+*/=()\[\]{}-])\\(?=\n)", " ", code)
     if "In[" in code:
         code = re.sub(r"\bIn\[(?:[0-9]*|[ •●])\]:=", lambda prompt: " " * len(prompt[0]), code)
-    return code.replace("\f", " ").replace("\v", " ")
+    return code
 
 
 @cache

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken
 
-from rewrite.errors import InputError, Place, Source
+from rewrite.errors import InputError, LimitError, Place, Source
 from rewrite.vectors import Vector
 from thetadiag._limits import Limits
 from thetadiag._text import uncommented
@@ -19,6 +19,7 @@ from thetadiag._text import uncommented
 DIGITS = 30
 """The most digits in the numerator or denominator of a coefficient."""
 _LONGEST_NAME = 100
+_SYMBOLS_PER_ELEMENT = 250
 _CALL = "SuperdiagramComputation"
 _LINEAR = "A momentum is a sum of names with rational coefficients, such as 2k-q/2."
 
@@ -193,16 +194,20 @@ def parse(source: Source, limits: Limits) -> list[Element | Assignment]:
 
 
 def _survey(source: Source, text: str, limits: Limits) -> None:
-    """Refuse a text with two diagrams, or with too many elements, before the work of parsing it."""
+    """Refuse a text with two diagrams, or one that is too long, before the work of parsing it."""
     for second in islice(re.finditer(rf"\b{_CALL}\b", text), 1, None):
         raise InputError(f"a second {_CALL} starts here", Place(source, second.start()), "Keep one diagram in a file.")
     for count, head in enumerate(re.finditer(rf"(?<![\w$])(?!{_CALL}\b)\w++\s*+\[", text), 1):
         limits.enforce("elements", count, "the number of elements", Place(source, head.start()))
+    most = _SYMBOLS_PER_ELEMENT * limits.elements
+    for symbol in islice(re.finditer(r"[0-9]+|\w+|\S", text), min(most, len(text)), None):
+        cause = f"the number of names, numbers and signs is past the limit of {most}"
+        raise LimitError(cause, Place(source, symbol.start()), "Raise it with --max-elements.")
 
 
 def _character(c: str) -> str:
     if c.isascii() and c.isprintable():
-        return f'"{c}"'
+        return "a quotation mark" if c == '"' else f'"{c}"'
     return f"U+{ord(c):04X} ({unicodedata.name(c, 'a character with no name').lower()})"
 
 
@@ -228,7 +233,7 @@ def _bad_token(source: Source, text: str, token: Token) -> InputError:
         return InputError(f'this "{text[opened[-1]]}" is never closed', Place(source, opened[-1]))
     if at_end:
         return InputError("the text ends too early", place)
-    hint = "An element is written like Name[1,2,k-q], with square brackets."
+    hint = "An element is written like Name[1,2,k-q], with square brackets. A comment starts with #."
     if token == "{" and before.endswith("["):
         hint = f"Only {_CALL}[...] takes a list."
     elif token.type == "HEAD" and opened:
@@ -237,6 +242,8 @@ def _bad_token(source: Source, text: str, token: Token) -> InputError:
         hint = "$p[i][j] can only be given a value, as in $p[6][5] = s-r;"
     elif token in (")", "]", "}") and not opened:
         hint = "No bracket is open."
+    elif before.endswith(("+", "-", "*", "/", ".")):
+        hint = f'A name or a number must follow "{before[-1]}".'
     elif token.type == "NUMBER" and opened:
         hint = "Is a comma or a sign missing before it?"
     return InputError(f'"{token[:_LONGEST_NAME]}" is not expected here', place, hint)
