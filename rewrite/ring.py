@@ -1,0 +1,70 @@
+"""Coefficients: exact polynomials in scalar products and symbols. Arithmetic on them is not rewriting."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import combinations_with_replacement
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+from .normal import Normaliser
+from .rule import Compound
+from .rulebook import Rulebook
+from .signature import SYMBOL
+from .terms import VECTOR, Factor, Node, flatten, head_of, vector_of
+
+Coefficient = Any
+"""An `fmpq` or an `fmpq_mpoly`."""
+
+
+class Ring:
+    """Polynomials over the rationals in some scalar factors."""
+
+    def __init__(self, generators: Iterable[Factor]) -> None:
+        self.generators = sorted(set(generators))
+        self.context = fmpq_mpoly_ctx.get(("x", len(self.generators)), "lex")
+        self._variables = dict(zip(self.generators, self.context.gens(), strict=True))
+
+    @classmethod
+    def around(cls, factors: Iterable[Factor], book: Rulebook) -> Ring:
+        """The ring for a derivation from these factors: all their scalar products, and the scalars that rules make."""
+        signature, factors = book.signature, set(factors)
+        names = {name for f in factors for atom in f[1:] if atom[0] == VECTOR for name, _ in vector_of(atom)}
+        pairs = combinations_with_replacement(sorted(VECTOR + name for name in names | book.vectors), 2)
+        generators = [flatten(Node("Dot", pair)) for pair in pairs]
+        generators += [flatten(Node("Symbol", (SYMBOL + name,))) for name in book.symbols]
+        generators += [f for f in factors if signature.has(head_of(f), "scalar") and head_of(f) != "Dot"]
+        for rule in book.rules.values():
+            made = [head for head in _heads(rule.replacement) - {"Symbol"} if signature.has(head, "scalar")]
+            for head in (signature.heads[name] for name in made if len(signature.heads[name].slots) == 1):
+                atoms = {atom for f in factors if head_of(f) == rule.pattern[0].head for atom in f[1:]}
+                generators += [flatten(Node(head.name, (a,))) for a in atoms if a[0] in head.slots[0].tags]
+        return cls(generators)
+
+    def scalar(self, factor: Factor, normaliser: Normaliser) -> fmpq_mpoly | None:
+        """A scalar factor as a polynomial, or None if it lies outside the ring."""
+        multilinear = normaliser.layout(factor).multilinear
+        total = self.context.constant(0)
+        for number, generator in normaliser.expanded(factor) if multilinear else [(fmpq(1), factor)]:
+            if generator not in self._variables:
+                return None
+            total += number * self._variables[generator]
+        return total
+
+    def variable(self, generator: Factor) -> fmpq_mpoly:
+        return self._variables[generator]
+
+    def polynomial(self, coefficient: Coefficient) -> fmpq_mpoly:
+        return coefficient if isinstance(coefficient, fmpq_mpoly) else self.context.constant(coefficient)
+
+    def degrees(self, coefficient: Coefficient) -> dict[Factor, int]:
+        """The generators that occur, with their highest powers."""
+        degrees = self.polynomial(coefficient).degrees()
+        return {g: int(degree) for g, degree in zip(self.generators, degrees, strict=True) if degree > 0}
+
+
+def _heads(expression: Any) -> set[str]:
+    if isinstance(expression, Compound):
+        return {head for item in expression.items for head in _heads(item)}
+    return {expression.head} if isinstance(expression, Node) else set()

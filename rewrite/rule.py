@@ -1,0 +1,196 @@
+"""A compiled rule, and the instance of its two sides for given values of its variables."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from fractions import Fraction
+from itertools import pairwise, permutations
+from typing import Any, NamedTuple
+
+from . import vectors
+from .errors import LimitError, Place
+from .signature import Signature
+from .terms import Node, permutation_sign, vector_atom, vector_of
+
+Binding = Mapping[str, Any]
+"""A value for each variable. One under `...` has a tuple of values, one for each repetition."""
+
+_PRODUCTS = 200_000
+
+
+class Var(NamedTuple):
+    """A variable. One that holds a list is spliced in, perhaps reversed and with its vectors negated."""
+
+    name: str
+    many: bool = False
+    reverse: bool = False
+    negate: bool = False
+
+
+class Combination(NamedTuple):
+    """A linear combination of vector variables and vector atoms."""
+
+    parts: tuple[tuple[Fraction, Any], ...]
+
+
+class Compound(NamedTuple):
+    """`add` or `multiply` the items; or sum the one item over `each` repetition, or with alternating signs over the
+    ways to `pick` the first named variable out of the second; or take the `det` of the scalar products of two lists."""
+
+    kind: str
+    items: tuple[Any, ...]
+    names: tuple[str, ...] = ()
+
+
+class Variable(NamedTuple):
+    tags: str
+    many: bool = False
+    repeated: bool = False
+
+
+class Condition(NamedTuple):
+    predicate: str
+    args: tuple[Any, ...]
+
+
+class Product(NamedTuple):
+    number: Fraction
+    factors: tuple[Node, ...]
+    graded: tuple[str, ...] = ()
+    """The variables that hold operators, in the order in which they stand."""
+
+
+class Rule(NamedTuple):
+    name: str
+    kind: str
+    """`rule`, `symmetry`, `assume` or `definition`."""
+    statement: str
+    phase: str
+    text: str
+    place: Place
+    pattern: tuple[Node, ...]
+    repeated: Node | None
+    """The pattern of every other factor at the names that `pattern` binds."""
+    rest: bool
+    """Those other factors may be anything. They follow the replacement, after the substitution."""
+    substitution: tuple[Any, Any] | None
+    replacement: Any
+    conditions: tuple[Condition, ...]
+    variables: Mapping[str, Variable]
+    fresh: tuple[str, ...]
+
+    def repetitions(self, binding: Binding) -> Iterator[Binding]:
+        """The binding as each repeated factor sees it."""
+        names = [name for name, variable in self.variables.items() if variable.repeated]
+        for values in zip(*(binding[name] for name in names), strict=True):
+            yield {**binding, **dict(zip(names, values, strict=True))}
+
+    def left(self, binding: Binding) -> list[Node]:
+        repeats = [fill(self.repeated, each) for each in self.repetitions(binding)]
+        return [*(fill(node, binding) for node in self.pattern), *repeats]
+
+    def right(self, binding: Binding, signature: Signature) -> list[tuple[Fraction, int, tuple[Node, ...]]]:
+        """The products of the right side, each with its number and its sign from exchanging odd operators."""
+        odd = [name for name in _graded(self.pattern) if signature.odd(binding[name])]
+        return [
+            (p.number, permutation_sign([odd.index(name) for name in p.graded if name in odd]), p.factors)
+            for p in expand(self.replacement, binding, self.repetitions)
+        ]
+
+    def tests(self, binding: Binding) -> Iterator[tuple[str, tuple[Any, ...]]]:
+        """Each condition with its values. One on a repeated variable is due for every repetition."""
+        for predicate, args in self.conditions:
+            repeated = any(isinstance(arg, Var) and self.variables[arg.name].repeated for arg in args)
+            for each in self.repetitions(binding) if repeated else [binding]:
+                yield predicate, tuple(fill(arg, each) for arg in args)
+
+
+PREDICATES: dict[str, Callable[..., bool]] = {
+    "before": lambda *atoms: all(a < b for a, b in pairwise(atoms)),
+    "distinct": lambda *atoms: len(set(atoms)) == len(atoms),
+    "equal": lambda *atoms: len(set(atoms)) == 1,
+    "longer": lambda *lists: all(len(a) > len(b) for a, b in pairwise(lists)),
+}
+"""Besides these, `odd` and `even` test a parity, and the name of a sort tests for that sort."""
+
+
+def holds(predicate: str, values: tuple[Any, ...], signature: Signature) -> bool:
+    if predicate in PREDICATES:
+        return PREDICATES[predicate](*values)
+    if predicate in ("odd", "even"):
+        return all(signature.odd(value) == (predicate == "odd") for value in values)
+    return all(atom[0] in signature.sorts[predicate] and atom[0] not in signature.constants for atom in values)
+
+
+def fill(template: Any, binding: Binding) -> Any:
+    """An atom, a list or a node, with the values put in for its variables."""
+    if isinstance(template, str):
+        return template
+    if isinstance(template, Var):
+        value = binding[template.name]
+        value = value[::-1] if template.reverse else value
+        return tuple(fill(Combination(((Fraction(-1), v),)), {}) for v in value) if template.negate else value
+    if isinstance(template, Combination):
+        return vector_atom(vectors.combine((c, vector_of(fill(part, binding))) for c, part in template.parts))
+    if isinstance(template, Node):
+        return Node(template.head, tuple([fill(arg, binding) for arg in template.args]))
+    items: list[Any] = []
+    for item in template:
+        (items.extend if isinstance(item, Var) and item.many else items.append)(fill(item, binding))
+    return tuple(items)
+
+
+def _graded(nodes: tuple[Node, ...]) -> tuple[str, ...]:
+    """The variables that stand in the lists of these nodes. Only those that hold operators can be odd."""
+    lists = [arg for node in nodes for arg in node.args if type(arg) is tuple]
+    return tuple(item.name for items in lists for item in items if isinstance(item, Var))
+
+
+def expand(
+    expression: Any, binding: Binding, repetitions: Callable[[Binding], Iterator[Binding]] = lambda _: iter(())
+) -> list[Product]:
+    """Multiply out an expression, keeping the order of its factors."""
+    if isinstance(expression, Fraction):
+        return [Product(expression, ())] if expression else []
+    if isinstance(expression, Node):
+        return [Product(Fraction(1), (fill(expression, binding),), _graded((expression,)))]
+    kind, items, names = expression
+    if kind == "multiply":
+        products = [Product(Fraction(1), ())]
+        for item in items:
+            following = expand(item, binding, repetitions)
+            _bound(len(products) * len(following))
+            products = [
+                Product(a.number if b.number == 1 else a.number * b.number, a.factors + b.factors, a.graded + b.graded)
+                for a in products
+                for b in following
+            ]
+        return products
+    total: list[Product] = []
+    for sign, item, each in _summands(kind, items, names, binding, repetitions):
+        total += [p if sign > 0 else p._replace(number=-p.number) for p in expand(item, each, repetitions)]
+        _bound(len(total))
+    return total
+
+
+def _summands(
+    kind: str, items: tuple[Any, ...], names: tuple[str, ...], binding: Binding, repetitions: Any
+) -> Iterator[tuple[int, Any, Binding]]:
+    if kind == "add":
+        yield from ((1, item, binding) for item in items)
+    elif kind == "each":
+        yield from ((1, items[0], each) for each in repetitions(binding))
+    elif kind == "det":
+        rows, columns = items
+        for order in permutations(range(len(rows))):
+            dots = tuple(Node("Dot", (row, columns[k])) for row, k in zip(rows, order, strict=True))
+            yield permutation_sign(order), Compound("multiply", dots), binding
+    else:
+        one, many = names
+        for k, value in enumerate(binding[many]):
+            yield (-1) ** k, items[0], {**binding, one: value, many: binding[many][:k] + binding[many][k + 1 :]}
+
+
+def _bound(products: int) -> None:
+    if products > _PRODUCTS:
+        raise LimitError(f"an expression multiplies out to more than {_PRODUCTS} products")

@@ -1,0 +1,149 @@
+"""Load rule files: sorts, heads, abbreviations, rules and the strategy."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+
+from .compiler import compile_rule, mismatch, occurrences, open_names
+from .errors import Source, nearest
+from .expressions import Macro, Reader, Vocabulary
+from .rule import Product, Rule, expand
+from .signature import choose
+from .strategy import Stage, read_stage
+from .syntax import Declaration, declarations, expression
+from .terms import Node, flatten
+
+
+class Rulebook(Vocabulary):
+    """Everything that some rule files declare.
+
+    >>> book = Rulebook()
+    >>> book.load(Source("example", '''
+    ... sort name
+    ... head F[name]
+    ... stage only = repeat(all)
+    ... rule idempotent in all "F squares to itself"
+    ...   F[x_] F[x_] -> F[x]
+    ... '''))
+    >>> [rule.name for rule in book.phase("all")]
+    ['idempotent']
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.rules: dict[str, Rule] = {}
+        self.stages: dict[str, Stage] = {}
+        self.keywords: dict[str, Callable[[Declaration], None]] = {
+            "sort": self.signature.declare_sort,
+            "head": self.signature.declare_head,
+            "operator": self.signature.declare_head,
+            "symbol": lambda d: self.symbols.update(self._names(d)),
+            "vector": lambda d: self.vectors.update(self._names(d)),
+            "let": self._let,
+            "stage": lambda d: self.stages.update({d.words[0].text: read_stage(d)}),
+            "phase": self._phase,
+            "rule": self._rule,
+            "assume": self._rule,
+            "symmetry": self._rule,
+        }
+        """What each kind of declaration does. A host adds its own."""
+        self._current_phase = ""
+        self._first: set[str] = set()
+        self._loading_first = False
+
+    def load(self, source: Source, *, first: bool = False) -> None:
+        """Add a file. With `first`, its new rules are tried before the others of their phase."""
+        outer = self._current_phase, self._loading_first
+        self._current_phase, self._loading_first = "", first
+        for d in declarations(source):
+            if d.keyword not in self.keywords:
+                hint = nearest(d.keyword, self.keywords) or "Indent a line that continues a declaration."
+                raise d.error(f"unknown declaration {d.keyword!r}", hint=hint)
+            self.keywords[d.keyword](d)
+        self._current_phase, self._loading_first = outer
+
+    def add(self, rule: Rule, d: Declaration) -> None:
+        """Add a rule, or replace one of that name from an earlier file."""
+        old = self.rules.get(rule.name)
+        if old and old.place.source is rule.place.source:
+            raise d.error(f"a rule called {rule.name} is declared already, on line {old.place.line}", d.words[0])
+        if old and old.kind != rule.kind and {old.kind, rule.kind} != {"rule", "assume"}:
+            raise d.error(f"{rule.name} is a {old.kind}, and a {d.keyword} cannot replace it", d.words[0])
+        if self._loading_first and not old:
+            self._first.add(rule.name)
+        self.rules[rule.name] = rule
+
+    def phases(self) -> list[str]:
+        """Those that the strategy runs, and `manual`, whose rules apply only when they are asked for."""
+        return [*dict.fromkeys(phase for stage in self.stages.values() for phase in stage.phases()), "manual"]
+
+    def phase(self, *names: str) -> list[Rule]:
+        """The rules of these phases, in the order in which they are tried."""
+        rules = [rule for name in names for rule in self.rules.values() if rule.phase == name]
+        return sorted(rules, key=lambda rule: rule.name not in self._first)
+
+    def term(self, source: Source) -> list[Product]:
+        """Read a sum of products without variables."""
+        d = expression(source)
+        assert d.right is not None
+        products = expand(Reader(self, d).expression(d.right), {})
+        for product in products:
+            open_names(product.factors, self.signature, d, None)
+            bound = [atom for node in product.factors for atom in self.signature.bound(node)]
+            for atom in bound:
+                if bound.count(atom) > 1 or atom[0] in self.signature.constants:
+                    raise d.error(f"{atom[1:]} cannot be bound {'twice' if bound.count(atom) > 1 else 'at all'}")
+            for node in filter(self.signature.mismatched, product.factors):
+                raise d.error(mismatch(node, self.signature))
+        return products
+
+    def _names(self, d: Declaration) -> list[str]:
+        if d.right or not all(word.text.isidentifier() and not word.items for word in d.words):
+            raise d.error(f"`{d.keyword}` is followed by names only")
+        return [word.text for word in d.words]
+
+    def _let(self, d: Declaration) -> None:
+        name, parameters = d.words[0].text, tuple(item.text for item in d.words[0].items)
+        choose(d, d.words[1:], ())
+        if d.right is None or d.left or any(item.kind != "name" for item in d.words[0].items):
+            raise d.error("an abbreviation reads: let NAME[a, b] = expression")
+        if name in self.macros or name in self.signature.heads:
+            raise d.error(f"{name} is declared already", d.words[0], "Choose another name.")
+        for tree in d.right.walk():
+            known = {*parameters, *self.symbols, *self.vectors, *self.signature.heads, *self.macros}
+            if tree.kind in ("name", "apply") and tree.text.rstrip("'") not in known:
+                cause = "unbound variable" if tree.kind == "name" else "unknown head"
+                raise d.error(f"{cause} {tree.text}", tree, nearest(tree.text, known))
+        self.macros[name] = Macro(parameters, d.right)
+
+    def _phase(self, d: Declaration) -> None:
+        choose(d, d.words[1:], ())
+        (self._current_phase,) = choose(d, d.words[:1], self.phases())
+
+    def _rule(self, d: Declaration) -> None:
+        name, phase = d.words[0].text, self._current_phase
+        if len(d.words) == 3 and d.words[1].text == "in":
+            (phase,) = choose(d, d.words[2:], self.phases())
+        elif len(d.words) > 1:
+            raise d.error(f"unexpected word {d.words[1].text!r}", d.words[1], f'Write: {d.keyword} NAME in PHASE "…"')
+        elif name in self.rules:
+            phase = self.rules[name].phase
+        rule = compile_rule(d, self, "" if d.keyword == "symmetry" else phase)
+        if d.keyword == "symmetry":
+            self._check_symmetry(rule, d)
+        elif any(self.signature.has(node.head, "scalar") for node in rule.pattern):
+            seeing = [phase for stage in self.stages.values() for phase in stage.coefficients]
+            rule = rule._replace(phase=phase or "".join(seeing[-1:]))
+            if rule.phase not in seeing:
+                hint = f"Put it in {' or '.join(seeing)}." if seeing else None
+                raise d.error(f"a rule on scalars cannot act in the phase {phase!r}", hint=hint)
+        elif not phase:
+            hint = f"Write: {d.keyword} {name} in PHASE. The phases are {', '.join(self.phases())}."
+            raise d.error(f"the {d.keyword} {name} belongs to no phase", d.words[0], hint)
+        self.add(rule, d)
+
+    def _check_symmetry(self, rule: Rule, d: Declaration) -> None:
+        names = [var.name for var in occurrences(rule.pattern)]
+        free = len(names) == len(set(names)) and not (rule.conditions or rule.fresh or rule.rest or rule.repeated)
+        if len(rule.pattern) != 1 or not free:
+            raise d.error("a symmetry permutes the arguments of one factor, with no conditions", d.left)

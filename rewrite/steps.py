@@ -1,0 +1,114 @@
+"""The record of a step. It stores the local change, and every view is derived from that."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from flint import fmpq
+
+from .rewriter import Event
+from .rule import Rule
+from .search import Application
+from .table import Outcome, Table
+from .terms import CACHED, Atom, Factor
+
+
+class Summand(NamedTuple):
+    """One product that replaces a window."""
+
+    scalars: Sequence[tuple[fmpq, Sequence[Factor]]]
+    """Its coefficient, as a sum of numbers times scalar factors. Empty in a citation, where the lemma has it."""
+    factors: tuple[Factor, ...]
+    exchange: int
+    """The sign from exchanging odd operators within the rule. It is part of the step's sign, not of `scalars`."""
+
+
+class Change:
+    """What a window becomes. Steps that make the same change in different terms often share one object."""
+
+    __slots__ = ("_application", "after", "before", "note")
+
+    def __init__(self, application: Application, before: tuple[Factor, ...], after: list[Summand]) -> None:
+        self._application, self.before, self.after = application, before, after
+        self.note: Any = None
+        """Free for a reader of the steps to keep what it has worked out from this change."""
+
+    @property
+    def rule(self) -> Rule | None:
+        return self._application.rule
+
+    @property
+    def lemma(self) -> int:
+        """The term that opened the cited lemma."""
+        return self._application.lemma
+
+    @property
+    def binding(self) -> dict[str, Any]:
+        template = self._application.template
+        return template.binding(self._application.atoms) if template else {}
+
+    @property
+    def names(self) -> dict[Atom, Atom]:
+        """The names that the step replaces."""
+        return self._application.renaming.names if self._application.renaming is not None else {}
+
+
+class Step(NamedTuple):
+    """One step on the term with a given number. A term is its coefficient times its factors in sorted order.
+
+    | kind | what happens |
+    |---|---|
+    | `start` | The empty term 0 becomes the first terms. |
+    | `stage` | The stage `name` of the strategy begins. |
+    | `rule`, `rename`, `cite` | `change.before` is replaced by each of `change.after`, with its sign in `signs`. |
+    | `collect`, `cancel` | The term is added to the equal term `into[0]`. After `cancel` their sum is 0 and both go. |
+    | `lemma`, `proved` | Between them `change.before` alone is the term, and what it ends as can be cited later. |
+    | `factor` | The part of the coefficient that `change.before` divides becomes `into[0]`, with these as factors. |
+
+    Each summand is a new term, numbered in `into`; a single one keeps the number. A sign of 0 says that an odd
+    factor would stand twice, so that this summand is dropped.
+    """
+
+    kind: str
+    term: int
+    change: Change | None = None
+    signs: Sequence[int] = ()
+    into: Sequence[int] = ()
+    name: str = ""
+
+
+def steps(events: Iterable[Event], table: Table) -> Iterator[Step]:
+    """The events of the rewriting loop, spelt out."""
+    changes: dict[Any, Change] = {}
+    factors, make = table.factors, tuple.__new__
+    for kind, term, application, rest, signs, first in events:
+        if kind == "rule" or kind == "cite" or kind == "rename" or kind == "start":
+            key = (application, *rest) if rest else application
+            change = changes.get(key)
+            if change is None:
+                if len(changes) > CACHED:
+                    changes.clear()
+                change = changes[key] = _change(table, application, rest)
+            yield make(Step, (kind, term, change, signs, range(first, first + len(signs)), ""))
+        elif kind == "stage":
+            yield Step(kind, term, name=application.name)
+        elif kind == "lemma" or kind == "factor":
+            window = rest or application.window
+            bare = Application(table, kind, (), [])
+            yield Step(kind, term, Change(bare, tuple([factors[n] for n in window]), []), (), (first,))
+        else:
+            yield make(Step, (kind, term, None, (), (first,), ""))
+
+
+def _change(table: Table, application: Application, rest: Sequence[int]) -> Change:
+    factors = table.factors
+    moved = [application.renaming[n] for n in rest] if application.renaming is not None else []
+    flipped = sum([n < 0 for n in moved]) % 2
+
+    def summand(outcome: Outcome) -> Summand:
+        scalars = [(-number, product) for number, product in outcome.scalars] if flipped else outcome.scalars
+        return Summand(scalars, tuple([factors[abs(n)] for n in (*outcome.factors, *moved)]), outcome.sign)
+
+    after = [] if 0 in moved else [summand(outcome) for outcome in application.outcomes]
+    return Change(application, tuple([factors[n] for n in (*application.window, *rest)]), after)

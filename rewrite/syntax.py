@@ -1,0 +1,169 @@
+"""The grammar of terms and rule files. It gives syntax trees, and attaches no meaning to them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from typing import Any, NamedTuple
+
+from lark import Lark, Token, Transformer, UnexpectedInput
+
+from .errors import InputError, Place, Source
+
+_GRAMMAR = r"""
+declaration: header | header body_is | header _stop (body_is | equation)?
+header: word+
+word: WORD ("[" _args? "]")? ","?
+_stop: _NEWLINE | _NEWLINE? STATEMENT | ":"
+body_is: "=" choice
+equation: sum (ARROW | EQUALS) sum (_IF _args)?
+
+?choice: sum ("|" sum)*
+?sum: SIGN? product (SIGN product)*
+?product: power (TIMES? power)*
+?power: atom | atom "." atom -> dot | power "^" NUMBER -> raised | power "..." -> repeated
+?atom: NUMBER -> number
+     | NAME -> name
+     | NAME "[" _args? "]" -> apply
+     | CALL _args? ")" -> call
+     | "{" _args? "}" -> list
+     | "(" sum ")"
+_args: arg ("," arg)*
+?arg: choice | "^" NAME -> upper | sum ":=" sum -> becomes
+
+_IF.3: /if(?=\s+\w+\()/
+CALL.2: /[^\W\d]\w*\(/
+NAME.1: /[^\W\d]\w*'?_*|[0-9]+'/
+NUMBER: /[0-9]+/
+WORD: /\w[\w-]*/
+STATEMENT: /"[^"\n]*"/
+ARROW.1: "->"
+EQUALS: "="
+SIGN: /[+-]/
+TIMES: /[*\/]/
+_NEWLINE.1: /\n/
+%ignore /[ \t\n]|#[^\n]*/
+"""
+
+_DECLARATION = re.compile(r"^(?=[a-z]+[ \t]+\w)", re.MULTILINE)
+_CONTENT = re.compile(r"^[ \t]*[^\s#]", re.MULTILINE)
+_DIGITS = 200
+
+
+class Ast(NamedTuple):
+    kind: str
+    text: str
+    items: tuple[Ast, ...]
+    offset: int
+
+    def walk(self) -> Iterator[Ast]:
+        yield self
+        for item in self.items:
+            yield from item.walk()
+
+
+class Declaration(NamedTuple):
+    """`keyword words "statement"`, and then nothing, or `= right`, or `left -> right if conditions`."""
+
+    keyword: str
+    words: tuple[Ast, ...]
+    statement: str
+    left: Ast | None
+    relation: str
+    right: Ast | None
+    conditions: tuple[Ast, ...]
+    text: str
+    place: Place
+
+    def at(self, tree: Ast) -> Place:
+        return Place(self.place.source, self.place.offset + tree.offset)
+
+    def error(self, cause: str, tree: Ast | None = None, hint: str | None = None) -> InputError:
+        return InputError(cause, self.at(tree) if tree else self.place, hint)
+
+
+def _headed(kind: str) -> Any:
+    return lambda _, parts: Ast(kind, parts[0].value.rstrip("("), tuple(parts[1:]), parts[0].start_pos)
+
+
+def _joined(kind: str) -> Any:
+    return lambda _, parts: Ast(kind, "", tuple(parts), parts[0].offset if parts else 0)
+
+
+def _chained(kind: str, inverse: str, inverted: str) -> Any:
+    def build(_: Any, parts: list[Any]) -> Ast:
+        items = [
+            Ast(inverted, "", (part,), part.offset) if before == inverse else part
+            for before, part in zip([None, *parts], parts, strict=False)
+            if not isinstance(part, Token)
+        ]
+        return Ast(kind, "", tuple(items), items[0].offset)
+
+    return build
+
+
+class _Trees(Transformer[Token, Any]):
+    number, name, apply, call, word, upper = map(_headed, ["number", "name", "apply", "call", "word", "upper"])
+    choice, dot, repeated, list, becomes = map(_joined, ["choice", "dot", "repeated", "list", "becomes"])
+    sum = _chained("sum", "-", "negated")
+    product = _chained("product", "/", "inverse")
+    header = equation = declaration = staticmethod(tuple)
+
+    def raised(self, parts: Any) -> Ast:
+        return Ast("power", parts[1].value, (parts[0],), parts[0].offset)
+
+    def body_is(self, parts: Any) -> Any:
+        return None, "=", parts[0]
+
+
+@cache
+def _parser() -> Lark:
+    return Lark(_GRAMMAR, parser="lalr", start=["declaration", "sum"], transformer=_Trees(), maybe_placeholders=False)
+
+
+def _parse(text: str, start: str, place: Place) -> Any:
+    if long := re.search(rf"\d{{{_DIGITS}}}", text):
+        raise InputError(f"a number has {_DIGITS} digits or more", Place(place.source, place.offset + long.start()))
+    try:
+        return _parser().parse(text, start)
+    except UnexpectedInput as error:
+        token = getattr(error, "token", None)
+        ended = token is not None and token.type == "$END"
+        offset = len(text.rstrip()) if ended else error.pos_in_stream or 0
+        cause = "the text ends too early" if ended else f"unexpected {str(token or text[offset])[:30]!r}"
+        opened = sum(text.count(a) - text.count(b) for a, b in ("()", "[]", "{}"))
+        hint = "A bracket is not closed." if opened > 0 else "A bracket was never opened." if opened else None
+        if start == "declaration":
+            hint = hint or 'A rule reads: rule NAME "statement", and on the next line LEFT -> RIGHT.'
+        raise InputError(cause, Place(place.source, place.offset + offset), hint) from None
+
+
+def expression(source: Source) -> Declaration:
+    """Parse a sum of products, as the right side of a nameless declaration."""
+    place = Place(source, 0)
+    return Declaration("", (), "", None, "", _parse(source.text, "sum", place), (), source.text, place)
+
+
+def declarations(source: Source, only: str = "") -> Iterator[Declaration]:
+    """Parse a rule file, or only its declarations with one keyword.
+
+    A declaration starts with its keyword in the first column, and runs to the next one.
+    """
+    starts = [found.start() for found in _DECLARATION.finditer(source.text)]
+    if stray := _CONTENT.search(source.text, 0, starts[0] if starts else len(source.text)):
+        hint = 'Start with a keyword in the first column and a name, as in: assume on-shell "q is massless" q.q -> 0'
+        raise InputError("this text belongs to no declaration", Place(source, stray.end() - 1), hint)
+    for start, end in zip(starts, [*starts[1:], len(source.text)], strict=False):
+        if only and source.text[start:end].split(None, 1)[0] != only:
+            continue
+        lines = source.text[start:end].split("\n")
+        while not _CONTENT.match(lines[-1]):
+            lines.pop()
+        text, place = "\n".join(lines), Place(source, start)
+        (keyword, *words), *parts = _parse(text, "declaration", place)
+        statement = parts.pop(0)[1:-1] if parts and isinstance(parts[0], Token) else ""
+        left, relation, right, *conditions = parts[0] if parts else (None, "", None)
+        yield Declaration(
+            keyword.text, tuple(words), statement, left, str(relation), right, tuple(conditions), text, place
+        )

@@ -1,0 +1,151 @@
+"""The factors of one derivation, numbered and indexed. A term is a set of these numbers."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+from typing import Any, NamedTuple
+
+from flint import fmpq
+
+from .normal import ONE
+from .plans import Planner
+from .ring import Coefficient, Ring
+from .terms import VECTOR, Atom, Factor
+
+Term = set[int]
+_LONGEST_FACTOR = 2000
+
+
+class Overgrown(Exception):
+    """A factor has grown past any sensible size."""
+
+
+class Outcome(NamedTuple):
+    """One product of a right side."""
+
+    coefficient: Coefficient
+    factors: tuple[int, ...]
+    sign: int
+    """From exchanging odd operators within the rule."""
+    scalars: Sequence[tuple[fmpq, Sequence[Factor]]]
+    """The coefficient as it was written: a sum of numbers times scalar factors."""
+
+
+class Table:
+    def __init__(self, planner: Planner, ring: Ring) -> None:
+        self.planner, self.normaliser, self.ring = planner, planner.normaliser, ring
+        self.factors: list[Factor] = [()]
+        self.kinds: list[str] = [""]
+        """The skeleton with the sorts of the atoms: the part of a window's shape that one factor gives."""
+        self.names: list[tuple[Atom, ...]] = [()]
+        self.heads: list[str] = [""]
+        self.at: dict[Atom, set[int]] = defaultdict(set)
+        """The factors that hold each name."""
+        self.buckets: dict[tuple[str, ...], set[int]] = defaultdict(set)
+        """The factors with a head and up to two names, in sorted order."""
+        self.odd: set[int] = set()
+        self.dummied: set[int] = set()
+        self.original: dict[int, int] = {}
+        """A set holds each number once, so a second copy of a factor has a number of its own. This undoes that."""
+        self._twins: dict[int, int] = {}
+        self._numbers: dict[Factor, int] = {}
+        self._normal: dict[Factor, Any] = {}
+        self._renamings: dict[tuple[Atom, ...], Renaming] = {}
+
+    def number(self, factor: Factor) -> int:
+        """The number of a canonical factor."""
+        return self._numbers.get(factor) or self._numbers.setdefault(factor, self._enter(factor))
+
+    def twin(self, number: int) -> int:
+        if number not in self._twins:
+            self._twins[number] = twin = self._enter(self.factors[number])
+            self.original[twin] = self.original.get(number, number)
+        return self._twins[number]
+
+    def insert(self, term: Term, numbers: Iterable[int]) -> list[int]:
+        """Add factors to a term, as twins where it holds them already."""
+        added = []
+        for number in numbers:
+            while number in term:
+                number = self.twin(number)
+            term.add(number)
+            added.append(number)
+        return added
+
+    def _enter(self, factor: Factor) -> int:
+        if sum(map(len, factor)) > _LONGEST_FACTOR:
+            raise Overgrown
+        number, layout, constants = len(self.factors), self.normaliser.layout(factor), self.planner.constants
+        atoms, head, buckets = factor[1:], layout.head, self.buckets
+        names = tuple([atom for atom in atoms if atom[0] != VECTOR])
+        self.factors.append(factor)
+        self.kinds.append(factor[0] + "".join([f"<{atom}>" if atom in constants else atom[0] for atom in atoms]))
+        self.names.append(names)
+        self.heads.append(head)
+        buckets[head,].add(number)
+        for name in names:
+            self.at[name].add(number)
+            buckets[head, name].add(number)
+            if name[0] in self.planner.signature.dummy:
+                self.dummied.add(number)
+        for first, second in combinations(sorted(names), 2):
+            buckets[head, first, second].add(number)
+        if layout.odd:
+            self.odd.add(number)
+        return number
+
+    def normal(self, factor: Factor) -> Any:
+        """A polynomial for a scalar, and for any other factor the list of its summands as (number, factor)."""
+        found = self._normal.get(factor)
+        if found is None:
+            layout = self.normaliser.layout(factor)
+            found = self.ring.scalar(factor, self.normaliser) if layout.scalar else None
+            if found is None:
+                parts = self.normaliser.expanded(factor) if layout.multilinear else [self.normaliser.canonical(factor)]
+                found = [(scale, self.number(form)) for scale, form in parts if scale]
+            self._normal[factor] = found
+        return found
+
+    def outcomes(self, products: Iterable[tuple[fmpq, int, Sequence[Factor]]]) -> list[Outcome]:
+        """Bring each factor to its canonical form and scalars into coefficients, and add up equal products."""
+        merged: dict[tuple[tuple[int, ...], int], list[Any]] = {}
+        for number, sign, factors in products:
+            polynomial, scalars = None, []
+            summands: list[tuple[fmpq, tuple[int, ...]]] = [(number, ())]
+            for factor in factors:
+                found = self.normal(factor)
+                if type(found) is not list:
+                    polynomial = found if polynomial is None else polynomial * found
+                    scalars.append(factor)
+                else:
+                    summands = [(a if b is ONE else a * b, (*held, f)) for a, held in summands for b, f in found]
+            for scale, held in summands:
+                coefficient = scale if polynomial is None else polynomial if scale == 1 else polynomial * scale
+                entry = merged.get((held, sign))
+                if entry is None:
+                    merged[held, sign] = [coefficient, [(scale, scalars)]]
+                else:
+                    entry[0] = entry[0] + coefficient
+                    entry[1].append((scale, scalars))
+        return [Outcome(c, held, sign, scalars) for (held, sign), (c, scalars) in merged.items() if c]
+
+    def renaming(self, pair: tuple[Atom, ...]) -> Renaming:
+        if pair not in self._renamings:
+            self._renamings[pair] = Renaming(self, dict([pair]) if pair else {})  # type: ignore[list-item]
+        return self._renamings[pair]
+
+
+class Renaming(dict[int, int]):
+    """The number of each factor after some names are replaced: negative if its sign flips, 0 if it vanishes."""
+
+    def __init__(self, table: Table, names: dict[Atom, Atom]) -> None:
+        super().__init__()
+        self._table, self.names = table, names
+
+    def __missing__(self, number: int) -> int:
+        table = self._table
+        sign, form = table.normaliser.canonical(tuple([self.names.get(atom, atom) for atom in table.factors[number]]))
+        self[number] = renamed = int(sign.numerator) * table.number(form) if sign else 0
+        return renamed

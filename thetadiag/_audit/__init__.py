@@ -1,0 +1,1 @@
+"""Checks of steps, rules and results against explicit components."""

@@ -1,0 +1,109 @@
+"""Random instances of a rule's pattern, in which dots may coincide or be the origin."""
+
+from __future__ import annotations
+
+from collections import Counter
+from fractions import Fraction
+from random import Random
+from typing import Any
+
+from rewrite import vectors
+from rewrite.rule import Rule, Variable, holds
+from rewrite.signature import OPERATOR, Signature
+from rewrite.terms import VECTOR, Atom, Factor, Node, flatten, vector_atom
+
+_LONGEST_STRING, _LONGEST_WORD = 5, 3
+
+
+class Instances:
+    """Draws values for the variables of one rule."""
+
+    def __init__(self, rule: Rule, signature: Signature, random: Random) -> None:
+        self._rule, self._signature, self._random = rule, signature, random
+        self._crowding, self._plain = 0.0, True
+        self._used: list[Atom] = []
+
+    def draw(self, plain: bool) -> tuple[dict[str, Any], list[Factor]] | None:
+        """A binding and the other factors at the bound dots; or None, where the rule's conditions do not hold.
+
+        A plain draw has different dots and single names for momenta, which is the easiest to read.
+        """
+        rule, random = self._rule, self._random
+        self._used, self._crowding = [], 0 if plain else random.choice([0, 0.2, 0.5])
+        self._plain = plain
+        repetitions = random.randrange(4)
+        binding = {
+            name: tuple(self._value(v) for _ in range(repetitions)) if v.repeated else self._value(v)
+            for name, v in rule.variables.items()
+            if name not in rule.fresh
+        }
+        binding |= {name: f"{rule.variables[name].tags}new{name}" for name in rule.fresh}
+        self._arrange(binding)
+        if not all(holds(name, values, self._signature) for name, values in rule.tests(binding)):
+            return None
+        left = rule.left(binding)
+        if any(map(self._signature.mismatched, left)):
+            return None
+        bound = [atom for node in left for atom in self._signature.bound(node)]
+        if len(set(bound)) < len(bound) or any(atom[0] in self._signature.constants for atom in bound):
+            return None
+        rest = [self._neighbour(random.choice(bound)) for _ in range(random.randrange(6) if rule.rest else 0)]
+        counts = Counter(atom for node in (*left, *rest) for atom in flatten(node)[1:])
+        if any(n > 2 for atom, n in counts.items() if atom[0] in self._signature.paired):
+            return None
+        return binding, [flatten(node) for node in rest]
+
+    def _arrange(self, binding: dict[str, Any]) -> None:
+        """Meet the conditions that chance would seldom meet."""
+        for predicate, args in self._rule.conditions:
+            names = [getattr(arg, "name", "") for arg in args]
+            single = [name for name in names if name and not self._rule.variables[name].repeated]
+            if predicate == "before" and single == names:
+                binding |= zip(names, sorted(binding[name] for name in names), strict=True)
+            elif predicate == "equal" and single:
+                values = [value for name, value in self._rule.tests(binding) if name == "equal"]
+                due = next((v for v in values if binding[single[0]] in v), values[0])
+                binding |= dict.fromkeys(single, next((v for v, n in zip(due, names, strict=False) if not n), due[0]))
+
+    def _value(self, variable: Variable) -> Any:
+        if not variable.many:
+            return self._single(variable.tags)
+        longest = _LONGEST_WORD if variable.tags == OPERATOR else _LONGEST_STRING
+        return tuple(self._single(variable.tags) for _ in range(self._random.randint(0, longest)))
+
+    def _single(self, tags: str) -> Any:
+        random, signature = self._random, self._signature
+        if tags == OPERATOR:
+            head = random.choice([head for head in signature.heads.values() if "operator" in head.attributes])
+            return Node(head.name, tuple(self._single(slot.tags) for slot in head.slots))
+        earlier = [atom for atom in self._used if atom[0] in tags and atom[0] not in signature.paired]
+        constants = [tag + text for tag, text in signature.constants.items() if tag in tags]
+        if earlier and random.random() < self._crowding:
+            return random.choice(earlier + constants)
+        tag = random.choice([tag for tag in tags if tag not in signature.constants])
+        number = sum(atom[0] == tag for atom in self._used) + 1
+        if tag == VECTOR:
+            parts = [(Fraction(1), vectors.named(f"p{number}"))]
+            if not self._plain and random.random() < 0.3:
+                parts.append((Fraction(random.choice([-2, -1, 1, 3]), 2), vectors.named("k")))
+            atom = vector_atom(vectors.combine(parts))
+        else:
+            atom = tag + ("a" if tag in signature.paired else "") + str(number) + "'" * (tag in signature.primed)
+        self._used.append(atom)
+        return atom
+
+    def _neighbour(self, dot: Atom) -> Node:
+        """Some factor at a dot. Solid lines are the likeliest, since a few of them test every component."""
+        sorts, random = self._signature.sorts, self._random
+        white = dot[0] in self._signature.primed
+        same, other = (sorts["white"], sorts["black"]) if white else (sorts["black"], sorts["white"])
+        kind = random.choice(["Solid"] * 4 + ["Path", "Theta", "End"])
+        if kind == "Theta":
+            return Node(kind, (dot, self._single(same), self._single(sorts["dotted" if white else "undotted"])))
+        if kind == "Path":
+            return Node(kind, (dot, (self._single(VECTOR),), self._single(other)))
+        point = (self._single(other), dot) if white else (dot, self._single(other))
+        if kind == "Solid":
+            return Node(kind, (*point, self._single(VECTOR)))
+        word = self._value(Variable(OPERATOR, many=True))
+        return Node(kind, (*point, self._single(sorts["line"]), self._single(VECTOR), word))

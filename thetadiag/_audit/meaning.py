@@ -1,0 +1,105 @@
+"""Hand terms to the component evaluator. An element of a theory means what its definition says."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from itertools import count
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly
+
+from rewrite.ring import Ring
+from rewrite.rule import Var
+from rewrite.terms import CACHED, VECTOR, Factor, Node, flatten, head_of, nest, vector_of
+from thetadiag import _components as components
+from thetadiag._components import PRIME, Sample
+from thetadiag._theory.catalogue import Catalogue
+
+Number = fmpq | Fraction | int
+Side = Sequence[tuple[Number, Sequence[Factor]]]
+"""A sum of ordered products."""
+
+
+def residue(number: Number) -> int:
+    numerator, denominator = int(number.numerator), int(number.denominator)
+    return numerator % PRIME if denominator == 1 else numerator * _inverse(denominator) % PRIME
+
+
+@lru_cache(256)
+def _inverse(number: int) -> int:
+    return pow(number, -1, PRIME)
+
+
+def ratio(left: int, right: int) -> Fraction | None:
+    """The small fraction that left/right is, if it is one."""
+    if right:
+        quotient = left * pow(right, -1, PRIME) % PRIME
+        for denominator in range(1, 1025):
+            numerator = (quotient * denominator + 4096) % PRIME - 4096
+            if numerator <= 4096:
+                return Fraction(numerator, denominator)
+    return None
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, str):
+        return vector_of(value) if value[0] == VECTOR else value[1:]
+    return (value.head, _plain(value.args)) if isinstance(value, Node) else tuple(map(_plain, value))
+
+
+class Meaning:
+    """The values of expressions at one random point."""
+
+    def __init__(self, catalogue: Catalogue, seed: int) -> None:
+        self._catalogue, self.sample = catalogue, Sample(seed)
+        self._factor = lru_cache(CACHED)(self._translate)
+        self._fresh = count(1)
+
+    def values(self, *sides: Side) -> list[int]:
+        """One number for each side, under the same random test of whatever they leave free."""
+        return components.values(
+            [[term for n, factors in side for term in self._sum(n, factors)] for side in sides], self.sample
+        )
+
+    def diagram(self, pieces: Iterable[Sequence[Node]]) -> int:
+        """A product of elements, contracted one by one."""
+        sums = [self._sum(1, [flatten(node) for node in piece]) for piece in pieces]
+        return components.contract(sums, self.sample) if all(sums) else 0
+
+    def polynomial(self, polynomial: fmpq_mpoly, ring: Ring) -> int:
+        point = [fmpq(self.values([(1, [generator])])[0]) for generator in ring.generators]
+        return residue(polynomial(*point) if point else polynomial.leading_coefficient() if polynomial else 0)
+
+    def total(self, terms: Iterable[tuple[Sequence[Factor], fmpq_mpoly]], ring: Ring) -> int:
+        return self.values([(self.polynomial(coefficient, ring), factors) for factors, coefficient in terms])[0]
+
+    def _sum(self, number: Number, factors: Sequence[Factor]) -> list[tuple[int, list[components.Factor]]]:
+        translated = [self._factor(factor) for factor in factors]
+        if None not in translated:
+            return [(residue(number), translated)]  # type: ignore[list-item]
+        k = translated.index(None)
+        return [
+            term
+            for scale, nodes in self._definition(factors[k])
+            for term in self._sum(
+                residue(number) * residue(scale), [*factors[:k], *map(flatten, nodes), *factors[k + 1 :]]
+            )
+        ]
+
+    def _translate(self, factor: Factor) -> components.Factor | None:
+        head, signature = head_of(factor), self._catalogue.signature
+        if head in self._catalogue.elements:
+            return None
+        if head != "Dot" and signature.has(head, "scalar"):
+            return "Symbol", (signature.text(factor),)
+        return _plain(nest(factor))  # type: ignore[no-any-return]
+
+    def _definition(self, factor: Factor) -> list[tuple[Fraction, tuple[Node, ...]]]:
+        rule = self._catalogue.rules[head_of(factor)]
+        parameters: Sequence[Var] = rule.pattern[0].args
+        binding = {parameter.name: atom for parameter, atom in zip(parameters, factor[1:], strict=True)}
+        number = next(self._fresh)
+        binding |= {name: f"{rule.variables[name].tags}{number}:{name}" for name in rule.fresh}
+        return [(scale * sign, nodes) for scale, sign, nodes in rule.right(binding, self._catalogue.signature)]

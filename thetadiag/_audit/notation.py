@@ -1,0 +1,25 @@
+"""How the checks write what they found."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from rewrite.signature import Signature
+from thetadiag._components import PRIME
+
+from .meaning import Side
+
+
+def side_text(side: Side, signature: Signature) -> str:
+    """A sum of products, in the notation of rule files."""
+    text = ""
+    for number, factors in side:
+        size = abs(Fraction(int(number.numerator), int(number.denominator)))
+        words = [str(size)] * (size != 1 or not factors) + [signature.text(factor) for factor in factors]
+        text += (" - " if number < 0 else " + ") + " ".join(words)
+    return (text[3:] if text[1] == "+" else "-" + text[3:]) if text else "0"
+
+
+def disagreement(left: int, right: int, ratio: Fraction | None) -> str:
+    hint = f", so left = {ratio} × right" if ratio else ""
+    return f"values modulo {PRIME}: left {left}, right {right}{hint}"
