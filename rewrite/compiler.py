@@ -60,7 +60,7 @@ def _factors(tree: Ast) -> tuple[Ast, ...]:
 def _variables(trees: Iterable[Ast], signature: Signature, repeated: bool) -> dict[str, Variable]:
     """The names marked with `_` or `___`. One that stands for a pair brings its primed half."""
     names = []
-    for tree in (part for tree in trees for part in tree.walk()):
+    for tree in (part for whole in trees for part in whole.walk()):
         names.append(tree)
         if tree.kind == "apply" and tree.text in signature.heads:
             written = [slot for slot in signature.heads[tree.text].slots if not slot.second]

@@ -35,6 +35,7 @@ class Derivation:
         self.rewriter = Rewriter(self.table, budget)
         self.sum: Sum = {}
         self.stage = ""
+        self.without_assumptions = False
         self.share: tuple[int, int] | None = None
         """(k, n) keeps only the k-th of n parts, once the first `each` has made enough terms to divide."""
 
@@ -61,7 +62,11 @@ class Derivation:
         self._divide()
 
     def search(self, rules: Sequence[Rule]) -> Search:
-        return Search(self.table, rules)
+        return Search(self.table, [rule for rule in rules if not (self.without_assumptions and rule.kind == "assume")])
+
+    def assumptions(self) -> list[Rule]:
+        """The assumptions that steps have used so far."""
+        return [rule for name, rule in self.book.rules.items() if name in self.rewriter.assumed]
 
     def apply(self, key: Key, application: Application) -> Iterator[Event]:
         """One step, chosen by the caller, on one term of the sum."""

@@ -58,6 +58,10 @@ class LimitError(Error):
     """A stated limit was reached."""
 
 
+class CheckError(Error):
+    """An independent check disagrees with a result."""
+
+
 def nearest(name: str, known: Iterable[str]) -> str | None:
     """A suggestion for a misspelt name.
 

@@ -251,7 +251,7 @@ class Reader:
         read = [self._linear(item) for item in tree.items]
         if tree.kind == "sum":
             return sum((number for number, _ in read), Fraction(0)), [part for _, parts in read for part in parts]
-        number, parts = Fraction(-1 if tree.kind == "negated" else 1), []
+        number, parts = Fraction(-1 if tree.kind == "negated" else 1), list[tuple[Fraction, Any]]()
         for other, others in read:
             if parts and others:
                 raise self.d.error("vectors are multiplied here", tree, "A scalar product is written a.b.")

@@ -57,6 +57,7 @@ class Rewriter:
     def __init__(self, table: Table, budget: Budget) -> None:
         self.table, self.budget = table, budget
         self.steps = self.terms = 0
+        self.assumed: set[str] = set()
         self.reuse: Sequence[str] = ()
         """The phases whose work on one factor becomes a lemma."""
         self.lemma_search = Search(table, [])
@@ -125,6 +126,8 @@ class Rewriter:
                     application = with_fresh_names(table, application, term)
                 elif self.reuse and (depth > 1 or not self._proving) and self._is_reused(application):
                     application = self._lemmas.get(application.window[0]) or (yield from self._prove(application))
+                if application.rule and application.rule.kind == "assume":
+                    self.assumed.add(application.rule.name)
                 term.difference_update(application.window)
                 outcomes, graded = application.outcomes, application.graded
                 rest: Any = ()

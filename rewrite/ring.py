@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import combinations_with_replacement
 from typing import Any
 
@@ -18,12 +18,32 @@ Coefficient = Any
 """An `fmpq` or an `fmpq_mpoly`."""
 
 
+def context(size: int) -> fmpq_mpoly_ctx:
+    return fmpq_mpoly_ctx.get(tuple(f"@{k};" for k in range(size)), "lex")
+
+
+def polynomial_text(polynomial: fmpq_mpoly, names: Sequence[str]) -> str:
+    """An expanded sum, with these names for the generators. A scalar product is bracketed under a power.
+
+    >>> a, b = context(2).gens()
+    >>> polynomial_text(a * a / 2 - b, ["k.q", "m"])
+    '1/2*(k.q)^2 - m'
+    """
+    text = str(polynomial)
+    for k, (name, degree) in enumerate(zip(names, polynomial.degrees(), strict=True)):
+        if degree > 1 and "." in name:
+            text = text.replace(f"@{k};^", f"({name})^")
+        if degree > 0:
+            text = text.replace(f"@{k};", name)
+    return text
+
+
 class Ring:
     """Polynomials over the rationals in some scalar factors."""
 
     def __init__(self, generators: Iterable[Factor]) -> None:
         self.generators = sorted(set(generators))
-        self.context = fmpq_mpoly_ctx.get(("x", len(self.generators)), "lex")
+        self.context = context(len(self.generators))
         self._variables = dict(zip(self.generators, self.context.gens(), strict=True))
 
     @classmethod

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 from .compiler import compile_rule, mismatch, occurrences, open_names
 from .errors import Source, nearest
@@ -11,7 +11,6 @@ from .rule import Product, Rule, expand
 from .signature import choose
 from .strategy import Stage, read_stage
 from .syntax import Declaration, declarations, expression
-from .terms import Node, flatten
 
 
 class Rulebook(Vocabulary):

@@ -27,7 +27,7 @@ class Application:
     def __init__(self, table: Table, kind: str, window: Window, outcomes: list[Outcome]) -> None:
         self.kind, self.window, self.outcomes = kind, window, outcomes
         odd = table.odd
-        self.graded = not (odd.isdisjoint(window) and all([odd.isdisjoint(o.factors) for o in outcomes]))
+        self.graded = not (odd.isdisjoint(window) and all(odd.isdisjoint(o.factors) for o in outcomes))
         plain = len(outcomes) == 1 and not self.graded and outcomes[0].sign == 1 and outcomes[0].coefficient == 1
         self.simple = outcomes[0].factors if plain else None
         """The new factors, if nothing else changes."""
@@ -51,6 +51,8 @@ def _application(table: Table, template: Template, window: Window, atoms: Atoms,
         raise LimitError(f"the rule {rule.name} makes a factor grow without end", rule.place) from None
     made = Application(table, "rule", window, outcomes)
     made.rule, made.template, made.atoms = rule, template, atoms + fresh
+    if rule.kind == "assume":
+        made.simple = None
     if waiting:
         made.variants = {}
     elif rule.rest:
@@ -92,6 +94,7 @@ class Walker:
     def among(self, window: Window, near: set[int], term: Term) -> Application | None:
         """The first application on this window extended by one of `near`, and so on to the end of the plan."""
         known = self._known
+        application: Application | None
         for number in sorted(near):
             if number in window:
                 continue
@@ -140,7 +143,7 @@ class Walker:
         for more in around[1:]:
             others |= more & term
         others.difference_update(window)
-        if others and not any([others <= bucket for bucket in allowed]):
+        if others and not any(others <= bucket for bucket in allowed):
             return None
         whole = (*window, *sorted(others, key=self._table.factors.__getitem__), 0)
         if whole not in self._known:
@@ -213,7 +216,7 @@ class Search(dict[int, list[Probe]]):
             else:
                 continue
             if application:
-                return application  # type: ignore[no-any-return]
+                return application
         return None
 
     def every(self, term: Term) -> Iterator[Application]:

@@ -64,6 +64,7 @@ class Step(NamedTuple):
     | `rule`, `rename`, `cite` | `change.before` is replaced by each of `change.after`, with its sign in `signs`. |
     | `collect`, `cancel` | The term is added to the equal term `into[0]`. After `cancel` their sum is 0 and both go. |
     | `lemma`, `proved` | Between them `change.before` alone is the term, and what it ends as can be cited later. |
+    | `vanish` | The host has decided that the whole sum is 0. |
     | `factor` | The part of the coefficient that `change.before` divides becomes `into[0]`, with these as factors. |
 
     Each summand is a new term, numbered in `into`; a single one keeps the number. A sign of 0 says that an odd

@@ -1,1 +1,59 @@
-"""Grassmann integrals of N=1, d=4 super-Feynman diagrams by the θ-diagram method."""
+"""Grassmann integrals of N=1, d=4 super-Feynman diagrams by the θ-diagram method.
+
+>>> import thetadiag
+>>> thetadiag.Diagram.example("paper-one-loop").evaluate().format("plain")
+'-q.q'
+
+The names in `__all__` are the whole public API. They are imported when first used, which keeps start-up short.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from rewrite.errors import CheckError, Error, InputError, LimitError
+
+    from ._api import Diagram, examples
+    from ._audit.rules import RuleCheck
+    from ._limits import Limits
+    from ._results.result import Result
+    from ._theory.theory import Rule, Theory, check_rules
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "rewrite.errors": "CheckError Error InputError LimitError",
+    "._api": "Diagram examples",
+    "._audit.rules": "RuleCheck",
+    "._limits": "Limits",
+    "._results.result": "Result",
+    "._theory.theory": "Rule Theory check_rules",
+}
+
+__all__ = [
+    "CheckError",
+    "Diagram",
+    "Error",
+    "InputError",
+    "LimitError",
+    "Limits",
+    "Result",
+    "Rule",
+    "RuleCheck",
+    "Theory",
+    "check_rules",
+    "examples",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names.split():
+            return getattr(import_module(home, __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -112,7 +112,7 @@ class _Elements:
         Two legs that both arrive, or both leave, have no natural order. Going round a loop, each line that runs
         against the way and each pair that is met in reverse gives a sign.
         """
-        onward = {}
+        onward: dict[Leg, tuple[Leg, bool]] = {}
         for vertex in self._graph.vertices:
             for first, second in self._passing(vertex):
                 onward |= {first: (second, False), second: (first, True)}

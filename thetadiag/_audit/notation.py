@@ -7,7 +7,7 @@ from fractions import Fraction
 from rewrite.signature import Signature
 from thetadiag._components import PRIME
 
-from .meaning import Side
+from .meaning import Side, ratio
 
 
 def side_text(side: Side, signature: Signature) -> str:
@@ -20,6 +20,7 @@ def side_text(side: Side, signature: Signature) -> str:
     return (text[3:] if text[1] == "+" else "-" + text[3:]) if text else "0"
 
 
-def disagreement(left: int, right: int, ratio: Fraction | None) -> str:
-    hint = f", so left = {ratio} × right" if ratio else ""
+def disagreement(left: int, right: int) -> str:
+    factor = ratio(left, right)
+    hint = f", so left = {factor} × right" if factor else ""
     return f"values modulo {PRIME}: left {left}, right {right}{hint}"

@@ -15,7 +15,7 @@ from thetadiag._components import IllFormed, NoMeaning
 from thetadiag._theory.catalogue import Catalogue
 
 from .instances import Instances
-from .meaning import Meaning, Side, ratio
+from .meaning import Meaning, Side
 from .notation import disagreement, side_text
 
 _INSTANCES, _PLAIN, _DRAWS = 60, 8, 6000
@@ -69,7 +69,7 @@ def check_rule(rule: Rule, catalogue: Catalogue, seed: int = 0) -> RuleCheck:
         except NoMeaning as error:
             return _without_meaning(rule, error)
         if values[0] != values[1]:
-            detail = f"{_sides(left, right, signature)}\n{disagreement(*values, ratio(*values))}"
+            detail = f"{_sides(left, right, signature)}\n{disagreement(*values)}"
             return RuleCheck(rule.name, "failed", tested, detail)
         tested += 1
         if tested == _INSTANCES:

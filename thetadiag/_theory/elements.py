@@ -41,8 +41,8 @@ class ElementBook(Rulebook):
         if len(marks - {"odd"}) != 1 or d.right or (like and like.kind not in marks):
             raise d.error("a field reads: field NAME chiral|real [odd] [like FIELD of that kind]")
         odd = "odd" in marks
-        made = [Field(title, "real" if "real" in marks else "chiral", odd, like and like.name)]
-        made += [Field(title + "bar", "antichiral", odd, like and like.name + "bar")] * ("chiral" in marks)
+        made = [Field(title, "real" if "real" in marks else "chiral", odd, like.name if like else None)]
+        made += [Field(title + "bar", "antichiral", odd, like.name + "bar" if like else None)] * ("chiral" in marks)
         for field in made:
             if self.fields.setdefault(field.name, field) != field:
                 raise d.error(f"the field {field.name} is declared already, in another way", d.words[0])
@@ -168,7 +168,7 @@ def _body(d: Declaration) -> Ast:
 
 def _parameters(d: Declaration) -> list[tuple[Ast, str]]:
     """Each parameter's kind, which is blank if none is written, and its name."""
-    found = []
+    found: list[tuple[Ast, str]] = []
     for item in d.words[0].items:
         *kinds, last = item.items if item.kind == "product" else [item]
         if len(kinds) > 1 or last.kind != "name" or last.text.endswith("_") or last.text in [n for _, n in found]:

@@ -1,0 +1,110 @@
+"""The public `Diagram`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from rewrite.errors import InputError, Source, nearest
+
+from ._diagram import describe, read, routing
+from ._limits import Limits
+from ._results.result import Result
+from ._run import Form, Problem, Run
+from ._text import clean, load
+from ._theory.catalogue import theory_with
+from ._theory.theory import PathLike, Theory
+
+_EXAMPLES = Path(__file__).parent / "examples"
+
+
+def examples() -> dict[str, str]:
+    """The names of the shipped diagrams, each with what it is."""
+    paths = sorted(_EXAMPLES.glob("*.diagram"))
+    return {path.stem: path.read_text("utf-8").partition("\n")[0].lstrip("# ") for path in paths}
+
+
+def example_source(name: str) -> Source:
+    known = examples()
+    if name not in known:
+        raise InputError(f"there is no example called {name}", hint=nearest(name, known) or "See `thetadiag examples`.")
+    return Source(name, (_EXAMPLES / f"{name}.diagram").read_text("utf-8"))
+
+
+class Diagram:
+    """A super-Feynman diagram, read from its text.
+
+    Momenta that are left out are routed. With `conserve=False`, those that are given need not be conserved.
+
+    >>> loop = Diagram("ECSc[1,3,q], C3inward[3], CP[4,3,-k], CP[4,3], C3outward[4], EACAS[4,2,q]")
+    >>> loop.routing
+    ['CP[4,3,k-q]']
+    >>> loop.evaluate().format("plain")
+    '-q.q'
+    """
+
+    def __init__(
+        self,
+        text: str,
+        theory: Theory | None = None,
+        *,
+        name: str = "<diagram>",
+        conserve: bool = True,
+        limits: Limits | None = None,
+    ) -> None:
+        self.name, self.theory, self._limits = name, theory or Theory(), limits or Limits()
+        self._source = clean(text, name, self._limits)
+        self._graph = read(self._source, self.theory._catalogue.elements, self._limits, conserve, theory_with)
+
+    @classmethod
+    def read(
+        cls,
+        path: PathLike,
+        theory: Theory | None = None,
+        *,
+        conserve: bool = True,
+        limits: Limits | None = None,
+        encoding: str | None = None,
+    ) -> Diagram:
+        """The diagram in a file, or on standard input if the path is "-"."""
+        name, text = load(path, limits or Limits(), encoding)
+        return cls(text, theory, name=name, conserve=conserve, limits=limits)
+
+    @classmethod
+    def example(cls, name: str, theory: Theory | None = None) -> Diagram:
+        """One of the paper's diagrams. `examples()` lists them."""
+        return cls(example_source(name).text, theory, name=name)
+
+    @property
+    def routing(self) -> list[str]:
+        """The lines whose momenta the text left out, with the momenta that they were given."""
+        return routing(self._graph)
+
+    def evaluate(self, *, form: Form = "expanded", check: bool = False) -> Result:
+        """Z, by rewriting. With `form="traces"` its traces and chains stay as they are.
+
+        With `check`, the whole diagram is also evaluated in explicit components, and a difference raises `CheckError`.
+        """
+        if form not in ("expanded", "traces"):
+            raise InputError(f"unknown form {form!r}", hint="The forms are expanded and traces.")
+        run = Run(self._problem, form)
+        result = run.finish()
+        if check:
+            from ._audit.whole import check_result
+
+            check_result(run)
+        return result
+
+    @property
+    def _problem(self) -> Problem:
+        return Problem.of_diagram(self._graph, self._source, self.theory._catalogue, self._limits)
+
+    def __str__(self) -> str:
+        return describe(self._graph)
+
+    def __repr__(self) -> str:
+        return f"<Diagram {self.name}: {' '.join(str(self).split())}>"
+
+    def _repr_svg_(self) -> str:
+        from ._views.notebook import diagram_svg
+
+        return diagram_svg(self)

@@ -1,0 +1,26 @@
+"""Compare a result with the component evaluation of the whole diagram."""
+
+from __future__ import annotations
+
+from rewrite.errors import CheckError
+from thetadiag._run import Run
+from thetadiag._start import pieces
+
+from .meaning import Meaning
+from .notation import disagreement
+
+
+def check_result(run: Run, seed: int = 0) -> None:
+    """Random momenta do not meet a user's assumptions. Where the run used one, Z is compared as it is without them."""
+    catalogue, graph = run.problem.catalogue, run.problem.graph
+    assert graph is not None
+    if run.derivation.assumptions():
+        run = Run(run.problem, run.form, assume=False)
+        run.finish()
+    meaning = Meaning(catalogue, seed)
+    rewritten = meaning.total(run.derivation.terms().items(), run.derivation.ring)
+    direct = meaning.diagram(pieces(graph, catalogue.signature))
+    if rewritten != direct:
+        cause = f"{run.problem.source.name}: the result (left) differs from the diagram in components (right)"
+        numbers = disagreement(rewritten, direct)
+        raise CheckError(cause, hint=f"{numbers}\n  `thetadiag audit` finds the step where they part.")

@@ -1,0 +1,68 @@
+"""The options that several commands share, and what they ask for."""
+
+from __future__ import annotations
+
+import os
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+
+from rewrite.errors import Source
+from thetadiag._api import Diagram, example_source, examples
+from thetadiag._limits import Limits
+from thetadiag._text import load
+from thetadiag._theory.theory import Theory
+
+DIAGRAM_HELP = "a diagram file, - for standard input, or the name of an example"
+
+_LIMITS = {
+    "size": "bytes in a file",
+    "nesting": "brackets open at one time",
+    "elements": "lines and vertices in a diagram",
+    "steps": "rewriting steps",
+    "terms": "terms in a result, or held at one time",
+}
+
+
+def positive(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 19 and int(text) > 0):
+        raise ArgumentTypeError(f"{text[:30]!r} is not a whole number above 0")
+    return int(text)
+
+
+def add_theory(parser: ArgumentParser, *, diagrams: bool = True) -> None:
+    """The options for reading: theories, rules, encoding and limits."""
+    group = parser.add_argument_group("input")
+    group.add_argument("--theory", action="append", default=[], metavar="NAME|FILE", help="add a theory (repeatable)")
+    group.add_argument("--rules", action="append", default=[], metavar="FILE", help="add or replace rules (repeatable)")
+    group.add_argument("--encoding", metavar="NAME", help="of your files, where their bytes leave it open")
+    if diagrams:
+        group.add_argument("--no-conservation", action="store_true", help="accept momenta that are not conserved")
+    group = parser.add_argument_group("limits")
+    for name, what in _LIMITS.items():
+        default = getattr(Limits(), name)
+        group.add_argument(f"--max-{name}", type=positive, default=default, metavar="N", help=f"{what} ({default})")
+
+
+def limits_of(arguments: Namespace) -> Limits:
+    return Limits(**{name: getattr(arguments, f"max_{name}") for name in _LIMITS})
+
+
+def theory_of(arguments: Namespace) -> Theory:
+    return Theory(*arguments.theory, rules=arguments.rules, limits=limits_of(arguments), encoding=arguments.encoding)
+
+
+def source_of(given: str, arguments: Namespace) -> Source:
+    """A file, standard input, or else a shipped example."""
+    if not os.path.exists(given) and (given in examples() or (given.startswith("paper-") and "." not in given)):
+        return example_source(given)
+    return load(given, limits_of(arguments), arguments.encoding)
+
+
+def diagram_of(source: Source, arguments: Namespace, theory: Theory | None = None) -> Diagram:
+    conserve, limits = not arguments.no_conservation, limits_of(arguments)
+    return Diagram(source.text, theory or theory_of(arguments), name=source.name, conserve=conserve, limits=limits)
+
+
+def note(text: str) -> None:
+    """Say something beside the result, on standard error."""
+    print(f"thetadiag: {text}", file=sys.stderr)

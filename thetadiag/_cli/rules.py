@@ -1,0 +1,71 @@
+"""Read the catalogue of rules, or test rules against explicit components."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from collections import Counter
+
+from rewrite.errors import InputError, nearest
+from thetadiag._theory.catalogue import shipped_theories
+from thetadiag._theory.theory import Theory, check_rules
+
+from . import options
+
+_ACTIONS = {
+    "list": ("list each rule with its statement, by phase", "thetadiag rules list --theory massive"),
+    "show": ("print one rule as it stands in its file", "thetadiag rules show vl3a"),
+    "check": ("test each rule alone, on random instances of its pattern", "thetadiag rules check mine.rules"),
+}
+EXAMPLE = "\n".join(f"  {example}" for _, example in _ACTIONS.values())
+
+
+def configure(parser: ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
+    for name, (summary, example) in _ACTIONS.items():
+        action = actions.add_parser(name, help=summary, description=summary, epilog=f"example:\n  {example}")
+        action.formatter_class = RawDescriptionHelpFormatter
+        if name == "show":
+            action.add_argument("name", metavar="NAME")
+        if name == "check":
+            action.add_argument("files", nargs="*", metavar="FILE", help="rule files (default: all that are shipped)")
+            action.add_argument("--seed", type=int, default=0, metavar="N", help="of the random instances (0)")
+        options.add_theory(action, diagrams=False)
+
+
+def run(arguments: Namespace) -> int:
+    if arguments.action == "check":
+        return _check(arguments)
+    theory = options.theory_of(arguments)
+    if arguments.action == "show":
+        _show(arguments.name, theory)
+        return 0
+    rules = theory.rules.values()
+    for phase in [*theory._catalogue.phases(), ""]:
+        if held := [rule for rule in rules if rule.phase == phase]:
+            print(f"phase {phase}" if phase else "symmetries")
+            for rule in held:
+                print(f"  {rule.name:22} {'(assumed) ' * (rule.kind == 'assume')}{rule.statement}".rstrip())
+    return 0
+
+
+def _show(name: str, theory: Theory) -> None:
+    rule = theory.rules.get(name) or Theory(*shipped_theories()).rules.get(name)
+    if rule is None:
+        raise InputError(f"there is no rule called {name}", hint=nearest(name, theory.rules))
+    print(f"# {rule.location}" + (f", phase {rule.phase}" if rule.phase else ""))
+    print(rule)
+
+
+def _check(arguments: Namespace) -> int:
+    files, limits = [*arguments.files, *arguments.rules], options.limits_of(arguments)
+    checks = check_rules(
+        *files, theories=arguments.theory, seed=arguments.seed, limits=limits, encoding=arguments.encoding
+    )
+    for check in checks:
+        print(check)
+    counts = Counter(check.verdict for check in checks)
+    others = [
+        f"{counts[kind]} {kind}{'s' * (counts[kind] > 1)}" for kind in ("definition", "assumption") if counts[kind]
+    ]
+    print(", ".join([*(f"{counts[verdict]} {verdict}" for verdict in ("passed", "failed", "unchecked")), *others]))
+    return 0 if all(check.ok for check in checks) else 1

@@ -1,0 +1,1 @@
+"""Results: their values, their comparison, and the forms in which they are written."""
