@@ -27,31 +27,33 @@ class Summand(NamedTuple):
 class Change:
     """What a window becomes. Steps that make the same change in different terms often share one object."""
 
-    __slots__ = ("_application", "after", "before", "note")
+    __slots__ = ("_binding", "after", "before", "lemma", "names", "note", "rule")
 
-    def __init__(self, application: Application, before: tuple[Factor, ...], after: list[Summand]) -> None:
-        self._application, self.before, self.after = application, before, after
-        self.note: Any = None
-        """Free for a reader of the steps to keep what it has worked out from this change."""
-
-    @property
-    def rule(self) -> Rule | None:
-        return self._application.rule
-
-    @property
-    def lemma(self) -> int:
+    def __init__(
+        self, before: tuple[Factor, ...], after: list[Summand], application: Application | None = None
+    ) -> None:
+        self.before, self.after = before, after
+        self.rule: Rule | None = application.rule if application else None
+        self.lemma = application.lemma if application else 0
         """The term that opened the cited lemma."""
-        return self._application.lemma
+        self.names: dict[Atom, Atom] = {}
+        """The names that the step replaces."""
+        if application and application.renaming is not None:
+            self.names = application.renaming.names
+        self.note: Any = None
+        """Free for one reader of the steps to keep what it has worked out from this change."""
+        self._binding: Application | dict[str, Any] = application or {}
 
     @property
     def binding(self) -> dict[str, Any]:
-        template = self._application.template
-        return template.binding(self._application.atoms) if template else {}
+        """The values of the rule's variables."""
+        if isinstance(self._binding, dict):
+            return self._binding
+        return self._binding.template.binding(self._binding.atoms) if self._binding.template else {}
 
-    @property
-    def names(self) -> dict[Atom, Atom]:
-        """The names that the step replaces."""
-        return self._application.renaming.names if self._application.renaming is not None else {}
+    @binding.setter
+    def binding(self, values: dict[str, Any]) -> None:
+        self._binding = values
 
 
 class Step(NamedTuple):
@@ -96,8 +98,7 @@ def steps(events: Iterable[Event], table: Table) -> Iterator[Step]:
             yield Step(kind, term, name=application.name)
         elif kind == "lemma" or kind == "factor":
             window = rest or application.window
-            bare = Application(table, kind, (), [])
-            yield Step(kind, term, Change(bare, tuple([factors[n] for n in window]), []), (), (first,))
+            yield Step(kind, term, Change(tuple([factors[n] for n in window]), []), (), (first,))
         else:
             yield make(Step, (kind, term, None, (), (first,), ""))
 
@@ -112,4 +113,4 @@ def _change(table: Table, application: Application, rest: Sequence[int]) -> Chan
         return Summand(scalars, tuple([factors[abs(n)] for n in (*outcome.factors, *moved)]), outcome.sign)
 
     after = [] if 0 in moved else [summand(outcome) for outcome in application.outcomes]
-    return Change(application, tuple([factors[n] for n in (*application.window, *rest)]), after)
+    return Change(tuple([factors[n] for n in (*application.window, *rest)]), after, application)

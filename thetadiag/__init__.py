@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from rewrite.errors import CheckError, Error, InputError, LimitError
 
     from ._api import Diagram, examples
+    from ._audit.report import Audit, audit_trace
     from ._audit.rules import RuleCheck
     from ._limits import Limits
     from ._results.result import Result
@@ -26,6 +27,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "rewrite.errors": "CheckError Error InputError LimitError",
     "._api": "Diagram examples",
+    "._audit.report": "Audit audit_trace",
     "._audit.rules": "RuleCheck",
     "._limits": "Limits",
     "._results.result": "Result",
@@ -33,6 +35,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "Audit",
     "CheckError",
     "Diagram",
     "Error",
@@ -43,6 +46,7 @@ __all__ = [
     "Rule",
     "RuleCheck",
     "Theory",
+    "audit_trace",
     "check_rules",
     "examples",
 ]

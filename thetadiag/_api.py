@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rewrite.errors import InputError, Source, nearest
 
@@ -13,6 +14,9 @@ from ._run import Form, Problem, Run
 from ._text import clean, load
 from ._theory.catalogue import theory_with
 from ._theory.theory import PathLike, Theory
+
+if TYPE_CHECKING:
+    from ._audit.report import Audit
 
 _EXAMPLES = Path(__file__).parent / "examples"
 
@@ -93,6 +97,20 @@ class Diagram:
 
             check_result(run)
         return result
+
+    def audit(self, *, seed: int = 0) -> Audit:
+        """Derive Z, and check every step by replay and by its value in explicit components."""
+        from ._audit.report import audit_run
+
+        return audit_run(Run(self._problem), seed)
+
+    def write_trace(self, path: PathLike) -> None:
+        """Store the derivation in JSON Lines, for `audit_trace`."""
+        from ._output import writing
+        from ._trace.write import write_trace
+
+        with writing(path) as stream:
+            write_trace(self._problem, stream)
 
     @property
     def _problem(self) -> Problem:

@@ -21,6 +21,10 @@ Number = fmpq | Fraction | int
 Side = Sequence[tuple[Number, Sequence[Factor]]]
 """A sum of ordered products."""
 
+_DEGREE = 8
+"""No atom of a factor adds more to its degree in the random numbers."""
+_ATOMS = 8
+
 
 def residue(number: Number) -> int:
     numerator, denominator = int(number.numerator), int(number.denominator)
@@ -56,24 +60,31 @@ class Meaning:
         self._catalogue, self.sample = catalogue, Sample(seed)
         self._factor = lru_cache(CACHED)(self._translate)
         self._fresh = count(1)
+        self._point: tuple[Ring | None, list[fmpq]] = None, []
+        self.degrees = 0
+        """A bound on the summed degrees of all that was evaluated. Over PRIME, it bounds the chance of a false 0."""
 
     def values(self, *sides: Side) -> list[int]:
         """One number for each side, under the same random test of whatever they leave free."""
-        return components.values(
-            [[term for n, factors in side for term in self._sum(n, factors)] for side in sides], self.sample
-        )
+        self.degrees += _DEGREE * max((sum(map(len, factors)) for side in sides for _, factors in side), default=0)
+        sums = [[term for number, factors in side for term in self._sum(number, factors)] for side in sides]
+        return components.values(sums, self.sample)
 
     def diagram(self, pieces: Iterable[Sequence[Node]]) -> int:
         """A product of elements, contracted one by one."""
         sums = [self._sum(1, [flatten(node) for node in piece]) for piece in pieces]
+        self.degrees += _DEGREE * sum(len(terms[0][1]) * _ATOMS for terms in sums if terms)
         return components.contract(sums, self.sample) if all(sums) else 0
 
-    def polynomial(self, polynomial: fmpq_mpoly, ring: Ring) -> int:
-        point = [fmpq(self.values([(1, [generator])])[0]) for generator in ring.generators]
-        return residue(polynomial(*point) if point else polynomial.leading_coefficient() if polynomial else 0)
-
-    def total(self, terms: Iterable[tuple[Sequence[Factor], fmpq_mpoly]], ring: Ring) -> int:
-        return self.values([(self.polynomial(coefficient, ring), factors) for factors, coefficient in terms])[0]
+    def side(self, terms: Iterable[tuple[Sequence[Factor], fmpq_mpoly]], ring: Ring) -> Side:
+        """A sum whose coefficients are polynomials, with these evaluated."""
+        if self._point[0] is not ring:
+            self._point = ring, [fmpq(self.values([(1, [generator])])[0]) for generator in ring.generators]
+        point, side = self._point[1], []
+        for factors, polynomial in terms:
+            self.degrees += 2 * int(polynomial.total_degree())
+            side.append((residue(polynomial(*point) if point else polynomial.leading_coefficient()), factors))
+        return side
 
     def _sum(self, number: Number, factors: Sequence[Factor]) -> list[tuple[int, list[components.Factor]]]:
         translated = [self._factor(factor) for factor in factors]

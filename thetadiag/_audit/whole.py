@@ -18,7 +18,7 @@ def check_result(run: Run, seed: int = 0) -> None:
         run = Run(run.problem, run.form, assume=False)
         run.finish()
     meaning = Meaning(catalogue, seed)
-    rewritten = meaning.total(run.derivation.terms().items(), run.derivation.ring)
+    rewritten = meaning.values(meaning.side(run.derivation.terms().items(), run.derivation.ring))[0]
     direct = meaning.diagram(pieces(graph, catalogue.signature))
     if rewritten != direct:
         cause = f"{run.problem.source.name}: the result (left) differs from the diagram in components (right)"

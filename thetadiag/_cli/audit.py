@@ -1,0 +1,50 @@
+"""Check every step of a derivation: that it replays as an instance of its rule, and that it keeps the value.
+
+A diagram is derived and audited in one pass. A stored trace is audited with the rules in its own header.
+The exit status is 0 only if every step passed.
+"""
+
+from __future__ import annotations
+
+import os
+from argparse import ArgumentParser, Namespace
+
+from thetadiag._audit.report import Audit, Tally, audit_run, audit_stream, opened
+from thetadiag._progress import describe_run, progress
+from thetadiag._run import Run
+from thetadiag._text import decode
+
+from . import options
+
+EXAMPLE = "  thetadiag audit paper-gaugino\n  thetadiag audit derivation.jsonl"
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="DIAGRAM|TRACE", help=f"a trace in JSON Lines, {options.DIAGRAM_HELP}")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the random point (0)")
+    options.add_theory(parser)
+
+
+def run(arguments: Namespace) -> int:
+    audit = _audit(arguments.file, arguments)
+    print(audit)
+    return 0 if audit.ok else 1
+
+
+def _audit(given: str, arguments: Namespace) -> Audit:
+    if given != "-" and (not os.path.exists(given) or os.path.isdir(given)):
+        source = options.source_of(given, arguments)
+    else:
+        name, limits = "<stdin>" if given == "-" else given, options.limits_of(arguments)
+        with opened(given) as stream:
+            start = stream.peek(64).translate(None, b"\0\xef\xbb\xbf\xfe\xff \t\r\n")  # type: ignore[attr-defined]
+            if start.startswith(b'{"') or given.endswith(".jsonl"):
+                if arguments.theory or arguments.rules:
+                    options.note("a trace carries its own rules, so --theory and --rules are not used")
+                watch: list[Tally] = []
+                with progress(lambda: f"auditing step {watch[0].number if watch else 0}"):
+                    return audit_stream(stream, name, arguments.seed, limits, watch)
+            source = decode(stream.read(limits.size + 1), name, limits, arguments.encoding)
+    derivation = Run(options.diagram_of(source, arguments)._problem)
+    with progress(lambda: describe_run(derivation)):
+        return audit_run(derivation, arguments.seed)
