@@ -6,8 +6,10 @@ import gc
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
+from rewrite import terms as engine
 from rewrite.derivation import Derivation
 from rewrite.errors import Source
 from rewrite.rewriter import Budget, Event
@@ -17,9 +19,10 @@ from rewrite.terms import Node
 
 from ._diagram.model import Graph
 from ._limits import Limits
-from ._results.result import Result
+from ._results.expression import Expression, Factor
+from ._results.result import Result, translation
 from ._start import start_term
-from ._theory.catalogue import Catalogue
+from ._theory.catalogue import Catalogue, Files, catalogue
 
 Form = Literal["expanded", "traces"]
 
@@ -72,12 +75,23 @@ class Run:
         self.problem, self.form, self._assume = problem, form, assume
         budget = Budget(problem.limits.steps, problem.limits.terms)
         self.derivation = Derivation(problem.catalogue.planner, problem.start, budget)
-        self.derivation.share = share
+        self.derivation.share, self._shared = share, share is not None
+        self.derivation.without_assumptions = not assume
+        stages = [
+            s for s in problem.catalogue.stages.values() if form == "expanded" or s.name not in _SKIPPED_FOR_TRACES
+        ]
+        cut = max((k + 1 for k, stage in enumerate(stages) if not stage.coefficients), default=0)
+        self._linear, self._last = stages[:cut], stages[cut:]
 
     def events(self) -> Iterator[Event]:
-        derivation, stages = self.derivation, self.problem.catalogue.stages.values()
-        derivation.without_assumptions = not self._assume
-        yield from derivation.run(s for s in stages if self.form == "expanded" or s.name not in _SKIPPED_FOR_TRACES)
+        yield from self.derivation.run(self._linear)
+        if not self._shared:
+            yield from self._ending()
+
+    def _ending(self) -> Iterator[Event]:
+        """What depends on the sum as a whole, so that a share must leave it out."""
+        derivation = self.derivation
+        yield from derivation.proceed(self._last)
         if self.problem.graph and self.form == "expanded":
             derivation.require_normal_form()
         self.problem.limits.enforce("terms", sum(map(len, derivation.terms().values())), "the size of the result")
@@ -95,4 +109,30 @@ class Run:
 
     def result(self) -> Result:
         """The sum as it stands."""
-        return Result._of(self.derivation, self.problem.graph)
+        problem, derivation = self.problem, self.derivation
+        result = Result._of(derivation, problem.graph)
+        if not self._shared:
+            return result
+        originals = {new: old for old, new in translation(derivation, derivation.terms(), problem.graph).items()}
+        share = Share(problem.catalogue.files, problem[1:], self.form, self._assume, originals)
+        return replace(result, _share=share)
+
+
+class Share(NamedTuple):
+    """What the sum of all shares needs, in whichever process, to go on where each of them stopped."""
+
+    files: Files
+    problem: tuple[Source, Sequence[Product], Graph | None, Limits]
+    form: Form
+    assume: bool
+    originals: dict[Factor, engine.Factor]
+
+    def conclude(self, total: Expression) -> Result:
+        run = Run(Problem(catalogue(self.files), *self.problem), self.form, assume=self.assume)
+        derivation, table = run.derivation, run.derivation.table
+        scalars = {original: factor for factor, original in self.originals.items()}
+        for factors, coefficient in total.over(tuple(scalars[g] for g in derivation.ring.generators)).terms:
+            key = table.insert(set(), [table.number(self.originals[factor]) for factor in factors])
+            derivation.sum[tuple(sorted(key))] = [derivation.rewriter.new_term(), coefficient]
+        deque(run._ending(), maxlen=0)
+        return run.result()
