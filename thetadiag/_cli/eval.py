@@ -1,27 +1,128 @@
-"""Compute Z, the Grassmann integral of a diagram."""
+"""Compute Z, the Grassmann integral of a diagram, or of each diagram of a set.
+
+With several files or a folder, -o names a folder. Each result is written there as it finishes, and a rerun skips
+what is done."""
 
 from __future__ import annotations
 
+import atexit
+import gc
+import os
 from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING, get_args
 
+from rewrite.errors import InputError
+from thetadiag._batch.job import Job
 from thetadiag._output import writing
+from thetadiag._progress import aside, describe_run, progress
+from thetadiag._results import FORMATS
+from thetadiag._run import Form, Run, paused_collector
 
 from . import options
 
-EXAMPLE = "  thetadiag eval paper-three-vector"
+if TYPE_CHECKING:
+    from thetadiag._batch.task import Pool
+
+EXAMPLE = """\
+  thetadiag eval paper-three-vector
+  thetadiag eval mine.diagram --format latex --check -o mine.tex
+  thetadiag eval diagrams/ --jobs 4 -o results/"""
+
+_MOST_PARTS = 10_000
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help=options.DIAGRAM_HELP)
-    parser.add_argument("--format", default="text")
+    parser.add_argument("files", nargs="+", metavar="FILE", help=f"{options.DIAGRAM_HELP}; or a folder of *.diagram")
+    parser.add_argument("--format", choices=FORMATS, default="text", help="of the result (text)")
+    parser.add_argument("--form", choices=get_args(Form), default="expanded", help="traces leaves traces as they are")
+    parser.add_argument("--integrand", action="store_true", help="add the denominators and the loop momenta")
     parser.add_argument("--check", action="store_true", help="compare Z with the whole diagram in explicit components")
-    parser.add_argument("-o", "--output", metavar="FILE", help="write here, and not to standard output")
+    parser.add_argument("-o", "--output", metavar="FILE|FOLDER", help="write here, and not to standard output")
+    group = parser.add_argument_group("workers")
+    group.add_argument("--split", type=options.positive, default=1, metavar="N", help="cut each diagram into N parts")
+    where = group.add_mutually_exclusive_group()
+    where.add_argument("--jobs", type=options.positive, default=1, metavar="N", help="processes on this machine (1)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="use the workers of a Dask cluster")
     options.add_theory(parser)
 
 
 def run(arguments: Namespace) -> int:
-    diagram = options.diagram_of(options.source_of(arguments.file, arguments), arguments)
-    result = diagram.evaluate(check=arguments.check)
-    with writing(arguments.output) as stream:
-        print(result.format(arguments.format), file=stream)
+    files, output = arguments.files, None if arguments.output == "-" else arguments.output
+    if output == "" or arguments.scheduler == "":
+        raise InputError(f"{'-o' if output == '' else '--scheduler'} is empty")
+    if arguments.split > _MOST_PARTS:
+        raise InputError(f"--split takes at most {_MOST_PARTS} parts", hint="A few for each worker are enough.")
+    several = len(files) > 1 or (files[0] != "-" and os.path.isdir(files[0]))
+    to_folder = output is not None and (several or os.path.isdir(output) or output.endswith(("/", os.sep)))
+    job = Job(
+        theory=options.theory_of(arguments),
+        limits=options.limits_of(arguments),
+        conserve=not arguments.no_conservation,
+        form=arguments.form,
+        style=arguments.format,
+        integrand=arguments.integrand,
+        check=arguments.check,
+    )
+    if output and not to_folder:
+        from thetadiag._batch.files import prepare_file
+
+        prepare_file(output, files, job)
+    if several or to_folder or arguments.split > 1 or arguments.scheduler:
+        return _on_workers(arguments, job, output, several=several, to_folder=to_folder)
+    _here(arguments, job, output)
     return 0
+
+
+def _here(arguments: Namespace, job: Job, output: str | None) -> None:
+    with paused_collector():
+        diagram = job.diagram(options.source_of(arguments.files[0], arguments))
+        derived = Run(diagram._problem, job.form)
+        with progress(lambda: describe_run(derived)):
+            derived.finish()
+            answer = job.answer(diagram, derived)
+        for note in answer.notes:
+            options.note(note)
+        with writing(output) as stream:
+            stream.write(answer.text)
+        # The process is about to end, and taking the derivation apart would only delay that. Thawing puts all objects
+        # in the oldest generation, which is seldom searched; the last freeze hides them from the search at exit.
+        gc.freeze()
+        gc.unfreeze()
+        atexit.register(gc.freeze)
+
+
+def _on_workers(arguments: Namespace, job: Job, output: str | None, *, several: bool, to_folder: bool) -> int:
+    from thetadiag._batch.driver import Driver
+    from thetadiag._batch.names import diagram_paths
+    from thetadiag._batch.stores import Folder, Stream
+
+    paths = diagram_paths(arguments.files)
+    driver = Driver(
+        job,
+        paths,
+        load=lambda path: options.source_of(path, arguments),
+        store=Folder(output, paths, job) if output and to_folder else Stream(output, labelled=several),
+        open_pool=lambda: _pool(arguments),
+        split=arguments.split,
+        note=_note,
+    )
+    try:
+        return driver.run()
+    finally:
+        if several or to_folder:
+            options.note(driver.summary())
+
+
+def _pool(arguments: Namespace) -> Pool:
+    if arguments.scheduler:
+        from thetadiag._batch.cluster import ClusterPool
+
+        return ClusterPool(arguments.scheduler, _note)
+    from thetadiag._batch.local import LocalPool
+
+    return LocalPool(arguments.jobs)
+
+
+def _note(text: str) -> None:
+    with aside():
+        options.note(text)

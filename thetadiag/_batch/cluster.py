@@ -1,0 +1,164 @@
+"""Workers of a Dask cluster."""
+
+from __future__ import annotations
+
+import logging
+import pickle
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager, suppress
+from queue import Empty, SimpleQueue
+from typing import Any
+
+import thetadiag
+from rewrite.errors import InputError
+
+from .job import Answer
+from .task import Task, lost, perform
+
+_POLL = 0.5
+_LEAST_ROOM = 256
+_ONE_AT_A_TIME = threading.Lock()
+"""The engine's memoised answers belong to the process, so the threads of a worker take turns."""
+
+
+class ClusterPool:
+    """Dask itself runs a task again if its worker dies, and drops the tasks of a run that is gone."""
+
+    def __init__(self, address: str, note: Callable[[str], None]) -> None:
+        try:
+            import distributed
+        except ImportError:
+            hint = "Install thetadiag with its cluster extra, or run: pip install 'dask[distributed]'"
+            raise InputError("--scheduler needs Dask, which is not installed", hint=hint) from None
+        self._dask: Any = distributed
+        self._address, self._entry = address, _entry()
+        self._tickets: dict[Any, tuple[int, Task]] = {}
+        self._done: SimpleQueue[Any] = SimpleQueue()
+        with ExitStack() as stack:
+            warned = stack.enter_context(_quiet())
+            try:
+                self._client = self._dask.Client(address, set_as_default=False, name="thetadiag")
+            except (OSError, ValueError) as error:
+                hint = "Give the address that `dask scheduler` prints, such as tcp://HOST:8786."
+                raise InputError(f"no Dask scheduler answers at {address}: {error}", hint=hint) from None
+            stack.callback(self._disconnect)
+            for warning in warned:
+                if warning.category.__name__ == "VersionMismatchWarning":
+                    note(f"Dask warns: {warning.message}")
+            if not self._ask(self._client.nthreads):
+                note(f"waiting for workers to join {address}")
+            self._cleanup = stack.pop_all()
+
+    @property
+    def room(self) -> int:
+        """Enough to show an adaptive cluster that there is more to do."""
+        return max(_LEAST_ROOM, 2 * self.workers())
+
+    def submit(self, ticket: int, task: Task) -> None:
+        message = pickle.dumps(task)
+        future = self._ask(lambda: self._client.submit(self._entry, thetadiag.__version__, message, pure=False))
+        self._tickets[future] = ticket, task
+        future.add_done_callback(self._done.put)
+
+    def wait(self) -> tuple[int, Answer]:
+        while True:
+            try:
+                future = self._done.get(timeout=_POLL)
+                break
+            except Empty:
+                if self._client.status != "running":
+                    raise self._gone() from None
+        ticket, task = self._tickets.pop(future)
+
+        def fetch() -> Any:
+            try:
+                return future.result()
+            except self._dask.KilledWorker:
+                return lost(task)
+            finally:
+                future.release()
+
+        reply = self._ask(fetch)
+        if isinstance(reply, str):
+            hint = f"Install thetadiag {thetadiag.__version__} on every worker, and start the workers again."
+            raise InputError(reply, hint=hint)
+        return ticket, Answer(*reply)
+
+    def workers(self) -> int:
+        """The client keeps this count up to date, so reading it never waits for the scheduler."""
+        return int(self._client._scheduler_identity.get("n_workers", 0))
+
+    def close(self) -> None:
+        self._cleanup.close()
+
+    def _disconnect(self) -> None:
+        with suppress(OSError, CancelledError):
+            self._client.close(timeout=2)
+
+    def _ask(self, call: Callable[[], Any]) -> Any:
+        try:
+            return call()
+        except Exception as error:
+            if isinstance(error, OSError | CancelledError) or self._client.status != "running":
+                raise self._gone() from None
+            hint = "The scheduler and the workers need the same Python and the same Dask as this run."
+            raise InputError(f"the Dask cluster reports {type(error).__name__}: {error}", hint=hint) from None
+
+    def _gone(self) -> InputError:
+        return InputError(f"the Dask scheduler at {self._address} is gone, or has cancelled the work")
+
+
+@contextmanager
+def _quiet() -> Iterator[list[warnings.WarningMessage]]:
+    """Dask logs a lost connection with tracebacks. It is reported once, as an error."""
+    previous = logging.root.manager.disable
+    logging.disable(logging.CRITICAL)
+    try:
+        with warnings.catch_warnings(record=True) as warned:
+            yield warned
+    finally:
+        logging.disable(previous)
+
+
+def _entry() -> Callable[[str, bytes], Any]:
+    """A local function travels by value. So the scheduler needs no thetadiag, and any worker can tell its version."""
+
+    def thetadiag_eval(version: str, message: bytes) -> Any:
+        from importlib import import_module
+
+        try:
+            found = import_module("thetadiag").__version__
+        except (ImportError, AttributeError):
+            found = None
+        if found != version:
+            worker = import_module("distributed").get_worker().address
+            return f"the worker {worker} has {f'thetadiag {found}' if found else 'no thetadiag'}, and not {version}"
+        return import_module("thetadiag._batch.cluster").on_worker(message)
+
+    return thetadiag_eval
+
+
+def on_worker(message: bytes) -> tuple[Any, ...]:
+    """Dask cannot stop a thread. So the task looks now and then whether it is still wanted."""
+    import distributed
+
+    dask: Any = distributed
+    worker = dask.get_worker()
+    key = worker.get_current_task()
+
+    def look() -> None:
+        if getattr(worker.state.tasks.get(key), "state", None) == "cancelled":
+            raise Unwanted
+
+    try:
+        with _ONE_AT_A_TIME:
+            return tuple(perform(pickle.loads(message), look))
+    except Unwanted:
+        raise dask.Reschedule from None
+
+
+class Unwanted(BaseException):
+    """Like an interrupt, it passes the handlers that turn an error into an answer."""

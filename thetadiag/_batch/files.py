@@ -1,0 +1,61 @@
+"""Care of the places that results go to."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+
+from rewrite.errors import InputError
+
+from .job import Job
+
+
+def protect_inputs(diagrams: Iterable[str], job: Job, targets: Iterable[str]) -> None:
+    """Refuse to write over a diagram or a rule file, by whatever path or link it is reached."""
+    paths = [*diagrams, *(file.name for file in job.theory._files if file.origin == "user")]
+    inputs = {identity: path for path in paths if (identity := _identity(path))}
+    for target in targets:
+        if (identity := _identity(target)) and identity in inputs:
+            cause = f"the result {target} would overwrite the input {inputs[identity]}"
+            raise InputError(cause, hint="Give -o another place.")
+
+
+def _identity(path: str) -> tuple[int, int] | None:
+    if not os.path.isfile(path):
+        return None
+    status = os.stat(path)
+    return status.st_dev, status.st_ino
+
+
+def prepare_file(target: str, diagrams: Iterable[str], job: Job) -> None:
+    """A device or a pipe is written to directly, and needs no draft beside it."""
+    protect_inputs(diagrams, job, [target])
+    if os.path.isfile(target) or not os.path.exists(target):
+        folder, name = os.path.split(os.path.realpath(target))
+        prepare_folder(folder, target, re.escape(name[:100]))
+
+
+def prepare_folder(folder: str, shown: str, names: str = ".+") -> None:
+    """Find out before the work that a folder cannot be written in, and remove the drafts that killed runs left."""
+    if not os.access(folder, os.W_OK) or not os.path.isdir(folder):
+        cause = "there is no permission" if os.path.isdir(folder) else "its folder does not exist"
+        raise InputError(f"{shown}: cannot be written: {cause}")
+    with suppress(OSError):
+        for name in os.listdir(folder):
+            if (draft := re.fullmatch(rf"\.{names}\.([0-9]{{1,9}})\.part", name)) and not _at_work(int(draft[1])):
+                with suppress(OSError):
+                    os.remove(os.path.join(folder, name))
+
+
+def _at_work(pid: int) -> bool:
+    """Whether another run may still be writing. Windows itself refuses to remove an open file."""
+    if sys.platform == "win32" or pid == os.getpid():
+        return False
+    try:
+        os.kill(pid, 0)
+    except OSError as error:
+        return not isinstance(error, ProcessLookupError)
+    return True

@@ -1,0 +1,39 @@
+"""The parts of a split diagram as text, and their sum.
+
+A part stops before the identities that look at the sum as a whole. The sum goes through those, and so comes out as
+it does from one run.
+"""
+
+from __future__ import annotations
+
+import json
+from collections import deque
+from collections.abc import Iterable
+
+from flint import fmpq
+
+from rewrite.derivation import Derivation
+from thetadiag._run import Run
+
+
+def part_text(derivation: Derivation) -> str:
+    terms = [
+        (factors, [([*map(int, powers)], str(number)) for powers, number in coefficient.terms()])
+        for factors, coefficient in derivation.terms().items()
+    ]
+    return json.dumps([sorted(derivation.rewriter.assumed), terms], separators=(",", ":"))
+
+
+def finish_from(parts: Iterable[str], run: Run) -> None:
+    """Finish a run that has not begun, from all its parts."""
+    derivation, table = run.derivation, run.derivation.table
+    for part in parts:
+        assumed, terms = json.loads(part)
+        derivation.rewriter.assumed.update(assumed)
+        for factors, monomials in terms:
+            key = tuple(sorted(table.insert(set(), [table.number(tuple(factor)) for factor in factors])))
+            entry = derivation.sum.setdefault(key, [derivation.rewriter.new_term(), 0])
+            entry[1] += derivation.ring.context.from_dict({tuple(powers): fmpq(n) for powers, n in monomials})
+            if not entry[1]:
+                del derivation.sum[key]
+    deque(run._ending(), maxlen=0)

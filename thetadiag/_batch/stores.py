@@ -1,0 +1,171 @@
+"""Where the results of a set go: to one stream in the order given, or to a folder that remembers what is done."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import IO, Protocol
+
+import thetadiag
+from rewrite.errors import InputError, Source
+from thetadiag._output import writing
+from thetadiag._progress import aside
+from thetadiag._results import SUFFIXES
+
+from .files import prepare_folder, protect_inputs
+from .job import Job
+from .names import result_names
+from .task import Task
+
+_RECORDS = ".thetadiag"
+_OUTDATED = ".outdated"
+
+
+class Store(Protocol):
+    """Diagrams go by their places in the set. By default nothing is remembered."""
+
+    def put(self, n: int, source: Source, text: str) -> None: ...
+
+    def fail(self, n: int) -> str | None:
+        """There will be no result. The answer is a note for the user."""
+
+    def has(self, n: int, source: Source) -> bool:
+        return False
+
+    def part(self, n: int, task: Task) -> str | None:
+        return None
+
+    def put_part(self, n: int, task: Task, text: str) -> None:
+        return None
+
+    def close(self) -> None:
+        return None
+
+
+class Stream(Store):
+    """A result that comes before its turn waits on disk, so one slow diagram does not fill the memory."""
+
+    def __init__(self, path: str | None, *, labelled: bool) -> None:
+        self._path, self._labelled = path, labelled
+        self._turn = 0
+        self._spool: IO[bytes] | None = None
+        self._waiting: dict[int, tuple[int, int]] = {}
+
+    def put(self, n: int, source: Source, text: str) -> None:
+        self._take(n, f"==> {source.name} <==\n{text}\n" if self._labelled else text)
+
+    def fail(self, n: int) -> None:
+        self._take(n, "")
+
+    def close(self) -> None:
+        if self._spool:
+            self._spool.close()
+
+    def _take(self, n: int, text: str) -> None:
+        if n != self._turn:
+            self._spool = self._spool or tempfile.TemporaryFile()  # noqa: SIM115
+            self._waiting[n] = self._spool.seek(0, os.SEEK_END), self._spool.write(_encoded(text))
+            return
+        self._write(text)
+        while self._spool and self._turn in self._waiting:
+            start, size = self._waiting.pop(self._turn)
+            self._spool.seek(start)
+            self._write(self._spool.read(size).decode("utf-8", "surrogatepass"))
+
+    def _write(self, text: str) -> None:
+        self._turn += 1
+        if text:
+            with aside(), writing(self._path) as stream:
+                stream.write(text)
+                stream.flush()
+
+
+class Folder(Store):
+    """A result is written first, and then its record: one digest of what it was made from, and one of its bytes."""
+
+    def __init__(self, folder: str, paths: Sequence[str], job: Job) -> None:
+        names, records = result_names(paths, SUFFIXES[job.style]), os.path.join(folder, _RECORDS)
+        self._results = [os.path.join(folder, name) for name in names]
+        self._records = [os.path.join(records, name) for name in names]
+        protect_inputs(paths, job, [result + ending for result in self._results for ending in ("", _OUTDATED)])
+        if os.path.exists(folder) and not os.path.isdir(folder):
+            raise InputError(f"{folder}: this is not a folder", hint="For a set of diagrams, -o names a folder.")
+        for place in (folder, records):
+            _make(place)
+            prepare_folder(place, place)
+        # Limits and the paths of files do not change a result, so raising a limit leaves what is done in place.
+        rules = [(file.origin, file.text) for file in job.theory._files]
+        options = [job.conserve, job.form, job.style, job.integrand, job.check]
+        self._job = _digest(json.dumps([thetadiag.__version__, rules, options]))
+
+    def has(self, n: int, source: Source) -> bool:
+        result = _read(self._results[n])
+        done = result is not None and _read(self._records[n] + ".done") == self._record(source.text, result)
+        if done:
+            self._drop_parts(n)
+        return done
+
+    def put(self, n: int, source: Source, text: str) -> None:
+        _write(self._results[n], text)
+        _write(self._records[n] + ".done", self._record(source.text, text))
+        self._drop_parts(n)
+
+    def fail(self, n: int) -> str | None:
+        """The result of an earlier run must not pass for that of the diagram as it is now."""
+        result = self._results[n]
+        with suppress(OSError):
+            if os.path.exists(self._records[n] + ".done") and os.path.isfile(result):
+                os.replace(result, result + _OUTDATED)
+                return f"the earlier {result} is now {result}{_OUTDATED}"
+        return None
+
+    def part(self, n: int, task: Task) -> str | None:
+        text, _, record = (_read(self._part_path(n, task)) or "").partition("\n")
+        return text if record == self._record(f"{task.share}{task.source.text}", text) else None
+
+    def put_part(self, n: int, task: Task, text: str) -> None:
+        _make(self._records[n] + ".parts")
+        _write(self._part_path(n, task), f"{text}\n{self._record(f'{task.share}{task.source.text}', text)}")
+
+    def _part_path(self, n: int, task: Task) -> str:
+        assert task.share
+        return os.path.join(self._records[n] + ".parts", str(task.share[0]))
+
+    def _drop_parts(self, n: int) -> None:
+        shutil.rmtree(self._records[n] + ".parts", ignore_errors=True)
+
+    def _record(self, given: str, made: str) -> str:
+        return f"{_digest(self._job + given)} {_digest(made)}\n"
+
+
+def _encoded(text: str) -> bytes:
+    return text.encode("utf-8", "surrogatepass")
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(_encoded(text)).hexdigest()
+
+
+def _read(path: str) -> str | None:
+    with suppress(OSError, UnicodeDecodeError):
+        if os.path.isfile(path):
+            with open(path, encoding="utf-8", newline="") as stream:
+                return stream.read()
+    return None
+
+
+def _write(path: str, text: str) -> None:
+    with writing(path) as stream:
+        stream.write(text)
+
+
+def _make(folder: str) -> None:
+    try:
+        os.makedirs(folder, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: the folder cannot be made: {error.strerror}") from None
