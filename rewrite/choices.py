@@ -3,33 +3,33 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
+from .rule import Rule
 from .table import Table, Term
 
-
-def _shortest(table: Table, candidates: set[int], term: Term) -> list[int]:
-    return sorted(candidates, key=lambda n: (len(table.factors[n]), table.factors[n]))
+Ranking = Callable[[set[int], Term], list[int]]
 
 
-def _longest(table: Table, candidates: set[int], term: Term) -> list[int]:
-    return sorted(candidates, key=lambda n: (-len(table.factors[n]), table.factors[n]))
+def ranking(choice: str, table: Table, rules: Sequence[Rule]) -> Ranking:
+    factors, names, paired = table.factors, table.names, table.planner.signature.paired
+    repeated = next((rule.repeated.head for rule in rules if rule.repeated), "")
 
+    def shortest(candidates: set[int], term: Term) -> list[int]:
+        return sorted(candidates, key=lambda n: (len(factors[n]), factors[n]))
 
-def _neighbours(table: Table, candidates: set[int], term: Term) -> list[int]:
-    names, paired = table.names, table.planner.signature.paired
-    counts = Counter(name for n in candidates for name in set(names[n]) if name[0] in paired)
-    return sorted(candidates, key=lambda n: (sum([counts[name] > 1 for name in names[n]]), table.factors[n]))
+    def longest(candidates: set[int], term: Term) -> list[int]:
+        return sorted(candidates, key=lambda n: (-len(factors[n]), factors[n]))
 
+    def neighbours(candidates: set[int], term: Term) -> list[int]:
+        counts = Counter(name for n in candidates for name in set(names[n]) if name[0] in paired)
+        return sorted(candidates, key=lambda n: (sum([counts[name] > 1 for name in names[n]]), factors[n]))
 
-def _fewest(table: Table, candidates: set[int], term: Term) -> list[int]:
-    at, names = table.at, table.names
-    return sorted(candidates, key=lambda n: (len(at[names[n][0]] & term), table.factors[n]))
+    def fewest(candidates: set[int], term: Term) -> list[int]:
+        at, summed, costs = table.at, table.buckets[repeated,] & term, []
+        for n in candidates:
+            around = at[names[n][0] if names[n] else ""] & term
+            costs.append((len(around & summed), -len(around), factors[n], n))
+        return [cost[3] for cost in sorted(costs)]
 
-
-CHOICES: dict[str, Callable[[Table, set[int], Term], list[int]]] = {
-    "shortest": _shortest,
-    "longest": _longest,
-    "neighbours": _neighbours,
-    "fewest": _fewest,
-}
+    return {"shortest": shortest, "longest": longest, "neighbours": neighbours, "fewest": fewest}[choice]

@@ -151,7 +151,7 @@ def _specimen(rule: Rule) -> dict[str, Any]:
     for name, variable in rule.variables.items():
         value: Any = () if variable.tags == OPERATOR else variable.tags[0] + name
         value = (value,) if variable.many and value else value
-        binding[name] = (value,) if variable.repeated else value
+        binding[name] = (value, value) if variable.repeated else value
     return binding
 
 

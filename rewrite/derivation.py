@@ -8,7 +8,7 @@ from math import prod
 
 from flint import fmpq_mpoly
 
-from .choices import CHOICES
+from .choices import ranking
 from .plans import Planner
 from .rewriter import Budget, Event, Key, Rewriter, Stuck, Sum, cycling
 from .ring import Ring
@@ -89,12 +89,13 @@ class Derivation:
     def _repeat(self, search: Search) -> Iterator[Event]:
         waiting, self.sum = self.sum, {}
         for key, (number, coefficient) in waiting.items():
-            yield from self.rewriter.settle(number, coefficient, set(key), key, None, search, self.sum)
+            agenda = sorted(key, key=search.branches)
+            yield from self.rewriter.settle(number, coefficient, set(key), agenda, None, search, self.sum)
 
     def _each(self, stage: Stage, search: Search) -> Iterator[Event]:
         """Work in rounds on the terms with most left to do, so that equal terms meet before they are rewritten."""
         table, rules = self.table, self.book.phase(stage.each)
-        once, rank, factors = self.search(rules), CHOICES[stage.choice], table.factors
+        once, rank, factors = self.search(rules), ranking(stage.choice, table, rules), table.factors
         buckets = [table.buckets[head,] for head in dict.fromkeys(rule.pattern[0].head for rule in rules)]
         last, stalled, fired = 0, 0, rules[:1]
 
@@ -116,7 +117,7 @@ class Derivation:
             last = level
             for key, (number, coefficient) in [(k, self.sum.pop(k)) for k in levels if levels[k] == level]:
                 term = set(key)
-                for candidate in rank(table, candidates(key), term):
+                for candidate in rank(candidates(key), term):
                     if application := once.first(candidate, term):
                         fired = [application.rule or rules[0]]
                         break

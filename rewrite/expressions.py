@@ -7,14 +7,19 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from .errors import nearest
-from .rule import Combination, Compound, Var, Variable, fill
+from .rule import Combination, Compound, Var, Variable, fill, second_name
 from .signature import OPERATOR, SYMBOL, Head, Signature, Slot
 from .syntax import Ast, Declaration
 from .terms import VECTOR, Node
 
 _LARGEST_POWER = 100
 _LARGEST_SIZE = 5_000_000
-_SUMS = {"sum": "sum(expression)", "det": "det({a, b}, {c, d})", "pick": "pick(a, A, expression)"}
+_SUMS = {
+    "pairs": "pairs(expression)",
+    "sum": "sum(expression)",
+    "det": "det({a, b}, {c, d})",
+    "pick": "pick(a, A, expression)",
+}
 
 
 class Macro(NamedTuple):
@@ -126,6 +131,9 @@ class Reader:
             return Compound("det", tuple(tuple(self.value(v, VECTOR) for v in side.items) for side in tree.items))
         if tree.text == "sum" and len(tree.items) == 1 and not self.in_repetition:
             self.in_repetition = True
+        elif tree.text == "pairs" and len(tree.items) == 1 and not self.in_repetition:
+            self.in_repetition, names = True, tuple(name for name, v in self.variables.items() if v.repeated)
+            self.variables |= {second_name(name): self.variables[name] for name in names}
         elif tree.text == "pick" and len(names) == 2 and not known[0] and known[1] and known[1].many:
             self.variables[names[0]] = Variable(known[1].tags)
         else:

@@ -17,10 +17,9 @@ from .normal import Normaliser
 from .rule import Rule, Var, holds
 from .rulebook import Rulebook
 from .signature import OPERATOR
-from .template import Template
+from .template import Atoms, Template
 from .terms import CACHED, VECTOR, Factor, Node, nest
 
-_DEFERRED = ("before", "distinct", "equal")
 _FORMS = 24
 
 
@@ -29,7 +28,7 @@ class Role(NamedTuple):
     links: tuple[tuple[tuple[int, int], ...], ...]
     """For up to two shared names, the earlier factors and slots that hold the name."""
     doubled: bool
-    """It shares no name, and has one atom twice."""
+    """It is a scalar with one atom twice."""
 
 
 class Route(NamedTuple):
@@ -39,23 +38,37 @@ class Route(NamedTuple):
     window binds no name."""
 
 
+class _Answers:
+    """The matches on one shape, of as many of a plan's rules as have been needed."""
+
+    def __init__(self) -> None:
+        self.templates: list[Template] = []
+        self.asked = 0
+
+
 class Plan:
     def __init__(self, route: Route, planner: Planner) -> None:
         self.route, self._planner = route, planner
         self.rules: list[tuple[Rule, tuple[int, ...]]] = []
-        self._answers: dict[Any, list[list[Template]]] = {}
+        self._answers: dict[Any, _Answers] = {}
 
-    def templates(self, shape: Any, window: Sequence[Factor]) -> Iterator[Template]:
-        """The matches of the plan's rules on a window of this shape, before their tests on the atoms."""
+    def first(self, shape: Any, window: Sequence[Factor], atoms: Atoms) -> Template | None:
+        """The first match of a rule on a window of this shape whose tests hold for these atoms."""
         answers = self._answers.get(shape)
         if answers is None:
             if len(self._answers) > CACHED // 16:
                 self._answers.clear()
-            answers = self._answers[shape] = []
-        for k, (rule, order) in enumerate(self.rules):
-            if k == len(answers):
-                answers.append(self._planner.match(rule, (*order, *range(len(order), len(window))), window))
-            yield from answers[k]
+            answers = self._answers[shape] = _Answers()
+        templates = answers.templates
+        while True:
+            for template in templates:
+                if template.holds(atoms):
+                    return template
+            if answers.asked == len(self.rules):
+                return None
+            rule, order = self.rules[answers.asked]
+            templates = self._planner.match(rule, (*order, *range(len(order), len(window))), window)
+            answers.templates, answers.asked = answers.templates + templates, answers.asked + 1
 
 
 class Planner:
@@ -118,11 +131,12 @@ class Planner:
         templates, seen = [], set()
         for choice in product(*forms):
             for binding, equations in self._patterns[key].matches([node for _, node in choice]):
-                tests = [("equal", tuple(sorted(pair))) for pair in equations] + list(rule.tests(binding))
-                deferred = tuple(test for test in tests if test[0] in _DEFERRED)
+                tests = [("equal", tuple(sorted(pair))) for pair in equations if pair[0] != pair[1]]
+                tests += rule.tests(binding)
+                deferred = tuple(test for test in tests if _needs_atoms(*test))
                 if deferred in seen or not self._fits(rule, binding):
                     continue
-                if all(holds(name, values, self.signature) for name, values in tests if name not in _DEFERRED):
+                if all(holds(*test, self.signature) for test in tests if test not in deferred):
                     sign, size = prod(sign for sign, _ in choice), sum(map(len, window))
                     templates.append(Template(rule, order, sign, binding, deferred, size, self.signature))
                     seen.add(deferred)
@@ -130,23 +144,39 @@ class Planner:
                         return templates
         return templates
 
+    def kind(self, factor: Factor) -> str:
+        """What one factor adds to the shape of a window, besides which of its names are equal to others."""
+        kind = factor[0] + "".join([f"<{atom}>" if atom in self.constants else atom[0] for atom in factor[1:]])
+        return kind + str(list(map(factor.index, factor))) if self.normaliser.layout(factor).scalar else kind
+
     def _generic(self, window: Sequence[Factor]) -> list[Factor]:
-        atoms = [atom for factor in window for atom in factor]
-        marked = iter(
-            atom if atom in self.constants else f"{atom[0]}#{k if atom[0] == VECTOR else atoms.index(atom)}"
-            for k, atom in enumerate(atoms)
-        )
-        return [(factor[0], *[next(marked) for _ in factor][1:]) for factor in window]
+        """Equal names share a placeholder, and so do equal vectors within one scalar."""
+        atoms, generic, offset = [atom for factor in window for atom in factor], [], 0
+        for factor in window:
+            scalar = self.normaliser.layout(factor).scalar
+            marked = [factor[0]]
+            for k, atom in enumerate(factor[1:], 1):
+                first = atoms.index(atom) if atom[0] != VECTOR else offset + (factor.index(atom) if scalar else k)
+                marked.append(atom if atom in self.constants else f"{atom[0]}#{first}")
+            generic.append(tuple(marked))
+            offset += len(factor)
+        return generic
 
     def _forms(self, factor: Factor) -> list[tuple[int, Node]]:
         """A string with many forms, such as a cyclic one, is matched in its least form only."""
         forms = self.normaliser.layout(factor).forms
         few = len(forms) <= 2 or (len(forms) <= _FORMS and factor[0].count("[") == 1)
-        return [(sign, nest(permute(factor))) for sign, permute in (forms if few else forms[:1])]
+        distinct = dict.fromkeys((sign, permute(factor)) for sign, permute in (forms if few else forms[:1]))
+        return [(sign, nest(form)) for sign, form in distinct]
 
     def _fits(self, rule: Rule, binding: dict[str, Any]) -> bool:
         tags = {name: rule.variables[name].tags for name in binding}
         return all(a[0] in tags[name] for name, v in binding.items() if tags[name] != OPERATOR for a in _atoms(v))
+
+
+def _needs_atoms(predicate: str, values: tuple[Any, ...]) -> bool:
+    """A shape tells which names are equal, but not their order, nor which vectors are equal."""
+    return predicate == "before" or (predicate in ("distinct", "equal") and any(atom[0] == VECTOR for atom in values))
 
 
 def _atoms(value: Any) -> Iterator[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
-from itertools import pairwise, permutations
+from itertools import combinations, pairwise, permutations
 from typing import Any, NamedTuple
 
 from . import vectors
@@ -34,8 +34,9 @@ class Combination(NamedTuple):
 
 
 class Compound(NamedTuple):
-    """`add` or `multiply` the items; or sum the one item over `each` repetition, or with alternating signs over the
-    ways to `pick` the first named variable out of the second; or take the `det` of the scalar products of two lists."""
+    """`add` or `multiply` the items; or take the `det` of the scalar products of two lists; or sum the one item:
+    over `each` repetition, over all `pairs` of them, or with alternating signs over the ways to `pick` the first
+    named variable out of the second."""
 
     kind: str
     items: tuple[Any, ...]
@@ -180,6 +181,9 @@ def _summands(
         yield from ((1, item, binding) for item in items)
     elif kind == "each":
         yield from ((1, items[0], each) for each in repetitions(binding))
+    elif kind == "pairs":
+        for first, second in combinations(repetitions(binding), 2):
+            yield 1, items[0], {**first, **{second_name(name): second[name] for name in names}}
     elif kind == "det":
         rows, columns = items
         for order in permutations(range(len(rows))):
@@ -189,6 +193,11 @@ def _summands(
         one, many = names
         for k, value in enumerate(binding[many]):
             yield (-1) ** k, items[0], {**binding, one: value, many: binding[many][:k] + binding[many][k + 1 :]}
+
+
+def second_name(name: str) -> str:
+    """Within `pairs`, the variables x and x' of the second repetition are x2 and x2'."""
+    return name.rstrip("'") + "2" + "'" * name.endswith("'")
 
 
 def _bound(products: int) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 from .errors import LimitError
 from .plans import Plan, Role
 from .rule import Rule
-from .table import Outcome, Overgrown, Renaming, Table, Term
+from .table import DOUBLED, Outcome, Overgrown, Renaming, Table, Term
 from .template import Atoms, Template
 from .terms import dummy_names
 
@@ -110,12 +110,15 @@ class Walker:
                 if application := self.close(longer, term):
                     return application
             elif found is not None:
-                return found  # type: ignore[no-any-return]
+                application = found
+                return application
         return None
 
     def every(self, window: Window, term: Term) -> Iterator[Application]:
         """All applications that start with this window."""
-        found = self.visit(window)
+        if window not in self._known:
+            self._known[window] = self.visit(window)
+        found = self._known[window]
         if type(found) is list:
             for number in sorted(set().union(*found) & term - set(window)):
                 yield from self.every((*window, number), term)
@@ -124,10 +127,6 @@ class Walker:
 
     def visit(self, window: Window) -> Any:
         """The buckets of the next factor; or the answer; or the walker itself, where the answer is `close`'s."""
-        if self.roles[len(window) - 1].doubled:
-            factor = self._table.factors[window[-1]]
-            if len(set(factor)) == len(factor):
-                return None
         if len(window) < len(self.roles):
             return self._buckets(self.roles[len(window)], window)
         return self._match(window) if self.others in ("", "any") else self
@@ -152,6 +151,8 @@ class Walker:
 
     def _buckets(self, role: Role, window: Window) -> list[set[int]]:
         table, options = self._table, []
+        if role.doubled:
+            return [table.buckets[role.head, DOUBLED]]
         for places in role.links:
             names: set[str] | None = None
             for k, slot in places:
@@ -172,10 +173,8 @@ class Walker:
             names += table.names[number]
             atoms += factor
         shape = (*[table.kinds[number] for number in window], *map(names.index, names))
-        for template in self._plan.templates(shape, factors):
-            if template.holds(atoms):
-                return _application(table, template, tuple([window[k] for k in template.order]), atoms)
-        return None
+        template = self._plan.first(shape, factors, atoms)
+        return template and _application(table, template, tuple([window[k] for k in template.order]), atoms)
 
 
 Probe = tuple[set[int] | None, int, Any]
@@ -218,6 +217,11 @@ class Search(dict[int, list[Probe]]):
             if application:
                 return application
         return None
+
+    def branches(self, number: int) -> bool:
+        """Whether a rule on this factor alone makes several terms. Work that they would share is best done first."""
+        probes = self[number]
+        return bool(probes) and type(probes[-1][2]) is Application and len(probes[-1][2].outcomes) > 1
 
     def every(self, term: Term) -> Iterator[Application]:
         for number in sorted(term, key=self._table.factors.__getitem__):

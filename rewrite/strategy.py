@@ -5,7 +5,8 @@
 `repeat(phases)`             Apply their rules until none applies, and collect equal terms.
 `each(phase, choice)`        In rounds: choose one factor of each term, apply one rule of the phase to it, do the
                              stage's `repeat`, and collect. The choice is `shortest`, `longest`, `neighbours` (most
-                             names that no other candidate shares) or `fewest` (fewest factors at the name it binds).
+                             names that no other candidate shares) or `fewest` (fewest factors for a `...` to
+                             run over, at the name that it binds).
 `reuse(phases)`              A factor that these phases rewrite is brought to normal form once, as a lemma.
 `coefficients(phases)`       Like `repeat`, and the rules also see the scalars inside each coefficient.
 `vectors(n)`                 Pass over terms that mention more than n vectors.

@@ -15,6 +15,8 @@ from .ring import Coefficient, Ring
 from .terms import VECTOR, Atom, Factor
 
 Term = set[int]
+DOUBLED = "="
+"""In place of a name: the bucket of the scalars that hold one atom twice."""
 _LONGEST_FACTOR = 2000
 
 
@@ -38,7 +40,6 @@ class Table:
         self.planner, self.normaliser, self.ring = planner, planner.normaliser, ring
         self.factors: list[Factor] = [()]
         self.kinds: list[str] = [""]
-        """The skeleton with the sorts of the atoms: the part of a window's shape that one factor gives."""
         self.names: list[tuple[Atom, ...]] = [()]
         self.heads: list[str] = [""]
         self.at: dict[Atom, set[int]] = defaultdict(set)
@@ -77,11 +78,11 @@ class Table:
     def _enter(self, factor: Factor) -> int:
         if sum(map(len, factor)) > _LONGEST_FACTOR:
             raise Overgrown
-        number, layout, constants = len(self.factors), self.normaliser.layout(factor), self.planner.constants
+        number, layout = len(self.factors), self.normaliser.layout(factor)
         atoms, head, buckets = factor[1:], layout.head, self.buckets
         names = tuple([atom for atom in atoms if atom[0] != VECTOR])
         self.factors.append(factor)
-        self.kinds.append(factor[0] + "".join([f"<{atom}>" if atom in constants else atom[0] for atom in atoms]))
+        self.kinds.append(self.planner.kind(factor))
         self.names.append(names)
         self.heads.append(head)
         buckets[head,].add(number)
@@ -92,6 +93,8 @@ class Table:
                 self.dummied.add(number)
         for first, second in combinations(sorted(names), 2):
             buckets[head, first, second].add(number)
+        if layout.scalar and len(set(factor)) < len(factor):
+            buckets[head, DOUBLED].add(number)
         if layout.odd:
             self.odd.add(number)
         return number

@@ -29,6 +29,10 @@ def _combined(coefficients: tuple[tuple[int, int], ...], atoms: Atoms) -> Atom:
     return vector_atom(vectors.combine(zip(scales, map(vector_of, atoms), strict=True)))
 
 
+def _is_placeholder(atom: Atom) -> bool:
+    return atom[1:2] == "#" and atom[2:].isdigit()
+
+
 def _picker(positions: Sequence[int]) -> Getter:
     return itemgetter(*positions) if len(positions) > 1 else lambda atoms: tuple([atoms[k] for k in positions])
 
@@ -38,7 +42,7 @@ class _Registers:
 
     def __init__(self, size: int, generic: Sequence[Atoms]) -> None:
         wanted = dict.fromkeys(atom for atoms in generic for atom in atoms)
-        place = {atom: int(atom[2:]) for atom in wanted if atom[1:2] == "#" and atom[2:].isdigit()}
+        place = {atom: int(atom[2:]) for atom in wanted if _is_placeholder(atom)}
         computed = [atom for atom in wanted if atom not in place and atom[0] == VECTOR and "#" in atom]
         parts = [VECTOR + name for atom in computed for name, _ in vector_of(atom)]
         place |= {atom: int(atom[2:]) for atom in parts if atom[1] == "#"}
@@ -74,8 +78,13 @@ class Template:
         self._binding = binding | {n: f"{rule.variables[n].tags}#{size + k}" for k, n in enumerate(rule.fresh)}
         self._tested = _Registers(size, [atoms for _, atoms in tests])
         self._tests = [(PREDICATES[name], get) for (name, _), get in zip(tests, self._tested.getters, strict=True)]
+        plain = [atoms for name, atoms in tests if name == "equal" and all(map(_is_placeholder, atoms))]
+        self._equal = [int(atom[2:]) for atom in plain[0][:2]] if plain and len(plain[0]) > 1 else None
+        """Two positions of the window that a test wants equal. Most matches fail on this, so it is looked at first."""
 
     def holds(self, atoms: Atoms) -> bool:
+        if self._equal and atoms[self._equal[0]] != atoms[self._equal[1]]:
+            return False
         if self._tests:
             atoms = self._tested.load(atoms)
             for predicate, get in self._tests:
