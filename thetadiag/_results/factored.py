@@ -96,7 +96,7 @@ def words(terms: Sequence[Product], style: Style, depth: int = 0) -> Iterator[tu
         if abs(term.number) != 1 or not (before or term.brackets):
             before.insert(0, style.number(abs(term.number)))
         lead, level, fresh = sign + " ".join(before) + " " * bool(before and term.brackets), depth, apart and n > 0
-        bare = len(terms) == 1 and not lead and [power for _, power in term.brackets] == [1]
+        bare = lead in ("", "+ ") and [power for _, power in term.brackets] == [1]
         opening, closing = ("", "") if bare else style.brackets
         for inner, power in term.brackets:
             stretches = list(words(inner, style, depth + (not bare)))

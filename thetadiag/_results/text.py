@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from .expression import Expression, Factor
 from .factored import Style, factored, lines, words
 from .origin import Origin
-from .plain import spelling
+from .plain import plain, spelling
+
+if TYPE_CHECKING:
+    from .integrand import Integrand
 
 _WIDTH = 96
 
 
-def text(expression: Expression, origin: Origin) -> str:
+def text(expression: Expression, origin: Origin, integrand: Integrand | None) -> str:
     spell = spelling(expression)
 
     def power(factor: Factor, n: int) -> str:
@@ -20,4 +25,19 @@ def text(expression: Expression, origin: Origin) -> str:
     (_, first), *others = lines(list(words(factored(expression), style)), _WIDTH)
     lead = "" if origin.diagram is None else "Z = "
     body = [lead + first, *(" " * (2 + 2 * depth) + line for depth, line in others)]
-    return "\n".join([*body, *(f"# {note}" for note in origin.notes())])
+    if integrand:
+        squares = [f"{_bracketed(p)}^{2 * n}" for p, n in integrand.denominators]
+        body.append(f"Integrand = Z / ({' '.join(squares)})" if squares else "Integrand = Z")
+    notes = [*(integrand.notes() if integrand else ()), *origin.notes()]
+    return "\n".join([*body, *(f"# {note}" for note in notes)])
+
+
+def plain_integrand(integrand: Integrand) -> str:
+    """A quotient on one line, and then comments."""
+    squares = [f"({_bracketed(p)}.{_bracketed(p)})" + f"^{n}" * (n > 1) for p, n in integrand.denominators]
+    quotient = f"({plain(integrand.numerator)})/({'*'.join(squares) or 1})"
+    return "\n".join([quotient, *(f"# {note}" for note in integrand.notes())])
+
+
+def _bracketed(momentum: str) -> str:
+    return momentum if momentum.isidentifier() else f"({momentum})"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from random import Random
 from typing import NamedTuple
 
@@ -10,8 +10,10 @@ from flint import fmpq, fmpq_mat
 
 from rewrite.terms import rational
 
-from .expression import CHAINS, EPS, TRACES, Expression, Factor, Names, vector
+from .expression import CHAINS, EPS, TRACES, Expression, Factor, Names, Term, vector
 
+HIGHEST_DEGREE = 1000
+"""Of a formula or a stored result."""
 _BITS = 160
 """A polynomial of degree d that is not 0 vanishes at a random point with a chance of at most d/2^160."""
 _NIL = fmpq(0)
@@ -124,11 +126,8 @@ def _trace(vectors: Sequence[Sequence[fmpq]], barred: bool) -> fmpq:
     return sum((_through(row, vectors, barred)[k].real for k, row in enumerate(COMPONENTS)), _NIL)
 
 
-def probes(names: Names) -> Iterator[Point]:
-    """A small point, at which most expressions show cheaply that they are not 0, and then a decisive one."""
-    random = Random(0)
-    yield Point.random(names, random, 50)
-    yield Point.random(names, random, 1 << _BITS)
+def decisive(names: Names, seed: int) -> Point:
+    return Point.random(names, Random(seed), 1 << _BITS)
 
 
 def evaluable(factors: Sequence[Factor]) -> bool:
@@ -137,6 +136,20 @@ def evaluable(factors: Sequence[Factor]) -> bool:
 
 
 def vanishes(expression: Expression) -> bool:
-    """Whether it is 0 for all four-dimensional vectors and all values of its spinor indices."""
+    """Whether it is 0 for all four-dimensional vectors and all spinor indices. A small point is tried first."""
     factors = expression.factors()
-    return evaluable(factors) and not any(point.value(expression) for point in probes(Names.of(factors)))
+    names = Names.of(factors)
+    if not evaluable(factors) or Point.random(names, Random(0), 50).value(expression):
+        return False
+    return not decisive(names, 1).value(expression)
+
+
+def equal(a: Expression, b: Expression) -> bool:
+    """Factors without a value must be the same on both sides. No θ-diagram identity is tried on them."""
+    difference = Expression.sum([(1, a), (-1, b)])
+    valueless = {factor for factor in difference.factors() if not evaluable([factor])}
+    groups: dict[tuple[Factor, ...], list[Term]] = {}
+    for factors, coefficient in difference.terms:
+        rest = tuple(factor for factor in factors if factor not in valueless)
+        groups.setdefault(tuple(factor for factor in factors if factor in valueless), []).append((rest, coefficient))
+    return all(vanishes(Expression(difference.scalars, tuple(terms))) for terms in groups.values())

@@ -1,0 +1,64 @@
+"""Tell whether A and B agree for all four-dimensional momenta. If they do not, give their ratio where that is a
+constant, and else a point at which they differ. The exit status is 0 if they are equal, and 1 if not."""
+
+from __future__ import annotations
+
+import os
+import re
+from argparse import ArgumentParser, Namespace
+
+from rewrite.errors import InputError, Source
+from thetadiag._api import Diagram, example_source, examples
+from thetadiag._results.comparison import Side, compare_sides
+from thetadiag._results.formula import HEADS, Formula
+from thetadiag._results.result import Result, for_results
+from thetadiag._text import clean, load, uncommented
+
+from . import options
+
+EXAMPLE = """\
+  thetadiag compare paper-one-loop '-q^2'
+  thetadiag compare mine.diagram stored.json
+  thetadiag compare 'tr(a,b,c,d)' '2 (a.b c.d - a.c b.d + a.d b.c - eps(a,b,c,d))'"""
+
+_PATH = r"(?i).*\.(diagram|json|txt|plain|formula|tex|frm)|(\.{0,2}|~)/.*"
+
+
+def configure(parser: ArgumentParser) -> None:
+    kinds = "a formula; the name of an example; or a file (- is standard input) with a diagram, a result or a formula"
+    parser.add_argument("a", metavar="A", help=kinds)
+    parser.add_argument("b", metavar="B", help="any of the same")
+    options.add_theory(parser)
+    # A formula may start with a minus sign. This is how argparse tells such an argument from an option.
+    parser._negative_number_matcher = re.compile("-[^-]")
+
+
+def run(arguments: Namespace) -> int:
+    if arguments.a == arguments.b == "-":
+        raise InputError("only one of A and B can be standard input")
+    sources = [_source(arguments.a, "A", arguments), _source(arguments.b, "B", arguments)]
+    # Both are read before either is computed, so that a slip in one costs no time.
+    read = [_read(source, arguments) for source in sources]
+    comparison = compare_sides(*(side.evaluate() if isinstance(side, Diagram) else side for side in read))
+    print(comparison)
+    return 0 if comparison else 1
+
+
+def _source(given: str, name: str, arguments: Namespace) -> Source:
+    limits = for_results(options.limits_of(arguments))
+    if given != "-" and not os.path.exists(given):
+        if given in examples() or re.fullmatch(r"paper-[\w-]+", given):
+            return example_source(given)
+        if not re.fullmatch(_PATH, given):
+            return clean(given, name, limits)
+    return load(given, limits, arguments.encoding)
+
+
+def _read(source: Source, arguments: Namespace) -> Side | Diagram:
+    """Anything with an element in square brackets is a diagram."""
+    if re.match(r'\s*\{\s*["}]', source.text):
+        return Result.from_json(source.text, name=source.name)
+    text = uncommented(source)
+    if "[" in text and any(head not in HEADS for head in re.findall(r"(?<!\w)[0-9]*([^\W\d]\w*)\s*\[", text)):
+        return options.diagram_of(source, arguments)
+    return Formula(source, options.limits_of(arguments))
