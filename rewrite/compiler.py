@@ -45,12 +45,10 @@ def compile_rule(d: Declaration, vocabulary: Vocabulary, phase: str) -> Rule:
             raise d.error(f"the fresh name {name} must stand on the right side, in the place of a name")
         reader.variables[name] = Variable(tag)
     conditions = tuple(_condition(d, reader, test, fresh) for test in d.conditions if test.text != "fresh")
-    rule = Rule(
+    return Rule(
         d.words[0].text, d.keyword, d.statement, phase, d.text, d.place, tuple(pattern), repeated, rest is not None,
         substitution, replacement, conditions, reader.variables, tuple(fresh),
     )  # fmt: skip
-    check_balance(rule, d, vocabulary.signature)
-    return rule
 
 
 def _factors(tree: Ast) -> tuple[Ast, ...]:
@@ -184,6 +182,8 @@ def _is_definite(node: Node, rule: Rule, signature: Signature) -> bool:
 
 def mismatch(node: Node, signature: Signature) -> str:
     atoms = [arg for arg in node.args if isinstance(arg, str) and arg[0] != VECTOR]
+    if not atoms:
+        return f"{signature.show(node)} needs an even number of vectors"
     kinds = " and ".join(dict.fromkeys(signature.describe(atom[0]) for atom in atoms))
     return f"{signature.show(node)} does not fit its {kinds} arguments: a prime is missing or one too many"
 

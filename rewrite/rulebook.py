@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from .compiler import compile_rule, mismatch, occurrences, open_names
+from .compiler import check_balance, compile_rule, mismatch, occurrences, open_names
 from .errors import Source, nearest
 from .expressions import Macro, Reader, Vocabulary
 from .rule import Product, Rule, expand
@@ -48,21 +48,24 @@ class Rulebook(Vocabulary):
         """What each kind of declaration does. A host adds its own."""
         self._current_phase = ""
         self._first: set[str] = set()
-        self._loading_first = False
+        self._loading_first = self._tested = False
 
-    def load(self, source: Source, *, first: bool = False) -> None:
-        """Add a file. With `first`, its new rules are tried before the others of their phase."""
-        outer = self._current_phase, self._loading_first
-        self._current_phase, self._loading_first = "", first
+    def load(self, source: Source, *, first: bool = False, tested: bool = False) -> None:
+        """Add a file. With `first`, its new rules are tried before the others of their phase.
+
+        A file that is `tested` elsewhere is spared the slower checks, of parity and of open names.
+        """
+        self._current_phase, self._loading_first, self._tested = "", first, tested
         for d in declarations(source):
             if d.keyword not in self.keywords:
                 hint = nearest(d.keyword, self.keywords) or "Indent a line that continues a declaration."
                 raise d.error(f"unknown declaration {d.keyword!r}", hint=hint)
             self.keywords[d.keyword](d)
-        self._current_phase, self._loading_first = outer
 
     def add(self, rule: Rule, d: Declaration) -> None:
         """Add a rule, or replace one of that name from an earlier file."""
+        if not self._tested:
+            check_balance(rule, d, self.signature)
         old = self.rules.get(rule.name)
         if old and old.place.source is rule.place.source:
             raise d.error(f"a rule called {rule.name} is declared already, on line {old.place.line}", d.words[0])

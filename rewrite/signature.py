@@ -145,14 +145,17 @@ class Signature:
         return [arg for arg, slot in zip(node.args, self.heads[node.head].slots, strict=True) if slot.binds]
 
     def mismatched(self, node: Node) -> bool:
-        """In an `alike` head all names are primed or none is, where each vector of a string changes which is due."""
+        """In an `alike` head all names are primed or none is, where each vector of a string changes which is due.
+
+        A string with no name at all closes on itself, so its length is even.
+        """
         flipped, seen = False, set()
         for arg in node.args if self.has(node.head, "alike") else ():
             if not isinstance(arg, str):
                 flipped ^= len(arg) % 2 == 1
             elif arg[0] != VECTOR and arg[0] not in self.constants:
                 seen.add((arg[0] in self.primed) ^ flipped)
-        return len(seen) > 1
+        return len(seen) > 1 or (flipped and not any(isinstance(arg, str) for arg in node.args))
 
     def show(self, value: Any) -> str:
         """An atom, a list or a node in the notation of rule files."""

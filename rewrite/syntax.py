@@ -43,7 +43,7 @@ EQUALS: "="
 SIGN: /[+-]/
 TIMES: /[*\/]/
 _NEWLINE.1: /\n/
-%ignore /[ \t\n]|#[^\n]*/
+%ignore /[ \t]+|\n|#[^\n]*/
 """
 
 _DECLARATION = re.compile(r"^(?=[a-z]+[ \t]+\w)", re.MULTILINE)

@@ -18,9 +18,12 @@ if TYPE_CHECKING:
     from ._api import Diagram, examples
     from ._audit.report import Audit, audit_trace
     from ._audit.rules import RuleCheck
+    from ._by_hand import Step, Term
     from ._limits import Limits
+    from ._results.comparison import Comparison, compare
     from ._results.result import Result
     from ._theory.theory import Rule, Theory, check_rules
+    from ._views.derivation import Derivation
 
 __version__ = "0.1.0"
 
@@ -29,14 +32,19 @@ _HOMES = {
     "._api": "Diagram examples",
     "._audit.report": "Audit audit_trace",
     "._audit.rules": "RuleCheck",
+    "._by_hand": "Step Term",
     "._limits": "Limits",
+    "._results.comparison": "Comparison compare",
     "._results.result": "Result",
     "._theory.theory": "Rule Theory check_rules",
+    "._views.derivation": "Derivation",
 }
 
 __all__ = [
     "Audit",
     "CheckError",
+    "Comparison",
+    "Derivation",
     "Diagram",
     "Error",
     "InputError",
@@ -45,9 +53,12 @@ __all__ = [
     "Result",
     "Rule",
     "RuleCheck",
+    "Step",
+    "Term",
     "Theory",
     "audit_trace",
     "check_rules",
+    "compare",
     "examples",
 ]
 

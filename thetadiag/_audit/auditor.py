@@ -20,7 +20,7 @@ from thetadiag._components import IllFormed, NoMeaning
 from thetadiag._run import Problem
 from thetadiag._start import pieces
 
-from .meaning import Meaning, Side
+from .meaning import Meaning, Side, unbound
 from .notation import disagreement
 from .replay import Fault, Replay, names_of, sorting_sign, summands
 
@@ -149,13 +149,17 @@ class Auditor:
 
     def _examine(self, kind: str, change: Change) -> _Local:
         replay, rule, sides = self._replay, change.rule, [change.before, *(s.factors for s in change.after)]
+        # A factor that is only carried along may bind names of its own. The equation must hold with those left free.
+        carried = replay.bound(f for f in change.before[len(rule.pattern) :] if head_of(f) == "Acts") if rule else set()
         if (rule and rule.kind == "definition") or (kind == "start" and self._problem.graph):
             verdict = Verdict("passed", "definition")
         elif rule and rule.kind == "assume":
             verdict, self._assumed = Verdict("passed", "assumption"), True
         else:
             left: Side = self._input if kind == "start" else [(1, change.before)]
-            verdict = self._compare(lambda: self.meaning.values(left, summands(change)))
+            verdict = self._compare(
+                lambda: self.meaning.values(*(unbound(s, carried) for s in (left, summands(change))))
+            )
         try:
             if kind == "start":
                 replay.start(change, self._input)
@@ -167,7 +171,7 @@ class Auditor:
         private = {name for held in counts for name, n in held.items() if n > 1 and name[0] in self._signature.paired}
         private |= {name for held in counts[1:] for name in held if name not in counts[0]}
         if verdict.meaning != "definition":
-            private |= {name for side in sides for name in replay.bound(side)}
+            private |= {name for side in sides for name in replay.bound(side)} - carried
         private = {name for name in private if name[0] not in self._signature.constants}
         coefficients = [replay.coefficient(summand.scalars) for summand in change.after]
         return _Local(verdict, frozenset(private), coefficients, list(map(replay.odd, sides)))

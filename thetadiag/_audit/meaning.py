@@ -12,7 +12,7 @@ from flint import fmpq, fmpq_mpoly
 
 from rewrite.ring import Ring
 from rewrite.rule import Var
-from rewrite.terms import CACHED, VECTOR, Factor, Node, flatten, head_of, nest, vector_of
+from rewrite.terms import CACHED, VECTOR, Atom, Factor, Node, flatten, head_of, nest, vector_of
 from thetadiag import _components as components
 from thetadiag._components import PRIME, Sample
 from thetadiag._theory.catalogue import Catalogue
@@ -45,6 +45,18 @@ def ratio(left: int, right: int) -> Fraction | None:
             if numerator <= 4096:
                 return Fraction(numerator, denominator)
     return None
+
+
+def unbound(side: Side, dots: set[Atom]) -> Side:
+    """The side with each `Acts` on these dots written as a δ⁴ line to them, which does not integrate them."""
+
+    def freed(factor: Factor) -> list[Factor]:
+        if head_of(factor) != "Acts" or not dots.issuperset(factor[3:5]):
+            return [factor]
+        x, y, u, w, p, word = nest(factor).args
+        return [flatten(Node("End", (x, y, u + ":", p, word))), flatten(Node("End", (u, w, u + ":", p, ())))]
+
+    return [(number, [f for factor in factors for f in freed(factor)]) for number, factors in side] if dots else side
 
 
 def _plain(value: Any) -> Any:

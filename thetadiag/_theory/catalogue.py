@@ -18,7 +18,7 @@ from .elements import ElementBook
 
 _PACKAGE = Path(__file__).parent.parent
 _FOLDER = _PACKAGE / "_rules" if (_PACKAGE / "_rules").is_dir() else _PACKAGE.parent / "rules"
-_IDENTITIES = "notation strategy leibniz derivatives words indices deltas lines fierz expansion sigma dimension"
+_IDENTITIES = "notation strategy leibniz derivatives words indices deltas lines fierz expansion free sigma dimension"
 
 
 class RuleFile(NamedTuple):
@@ -31,6 +31,9 @@ class RuleFile(NamedTuple):
 
 Files = tuple[RuleFile, ...]
 
+_READ: set[RuleFile] = set()
+"""The shipped files as this process has read them. A trace cannot claim to be one."""
+
 
 class Catalogue(ElementBook):
     """The rules of some files, which are given in an order in which each follows those that it uses."""
@@ -42,7 +45,7 @@ class Catalogue(ElementBook):
         self.origins: dict[Source, str] = {}
         for origin, name, text in files:
             self.origins[source := Source(name, text)] = origin
-            self.load(source, first=origin == "user")
+            self.load(source, first=origin == "user", tested=(origin, name, text) in _READ)
 
     @cached_property
     def planner(self) -> Planner:
@@ -104,4 +107,5 @@ def gather(
 
 
 def _shipped(name: str) -> RuleFile:
-    return RuleFile("shipped", f"rules/{name}", (_FOLDER / name).read_text("utf-8"))
+    _READ.add(file := RuleFile("shipped", f"rules/{name}", (_FOLDER / name).read_text("utf-8")))
+    return file
