@@ -17,6 +17,7 @@ from ._theory.theory import PathLike, Theory
 
 if TYPE_CHECKING:
     from ._audit.report import Audit
+    from ._views.derivation import Derivation
 
 _EXAMPLES = Path(__file__).parent / "examples"
 
@@ -103,6 +104,35 @@ class Diagram:
         from ._audit.report import audit_run
 
         return audit_run(Run(self._problem), seed)
+
+    def derivation(
+        self,
+        *,
+        steps: bool = False,
+        branch: str = "",
+        rule: str = "",
+        depth: int | None = None,
+        counts: bool = False,
+        audit: bool = False,
+        max_shown: int | None = None,
+        max_kept: int | None = None,
+    ) -> Derivation:
+        """The derivation of Z, for reading: an outline, unless these options of `thetadiag trace` ask for more."""
+        from ._views.derivation import Derivation
+        from ._views.options import Options
+
+        shown = Options.shown if max_shown is None else max_shown
+        kept = Options.kept if max_kept is None else max_kept
+        options = Options(
+            steps=steps, branch=str(branch), rule=rule, depth=depth, counts=counts, audit=audit, shown=shown, kept=kept
+        )
+        return Derivation._of(self._problem, options)
+
+    def draw(self, style: str = "svg") -> str:
+        """A picture of the superdiagram, as `svg` or `tikz`."""
+        from ._views.pictures import draw
+
+        return draw(self._graph, self.theory._catalogue.elements, self.name, style)
 
     def write_trace(self, path: PathLike) -> None:
         """Store the derivation in JSON Lines, for `audit_trace`."""

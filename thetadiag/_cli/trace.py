@@ -1,0 +1,64 @@
+"""Show the derivation of Z as an outline, step by step, or with its θ-diagrams drawn. Or store it for an audit."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from contextlib import nullcontext
+
+from rewrite.errors import InputError
+from thetadiag._output import writing
+from thetadiag._views import write_view
+from thetadiag._views.options import Options
+
+from . import options
+
+EXAMPLE = """\
+  thetadiag trace paper-Z578
+  thetadiag trace paper-Z578 --branch 1 --steps
+  thetadiag trace paper-three-vector --format html -o three-vector.html"""
+
+_VIEW = ("steps", "branch", "rule", "depth", "counts", "audit")
+_ONLY = {"ascii": "text", "fragment": "latex"}
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help=options.DIAGRAM_HELP)
+    parser.add_argument("--format", choices=("text", "latex", "html", "jsonl"), default="text", help="(text)")
+    parser.add_argument("-o", "--output", metavar="FILE", help="write here, and not to standard output")
+    parser.add_argument("--ascii", action="store_true", help="text without Unicode")
+    parser.add_argument("--fragment", action="store_true", help="LaTeX without a preamble, to \\input")
+    group, default = parser.add_argument_group("what to show"), Options()
+    group.add_argument("--steps", action="store_true", help="open every step")
+    group.add_argument("--branch", default="", metavar="N.N", help="one branch, such as 2.3, or a lemma, such as L4")
+    group.add_argument("--rule", default="", metavar="NAME", help="the steps of one rule")
+    group.add_argument("--depth", type=options.positive, metavar="N", help="open this many levels of branches")
+    group.add_argument("--counts", action="store_true", help="count all steps by rule")
+    group.add_argument("--audit", action="store_true", help="check each step, and show its verdict")
+    for name, what in ("shown", "on a page"), ("kept", "held in memory for subtotals"):
+        limit = getattr(default, name)
+        told = f"steps and branches {what} ({limit})"
+        group.add_argument(f"--max-{name}", type=options.positive, default=limit, metavar="N", help=told)
+    options.add_theory(parser)
+
+
+def run(arguments: Namespace) -> int:
+    style, view = arguments.format, {name: getattr(arguments, name) for name in _VIEW}
+    for name in (*_ONLY, *_VIEW):
+        if getattr(arguments, name) and (style == "jsonl" or _ONLY.get(name, style) != style):
+            raise InputError(f"--{name} does not go with --format {style}")
+    problem = options.diagram_of(options.source_of(arguments.file, arguments), arguments)._problem
+    with writing(arguments.output) as stream:
+        if style == "jsonl":
+            from thetadiag._progress import describe_run, progress
+            from thetadiag._run import Run
+            from thetadiag._trace.write import write_trace
+
+            derivation = Run(problem)
+            with nullcontext() if stream.isatty() else progress(lambda: describe_run(derivation)):
+                write_trace(problem, stream, derivation)
+            return 0
+        view |= {"shown": arguments.max_shown, "kept": arguments.max_kept}
+        sound = write_view(problem, stream, style, ascii=arguments.ascii, fragment=arguments.fragment, **view)
+    if not sound:
+        options.note("the audit did not pass")
+    return 0 if sound else 1

@@ -1,0 +1,138 @@
+"""A formula as a row of symbols, and its spelling in LaTeX and MathML. No text of a user's is ever markup."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Sequence
+from html import escape
+from typing import Literal, NamedTuple
+
+from .ascii import BAR, DOT, greek
+
+
+class Symbol(NamedTuple):
+    text: str
+    kind: Literal["variable", "word", "number", "fraction", "operator", "mark", "gap"] = "variable"
+    """A word is upright. An operator has space around it, and a mark has none. A line may break at a gap."""
+    accent: str = ""
+    sub: Sequence[Symbol] = ()
+    sup: Sequence[Symbol] = ()
+
+
+Maths = list[Symbol]
+
+GAP = Symbol("", "gap")
+
+_LIKE_LATIN = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
+_COMMANDS = {
+    "−": "-", "·": r"\cdot ", "×": r"\times ", "±": r"\pm ", "∫": r"\int\!", "…": r"\ldots ", "→": r"\to ",
+    "⟨": r"\langle ", "⟩": r"\rangle ", "′": r"\prime ", "∂": r"\partial ", "ε": r"\epsilon ", "\\": r"\backslash ",
+    "^": r"\wedge ", "~": r"\sim ", "<": "<", ">": ">", "|": "|",
+}  # fmt: skip
+_IN_TEXT = {
+    "\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}", "<": r"\textless{}",
+    ">": r"\textgreater{}", "|": r"\textbar{}", '"': "''", "`": r"\textasciigrave{}", "–": "--", "—": "---", "’": "'",
+    "ß": r"\ss{}", "ø": r"\o{}", "[": "{[}", "]": "{]}", "-": "-{}",
+}  # fmt: skip
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0307\u0308\u030c\u0327", "`'^~=.\"vc", strict=True))
+
+
+def mark(text: str, sub: Sequence[Symbol] = (), sup: Sequence[Symbol] = ()) -> Symbol:
+    return Symbol(text, "mark", "", sub, sup)
+
+
+def number(value: object) -> Symbol:
+    return Symbol(str(value), "fraction" if "/" in str(value) else "number")
+
+
+def operator(text: str) -> Symbol:
+    return Symbol(text, "operator")
+
+
+def latex_text(text: str) -> str:
+    r"""Running text that pdflatex takes without any package. A letter that it lacks is given by its code point.
+
+    >>> print(latex_text("a_b% é я"))
+    a\_b\% \'{e} {[}U+044F{]}
+    """
+    pieces: list[str] = []
+    for c in unicodedata.normalize("NFD", text):
+        if c in _ACCENTS and pieces:
+            pieces[-1] = f"\\{_ACCENTS[c]}{{{pieces[-1]}}}"
+        elif c in _IN_TEXT or c.isascii():
+            pieces.append(_IN_TEXT.get(c) or ("\\" + c if c in "#$%&_{}" else c if c.isprintable() else " "))
+        else:
+            pieces.append(f"${known}$" if (known := _command(c)) else f"{{[}}U+{ord(c):04X}{{]}}")
+    return "".join(pieces)
+
+
+def _command(c: str) -> str:
+    name = greek(c) if "Α" <= c <= "ω" else None
+    return _COMMANDS.get(c) or _LIKE_LATIN.get(c) or (f"\\{name} " if name else "")
+
+
+def _character(c: str) -> str:
+    if c.isascii() and (c.isalnum() or c in "()[]+=/,.{}"):
+        return "\\" + c if c in "{}" else c
+    return _command(c) or rf"\text{{{latex_text(c)}}}"
+
+
+def latex(maths: Sequence[Symbol]) -> str:
+    return "".join(map(_latex, maths))
+
+
+def _latex(symbol: Symbol) -> str:
+    text, kind, accent, sub, sup = symbol
+    if kind == "gap":
+        return r"\,\penalty900 "
+    if kind == "fraction":
+        return r"\tfrac{{{}}}{{{}}}".format(*text.split("/"))
+    body = "".join(map(_character, text))
+    if kind == "word" or (kind == "variable" and len(text) > 1):
+        body = rf"\math{'rm' if kind == 'word' else 'it'}{{{body}}}"
+    if accent:
+        body = rf"\{'dot' if accent == DOT else 'bar' if len(text) == 1 else 'overline'}{{{body}}}"
+    return body + (f"_{{{latex(sub)}}}" if sub else "") + (f"^{{{latex(sup)}}}" if sup else "")
+
+
+def mathml(maths: Sequence[Symbol]) -> str:
+    """Browsers break no line inside a formula, so each stretch up to a gap or a sign is one."""
+    stretches: list[Maths] = [[]]
+    for symbol in maths:
+        stretches[-1].append(symbol)
+        if symbol.kind == "gap" or (symbol.kind == "operator" and symbol.text != "·"):
+            stretches.append([])
+    return "<wbr>".join(f"<math>{''.join(map(_mathml, stretch))}</math>" for stretch in stretches if stretch)
+
+
+def _row(maths: Sequence[Symbol]) -> str:
+    inner = "".join(map(_mathml, maths))
+    return inner if len(maths) == 1 else f"<mrow>{inner}</mrow>"
+
+
+def _mathml(symbol: Symbol) -> str:
+    text, kind, accent, sub, sup = symbol
+    if kind == "gap":
+        return '<mspace width=".22em"/>'
+    if kind == "fraction":
+        return "<mfrac><mn>{}</mn><mn>{}</mn></mfrac>".format(*text.split("/"))
+    if kind == "operator":
+        spacing = 'lspace=".06em" rspace=".06em"' if text == "·" else 'form="infix"'
+        body = f"<mo {spacing}>{escape(text)}</mo>"
+    else:
+        tag = "mi" if kind == "variable" else "mn" if kind == "number" else "mtext"
+        body = f"<{tag}>{escape(text)}</{tag}>"
+    if accent:
+        body = f'<mover accent="true">{body}<mo stretchy="false">{"¯" if accent == BAR else "˙"}</mo></mover>'
+    tag = "msubsup" if sub and sup else "msub" if sub else "msup"
+    return f"<{tag}>{body}{''.join(_row(script) for script in (sub, sup) if script)}</{tag}>" if sub or sup else body
+
+
+def width(maths: Sequence[Symbol]) -> float:
+    """An estimate, in units of the size of the font."""
+    total = 0.0
+    for text, kind, _, sub, sup in maths:
+        own = {"gap": 0.2, "operator": 1.0, "fraction": 0.45 * len(text)}.get(kind)
+        total += own or sum(0.4 if c in "(),/" else 0.78 if c == "−" or c.isupper() else 0.52 for c in text)
+        total += 0.72 * max(width(sub), width(sup))
+    return total

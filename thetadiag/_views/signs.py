@@ -1,0 +1,47 @@
+"""Which exchanges of odd factors gave a step its sign."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import combinations, product
+from typing import NamedTuple
+
+from rewrite.signature import Signature
+from rewrite.steps import Summand
+from rewrite.terms import Factor, nest
+
+Pair = tuple[Factor, Factor]
+
+
+class Exchanges(NamedTuple):
+    """Each pair gives −1. A group of them that gives +1 is left out."""
+
+    forward: list[Pair]
+    """The first passes the second as the matched factors come to the front of the term."""
+    back: list[Pair]
+    """The first passes the second as the new factors go to their sorted places."""
+    inside: bool
+    """Two odd derivatives pass each other within the rule."""
+    twice: Factor | None
+    """An odd factor that would stand twice, and so makes the summand 0."""
+
+    @property
+    def sign(self) -> int:
+        return 0 if self.twice else -1 if (len(self.forward) + len(self.back) + self.inside) % 2 else 1
+
+
+def odd_ones(factors: Sequence[Factor], signature: Signature) -> list[Factor]:
+    return [factor for factor in factors if signature.odd(nest(factor))]
+
+
+def exchanges(before: Sequence[Factor], summand: Summand, others: Sequence[Factor], signature: Signature) -> Exchanges:
+    """`others` are the factors of the term that the step leaves alone."""
+    old, new, standing = (odd_ones(factors, signature) for factors in (before, summand.factors, others))
+
+    def passed(moved: list[Factor]) -> list[Pair]:
+        pairs = [(a, b) for a, b in (*combinations(moved, 2), *product(moved, standing)) if a > b]
+        return pairs if len(pairs) % 2 else []
+
+    twice = [factor for factor, n in Counter([*new, *standing]).items() if n > 1]
+    return Exchanges(passed(old), passed(new), summand.exchange < 0, min(twice, default=None))
