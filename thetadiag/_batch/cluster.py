@@ -39,9 +39,11 @@ class ClusterPool:
         self._done: SimpleQueue[Any] = SimpleQueue()
         with ExitStack() as stack:
             warned = stack.enter_context(_quiet())
+            # A client that fails to connect, or is interrupted, would hang in its finaliser and show a traceback.
+            client = type("Client", (self._dask.Client,), {"__del__": lambda _: None})
             try:
-                self._client = self._dask.Client(address, set_as_default=False, name="thetadiag")
-            except (OSError, ValueError) as error:
+                self._client = client(address, set_as_default=False, name="thetadiag")
+            except Exception as error:
                 hint = "Give the address that `dask scheduler` prints, such as tcp://HOST:8786."
                 raise InputError(f"no Dask scheduler answers at {address}: {error}", hint=hint) from None
             stack.callback(self._disconnect)
