@@ -15,6 +15,7 @@ from . import svg
 from .blocks import Block, Equation, Fold, Formula, Heading, Line, Link, Name, Page, Phrase, Section, Table, Term
 from .layout import Places
 from .maths import mathml
+from .phrases import LEGEND
 from .pictures import diagram_figure, term_figure
 from .prose import pieces
 from .shapes import corners
@@ -56,13 +57,6 @@ _PAGE = """<!DOCTYPE html>
 </body>
 </html>
 """
-_LEGEND = (
-    "A black dot is ∫d²θ, and a white dot ∫d²θ̄. A square is not integrated.",
-    "A triangle is a dot with a bare θ.",
-    "A dashed line is 2 θ p θ̄, and a solid line is its exponential.",
-    "A double line is δ²(θ_xy), and a ring is δ²(θ_x). A cross is θ_0 = 0.",
-    "A wavy line is δ⁴, between points of superspace on grey.",
-)
 
 
 def html_of(page: Page) -> str:
@@ -73,7 +67,7 @@ def html_of(page: Page) -> str:
     folder = files(__package__)
     return _PAGE.format(
         policy=_POLICY, name=markup(page.name), style=(folder / "page.css").read_text("utf-8"), rules=rules, body=body,
-        legend="".join(f"<li>{writer.phrase([text])}</li>" for text in _LEGEND), data=writer.data(),
+        legend="".join(f"<li>{writer.phrase([text])}</li>" for text in LEGEND), data=writer.data(),
         script=(folder / "page.js").read_text("utf-8"),
     )  # fmt: skip
 
@@ -109,7 +103,7 @@ class Writer:
                 return f'<details class="fold">{summary}{self.blocks(block.blocks, False)}</details>'
             case Section():
                 title = f'<b class="address">{block.address}</b> {self.phrase(block.title)}'
-                total = f'<span class="subtotal">= {self.phrase(block.subtotal)}</span>'
+                total = f'<span class="subtotal"><small>subtotal</small> {self.phrase(block.subtotal)}</span>'
                 state = " open" * (opened and any(not (isinstance(b, Fold) and b.quiet) for b in block.blocks))
                 summary, body = f"<summary>{title}{total}</summary>", self.blocks(block.blocks, opened)
                 return f'<details class="branch" id="branch-{block.address}"{state}>{summary}{body}</details>'
@@ -127,7 +121,7 @@ class Writer:
             self._steps[step.number] = [self._picture(term, marked, context.places) for term, marked in sides if term]
         before = self.phrase([Formula(step.before)]) if step.before else ""
         arrow = ' <span class="arrow">→</span> ' * bool(before and step.after)
-        number = f"<small>step {step.number}</small>" * bool(step.number)
+        number = f"<small>step {step.number} </small>"
         return (
             f'<div class="step" id="step-{step.number}" data-rule="{markup(step.rule)}" tabindex="-1">'
             f"<p>{number}{self.phrase([Name(step.rule), ': ' * bool(step.title), *step.title])}</p>"

@@ -8,6 +8,7 @@ from itertools import groupby
 from .blocks import Block, Equation, Fold, Formula, Heading, Line, Link, Name, Page, Phrase, Section, Table, Term
 from .layout import FONT
 from .maths import latex, latex_text, width
+from .phrases import LEGEND
 from .pictures import diagram_figure, term_figure
 from .prose import pieces
 from .sums import size
@@ -42,7 +43,8 @@ def latex_of(page: Page, fragment: bool = False) -> str:
     if page.graph:
         lines.append(rf"\thetaheading{{\large {latex_text(page.name)}}}\vspace{{-1ex}}")
         lines.append(rf"\thetafit{{\thetapicture{{{tikz_of(diagram_figure(page.graph, page.elements))}}}}}")
-    body = "\n".join([STYLES + _MACROS, *lines, *writer.blocks(page.blocks, 0), r"\par\endgroup"])
+    blocks = [*page.blocks, *([] if fragment else [Line([" ".join(LEGEND)], "aside")])]
+    body = "\n".join([STYLES + _MACROS, *lines, *writer.blocks(blocks, 0), r"\par\endgroup"])
     return f"% Needs \\usepackage{{amsmath,tikz}}.\n{body}\n" if fragment else f"{_PREAMBLE}{body}\n\\end{{document}}\n"
 
 
@@ -134,8 +136,7 @@ class _Writer:
         figure = term_figure(scene, term.places)
         if figure is None:
             return rf"\hangindent=1em ${{}}= {latex(beside)}$\par"
-        times = r"\times{}" * any(symbol.kind != "mark" for symbol in beside)
-        factor, caption = f"${latex(beside)}{times}$" * bool(beside), ""
+        factor, caption = f"${latex(beside)}$" * bool(beside), ""
         picture = rf"\thetapicture{{{tikz_of(figure)}}}"
         if order:
             caption = rf"\thetaaside{{odd factors in the order ${latex(order)}$}}"

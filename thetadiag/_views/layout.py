@@ -45,14 +45,15 @@ def superdiagram_positions(scene: Scene) -> Positions:
     names = sorted(name for (name,) in scene.markers)
     pairs = [(ends[0][0], ends[1][0]) for ends in map(anchors, scene.links)]
     near = {a: b for pair in pairs for a, b in (pair, pair[::-1]) if a in scene.outside}
-    at = _arranged(names, pairs, [near[name] for name in scene.outside])
+    rim = [near[name] for name in scene.outside]
+    at = _arranged(names, pairs, rim if len(set(rim)) > 1 else scene.outside)
     unit = _unit(scene, at, 66)
     legs = [link for link in scene.links if any(name in near for (name,) in anchors(link))]
     widest = max((width(link.stretches[0].label) for link in legs), default=0)
     for name, vertex in near.items():
         way = (at[name] - at[vertex]) / abs(at[name] - at[vertex])
         reach = max(40, 10 + FONT * widest) / unit
-        level = len(near) == 2 == len(set(near.values())) and abs(way.real) > 0.6
+        level = len(near) == 2 and abs(way.real) > 0.6
         at[name] = at[vertex] + reach * (way.real / abs(way.real) if level else way)
     return {name: _rounded(z * unit) for name, z in at.items()}
 

@@ -92,6 +92,7 @@ def _latex(symbol: Symbol) -> str:
         body = rf"\math{'rm' if kind == 'word' else 'it'}{{{body}}}"
     if accent:
         body = rf"\{'dot' if accent == DOT else 'bar' if len(text) == 1 else 'overline'}{{{body}}}"
+    body = f"{{{body}}}" if text == "·" else body
     return body + (f"_{{{latex(sub)}}}" if sub else "") + (f"^{{{latex(sup)}}}" if sup else "")
 
 
@@ -123,7 +124,8 @@ def _mathml(symbol: Symbol) -> str:
         tag = "mi" if kind == "variable" else "mn" if kind == "number" else "mtext"
         body = f"<{tag}>{escape(text)}</{tag}>"
     if accent:
-        body = f'<mover accent="true">{body}<mo stretchy="false">{"¯" if accent == BAR else "˙"}</mo></mover>'
+        above = f'<mpadded voffset=".12em"><mtext>{"¯" if accent == BAR else "˙"}</mtext></mpadded>'
+        body = f'<mover accent="true">{body}{above}</mover>'
     tag = "msubsup" if sub and sup else "msub" if sub else "msup"
     return f"<{tag}>{body}{''.join(_row(script) for script in (sub, sup) if script)}</{tag}>" if sub or sup else body
 

@@ -21,8 +21,8 @@ from .subtotals import Subtotals
 from .theta import scene_of
 from .tree import Branch, Move, Tree
 
-_BRANCHES = 36
-"""The outline opens a further level only if it then has no more branches than this."""
+_BRANCHES, _LATE_BRANCHES = 36, 10
+"""The outline opens a further level only if it then has no more branches: before the integrals, and from them on."""
 _FACTORS = 14
 """A term with more is shown only where the strategy makes a choice."""
 _TERMS = 20
@@ -62,12 +62,12 @@ class Outline:
         """
         level, depth, count = [top], self._options.depth, 0
         first = top.moves[-1].stage if top.children else ""
-        stages = self._early if first in self._early else [first]
+        stages, most = (self._early, _BRANCHES) if first in self._early else ([first], _LATE_BRANCHES)
         while level and depth != 0:
             whole = self._options.steps or depth is not None
             level = [b for b in level if b.children and (whole or b.moves[-1].stage in stages)]
             below = [child for branch in level for child in branch.children]
-            if not whole and count and count + len(below) > _BRANCHES:
+            if not whole and count and count + len(below) > most:
                 break
             self._open.update(level)
             level, count, depth = below, count + len(below), depth and depth - 1

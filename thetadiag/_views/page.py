@@ -12,6 +12,9 @@ from .phrases import counted
 from .subtotals import Subtotals
 from .tree import Tree, rewritten
 
+_RESULT = 100
+"""The most terms of a result that an outline on paper writes out."""
+
 
 class Composer:
     def __init__(self, tree: Tree, subtotals: Subtotals, folding: bool) -> None:
@@ -37,7 +40,7 @@ class Composer:
         if focus.ending == "vanishes":
             blocks.append(Line(["= ", *outline.subtotal(focus, self._options.shown)]))
         elif tree.closing:
-            blocks.append(Line(["So far the sum is ", *outline.subtotal(focus, 60)]))
+            blocks.append(Line(["So far it comes to ", *outline.subtotal(focus, 60)]))
         return [*blocks, *outline.flat(tree.closing), *self._lemmas()]
 
     def _lemmas(self) -> list[Block]:
@@ -99,7 +102,7 @@ class Composer:
         count = sum(map(len, terms.values()))
         if self._tree.focus is self._tree.root:
             blocks.append(Heading("Result"))
-            if count > self._options.shown:
+            if count > (self._options.shown if self._options.steps or self._folding else _RESULT):
                 command = Name("thetadiag eval" if run.problem.graph else "thetadiag reduce")
                 blocks.append(Line([f"It has {count:,} terms, which ", command, " prints."]))
             else:
@@ -131,14 +134,10 @@ class Composer:
             outcomes[next(o for o in ("failed", "unchecked", "assumption", "definition", "passed") if o in pair)] += n
         told = [f"{outcomes[outcome]:,} {outcome}" for outcome in ("passed", "failed", "unchecked")]
         told += [counted(outcomes[kind], kind) for kind in ("definition", "assumption") if outcomes[kind]]
-        whole = phrases.verdict_line(tree.conclusion)
+        faults = [(move.verdict, f"Step {move.number}, ", Name(move.name)) for move in tree.faults if move.verdict]
         return [
             Heading("Audit"),
             Line([f"{counted(tree.steps, 'step')}: {', '.join(told)}."], "plain" if tree.sound else "warning"),
-            *(
-                Line([f"Step {move.number}, ", Name(move.name), ", ", *phrases.verdict_line(verdict).phrase], "warning")
-                for move in tree.faults
-                if (verdict := move.verdict)
-            ),
-            whole._replace(phrase=["The result as a whole, ", *whole.phrase]),
+            *(phrases.verdict_line(verdict, [number, name]) for verdict, number, name in faults),
+            phrases.verdict_line(tree.conclusion, ["The result as a whole"]),
         ]

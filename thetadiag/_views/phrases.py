@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 from rewrite.rule import Rule
@@ -19,6 +20,14 @@ from .tree import Move
 if TYPE_CHECKING:
     from thetadiag._audit.auditor import Verdict
 
+LEGEND = (
+    "A black dot is ∫d²θ, and a white dot ∫d²θ̄. A square is not integrated.",
+    "A triangle is a dot with a bare θ.",
+    "A dashed line is 2 θ p θ̄, and a solid line is its exponential.",
+    "A double line is δ²(θ_xy), and a ring is δ²(θ_x). A cross is θ_0 = 0.",
+    "A wavy line is δ⁴, between points of superspace on grey.",
+)
+
 _KINDS = {
     "start": "The input, with its factors in sorted order",
     "rename": "Summed indices take their standard names",
@@ -32,7 +41,7 @@ _KINDS = {
     "vanish": "The sum is 0 for all four-dimensional momenta",
 }
 _MARKS = {"definition": "Definition", "assume": "ASSUMED"}
-_PAIRS_NAMED = 3
+_PAIRS_NAMED = 5
 
 
 def counted(n: int, one: str, many: str = "") -> str:
@@ -73,8 +82,8 @@ def summary(moves: Sequence[Move]) -> Phrase:
     return ["by the definitions of " if defined else "by ", *phrase, f" [audit: {worst}]" * bool(verdicts)]
 
 
-def verdict_line(verdict: Verdict) -> Line:
-    phrase: Phrase = [f"audit: replay {verdict.replay}, meaning {verdict.meaning}"]
+def verdict_line(verdict: Verdict, subject: Sequence[Span] = ("audit",)) -> Line:
+    phrase: Phrase = [*subject, f": replay {verdict.replay}, meaning {verdict.meaning}"]
     if verdict.detail:
         phrase += [": ", Name(" ".join(verdict.detail.split()))]
     return Line(phrase, "aside" if verdict.ok else "warning")
@@ -87,19 +96,20 @@ def sign_phrase(sign: int, found: Exchanges) -> Phrase:
         return ["0, as the odd factor ", twice, " would stand twice"]
     causes: list[Phrase] = []
     if found.forward:
-        causes.append([*_passing(found.forward), " on the way to the front"])
+        causes.append([*_passing(found.forward), " to the front"])
     if found.inside:
         causes.append(["odd derivatives pass each other within the rule"])
     if found.back:
-        causes.append([*_passing(found.back), " on the way into sorted order"])
+        causes.append([*_passing(found.back), " in sorting"])
     if found.sign != sign:
         causes.append(["an odd factor passes one that the step leaves alone"])
     return ["−1, as ", *joined(causes, "; ")]
 
 
 def _passing(pairs: list[Pair]) -> Phrase:
-    named = joined([formula(a), " passes ", formula(b)] for a, b in pairs[:_PAIRS_NAMED])
-    return [*named, f" and {len(pairs) - _PAIRS_NAMED} more pairs swap" * (len(pairs) > _PAIRS_NAMED)]
+    movers = groupby(pairs[:_PAIRS_NAMED], lambda pair: pair[0])
+    passes = ([formula(a), " passes ", *joined(([formula(b)] for _, b in run), " and ")] for a, run in movers)
+    return [*joined(passes), f" and {len(pairs) - _PAIRS_NAMED} more pairs swap" * (len(pairs) > _PAIRS_NAMED)]
 
 
 def dropped(step: Step, signature: Signature) -> int:

@@ -73,14 +73,19 @@ class _Writer:
         yield from self._blocks(step.notes, inner)
 
     def _section(self, section: Section, margin: str) -> Iterator[str]:
-        label, inner = f"[{section.address}] ", margin + self._bar
-        body = list(self._blocks(section.blocks, inner))
-        if not body:
-            yield from self._wrapped([*section.title, ": ", *section.subtotal], margin, label)
+        """The summaries that open and close a brief branch share the lines of its title and its subtotal."""
+        label, title, subtotal = f"[{section.address}] ", section.title, section.subtotal
+        blocks = [block for block in section.blocks if not (isinstance(block, Fold) and block.quiet)]
+        if not blocks:
+            yield from self._wrapped([*title, ": " * bool(title), *subtotal], margin, label)
             return
-        yield from self._wrapped(section.title, margin, label)
-        yield from body
-        yield from self._filled(self._phrase(section.subtotal), f"{margin}{self._corner}{label}= ", margin + "    ")
+        if section.brief and len(blocks) > 1 and isinstance(blocks[0], Fold):
+            title, blocks = [*title, "; ", *blocks[0].summary], blocks[1:]
+        if section.brief and len(blocks) > 1 and isinstance(blocks[-1], Fold):
+            subtotal, blocks = [*subtotal, "; ", *blocks[-1].summary], blocks[:-1]
+        yield from self._wrapped(title, margin, label)
+        yield from self._blocks(blocks, margin + self._bar)
+        yield from self._filled(self._phrase(subtotal), f"{margin}{self._corner}{label}= ", margin + "    ")
 
     def _wrapped(self, phrase: Phrase, margin: str, lead: str = "") -> Iterator[str]:
         return self._filled(self._phrase(phrase), margin + lead, margin + " " * (len(lead) or 2))

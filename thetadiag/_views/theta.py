@@ -52,6 +52,8 @@ def drawn(term: Monomial, signature: Signature, elements: Elements) -> Drawn:
     beside = typeset.sum_maths([rest], signature, bracketed=bool(drawing.scene.markers))
     if drawing.scene.markers and abs(rest.number) == 1 and not (rest.scalars or rest.factors):
         beside.pop()
+    elif drawing.scene.markers:
+        beside += [GAP, mark("×")]
     odd, order = odd_ones(term.factors, signature), list[Symbol]()
     for factor in odd if len(odd) > 1 and not set(odd) <= set(drawing.undrawn) else ():
         indices = [typeset.index(atom) for atom in factor[1:] if atom[0] in signature.dummy]

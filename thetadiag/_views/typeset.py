@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from math import lcm
 from typing import Any
 
 from rewrite.signature import Signature
-from rewrite.terms import VECTOR, Atom, Factor, Node, head_of, nest, vector_atom, vector_of
+from rewrite.terms import CACHED, VECTOR, Atom, Factor, Node, head_of, nest, vector_atom, vector_of
 
 from . import sums
 from .ascii import BAR, DOT
@@ -30,6 +31,7 @@ def label(atom: Atom) -> Symbol:
     return name(atom[1:].rstrip("'"))
 
 
+@lru_cache(CACHED)
 def vector(atom: Atom, barred: bool = False, closed: bool = False) -> Maths:
     """Over its common denominator. A `closed` one stands in brackets unless it is a single name."""
     parts = vector_of(atom)
@@ -107,6 +109,7 @@ def _completes_point(before: Sequence[Any], arg: Any) -> bool:
     return any(isinstance(one, str) and isinstance(arg, str) and one[1:] + "'" == arg[1:] for one in before)
 
 
+@lru_cache(CACHED)
 def factor_maths(factor: Factor) -> Maths:
     node = nest(factor)
     match node:
