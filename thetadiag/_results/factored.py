@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import reduce
+from functools import cache, reduce
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly
@@ -60,12 +60,17 @@ def _content(numbers: Sequence[fmpq]) -> fmpq:
     return fmpq(abs(top) if numbers[0] > 0 else -abs(top), bottom)
 
 
+def _order(polynomial: fmpq_mpoly) -> tuple[int, list[tuple[list[tuple[int, int]], str]]]:
+    """Short ones first, in an order that unused generators do not change."""
+    return len(polynomial), [(powers, number) for number, powers in monomials(polynomial)]
+
+
 def _product(polynomial: fmpq_mpoly, scalars: Sequence[Factor], small: bool) -> Product:
     monomial = polynomial.term_content()
     rest = polynomial / monomial
     number, parts = rest.factor() if small or rest.is_constant() else (fmpq(1), [(rest, 1)])
     brackets = []
-    for part, power in sorted(parts, key=lambda item: (len(item[0]), str(item[0]))):
+    for part, power in sorted(parts, key=lambda item: _order(item[0]) if len(parts) > 1 else ()):
         content = _content(part.coeffs())
         number *= content**power
         terms = [Product(fmpq(n), [(scalars[k], p) for k, p in held], []) for n, held in monomials(part / content)]
@@ -84,7 +89,14 @@ class Style(NamedTuple):
     raised: str = "^{}"
 
 
-def words(terms: Sequence[Product], style: Style, depth: int = 0) -> Iterator[tuple[int, bool, str]]:
+def laid_out(
+    expression: Expression, style: Style, width: int, measure: Callable[[str], float] = len
+) -> list[tuple[int, str]]:
+    """The lines of the factored form, each with its depth in brackets."""
+    return lines(list(_words(factored(expression), style._replace(power=cache(style.power)))), width, measure)
+
+
+def _words(terms: Sequence[Product], style: Style, depth: int = 0) -> Iterator[tuple[int, bool, str]]:
     """The stretches between which a line may break: each with its depth in brackets, and whether it should start one.
 
     A term with a bracket or a tail of its own should.
@@ -99,7 +111,7 @@ def words(terms: Sequence[Product], style: Style, depth: int = 0) -> Iterator[tu
         bare = lead in ("", "+ ") and [power for _, power in term.brackets] == [1]
         opening, closing = ("", "") if bare else style.brackets
         for inner, power in term.brackets:
-            stretches = list(words(inner, style, depth + (not bare)))
+            stretches = list(_words(inner, style, depth + (not bare)))
             stretches[0] = level, fresh, lead + opening + stretches[0][2]
             last = stretches[-1]
             stretches[-1] = *last[:2], last[2] + closing + (style.raised.format(power) if power > 1 else "")

@@ -53,7 +53,7 @@ def form(expression: Expression, origin: Origin, integrand: Integrand | None) ->
 
     notes = ["Euclidean metric: k.q = k1 q1 + ... + k4 q4. e_(1,2,3,4) = +1, and two e_ contract to +det."]
     if spinors:
-        notes += [f"chain(x,a,b,...,y) {CHAIN[0]}", CHAIN[1], SIGMA]
+        notes += [f"chain(x,a,b,...,y) {CHAIN[0]}", *CHAIN[1:], SIGMA]
     notes += ["den(p) is 1/p.p.", *integrand.notes()] if integrand else []
     kept = [(old, new) for old, new in [*vectors.items(), *symbols.items()] if new != f"[{old}]"]
     notes += [*origin.notes(), *renamings([*kept, *((f"the spinor {unprimed(x)}", s) for x, s in spinors.items())])]

@@ -14,7 +14,7 @@ from rewrite.terms import rational
 from rewrite.vectors import Vector
 
 from .expression import Expression, Names, vector
-from .given import fraction
+from .given import fraction, require_value
 from .origin import Origin
 from .substitution import replaced, substituted
 
@@ -42,6 +42,7 @@ class Integrand(NamedTuple):
         outside, wanted = [vector(x.momentum) for x in origin.outside], _loop_number(origin)
         lines, renamed = [vector(line.momentum) for line in origin.propagators], dict[str, str]()
         if len(_loops(lines, outside)) < wanted:
+            require_value(expression.factors(), "cannot be written in other momenta")
             taken = {*_names([*lines, *outside]), *Names.of(expression.factors()).vectors}
             new, renamed = _own_names(outside, taken)
             lines, outside = ([replaced(vectors.show(p), new) for p in side] for side in (lines, outside))

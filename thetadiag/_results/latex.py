@@ -11,8 +11,8 @@ from flint import fmpq
 
 from rewrite.ring import context
 
-from .expression import COLOURS, EPS, Expression, Factor, Term, monomials, unprimed, vector
-from .factored import Style, factored, lines, words
+from .expression import CHAINS, COLOURS, EPS, Expression, Factor, Term, monomials, unprimed, vector
+from .factored import Style, laid_out, lines
 from .integrand import Integrand
 from .naming import SIGMA, Namer, ascii_name, combination, mentioned, renamings
 from .origin import Origin
@@ -21,7 +21,7 @@ _VECTOR_INDICES, _SPINOR_INDICES = "mu nu rho sigma kappa lambda tau omega", "al
 _LETTERS = {c: ascii_name(c) for c in "αβγδζηθικλμνξπρστυχψωΓΔΘΛΞΠΣΥΦΨΩℓ"}
 _LETTERS |= {"ε": "varepsilon", "ϵ": "epsilon", "ϑ": "vartheta", "ϱ": "varrho", "φ": "varphi", "ϕ": "phi"}
 _TRACES = {"Tr": "", "TrEven": r"_{\mathrm{even}}", "TrOdd": r"_{\mathrm{odd}}"}
-_WIDTH = 62
+_WIDTH = 58
 """Printed characters that fit on a line of the standard article class."""
 
 
@@ -49,7 +49,9 @@ class _Writer:
         names = mentioned(expression, integrand, "LaTeX")
         self._expression, self._integrand = _with_sigma_mu_nu(expression), integrand
         linear = [e for e in origin.polarisations if _is_linear(expression, e)]
-        self.open = dict(zip(linear, _indices(_VECTOR_INDICES), strict=False))
+        matrices = any(factor.head in (*CHAINS, *_TRACES) for factor in expression.factors())
+        self._letters = _VECTOR_INDICES.replace("sigma", "") if matrices else _VECTOR_INDICES
+        self.open = dict(zip(linear, _indices(self._letters), strict=False))
         spinors = zip(dict.fromkeys([*origin.spinors, *names.spinors]), _indices(_SPINOR_INDICES), strict=False)
         self.spinors = {x: rf"\dot{index}" if x.endswith("'") else index for x, index in spinors}
         namer = Namer(("Z", r"\sigma", r"\delta", r"\epsilon", r"\varepsilon"), _variant)
@@ -68,7 +70,7 @@ class _Writer:
         low = " ".join(index for x, index in self.spinors.items() if not x.endswith("'"))
         high = " ".join([*self.open.values(), *(index for x, index in self.spinors.items() if x.endswith("'"))])
         z = "Z" + f"^{{{high}}}" * bool(high) + f"_{{{low}}}" * bool(low)
-        (_, first), *others = lines(list(words(factored(self._expression), style)), _WIDTH, _printed)
+        (_, first), *others = laid_out(self._expression, style, _WIDTH, _printed)
         rows = [f"{z} &= {first}", *("&" + r"\quad " * min(depth + 1, 3) + "{}" + line for depth, line in others)]
         if self._integrand:
             measure = "".join(rf"\int\! d^4 {self._vectors[k]}\, " for k in self._integrand.loops)
@@ -97,7 +99,7 @@ class _Writer:
         return f"{self._vectors[a]}^{{{2 * n}}}" if a == b else rf"({self._vectors[a]} \cdot {self._vectors[b]}){power}"
 
     def _tail(self, tail: Sequence[Factor]) -> list[str]:
-        dummies = islice(_indices(_VECTOR_INDICES), len(self.open), None)
+        dummies = islice(_indices(self._letters), len(self.open), None)
         return [self._factor(factor, dummies) for factor in tail]
 
     def _factor(self, factor: Factor, dummies: Iterator[str]) -> str:

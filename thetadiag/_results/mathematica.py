@@ -7,7 +7,7 @@ import re
 from thetadiag._text import _mathematica_names
 
 from .expression import CHAINS, COLOURS, EPS, TRACES, Expression, Factor, unprimed
-from .factored import Style, factored, lines, words
+from .factored import Style, laid_out
 from .integrand import Integrand
 from .naming import CHAIN, SIGMA, Namer, ascii_name, combination, mentioned, renamings
 from .origin import Origin
@@ -38,10 +38,10 @@ def mathematica(expression: Expression, origin: Origin, integrand: Integrand | N
         return f"LC[][{args}]" if factor.head in EPS else f"SP[{args}]" if args else symbols[factor.args[0]]
 
     style = Style(str, lambda factor, n: spelt(factor) + f"^{n}" * (n > 1), lambda tail: list(map(spelt, tail)))
-    body = [" " * (2 + 2 * depth) + line for depth, line in lines(list(words(factored(expression), style)), 110)]
+    body = [" " * (2 + 2 * depth) + line for depth, line in laid_out(expression, style, 110)]
     notes = [*_CONVENTIONS]
     if heads & {*CHAINS}:
-        notes += [f"sigmaChain[x,{{a,b,...}},y] {CHAIN[0]}", CHAIN[1]]
+        notes += [f"sigmaChain[x,{{a,b,...}},y] {CHAIN[0]}", *CHAIN[1:]]
     if heads & {*TRACES}:
         notes += [
             "sigmaTrace[{a,b,c,d,...}] is tr(a bbar c dbar ...). Its parts Even and Odd are without and with eps."

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 
 from flint import fmpq_mpoly
-
-from rewrite.ring import polynomial_text
 
 from .expression import Expression, Factor
 
@@ -18,30 +17,33 @@ def spelling(expression: Expression) -> Callable[[Factor], str]:
 
 
 def plain(expression: Expression) -> str:
-    return expanded(expression, spelling(expression))
-
-
-def expanded(expression: Expression, spell: Callable[[Factor], str]) -> str:
-    used = set(expression.used())
-    names = [spell(scalar) if scalar in used else "" for scalar in expression.scalars]
+    spell = spelling(expression)
+    names = list(map(spell, expression.scalars))
     return added(_multiplied(c, names, "*".join(map(spell, factors))) for factors, c in expression.terms)
 
 
 def _multiplied(coefficient: fmpq_mpoly, names: Sequence[str], tail: str) -> str:
-    """No name holds a sign between spaces, so those are where the terms part."""
-    text = polynomial_text(coefficient, names)
+    """FLINT's text, cut before each generator, has few distinct pieces. Each is respelt once."""
+
+    @cache
+    def respelt(piece: str) -> str:
+        position, _, rest = piece.partition(";")
+        name = names[int(position)]
+        return (f"({name})" if rest[:1] == "^" and "." in name else name) + rest.replace(" ", f"*{tail} ", bool(tail))
+
+    first, *pieces = str(coefficient).split("@")
+    text = first + "".join(map(respelt, pieces))
     if not tail:
         return text
-    text = text.replace(" + ", f"*{tail} + ").replace(" - ", f"*{tail} - ")
     unit = text in ("1", "-1") or text.endswith((" + 1", " - 1"))
     return text[:-1] + tail if unit else f"{text}*{tail}"
 
 
-def added(parts: Iterable[str], space: str = " ") -> str:
+def added(parts: Iterable[str]) -> str:
     """The sum of some texts, each of which may start with a minus sign.
 
     >>> added(["-a", "b", "-c"]), added([])
     ('-a + b - c', '0')
     """
     first, *others = [*parts] or ["0"]
-    return first + "".join([f"{space}- {part[1:]}" if part[0] == "-" else f"{space}+ {part}" for part in others])
+    return first + "".join([f" - {part[1:]}" if part[0] == "-" else f" + {part}" for part in others])

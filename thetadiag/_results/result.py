@@ -31,7 +31,7 @@ Spins = Mapping[str, int] | Mapping[int, int]
 Symbols = Mapping[str, int | Fraction | str]
 
 _BYTES_IN_A_TERM = 100
-_UNIQUE_UP_TO = 5
+_DIMENSIONS = 4
 _LARGEST_SHOWN = 300
 
 
@@ -73,11 +73,10 @@ class Result:
         return cls(total._expression, total._origin._replace(assumptions=assumed))
 
     def _vanishes(self) -> bool:
-        """Whether the end of a derivation is 0 in four dimensions. Most are in a form that is unique."""
+        """Whether the end of a derivation is 0 in four dimensions. No identity relates scalars of four vectors."""
         terms = self._expression.terms
         scalar = all([factor.head for factor in factors] in ([], ["eps"]) for factors, _ in terms)
-        unique = scalar and not self._origin.assumptions
-        if not terms or (unique and len(Names.of(self._expression.factors()).vectors) <= _UNIQUE_UP_TO):
+        if not terms or (scalar and len(Names.of(self._expression.factors()).vectors) <= _DIMENSIONS):
             return not terms
         from .values import vanishes
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from .expression import Expression, Factor
-from .factored import Style, factored, lines, words
+from .factored import Style, laid_out
 from .origin import Origin
 from .plain import plain, spelling
 
@@ -16,13 +16,15 @@ _WIDTH = 96
 
 
 def text(expression: Expression, origin: Origin, integrand: Integrand | None) -> str:
-    spell = spelling(expression)
+    # Without a diagram, only the primes of the term notation can tell which spinors are dotted.
+    bare = origin.diagram is None and any(factor.spinors for factor in expression.factors())
+    spell = Factor.notation if bare else spelling(expression)
 
     def power(factor: Factor, n: int) -> str:
         return spell(factor) if n == 1 else f"({spell(factor)})^{n}" if factor.head == "Dot" else f"{spell(factor)}^{n}"
 
     style = Style(str, power, lambda tail: list(map(spell, tail)))
-    (_, first), *others = lines(list(words(factored(expression), style)), _WIDTH)
+    (_, first), *others = laid_out(expression, style, _WIDTH)
     lead = "" if origin.diagram is None else "Z = "
     body = [lead + first, *(" " * (2 + 2 * depth) + line for depth, line in others)]
     if integrand:
