@@ -53,6 +53,19 @@ def primed(tree: Ast) -> Ast:
     return tree._replace(text=stem + "'" + tree.text[len(stem) :]) if stem and not stem.endswith("'") else tree
 
 
+def _with_braces(call: Ast, head: Head) -> Ast:
+    """In round brackets, F(x,a,b,y) is F[x,{a,b},y]. Where the list makes one prime due, the last name takes it."""
+    lists = [k for k, slot in enumerate(head.slots) if slot.many]
+    after = len(head.slots) - 1 - lists[0] if lists else 0
+    if len(lists) != 1 or len(call.items) < len(head.slots) - 1 or any(item.kind == "list" for item in call.items):
+        return call
+    front, back = call.items[: lists[0]], call.items[len(call.items) - after :]
+    middle = call.items[len(front) : len(call.items) - after]
+    if back and len(middle) % 2 and "alike" in head.attributes and not any("'" in t.text for t in (*front, *back)):
+        back = (*back[:-1], primed(back[-1]))
+    return call._replace(items=(*front, Ast("list", "", middle, call.offset), *back))
+
+
 class Reader:
     """Reads the expressions of one declaration. Without `variables` it reads a term, whose names are all literal."""
 
@@ -155,6 +168,8 @@ class Reader:
 
     def node(self, tree: Ast, operator: bool = False) -> Node:
         head = self.head(tree, operator)
+        if tree.kind == "call":
+            tree = _with_braces(tree, head)
         if len(tree.items) != sum(not slot.second for slot in head.slots):
             raise self.d.error(f"wrong number of arguments for {head.name}", tree, f"It is written {head.form()}.")
         written: list[Ast] = []

@@ -38,37 +38,28 @@ class Route(NamedTuple):
     window binds no name."""
 
 
-class _Answers:
-    """The matches on one shape, of as many of a plan's rules as have been needed."""
-
-    def __init__(self) -> None:
-        self.templates: list[Template] = []
-        self.asked = 0
-
-
 class Plan:
     def __init__(self, route: Route, planner: Planner) -> None:
         self.route, self._planner = route, planner
         self.rules: list[tuple[Rule, tuple[int, ...]]] = []
-        self._answers: dict[Any, _Answers] = {}
+        self._answers: dict[Any, tuple[list[Template], int]] = {}
+        """For each shape, the matches of as many of the rules as have been needed, and how many those are."""
 
     def first(self, shape: Any, window: Sequence[Factor], atoms: Atoms) -> Template | None:
         """The first match of a rule on a window of this shape whose tests hold for these atoms."""
-        answers = self._answers.get(shape)
-        if answers is None:
-            if len(self._answers) > CACHED // 16:
-                self._answers.clear()
-            answers = self._answers[shape] = _Answers()
-        templates = answers.templates
+        known, asked = self._answers.get(shape) or ([], 0)
+        untried = known
         while True:
-            for template in templates:
+            for template in untried:
                 if template.holds(atoms):
                     return template
-            if answers.asked == len(self.rules):
+            if asked == len(self.rules):
                 return None
-            rule, order = self.rules[answers.asked]
-            templates = self._planner.match(rule, (*order, *range(len(order), len(window))), window)
-            answers.templates, answers.asked = answers.templates + templates, answers.asked + 1
+            if len(self._answers) > CACHED // 16:
+                self._answers.clear()
+            rule, order = self.rules[asked]
+            untried = self._planner.match(rule, (*order, *range(len(order), len(window))), window)
+            known, asked = self._answers[shape] = known + untried, asked + 1
 
 
 class Planner:

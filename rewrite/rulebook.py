@@ -60,7 +60,10 @@ class Rulebook(Vocabulary):
             if d.keyword not in self.keywords:
                 hint = nearest(d.keyword, self.keywords) or "Indent a line that continues a declaration."
                 raise d.error(f"unknown declaration {d.keyword!r}", hint=hint)
-            self.keywords[d.keyword](d)
+            try:
+                self.keywords[d.keyword](d)
+            except RecursionError:
+                raise d.error("this declaration is nested too deeply") from None
 
     def add(self, rule: Rule, d: Declaration) -> None:
         """Add a rule, or replace one of that name from an earlier file."""

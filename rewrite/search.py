@@ -94,23 +94,20 @@ class Walker:
     def among(self, window: Window, near: set[int], term: Term) -> Application | None:
         """The first application on this window extended by one of `near`, and so on to the end of the plan."""
         known = self._known
-        application: Application | None
         for number in sorted(near):
             if number in window:
                 continue
             longer = (*window, number)
-            found = known.get(longer, known)
+            found: Any = known.get(longer, known)
             if found is known:
                 found = known[longer] = self.visit(longer)
             if type(found) is list:
                 for bucket in found:
                     if (further := bucket & term) and (application := self.among(longer, further, term)):
                         return application
-            elif found is self:
-                if application := self.close(longer, term):
-                    return application
-            elif found is not None:
-                application = found
+            elif type(found) is Application:
+                return found
+            elif found is not None and (application := self.close(longer, term)):
                 return application
         return None
 
@@ -174,7 +171,9 @@ class Walker:
             atoms += factor
         shape = (*[table.kinds[number] for number in window], *map(names.index, names))
         template = self._plan.first(shape, factors, atoms)
-        return template and _application(table, template, tuple([window[k] for k in template.order]), atoms)
+        if template is None:
+            return None
+        return _application(table, template, tuple([window[k] for k in template.order]), atoms)
 
 
 Probe = tuple[set[int] | None, int, Any]

@@ -10,6 +10,8 @@ from typing import TextIO
 
 from rewrite.errors import InputError
 
+_STREAMS = ("/dev/std", "/dev/fd/")
+
 
 @contextmanager
 def writing(path: str | os.PathLike[str] | None) -> Iterator[TextIO]:
@@ -18,7 +20,7 @@ def writing(path: str | os.PathLike[str] | None) -> Iterator[TextIO]:
         yield sys.stdout
         return
     target = os.path.realpath(path)
-    special = os.path.exists(path) and not os.path.isfile(path)
+    special = (os.path.exists(path) and not os.path.isfile(path)) or os.fspath(path).startswith(_STREAMS)
     draft = os.path.join(os.path.dirname(target), f".{os.path.basename(target)[:100]}.{os.getpid()}.part")
     try:
         with open(path if special else draft, "w", encoding="utf-8", newline="\n") as stream:

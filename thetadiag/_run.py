@@ -6,10 +6,8 @@ import gc
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from rewrite import terms as engine
 from rewrite.derivation import Derivation
 from rewrite.errors import Source
 from rewrite.rewriter import Budget, Event
@@ -19,10 +17,10 @@ from rewrite.terms import Node
 
 from ._diagram.model import Graph
 from ._limits import Limits
-from ._results.expression import Expression, Factor
-from ._results.result import Result, translation
+from ._results.result import Result
 from ._start import start_term
-from ._theory.catalogue import Catalogue, Files, catalogue
+from ._text import uncommented
+from ._theory.catalogue import Catalogue
 
 Form = Literal["expanded", "traces"]
 
@@ -48,7 +46,7 @@ class Problem(NamedTuple):
         """A result's `eps` and `chain` are read as `Eps` and `Chain`, which the rules bring to normal form."""
         start = [
             product._replace(factors=tuple(Node(_UNEXPANDED.get(head, head), args) for head, args in product.factors))
-            for product in catalogue.term(source)
+            for product in catalogue.term(source._replace(text=uncommented(source)))
         ]
         limits.enforce("terms", len(start), "the number of terms")
         return cls(catalogue, source, start, None, limits)
@@ -72,7 +70,7 @@ class Run:
     def __init__(
         self, problem: Problem, form: Form = "expanded", *, assume: bool = True, share: tuple[int, int] | None = None
     ) -> None:
-        self.problem, self.form, self._assume = problem, form, assume
+        self.problem, self.form = problem, form
         budget = Budget(problem.limits.steps, problem.limits.terms)
         self.derivation = Derivation(problem.catalogue.planner, problem.start, budget)
         self.derivation.share, self._shared = share, share is not None
@@ -86,9 +84,9 @@ class Run:
     def events(self) -> Iterator[Event]:
         yield from self.derivation.run(self._linear)
         if not self._shared:
-            yield from self._ending()
+            yield from self.ending()
 
-    def _ending(self) -> Iterator[Event]:
+    def ending(self) -> Iterator[Event]:
         """What depends on the sum as a whole, so that a share must leave it out."""
         derivation = self.derivation
         yield from derivation.proceed(self._last)
@@ -109,30 +107,4 @@ class Run:
 
     def result(self) -> Result:
         """The sum as it stands."""
-        problem, derivation = self.problem, self.derivation
-        result = Result._of(derivation, problem.graph)
-        if not self._shared:
-            return result
-        originals = {new: old for old, new in translation(derivation, derivation.terms(), problem.graph).items()}
-        share = Share(problem.catalogue.files, problem[1:], self.form, self._assume, originals)
-        return replace(result, _share=share)
-
-
-class Share(NamedTuple):
-    """What the sum of all shares needs, in whichever process, to go on where each of them stopped."""
-
-    files: Files
-    problem: tuple[Source, Sequence[Product], Graph | None, Limits]
-    form: Form
-    assume: bool
-    originals: dict[Factor, engine.Factor]
-
-    def conclude(self, total: Expression) -> Result:
-        run = Run(Problem(catalogue(self.files), *self.problem), self.form, assume=self.assume)
-        derivation, table = run.derivation, run.derivation.table
-        scalars = {original: factor for factor, original in self.originals.items()}
-        for factors, coefficient in total.over(tuple(scalars[g] for g in derivation.ring.generators)).terms:
-            key = table.insert(set(), [table.number(self.originals[factor]) for factor in factors])
-            derivation.sum[tuple(sorted(key))] = [derivation.rewriter.new_term(), coefficient]
-        deque(run._ending(), maxlen=0)
-        return run.result()
+        return Result._of(self.derivation, self.problem.graph)

@@ -116,6 +116,8 @@ class Auditor:
             verdict = self._compare(lambda: self.meaning.values(self._input, self._side(terms)))
         if self._outer or not self._started:
             return verdict.failing("the derivation is not finished")
+        if len(terms) < len(self._live):
+            return verdict.failing("equal terms are left uncollected")
         if graph and not all(self._signature.has(head_of(f), "final") for factors in terms for f in factors):
             return verdict.failing("a term of the result is not in normal form")
         return verdict

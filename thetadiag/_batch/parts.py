@@ -36,4 +36,4 @@ def finish_from(parts: Iterable[str], run: Run) -> None:
             entry[1] += derivation.ring.context.from_dict({tuple(powers): fmpq(n) for powers, n in monomials})
             if not entry[1]:
                 del derivation.sum[key]
-    deque(run._ending(), maxlen=0)
+    deque(run.ending(), maxlen=0)

@@ -29,8 +29,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("a", metavar="A", help=kinds)
     parser.add_argument("b", metavar="B", help="any of the same")
     options.add_theory(parser)
-    # A formula may start with a minus sign. This is how argparse tells such an argument from an option.
-    parser._negative_number_matcher = re.compile("-[^-]")
+    options.allow_leading_minus(parser)
 
 
 def run(arguments: Namespace) -> int:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
@@ -41,6 +42,11 @@ def add_theory(parser: ArgumentParser, *, diagrams: bool = True) -> None:
     for name, what in _LIMITS.items():
         default = getattr(Limits(), name)
         group.add_argument(f"--max-{name}", type=positive, default=default, metavar="N", help=f"{what} ({default})")
+
+
+def allow_leading_minus(parser: ArgumentParser) -> None:
+    """A formula may start with a minus sign. This is how argparse tells such an argument from an option."""
+    parser._negative_number_matcher = re.compile("-[^-]")
 
 
 def limits_of(arguments: Namespace) -> Limits:

@@ -26,6 +26,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--steps", action="store_true", help="show the derivation: as text, latex, html or jsonl")
     parser.add_argument("-o", "--output", metavar="FILE", help="write here, and not to standard output")
     options.add_theory(parser, diagrams=False)
+    options.allow_leading_minus(parser)
 
 
 def run(arguments: Namespace) -> int:

@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from rewrite import terms as engine
     from rewrite.derivation import Derivation, Terms
     from thetadiag._diagram.model import Graph
-    from thetadiag._run import Share
 
 Momenta = Mapping[str, Sequence[int | Fraction | str]]
 Spins = Mapping[str, int] | Mapping[int, int]
@@ -49,28 +48,16 @@ class Result:
 
     _expression: Expression
     _origin: Origin
-    _share: Share | None = None
-    """Set where this is one worker's part of a diagram."""
 
     @classmethod
     def _of(cls, derivation: Derivation, graph: Graph | None) -> Result:
         terms = derivation.terms()
-        known = translation(derivation, terms, graph)
+        known = _translation(derivation, terms, graph)
         scalars = tuple([known[generator] for generator in derivation.ring.generators])
         expression = Expression.collected(scalars, ((tuple([known[f] for f in fs]), c) for fs, c in terms.items()))
         assumed = tuple(sorted(rule.name for rule in derivation.assumptions()))
         origin = (Origin.of(graph) if graph else Origin())._replace(assumptions=assumed)
         return cls(expression.over(tuple(sorted(scalars))), origin)
-
-    @classmethod
-    def _sum(cls, parts: Sequence[Result]) -> Result:
-        """The whole, from all the shares of one diagram."""
-        total = cls(Expression.sum((1, part._expression) for part in parts), parts[0]._origin)
-        if shares := [part._share for part in parts if part._share]:
-            originals = {factor: original for share in shares for factor, original in share.originals.items()}
-            total = shares[0]._replace(originals=originals).conclude(total._expression)
-        assumed = tuple(sorted({name for part in (total, *parts) for name in part.assumptions}))
-        return cls(total._expression, total._origin._replace(assumptions=assumed))
 
     def _vanishes(self) -> bool:
         """Whether the end of a derivation is 0 in four dimensions. No identity relates scalars of four vectors."""
@@ -194,7 +181,7 @@ def for_results(limits: Limits) -> Limits:
     return replace(limits, size=max(limits.size, _BYTES_IN_A_TERM * limits.terms))
 
 
-def translation(derivation: Derivation, terms: Terms, graph: Graph | None) -> dict[engine.Factor, Factor]:
+def _translation(derivation: Derivation, terms: Terms, graph: Graph | None) -> dict[engine.Factor, Factor]:
     """Each of the engine's factors as a result holds it. The vertex 0, which goes by another name there, is 0 again."""
     labels = {vertex.label for vertex in graph.vertices} if graph else set()
     held = {*derivation.ring.generators, *(factor for factors in terms for factor in factors)}

@@ -12,7 +12,7 @@ from rewrite.errors import InputError, Place, Source, nearest
 from rewrite.plans import Planner
 from rewrite.syntax import declarations
 from thetadiag._limits import Limits
-from thetadiag._text import load
+from thetadiag._text import load, uncommented
 
 from .elements import ElementBook
 
@@ -92,7 +92,8 @@ def gather(
         if known:
             file = _shipped(f"theories/{given}.rules")
         else:
-            file = RuleFile("user", *load(given, limits or Limits(), encoding))
+            source = load(given, limits or Limits(), encoding)
+            file = RuleFile("user", source.name, uncommented(source) if "(*" in source.text else source.text)
         for d in declarations(Source(file.name, file.text), "use"):
             for word in d.words:
                 beside = os.path.join(os.path.dirname(given), word.text + ".rules")

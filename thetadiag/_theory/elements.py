@@ -142,6 +142,7 @@ class ElementBook(Rulebook):
     ) -> None:
         if not kind.name.isidentifier():
             raise d.error("the name of an element is made of letters and digits", d.words[0])
+        self.macros.pop(kind.name, None)  # X, Y and C are likely names for a vertex, and the identities are loaded.
         if kind.name in self.elements:
             del self.signature.heads[kind.name]
         odd = frozenset({"odd"} if isinstance(kind, LineKind) and kind.spinor else ())

@@ -7,8 +7,7 @@ import pytest
 import sympy
 from sympy.combinatorics import Permutation
 
-from thetadiag import Diagram, InputError, Result, Theory
-from thetadiag._run import Run
+from thetadiag import Diagram, InputError, Theory
 
 SCHOUTEN = "eps[a,b,c,d] e.f + eps[b,c,d,e] a.f + eps[c,d,e,a] b.f + eps[d,e,a,b] c.f + eps[e,a,b,c] d.f"
 FIERZ = "chain[1,{},2] chain[3,{},4] + chain[1,{},3] chain[4,{},2] + chain[1,{},4] chain[2,{},3]"
@@ -108,17 +107,8 @@ def test_a_result_is_immutable_and_pickles(evaluated):
         z._origin = None
 
 
-@pytest.mark.parametrize("name", ["v4-with-v3", "spinor-four-gauginos", "paper-two-three-vectors"])
-def test_shares_add_up_to_the_bytes_of_one_run(diagram_text, evaluated, name):
-    problem = Diagram(diagram_text(name))._problem
-    parts = [pickle.loads(pickle.dumps(Run(problem, share=(k, 2)).finish())) for k in range(2)]
-    assert Result._sum(parts).format("json") == evaluated(name).format("json")
-
-
-def test_assumptions_act_on_the_sum_of_shares_and_are_named(diagram_text, tmp_path):
+def test_assumptions_are_named(diagram_text, tmp_path):
     (tmp_path / "shell.rules").write_text("vector q1\nassume on-shell\n  q1.q1 -> 0\n")
-    diagram = Diagram(diagram_text("spinor-four-gauginos"), Theory(rules=tmp_path / "shell.rules"))
-    whole = diagram.evaluate()
-    assert whole.assumptions == ("on-shell",)
-    assert "# Assumed: on-shell." in str(whole)
-    assert str(Result._sum([Run(diagram._problem, share=(k, 2)).finish() for k in range(2)])) == str(whole)
+    z = Diagram(diagram_text("spinor-four-gauginos"), Theory(rules=tmp_path / "shell.rules")).evaluate()
+    assert z.assumptions == ("on-shell",)
+    assert "# Assumed: on-shell." in str(z)

@@ -1,0 +1,23 @@
+import pytest
+
+from thetadiag._cli import main
+
+
+@pytest.fixture
+def command(capsys):
+    """Run the command line in this process, and give its status, output and errors."""
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    def file(name, text):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        return tmp_path / name
+
+    return file

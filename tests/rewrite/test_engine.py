@@ -1,0 +1,203 @@
+"""The engine alone, on a small algebra: odd generators, operators on words, sums over a name, and vectors."""
+
+import subprocess
+import sys
+
+import pytest
+
+from rewrite.derivation import Derivation
+from rewrite.errors import InputError, LimitError, Source
+from rewrite.plans import Planner
+from rewrite.rewriter import Budget, Cycling, OverBudget, Stuck
+from rewrite.ring import polynomial_text
+from rewrite.rulebook import Rulebook
+from rewrite.steps import steps
+
+ALGEBRA = """
+sort site = node | 0
+sort colour dummy
+head A[site] odd final
+head B[site] odd final
+head N[site] final
+head Edge[site, site, vector] final
+head Sum[binds site]
+head Same[site, site] symmetric
+head Skew[site, site] antisymmetric final
+head T[colour, site] odd final
+head Ring[linear {vector}] final
+head Word[site, {operator}] final
+operator P odd
+operator Q
+symmetry turn "A ring is cyclic"
+  Ring[{a_, R___}] = Ring[{R, a}]
+stage first = each(rounds, longest) repeat(main) reuse(rounds)
+stage second = coefficients(scalars)
+phase main
+"""
+
+
+def derive(term, rules="", budget=Budget()):  # noqa: B008
+    book = Rulebook()
+    book.load(Source("algebra", ALGEBRA + rules))
+    derivation = Derivation(Planner(book), book.term(Source("term", term)), budget)
+    return derivation, list(steps(derivation.run(), derivation.table))
+
+
+def normal(term, rules="", **more):
+    derivation, _ = derive(term, rules, **more)
+    text = derivation.book.signature.text
+    names = [text(generator) for generator in derivation.ring.generators]
+    return {" ".join(map(text, key)): polynomial_text(c, names) for key, c in derivation.terms().items()}
+
+
+@pytest.mark.parametrize(
+    ("term", "expected"),
+    [
+        ("A[2] A[1]", {"A[1] A[2]": "-1"}),
+        ("B[1] N[1] A[3] A[2]", {"A[2] A[3] B[1] N[1]": "-1"}),
+        ("A[1] N[2] A[1]", {}),
+        ("A[1] A[2] + A[2] A[1]", {}),
+        ("N[1] N[1] + 2 N[1]^2", {"N[1] N[1]": "3"}),
+        ("Skew[2,1] + Skew[3,3]", {"Skew[1,2]": "-1"}),
+        ("Ring[{b, -2c, a}] + Ring[{a, b, c/3}]", {"Ring[{a,b,c}]": "-5/3"}),
+        ("Word[1,{P,Q}] A[1] + Word[1,{P,P}] A[1]", {"A[1] Word[1,{P,P}]": "1", "A[1] Word[1,{P,Q}]": "-1"}),
+        ("(k+q).(k-q) m", {"": "k.k*m - q.q*m"}),
+    ],
+)
+def test_terms_are_sorted_with_their_signs_and_collected(term, expected):
+    assert normal(term) == expected
+
+
+def test_the_sign_of_a_reordering_is_in_the_step():
+    rule = "rule pair\n  A[x_] B[x_] -> N[x]"
+    assert normal("A[1] A[2] B[1]", rule) == {"A[2] N[1]": "-1"}
+    (step,) = [step for step in derive("A[1] A[2] B[1]", rule)[1] if step.kind == "rule"]
+    assert (step.change.rule.name, list(step.signs), step.change.after[0].scalars[0][0]) == ("pair", [-1], 1)
+
+
+def test_a_new_odd_factor_is_sorted_in_and_cannot_stand_twice():
+    assert normal("A[2] B[1]", "rule lower\n  B[x_] -> A[x]") == {"A[1] A[2]": "-1"}
+    assert normal("A[1] B[1]", "rule lower\n  B[x_] -> A[x]") == {}
+
+
+@pytest.mark.parametrize(("word", "sign"), [("P", "-1"), ("Q", "1"), ("P,Q,P", "1")])
+def test_operators_that_pass_each_other_give_their_sign(word, sign):
+    rule = "rule last\n  Word[x_, {d_, W___}] Same[x_, x_] -> Word[x, {W, d}]"
+    assert normal(f"Word[1,{{P,{word}}}] Same[1,1]", rule) == {f"Word[1,{{{word},P}}]": sign}
+
+
+def test_dummy_names_are_renamed_so_that_equal_terms_meet():
+    assert normal("T[a,1] T[a,2] T[c,3] + T[b,1] T[b,2] T[c,3]") == {"T[c,3] T[α,1] T[α,2]": "2"}
+    assert normal("T[a,1] T[b,2] T[b,3] T[a,4] - T[b,1] T[a,2] T[a,3] T[b,4]") == {}
+
+
+def test_fresh_names_avoid_the_term():
+    rule = "rule split\n  N[x_] -> T[c, x] T[c, 0]\n  if fresh(c)"
+    assert normal("N[1] T[α,2]", rule) == {"T[α,2] T[β,1] T[β,0]": "1"}
+
+
+def test_a_rule_that_binds_a_name_takes_all_factors_there():
+    rule = "rule identify\n  Sum[x_] Same[x_, y_] rest___ -> rest[x := y]\nrule alone\n  Sum[x_] -> 7"
+    assert normal("Sum[3] Same[1,3] A[3] A[2] Skew[3,2]", rule) == {"A[1] A[2] Skew[1,2]": "1"}
+    assert normal("Sum[3] N[3]", rule) == {"N[3] Sum[3]": "1"}
+    assert normal("Sum[3] N[3]", rule + "\nrule drop\n  N[x_] -> 1") == {"": "7"}
+
+
+def test_sums_run_over_repeated_factors():
+    rule = "rule star\n  Sum[x_] Edge[x_, y_, p_]... -> sum(p.p N[y]) + pairs(Skew[y, y2])"
+    expected = {"N[2]": "k.k", "N[3]": "q.q", "Skew[2,3]": "1"}
+    assert normal("Sum[1] Edge[1,2,k] Edge[1,3,q]", rule) == expected
+    assert list(normal("Sum[1] Edge[1,2,k] N[1]", rule)) == ["Edge[1,2,k] N[1] Sum[1]"]
+
+
+def test_vectors_in_a_pattern_are_compared_by_arithmetic():
+    rule = "rule opposite\n  Edge[x_, y_, p_] Edge[y_, x_, -p] -> p.p"
+    assert normal("Edge[1,2,k-q] Edge[2,1,q-k]", rule) == {"": "k.k - 2*k.q + q.q"}
+    assert list(normal("Edge[1,2,k] Edge[2,1,k]", rule)) == ["Edge[1,2,k] Edge[2,1,k]"]
+
+
+def test_equal_work_is_one_lemma():
+    rules = "phase rounds\nrule one\n  Ring[{}] -> 2\nrule peel\n  Ring[{a_, R___}] -> pick(b, R, a.b Ring[{R}])"
+    derivation, made = derive("Ring[{a,b,c,d}] N[1] + Ring[{b,c,d,a}] N[2]", rules)
+    assert len([s for s in made if s.kind == "lemma" and len(s.change.before[0]) == 5]) == 1
+    assert len([s for s in made if s.kind == "cite" and len(s.change.before[0]) == 5]) == 2
+    assert set(normal("Ring[{a,b,c,d}]", rules).values()) == {"2*a.b*c.d - 2*a.c*b.d + 2*a.d*b.c"}
+    derivation.require_normal_form()
+
+
+def test_rules_on_scalars_reach_into_coefficients():
+    rule = "symbol m\nassume shell in scalars\n  q.q -> m^2"
+    assert normal("((k+q).(k+q))^2 N[1] - 4 (k.q)^2 N[1] - k.k (k.k + 4 k.q + 2 q.q) N[1]", rule) == {
+        "N[1]": "4*k.q*m^2 + m^4"
+    }
+
+
+def test_a_stuck_term_is_shown():
+    with pytest.raises(Stuck, match=r"no rule removes Sum from the term\s+N\[1\] Sum\[1\]"):
+        derive("Sum[1] N[1]")[0].require_normal_form()
+
+
+@pytest.mark.parametrize(
+    ("rules", "named"),
+    [
+        ("rule up\n  N[x_] -> Skew[x, 0]\nrule down\n  Skew[x_, 0] -> 2 N[x]", "same term: (up, down|down, up)"),
+        ("rule grow\n  N[x_] -> N[x] Skew[x, 0]", "still at work.*grow"),
+        ("rule fork\n  N[x_] -> N[x] + Skew[x, 0]", "fork"),
+        ("rule again in rounds\n  N[x_] -> N[x]", "no progress: again"),
+        ("rule spin in rounds\n  Ring[{R___}] -> 2 Ring[{R}]", "normal form: spin"),
+        ("rule more in scalars\n  k.k -> 2 k.k", "normal form: more"),
+    ],
+)
+def test_a_loop_is_stopped_and_named(rules, named):
+    with pytest.raises(Cycling, match=named):
+        derive("k.k N[1] Ring[{k}]", rules)
+
+
+@pytest.mark.parametrize("rule", ["Edge[x_, y_, p_] -> Edge[x, y, 3 p]", "Ring[{R___}] -> Ring[{R, R}]"])
+def test_a_growing_factor_is_stopped(rule):
+    with pytest.raises(LimitError, match="the rule swell makes a factor grow"):
+        derive("Edge[1,2,k] Ring[{k}]", f"rule swell\n  {rule}")
+
+
+@pytest.mark.parametrize("budget", [Budget(steps=5), Budget(terms=5)])
+def test_the_budget_holds(budget):
+    with pytest.raises(OverBudget, match="limit of 5"):
+        derive("N[1] N[2] N[3]", "rule two\n  N[x_] -> Skew[x, 0] + Same[x, 0]", budget)
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ("N[x_] -> N[y]", "unbound variable y"),
+        ("N[x_] -> Nn[x]", "unknown head 'Nn'.*Did you mean N"),
+        ("N[x_] -> A[x]", "differ in parity"),
+        ("N[x_, y_] -> 1", "wrong number of arguments.*N\\[site\\]"),
+        ("N[x_] -> 1 if before(x, z)", "unbound variable z"),
+        ("N[x_] -> 1 if befor(x, x)", "unknown condition.*before"),
+        ("T[c_, x_] -> A[x]", "the colour c is left open"),
+        ("T[c_, x_] -> T[c, x] T[c, 0] T[c, x]", "the colour c is used 3 times"),
+        ("Edge[x_, y_, x_] -> 1", "stands where the sort vector"),
+        ("Edge[x_, y_, 2 p_] -> 1", "does not fix p"),
+        ("Word[x_, {W___}] -> N[x]", "must hold W exactly once"),
+        ("Ring[{R___}] Ring[{R___}] -> 1", "only once"),
+        ("2 N[x_] -> 1", "product of factors"),
+        ("N[x_] rest___ -> rest", "binds a name"),
+        ("Sum[x_] rest___ -> N[x]", "ends in rest"),
+        ("Sum[x_] Edge[x_, y_, p_]... -> N[y]", "inside sum"),
+        ("N[x_] -> (1", "bracket is not closed"),
+        ("N[x_] -> 1/0", "other than 0"),
+        ("a_.a_ -> 0", "cannot act in the phase 'main'"),
+        ("N[x_] -> __import__('os')", "unexpected"),
+    ],
+)
+def test_a_faulty_rule_is_refused_with_file_line_and_cause(body, message):
+    line = ALGEBRA.count("\n") + 1
+    with pytest.raises(InputError, match=f"(?s)^algebra:({line}|{line + 1}):\\d+: .*{message}"):
+        derive("1", f"rule faulty\n  {body}")
+
+
+def test_the_engine_imports_no_physics():
+    code = (
+        "import sys, rewrite.derivation, rewrite.steps; sys.exit('thetadiag' in sys.modules or 'sympy' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

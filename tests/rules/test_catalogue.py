@@ -1,0 +1,76 @@
+"""The shipped rules: each is true, and the check that says so can fail."""
+
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+from rewrite.errors import Source
+from rewrite.rule import Compound
+from thetadiag._audit.rules import check_rule
+from thetadiag._theory.catalogue import catalogue, gather, shipped_theories
+from thetadiag._theory.elements import ElementBook
+
+FILES = gather(shipped_theories())
+SHIPPED = catalogue(FILES)
+IDENTITIES = [rule for rule in SHIPPED.rules.values() if rule.kind != "definition"]
+
+
+def name_of(rule):
+    return rule.name
+
+
+@pytest.mark.parametrize("rule", IDENTITIES, ids=name_of)
+def test_each_identity_holds_in_components(rule):
+    check = check_rule(rule, SHIPPED, seed=1)
+    assert check.verdict == "passed", str(check)
+    assert rule.statement
+
+
+def mutants(expression):
+    """The expression with its sign flipped, doubled, and with the sign of each summand flipped in turn."""
+    yield from (Compound("multiply", (Fraction(n), expression)) for n in (-1, 2))
+    yield from inner_mutants(expression)
+
+
+def inner_mutants(expression):
+    if isinstance(expression, Compound) and expression.kind != "det":
+        for k, item in enumerate(expression.items):
+            flipped = [Compound("multiply", (Fraction(-1), item))] * (expression.kind == "add")
+            for changed in (*flipped, *inner_mutants(item)):
+                yield expression._replace(items=(*expression.items[:k], changed, *expression.items[k + 1 :]))
+
+
+# The right side of the Gram identity differs from the left by a determinant that is 0, whatever its sign.
+@pytest.mark.parametrize("rule", [rule for rule in IDENTITIES if rule.replacement != 0], ids=name_of)
+def test_every_mutant_is_caught(rule):
+    changed = list(mutants(rule.replacement))[: 3 if rule.name == "gram" else None]
+    verdicts = [check_rule(rule._replace(replacement=mutant), SHIPPED).verdict for mutant in changed]
+    assert set(verdicts) == {"failed"}
+
+
+@pytest.mark.parametrize("rule", [rule for rule in IDENTITIES if rule.conditions], ids=name_of)
+def test_conditions_on_coinciding_dots_are_needed_and_tested(rule):
+    """Only a condition that steers the order of work can be dropped from a true rule."""
+    steering = {"gram", "schouten", "order-swap", "fierz-paths", "fierz-open", "join", "join-open", "chain-loop"}
+    verdict = check_rule(rule._replace(conditions=()), SHIPPED).verdict
+    assert verdict == "failed" or rule.name in steering
+
+
+def test_the_shipped_files_pass_the_checks_that_loading_them_skips():
+    book = ElementBook()
+    book.keywords["use"] = lambda _: None
+    for file in FILES:
+        book.load(Source(file.name, file.text))
+    assert list(book.rules) == list(SHIPPED.rules)
+
+
+def test_released_rule_names_stay():
+    released = (Path(__file__).parent / "released_names.txt").read_text("utf-8").split()
+    assert {"vl1", "vl2a", "vl2b", "vl3a", "vl3b", "vl4a", "vl4b", "vl5", "vl6"} <= set(released) <= set(SHIPPED.rules)
+
+
+def test_each_shipped_theory_fits_on_a_screen():
+    theories = [file.text.splitlines() for file in FILES if "/theories/" in file.name]
+    assert len(theories) == 5
+    assert all(len(lines) <= 30 and max(map(len, lines)) <= 120 for lines in theories)

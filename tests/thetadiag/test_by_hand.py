@@ -1,0 +1,79 @@
+"""Terms that a user rewrites, and the commands that read the catalogue."""
+
+import pytest
+
+from thetadiag import Diagram, InputError, Term
+
+
+def test_the_steps_that_apply_are_listed_and_each_keeps_the_value():
+    term = Term("Int[1] Int[2'] Solid[1,2',p] Solid[1,2',q] Open[a,{},1] Open[b',{},2']")
+    steps = term.steps()
+    assert {"merge", "expand", "continue-open", "continue-open-white"} == {step.rule.name for step in steps}
+    assert all(term.apply(step).finish() == term.finish() != 0 for step in steps)
+    assert all(term.apply(step).back() is term for step in steps)
+
+
+def test_a_whole_diagram_can_be_done_by_hand():
+    diagram = Diagram.example("paper-chiralino")
+    term = Term(diagram)
+    while steps := [step for step in term.steps() if step.rule.phase != "manual"]:
+        term = term.apply(steps[0])
+    assert str(term) == "1/2 q.q chain[1,{q},2']"
+    assert term.finish() == diagram.evaluate()
+
+
+def test_a_step_tells_its_sign():
+    (step,) = Term("Open[a,{},1] Open[b,{},2] Open[c,{},1]").steps("fierz")
+    assert str(step).endswith("(reordering odd factors: -1)")
+
+
+def test_what_a_term_prints_reads_back():
+    term = Term("1/3 (k-q).q End[1|2',n,p,{D[a],Dbar2}] Theta[2,1,b] Path[1,{2p-q,k},3] - m Theta[1,0,b] Open[a,{},1]")
+    assert str(Term(str(term))) == str(term)
+
+
+def test_mistakes_are_refused():
+    term = Term("Solid[1,2',p]")
+    with pytest.raises(InputError, match=r"(?s)does not apply.*These do: expand"):
+        term.apply("merge")
+    with pytest.raises(InputError, match="Did you mean merge"):
+        term.apply("merg")
+    with pytest.raises(InputError, match="another term"):
+        Term("1").apply(term.steps()[0])
+    with pytest.raises(InputError, match="no step"):
+        term.back()
+
+
+@pytest.mark.parametrize(
+    ("term", "plain"),
+    [
+        ("eps(k,p,l,k+p-l)", "0"),
+        ("eps(a,b,c,d) e.f + eps(b,c,d,e) a.f + eps(c,d,e,a) b.f + eps(d,e,a,b) c.f + eps(e,a,b,c) d.f", "0"),
+        ("eps(a,b,c,d) e.a + eps(b,c,d,e) a.a + eps(c,d,e,a) b.a + eps(d,e,a,b) c.a + eps(e,a,b,c) d.a", "0"),
+        ("Chain[1,{},2] Chain[3,{},4] + Chain[1,{},3] Chain[4,{},2] + Chain[1,{},4] Chain[2,{},3]", "0"),
+        ("Dashed[1,2',p]^3", "0"),
+        ("-Tr[{a,b}]", "2*a.b"),
+        ("(* pasted *) −2 Tr[{a,b}]", "4*a.b"),
+        ("1/2*q.q*chain(1,q,2) - chain(1,q,2) q.q", "-1/2*q.q*chain(1,q,2)"),
+    ],
+)
+def test_reduce(term, plain, command, write):
+    assert command("reduce", term, "--format", "plain") == (0, plain + "\n", "")
+    trace = write("trace.jsonl", "")
+    command("reduce", term, "--format", "jsonl", "-o", trace)
+    assert command("audit", trace)[0] == 0
+
+
+@pytest.mark.parametrize(
+    "term", ["Tr[{a,b,c}]", "Path[1,{p},2]", "Int[1] Int[1]", "Int[0]", "Open[a,{},1]^3", "Solid["]
+)
+def test_an_ill_formed_term_is_refused(term, command):
+    status, out, errors = command("reduce", term)
+    assert (status, out) == (2, "")
+    assert errors.startswith("thetadiag: <term>:1:")
+
+
+def test_rules_list_and_show(command):
+    assert "vl3a" in command("rules", "list")[1]
+    assert "8 Theta[i, j, a] C[i, j, p]" in command("rules", "show", "vl3a")[1]
+    assert "Did you mean vl3a" in command("rules", "show", "VL3A")[2]
