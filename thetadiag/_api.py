@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -121,12 +122,9 @@ class Diagram:
         from ._views.derivation import Derivation
         from ._views.options import Options
 
-        shown = Options.shown if max_shown is None else max_shown
         kept = Options.kept if max_kept is None else max_kept
-        options = Options(
-            steps=steps, branch=str(branch), rule=rule, depth=depth, counts=counts, audit=audit, shown=shown, kept=kept
-        )
-        return Derivation._of(self._problem, options)
+        view = Options(steps=steps, branch=str(branch), rule=rule, depth=depth, counts=counts, audit=audit)
+        return Derivation._of(self._problem, replace(view, shown=max_shown, kept=kept))
 
     def draw(self, style: str = "svg") -> str:
         """A picture of the superdiagram, as `svg` or `tikz`."""

@@ -8,7 +8,7 @@ from contextlib import nullcontext
 from rewrite.errors import InputError
 from thetadiag._output import writing
 from thetadiag._views import write_view
-from thetadiag._views.options import Options
+from thetadiag._views.options import EXCERPT, WHOLE, Options
 
 from . import options
 
@@ -27,17 +27,17 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="FILE", help="write here, and not to standard output")
     parser.add_argument("--ascii", action="store_true", help="text without Unicode")
     parser.add_argument("--fragment", action="store_true", help="LaTeX without a preamble, to \\input")
-    group, default = parser.add_argument_group("what to show"), Options()
+    group = parser.add_argument_group("what to show")
     group.add_argument("--steps", action="store_true", help="open every step")
     group.add_argument("--branch", default="", metavar="N.N", help="one branch, such as 2.3, or a lemma, such as L4")
     group.add_argument("--rule", default="", metavar="NAME", help="the steps of one rule")
     group.add_argument("--depth", type=options.positive, metavar="N", help="open this many levels of branches")
     group.add_argument("--counts", action="store_true", help="count all steps by rule")
     group.add_argument("--audit", action="store_true", help="check each step, and show its verdict")
-    for name, what in ("shown", "on a page"), ("kept", "held in memory for subtotals"):
-        limit = getattr(default, name)
-        told = f"steps and branches {what} ({limit})"
-        group.add_argument(f"--max-{name}", type=options.positive, default=limit, metavar="N", help=told)
+    shown = f"steps and branches on a page (all up to {WHOLE}, else {EXCERPT})"
+    kept = f"steps and branches held in memory, for subtotals ({Options.kept})"
+    group.add_argument("--max-shown", type=options.positive, metavar="N", help=shown)
+    group.add_argument("--max-kept", type=options.positive, default=Options.kept, metavar="N", help=kept)
     options.add_theory(parser)
 
 

@@ -146,7 +146,7 @@ class Writer:
             figure = term_figure(scene, places)
             self._drawn[key] = [(self._piece(svg.element(s)), held) for s, held in (figure.shapes if figure else ())]
             self._extents[frame] += [figure.low, figure.high] if figure else []
-        caption = mathml(beside) + f" <small>odd factors in the order {mathml(order)}</small>" * bool(order)
+        caption = mathml(beside) + f" <small>(odd factors in the order {mathml(order)})</small>" * bool(order)
         shapes = [n if set(held).isdisjoint(marked) else ~n for n, held in self._drawn[key]]
         return [self._piece(caption), frame, shapes]
 

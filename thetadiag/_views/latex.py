@@ -144,7 +144,7 @@ class _Writer:
             self._widest = max(self._widest, figure.size.real)
             return rf"{factor}\par\nobreak\thetafit{{{picture}}}{caption}"
         self._widest = max(self._widest, figure.size.real + FONT * width(beside))
-        return rf"\thetafit{{{factor}{picture}}}{caption}"
+        return rf"\thetafit{{{factor}\hspace{{.8em}}{picture}}}{caption}"
 
     def _phrase(self, phrase: Phrase) -> str:
         text = ""

@@ -124,8 +124,10 @@ def _mathml(symbol: Symbol) -> str:
         tag = "mi" if kind == "variable" else "mn" if kind == "number" else "mtext"
         body = f"<{tag}>{escape(text)}</{tag}>"
     if accent:
-        above = f'<mpadded voffset=".12em"><mtext>{"¯" if accent == BAR else "˙"}</mtext></mpadded>'
+        above = f'<mo stretchy="false" style="margin-bottom:.1em">{"¯" if accent == BAR else "˙"}</mo>'
         body = f'<mover accent="true">{body}{above}</mover>'
+    if sup and all(raised.text == "′" for raised in sup):
+        body, sup = f"<mrow>{body}{_row(sup)}</mrow>", ()
     tag = "msubsup" if sub and sup else "msub" if sub else "msup"
     return f"<{tag}>{body}{''.join(_row(script) for script in (sub, sup) if script)}</{tag}>" if sub or sup else body
 

@@ -15,6 +15,7 @@ from . import phrases, sums
 from .blocks import Block, Context, Equation, Fold, Formula, Heading, Line, Link, Name, Phrase, Section, Term
 from .equations import Equations
 from .layout import Places
+from .options import EXCERPT, WHOLE
 from .phrases import counted
 from .scene import Scene
 from .subtotals import Subtotals
@@ -36,7 +37,9 @@ class Outline:
         self._tree, self._subtotals, self._folding = tree, subtotals, folding
         self._options, self._book, self._ring = tree.options, tree.book, tree.run.derivation.ring
         self.equations = Equations(tree, subtotals)
-        self.left = self._options.shown
+        size = sum(len(branch.moves) + 1 for branch in tree.focus.walk())
+        excerpt = self._options.shown is None and size > WHOLE and (folding or self._options.steps)
+        self.limit = self.left = EXCERPT if excerpt else self._options.most
         self.cut = False
         first = tree.root.moves[0].change.after[:1]
         self.places = Places(self._scene(first[0].factors if first else ()))
@@ -99,8 +102,10 @@ class Outline:
 
         rests = [move.rule is not None and move.rule.phase == self._book.stages[move.stage].each for move in moves]
         settles = any(rests) or branch.ending in ("meets", "cancels")
+        if not trunk and self._is_its_title(branch):
+            shown = factors
         if branch.parent and (trunk or full or not (settles or branch.ending in ("splits", "vanishes"))):
-            show(False)
+            show(any(rests[:1]) and moves[0].stage not in self._early)
         for move, rest in zip(moves, rests, strict=True):
             early = move.stage in self._early
             if rest and (full or not early or (not chosen if trunk else not opened)):
@@ -129,6 +134,11 @@ class Outline:
         if opened or not branch.children:
             return [*blocks, *self._summed_up(run, quiet), *below]
         return [*blocks, *self._summed_up(run, below=Fold(self._hidden(branch), below))]
+
+    def _is_its_title(self, branch: Branch) -> bool:
+        """The summand that names the branch is its whole term, and there is nothing to draw."""
+        summand = branch.parent.moves[-1].change.after[branch.summand].factors if branch.parent else ()
+        return len(summand) == len(branch.start) and not self._scene(summand).markers
 
     def _notable(self, move: Move, trunk: bool, chosen: bool) -> bool:
         if (move.rule and move.rule.kind == "assume") or (move.verdict and not move.verdict.ok):

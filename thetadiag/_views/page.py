@@ -33,12 +33,12 @@ class Composer:
         tree, outline, focus = self._tree, self._outline, self._tree.focus
         blocks = outline.of(focus)
         if focus is not tree.root:
-            subtotal = outline.subtotal(focus, self._options.shown)
+            subtotal = outline.subtotal(focus, self._options.most)
             return [Section(focus.address, [], blocks, subtotal, False), *self._lemmas()]
         if not tree.run.problem.graph and focus.moves and tuple(focus.moves[0].step.signs) in ((1,), (-1,)):
             blocks.insert(0, outline.given(focus.moves[0]))
         if focus.ending == "vanishes":
-            blocks.append(Line(["= ", *outline.subtotal(focus, self._options.shown)]))
+            blocks.append(Line(["= ", *outline.subtotal(focus, self._options.most)]))
         elif tree.closing:
             blocks.append(Line(["So far it comes to ", *outline.subtotal(focus, 60)]))
         return [*blocks, *outline.flat(tree.closing), *self._lemmas()]
@@ -67,7 +67,7 @@ class Composer:
         found = sorted((pair for pair in found if pair[0].name == wanted), key=lambda pair: pair[0].number)
         blocks: list[Block] = []
         places = self._outline.places
-        for move, branch in found[: self._options.shown]:
+        for move, branch in found[: self._outline.limit]:
             factors, weight = branch.start, self._subtotals.weight(branch)
             for earlier in branch.moves[: branch.moves.index(move)]:
                 factors, weight = rewritten(factors, earlier.change), weight * self._subtotals.scale(earlier)
@@ -75,7 +75,7 @@ class Composer:
             where = [Line(["in ", Link(branch.address)], "aside")] if branch.address else []
             blocks.append(equation._replace(notes=[*where, *equation.notes]))
         closing = [move for move in tree.closing if move.name == wanted and tree.focus is tree.root]
-        blocks += map(equations.of, closing[: self._options.shown - len(blocks)])
+        blocks += map(equations.of, closing[: self._outline.limit - len(blocks)])
         self._outline.cut = len(found) + len(closing) > len(blocks) or tree.cut
         scope = ["; of those in ", Link(tree.focus.address), ","] if tree.focus is not tree.root else [";"]
         steps = counted(tree.counts[wanted], "step")
@@ -89,7 +89,7 @@ class Composer:
         example = tree.focus.children[0].address if tree.focus.children else ""
         phrase: Phrase = [
             f"This derivation has {counted(tree.steps, 'step')}. ",
-            f"The page is cut at {options.shown:,} steps and branches. " * self._outline.cut,
+            f"The page is cut at {self._outline.limit:,} steps and branches. " * self._outline.cut,
             f"Only the first {options.kept:,} were kept, so some subtotals are missing. " * tree.cut,
         ]
         phrase += ["See one branch with ", Name(f"--branch {example}"), ", or raise "] if example else ["Raise "]
@@ -102,7 +102,7 @@ class Composer:
         count = sum(map(len, terms.values()))
         if self._tree.focus is self._tree.root:
             blocks.append(Heading("Result"))
-            if count > (self._options.shown if self._options.steps or self._folding else _RESULT):
+            if count > (self._options.most if self._options.steps or self._folding else _RESULT):
                 command = Name("thetadiag eval" if run.problem.graph else "thetadiag reduce")
                 blocks.append(Line([f"It has {count:,} terms, which ", command, " prints."]))
             else:

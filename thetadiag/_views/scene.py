@@ -90,4 +90,4 @@ def superdiagram(graph: Graph, elements: Elements) -> Scene:
             outside.append(label)
         link = line_link(line.kind, (line.start,), (line.end,), vector_atom(line.momentum), elements)
         links.append(link._replace(tags=(tags.get(Leg(k, True), ()), tags.get(Leg(k, False), ()))))
-    return Scene(markers, links, outside)
+    return Scene(markers, links, sorted(outside))

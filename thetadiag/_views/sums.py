@@ -139,6 +139,7 @@ def notation(total: Sum, signature: Signature) -> list[str]:
                 inner[-1] += ")"
             inner[-1] += f"^{power}" * (power > 1)
             words += inner
+        words = [" ".join(words)] if words and not any(isinstance(base, list) for base, _ in m.scalars) else words
         return words + [signature.text(factor) for factor in integrals_first(m.factors, signature)]
 
     return list(layout(opened(total), monomial))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from html import escape
 
+from .ascii import BAR
 from .layout import FONT
 from .maths import Symbol
 from .shapes import Circle, Curve, Figure, Label, Polygon, Shape, Stroke, decimal
@@ -107,7 +108,7 @@ def _runs(maths: Sequence[Symbol], rise: float, size: float) -> list[tuple[str, 
     for text, kind, accent, sub, sup in maths:
         spaced = "\u2009" if kind == "gap" else f"\u200a{text}\u200a" if kind == "operator" else text
         runs.append((spaced + accent, kind == "variable", rise, size))
-        runs += _runs(sup, rise + 3.2 * size, size * 0.72) + _runs(sub, rise - 2 * size, size * 0.72)
+        runs += _runs(sub, rise - 2 * size, size * 0.72) + _runs(sup, rise + 3.2 * size, size * 0.72)
     return runs
 
 
@@ -115,6 +116,8 @@ def _text(maths: Sequence[Symbol]) -> str:
     spans, height = "", 0.0
     for text, italic, rise, size in _runs(maths, 0, 1):
         style = ' font-style="italic"' * italic + f' font-size="{round(100 * size)}%"' * (size < 1)
+        if text.endswith(BAR):
+            text, style = text.removesuffix(BAR), style + ' text-decoration="overline"'
         style += f' dy="{decimal(height - rise)}"' * (rise != height)
         spans, height = spans + (f"<tspan{style}>{escape(text)}</tspan>" if style else escape(text)), rise
     return spans

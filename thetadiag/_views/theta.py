@@ -17,7 +17,8 @@ from rewrite.terms import Atom, Factor, head_of, nest
 from thetadiag._diagram.model import Elements, LineKind
 
 from . import typeset
-from .maths import GAP, Maths, Symbol, mark, number
+from .ascii import BAR
+from .maths import GAP, Maths, Symbol, mark, number, operator
 from .scene import Anchor, Link, Marker, Scene, Stretch, line_link
 from .signs import odd_ones
 from .sums import Monomial
@@ -69,9 +70,12 @@ class _Drawing:
         """The factors that the marker of each dot stands for."""
         self._ends: dict[Atom, list[_End]] = defaultdict(list)
         self._lines = Counter(atom for factor in factors for atom in factor[1:] if atom[0] in signature.sorts["line"])
-        self._outside: list[str] = []
+        self._outside: list[tuple[str, str]] = []
         held = [f for f in factors if not self._lines.keys().isdisjoint(f)]
-        fitting = all((head_of(f) == "End" or head_of(f) in elements) and "0" not in (f[1][1:], f[2][1:]) for f in held)
+        fitting = all(
+            sum(atom[1:] == "0" for atom in f[1:3]) < (2 if head_of(f) == "End" else head_of(f) in elements)
+            for f in held
+        )
         self._paired = fitting and set(self._lines.values()) <= {2}
         """Each δ⁴ line has both its ends, at points that can be drawn."""
         self.undrawn = [factor for factor in factors if not self._draw(factor)]
@@ -83,9 +87,9 @@ class _Drawing:
             self.scene.markers[atom[1:],] = _marker(atom, own)
         for point, marker in self.scene.markers.items():
             if len(point) > 1 and not any((dot,) in self.scene.markers for dot in point):
-                label = [typeset.name(point[0]), *[GAP] * bool(marker.label), *marker.label]
+                label = [*typeset.point(*(" " + dot for dot in point)), *[GAP] * bool(marker.label), *marker.label]
                 self.scene.markers[point] = marker._replace(shape="vertex", white=not marker.factors, label=label)
-        self.scene = self.scene._replace(outside=self._outside)
+        self.scene = self.scene._replace(outside=[vertex for _, vertex in sorted(self._outside)])
 
     def _draw(self, factor: Factor) -> bool:
         node = nest(factor)
@@ -107,7 +111,7 @@ class _Drawing:
                 link = _dashed(held, a.endswith("'"))
                 self.scene.links.append(link._replace(start=tip, end=self._dot(x), factors=[factor]))
             case "End", (x, y, line, p, word) if self._paired:
-                self._ends[line].append(_End(self._point(x, y), p, typeset.word(word), factor))
+                self._ends[line].append(self._end(factor, x, y, p, typeset.word(word)))
             case head, args if head in self._elements:
                 return self._element(factor, list(args))
             case _:
@@ -126,6 +130,15 @@ class _Drawing:
     def _point(self, black: Atom, white: Atom) -> Anchor:
         self.scene.markers.setdefault((black[1:], white[1:]), Marker("none"))
         return black[1:], white[1:]
+
+    def _end(self, factor: Factor, black: Atom, white: Atom, p: Atom, word: Maths) -> _End:
+        """Where θ or θ̄ is 0, the line ends at the other dot, and says so."""
+        if "0" not in (black[1:], white[1:]):
+            return _End(self._point(black, white), p, word, factor)
+        barred = white[1:] == "0"
+        self._dot(dot := black if barred else white)
+        at_zero = [Symbol("θ", accent=BAR * barred), operator("="), number(0)]
+        return _End((dot[1:],), p, [*word, *[mark(","), GAP] * bool(word), *at_zero], factor)
 
     def _link(self, factor: Factor, x: Atom, y: Atom, link: Link) -> bool:
         if x[1:] == y[1:] == "0":
@@ -148,10 +161,12 @@ class _Drawing:
                 self._ends[line].append(_End(point, p, [], factor))
             return True
         ends: list[Anchor | Marker] = []
+        names: dict[bool, str] = {}
         for field in kind.start, kind.end:
             first = args.pop(0)
             ends.append(self._point(first, args.pop(0)) if field else Marker("none", label=[typeset.label(first)]))
-            self._outside += [first[1:]] * bool(field and not (kind.start and kind.end))
+            names[bool(field)] = first[1:]
+        self._outside += [(names[False].lstrip("e"), names[True])] if False in names else []
         self.scene.links.append(line_link(kind, ends[0], ends[1], args[0], self._elements)._replace(factors=[factor]))
         return True
 

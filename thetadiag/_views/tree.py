@@ -141,6 +141,7 @@ class Tree:
                     self.closing.append(Move(self.steps, step, stage, verdict))
             elif kind == "lemma" and change:
                 self.lemmas[term] = live[term] = Branch(f"L{len(self.lemmas) + 1}", change.before)
+                live[term].ending = "cut" if closing else "done"
             elif kind in ("collect", "cancel"):
                 if term in live or into[0] in live:
                     self._meet(Move(self.steps, step, stage, verdict))
@@ -151,10 +152,11 @@ class Tree:
     def _rewrite(self, branch: Branch, move: Move) -> None:
         signs, into, wanted = move.step.signs, move.step.into, self.options.branch
         aside = branch.address.startswith("L") and not _within(branch.address, wanted or "main")
-        if self._room[aside] <= 0:
+        on_the_way = branch.address != wanted and _within(wanted, branch.address)
+        if self._room[aside] <= 0 and not on_the_way:
             branch.ending, self.cut = "cut", self.cut or not aside
             return
-        self._room[aside] -= len(signs) if len(signs) > 1 else 1
+        self._room[aside] -= 0 if on_the_way else max(1, len(signs))
         branch.moves.append(move)
         if len(signs) == 1 and signs[0]:
             branch.end, self._live[into[0]] = rewritten(branch.end, move.change), branch

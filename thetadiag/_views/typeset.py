@@ -63,13 +63,17 @@ def theta(*dots: Atom, barred: bool | None = None) -> Symbol:
     """θ_x, or θ_xy = θ_x − θ_y."""
     held = [dot for dot in dots if dot[1:] != "0"] if dots[0][1:] != "0" else list(dots)
     barred = any(dot.endswith("'") for dot in dots) if barred is None else barred
-    return Symbol("θ", accent=BAR * barred, sub=_labels(held))
+    return Symbol("θ", accent=BAR * barred, sub=_paired([[label(dot)] for dot in held]))
 
 
-def _labels(atoms: Sequence[Atom]) -> Maths:
-    labels = list(map(label, atoms))
-    short = all(len(symbol.text) == 1 and not symbol.sub for symbol in labels)
-    return labels if short else _listed([[symbol] for symbol in labels])
+def point(black: Atom, white: Atom) -> Maths:
+    """Deltas can leave a point with the θ of one vertex and the θ̄ of another: 8|7."""
+    return [label(black)] if label(black) == label(white) else [label(black), mark("|"), label(white)]
+
+
+def _paired(labels: Sequence[Maths]) -> Maths:
+    short = all(len(one) == len(one[0].text) == 1 and not one[0].sub for one in labels)
+    return [one[0] for one in labels] if short else _listed(labels)
 
 
 def word(operators: Sequence[Node], at: Sequence[Symbol] = ()) -> Maths:
@@ -139,9 +143,12 @@ def factor_maths(factor: Factor) -> Maths:
         case "Contract", (a, b):
             indices = [index(b), index(a)]
             return [Symbol("ε", sub=indices) if a.endswith("'") else Symbol("ε", sup=indices)]
-        case "End", (x, _, _, p, operators):
-            leg = [Symbol("V", sub=[label(x)]), *_bracketed(vector(p))]
+        case "End", (x, y, _, p, operators):
+            leg = [Symbol("V", sub=point(x, y)), *_bracketed(vector(p))]
             return [mark("["), *word(operators), *leg, mark("]")] if operators else leg
+        case "Acts", (x, y, u, v, p, operators):
+            moved = mark("]", [*point(u, v), mark("→"), *point(x, y)])
+            return [mark("["), *(word(operators) or [number(1)]), moved, *_bracketed(vector(p))]
         case "Tr" | "TrEven" | "TrOdd", (held,):
             part = [Symbol(node.head[2:].lower(), "word")] * (node.head != "Tr")
             return [Symbol("tr", "word", sub=part), *_bracketed(_matrices(held, False) or [number(1)])]
@@ -167,10 +174,11 @@ def factors_maths(factors: Sequence[Factor], signature: Signature) -> list[Maths
         ends = [k for k, other in enumerate(waiting) if head_of(other) == head_of(factor) == "End"]
         for k in (k for k in ends if waiting[k][3] == factor[3]):
             odd = [signature.odd(nest(other)) for other in waiting[: k + 1]]
-            (x, _, _, p, near), (y, _, _, _, far) = nest(factor).args, nest(waiting[k]).args
+            (*i, _, p, near), (*j, _, _, far) = nest(factor).args, nest(waiting[k]).args
+            x, y = point(*i), point(*j)
             if not (odd[-1] and any(odd[:-1])) and x != y:
-                delta = Symbol("δ", sub=_labels([x, y]), sup=[number(4)])
-                line = [*word(near, [label(x)]), *word(far, [label(y)]), delta, *_bracketed(vector(p))]
+                delta = Symbol("δ", sub=_paired([x, y]), sup=[number(4)])
+                line = [*word(near, x), *word(far, y), delta, *_bracketed(vector(p))]
                 written.append([mark("["), *line, mark("]")] if near or far else line)
                 del waiting[k]
                 break
