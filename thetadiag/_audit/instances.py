@@ -88,7 +88,12 @@ class Instances:
                 parts.append((Fraction(random.choice([-2, -1, 1, 3]), 2), vectors.named("k")))
             atom = vector_atom(vectors.combine(parts))
         else:
-            atom = tag + ("a" if tag in signature.dummy else "n" if tag in signature.paired else "") + str(number) + "'" * (tag in signature.primed)
+            atom = (
+                tag
+                + ("a" if tag in signature.dummy else "n" if tag in signature.paired else "")
+                + str(number)
+                + "'" * (tag in signature.primed)
+            )
         self._used.append(atom)
         return atom
 

@@ -123,7 +123,7 @@ class Composer:
             counts = [(name, n) for name, n in counts if rules[name].kind != "definition"]
         title = "Steps by rule" if self._options.counts else "The rules named above, with their uses"
         rows = [(n, name, phrases.statement(name, rules.get(name))) for name, n in counts]
-        return [Heading(f"{title} ({counted(tree.steps, 'step')} in all)"), Table(rows)] if rows else []
+        return [Heading(f"{title} ({counted(sum(tree.counts.values()), 'step')} in all)"), Table(rows)] if rows else []
 
     def _audit(self) -> list[Block]:
         tree = self._tree

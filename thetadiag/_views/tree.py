@@ -133,7 +133,8 @@ class Tree:
                 self.verdicts[verdict.replay, verdict.meaning] += 1
                 if not verdict.ok and len(self.faults) < _FAULTS_KEPT:
                     self.faults.append(Move(self.steps, step, stage, verdict))
-            counts[change.rule.name if change and change.rule else f"({kind})"] += 1
+            if kind != "stage":
+                counts[change.rule.name if change and change.rule else f"({kind})"] += 1
             if kind == "stage":
                 stage, closing = name, closing or bool(self.book.stages[name].coefficients)
             elif kind == "vanish" or (closing and kind not in ("lemma", "proved")):

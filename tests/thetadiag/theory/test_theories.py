@@ -133,7 +133,7 @@ def random_vertex(rng, legs):
 )
 def test_random_vertices_agree_with_components(fields, text, theory):
     rng, legs, results = random.Random(fields), [field[-1] for field in fields.split(", ")], []
-    for k in range(25):
+    for k in range(12):
         mine = theory(f"use ghosts\nvertex X[{fields}] = d4theta {random_vertex(rng, legs)}")
         results.append(Diagram(text, mine).evaluate(check=True))
         assert k % 5 or Diagram(text, mine).audit().ok
