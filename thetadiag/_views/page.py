@@ -88,7 +88,7 @@ class Composer:
             return []
         example = tree.focus.children[0].address if tree.focus.children else ""
         phrase: Phrase = [
-            f"This derivation has {counted(tree.steps, 'step')}. ",
+            f"This derivation has {counted(tree.counts.total(), 'step')}. ",
             f"The page is cut at {self._outline.limit:,} steps and branches. " * self._outline.cut,
             f"Only the first {options.kept:,} were kept, so some subtotals are missing. " * tree.cut,
         ]
@@ -123,7 +123,7 @@ class Composer:
             counts = [(name, n) for name, n in counts if rules[name].kind != "definition"]
         title = "Steps by rule" if self._options.counts else "The rules named above, with their uses"
         rows = [(n, name, phrases.statement(name, rules.get(name))) for name, n in counts]
-        return [Heading(f"{title} ({counted(sum(tree.counts.values()), 'step')} in all)"), Table(rows)] if rows else []
+        return [Heading(f"{title} ({counted(tree.counts.total(), 'step')} in all)"), Table(rows)] if rows else []
 
     def _audit(self) -> list[Block]:
         tree = self._tree
@@ -137,7 +137,7 @@ class Composer:
         faults = [(move.verdict, f"Step {move.number}, ", Name(move.name)) for move in tree.faults if move.verdict]
         return [
             Heading("Audit"),
-            Line([f"{counted(tree.steps, 'step')}: {', '.join(told)}."], "plain" if tree.sound else "warning"),
+            Line([f"{counted(tree.counts.total(), 'step')}: {', '.join(told)}."], "plain" if tree.sound else "warning"),
             *(phrases.verdict_line(verdict, [number, name]) for verdict, number, name in faults),
             phrases.verdict_line(tree.conclusion, ["The result as a whole"]),
         ]

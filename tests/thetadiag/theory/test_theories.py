@@ -111,7 +111,7 @@ def test_any_word_at_either_end_reduces_and_agrees_with_components(seed, write, 
 
 def random_vertex(rng, legs):
     """Nested derivatives on fields and on products, with as many D as D̄ so that the diagram need not vanish."""
-    parts, pairs = list(legs), rng.choice([1, 1, 2])
+    parts, pairs = list(legs), rng.choice([1, 1, 1, 2])
     operators = []
     for k in range(pairs):
         operators += rng.choice([[f"D[^α{k}, ", f"D[α{k}, "], ["D2["]])
@@ -128,16 +128,17 @@ def random_vertex(rng, legs):
         ("V a, Phibar b, Phi c", LOOP.replace("GV[3]", "X[3]")),
         ("V a, Ghostbar b, Ghost c", "EG[1,3,q], EAG[4,2,q], X[3], GV[4], GhP[3,4,k+q], GhP[4,3,k]"),
         ("Phibar a, V b, Phi c", "ECSp[1,3,q], EACASp[4,2,q], X[3], GV[4], CP[3,4,k], VP[3,4,q-k]"),
-        ("V a, V b, V c, V d", "EG[1,3,q], EAG[3,2,q], X[3], VP[3,3,k]"),
+        ("V a, V b, V c, V d", "EG[1,3,q], EAG[3,2,p], X[3], EVV[4,3,k], EVV[5,3,p-q-k]"),
     ],
 )
 def test_random_vertices_agree_with_components(fields, text, theory):
-    rng, legs, results = random.Random(fields), [field[-1] for field in fields.split(", ")], []
-    for k in range(12):
-        mine = theory(f"use ghosts\nvertex X[{fields}] = d4theta {random_vertex(rng, legs)}")
-        results.append(Diagram(text, mine).evaluate(check=True))
-        assert k % 5 or Diagram(text, mine).audit().ok
-    assert any(result != 0 for result in results)
+    rng, legs = random.Random(fields), [field[-1] for field in fields.split(", ")]
+    vertices = [f"vertex X{k}[{fields}] = d4theta {random_vertex(rng, legs)}" for k in range(40)]
+    mine = theory("\n".join(["use ghosts", *vertices]))
+    diagrams = [Diagram(text.replace("X[", f"X{k}["), mine) for k in range(len(vertices))]
+    alive = [diagram for diagram in diagrams if diagram.evaluate(check=True) != 0]
+    assert len(alive) >= 3
+    assert all(diagram.audit().ok for diagram in alive[:3])
 
 
 def test_the_vl_rules_and_leibniz_fire_in_a_new_vertex():
