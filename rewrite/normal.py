@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from itertools import product
+from functools import lru_cache
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -13,9 +13,8 @@ from .errors import InputError
 from .matcher import Pattern
 from .rule import Rule
 from .rulebook import Rulebook
-from .terms import CACHED, VECTOR, Factor, Node, flatten, head_of, nest, primitive, rational, vector_of
+from .terms import CACHED, ONE, VECTOR, Factor, Node, flatten, head_of, nest, primitive, rational, summands
 
-ONE = fmpq(1)
 _LARGEST_GROUP = 5040
 
 
@@ -39,6 +38,7 @@ class Normaliser:
         self._signature = book.signature
         self._symmetries = [rule for rule in book.rules.values() if rule.kind == "symmetry"]
         self._layouts: dict[str, Layout] = {}
+        self._remembered = lru_cache(CACHED)(self.canonical)
 
     def layout(self, factor: Factor) -> Layout:
         layout = self._layouts.get(factor[0])
@@ -55,7 +55,7 @@ class Normaliser:
             atoms = list(factor)
             for position in layout.linear:
                 number, atoms[position] = primitive(atoms[position])
-                if number != 1:
+                if number is not ONE:
                     scale *= number
             factor = tuple(atoms)
         least, sign = factor, 1
@@ -69,16 +69,15 @@ class Normaliser:
 
     def expanded(self, factor: Factor) -> list[tuple[fmpq, Factor]]:
         """A multilinear factor as a sum of canonical ones, each of whose vectors is a single name."""
-        choices = [
-            [(rational(c), VECTOR + name) for name, c in vector_of(atom)] if atom[0] == VECTOR else [(ONE, atom)]
-            for atom in factor
-        ]
+        choices: list[tuple[fmpq, Factor]] = [(ONE, ())]
+        for atom in factor:
+            parts = summands(atom) if atom[0] == VECTOR else ((ONE, atom),)
+            choices = [(a if b is ONE else a * b, (*held, name)) for a, held in choices for b, name in parts]
         total: dict[Factor, fmpq] = {}
-        for choice in product(*choices):
-            number, form = self.canonical(tuple([atom for _, atom in choice]))
-            for c, _ in choice:
-                number *= c
-            total[form] = total.get(form, 0) + number
+        for number, choice in choices:
+            sign, form = self._remembered(choice)
+            if sign:
+                total[form] = total[form] + sign * number if form in total else sign * number
         return [(number, form) for form, number in sorted(total.items()) if number]
 
     def _lay_out(self, factor: Factor) -> Layout:

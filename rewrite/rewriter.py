@@ -109,7 +109,8 @@ class Rewriter:
                         continue
                     if (held := table.dummied & term) and (renaming := self._dummies[frozenset(held)]):
                         coefficient = yield from self._rename(number, coefficient, term, renaming)
-                    yield from self._collect(number, coefficient, term, out)
+                    if collected := self._collect(number, coefficient, term, out):
+                        yield collected
                     break
                 depth += 1
                 if depth > _WATCH_FROM:
@@ -185,7 +186,7 @@ class Rewriter:
         yield "rename", number, renaming, (), (sign,), number
         return coefficient if outcome.coefficient == sign else -coefficient
 
-    def _collect(self, number: int, coefficient: Any, term: Term, out: Sum) -> Iterator[Event]:
+    def _collect(self, number: int, coefficient: Any, term: Term, out: Sum) -> Event | None:
         original = self.table.original
         if original and not original.keys().isdisjoint(term):
             copies, term = term, set()
@@ -196,14 +197,13 @@ class Rewriter:
             out[key] = [number, coefficient]
             if len(out) > self.budget.terms:
                 raise OverBudget(f"the derivation is past the limit of {self.budget.terms} terms", hint=_raise("terms"))
-            return
+            return None
         entry[1] = entry[1] + coefficient
         self.steps += 1
         if entry[1]:
-            yield "collect", number, None, (), (), entry[0]
-        else:
-            del out[key]
-            yield "cancel", number, None, (), (), entry[0]
+            return "collect", number, None, (), (), entry[0]
+        del out[key]
+        return "cancel", number, None, (), (), entry[0]
 
     def _is_reused(self, application: Application) -> bool:
         if application.rule is None or application.rule.phase not in self.reuse or len(application.window) != 1:

@@ -9,10 +9,9 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 
-from .normal import ONE
 from .search import Application
 from .table import Outcome, Renaming, Table, Term
-from .terms import dummy_names, permutation_sign
+from .terms import ONE, dummy_names, permutation_sign
 
 
 def reordering_sign(table: Table, numbers: Iterable[int], others: Iterable[int]) -> int:

@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from .normal import ONE
 from .plans import Planner
 from .ring import Coefficient, Ring
-from .terms import VECTOR, Atom, Factor
+from .terms import ONE, VECTOR, Atom, Factor
 
 Term = set[int]
 DOUBLED = "="

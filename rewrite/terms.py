@@ -32,6 +32,7 @@ Factor = tuple[str, ...]
 
 VECTOR = "~"
 ZERO = VECTOR + "0"
+ONE = fmpq(1)
 CACHED = 1 << 16
 """The size of each cache that outlives a derivation."""
 
@@ -72,7 +73,13 @@ def primitive(atom: Atom) -> tuple[fmpq, Atom]:
 
 
 def rational(number: Fraction | int) -> fmpq:
-    return fmpq(number.numerator, number.denominator)
+    """1 is always the object `ONE`, which lets a product skip it cheaply."""
+    return ONE if number == 1 else fmpq(number.numerator, number.denominator)
+
+
+@lru_cache(CACHED)
+def summands(atom: Atom) -> tuple[tuple[fmpq, Atom], ...]:
+    return tuple((rational(c), VECTOR + name) for name, c in vector_of(atom))
 
 
 def flatten(node: Node) -> Factor:
