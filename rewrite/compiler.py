@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from math import prod
 from typing import Any
 
 from .errors import nearest
@@ -25,10 +27,13 @@ def compile_rule(d: Declaration, vocabulary: Vocabulary, phase: str) -> Rule:
     if not fixed or len(items) - len(fixed) > 1:
         raise d.error("the left side needs a factor, and may add either one `rest___` or one `factor...`", d.left)
 
-    variables = _variables(repeats, vocabulary.signature, True) | _variables(fixed, vocabulary.signature, False)
+    variables = _variables(repeats, vocabulary, True) | _variables(fixed, vocabulary, False)
     reader = Reader(vocabulary, d, variables)
     reader.in_pattern = True
-    pattern = [node for tree in fixed for node in _nodes(d, tree, reader.expression(tree))]
+    left = [part for tree in fixed for part in _parts(d, tree, reader.expression(tree))]
+    pattern, scale = [part for part in left if isinstance(part, Node)], prod(p for p in left if isinstance(p, Fraction))
+    if not pattern or not scale:
+        raise d.error("the left side must be a product of factors", d.left)
     repeated = reader.node(repeats[0]) if repeats else None
     reader.in_pattern = False
     _check_pattern(d, reader, pattern, repeated, rest)
@@ -39,6 +44,7 @@ def compile_rule(d: Declaration, vocabulary: Vocabulary, phase: str) -> Rule:
     reader.variables |= dict.fromkeys(fresh, Variable(""))
     right, substitution = _without_rest(d, reader, d.right, rest)
     replacement = reader.expression(right)
+    replacement = replacement if scale == 1 else Compound("multiply", (1 / scale, replacement))
     for name in fresh:
         tag = vocabulary.signature.fitting(name, reader.variables[name].tags)[:1]
         if tag in ("", VECTOR, OPERATOR):
@@ -55,24 +61,28 @@ def _factors(tree: Ast) -> tuple[Ast, ...]:
     return tree.items if tree.kind == "product" else (tree,)
 
 
-def _variables(trees: Iterable[Ast], signature: Signature, repeated: bool) -> dict[str, Variable]:
+def _variables(trees: Iterable[Ast], vocabulary: Vocabulary, repeated: bool) -> dict[str, Variable]:
     """The names marked with `_` or `___`. One that stands for a pair brings its primed half."""
-    names = []
-    for tree in (part for whole in trees for part in whole.walk()):
-        names.append(tree)
-        if tree.kind == "apply" and tree.text in signature.heads:
-            written = [slot for slot in signature.heads[tree.text].slots if not slot.second]
-            names += [primed(t) for t, slot in zip(tree.items, written, strict=False) if slot.sort in signature.pairs]
+    signature, names = vocabulary.signature, [part for tree in trees for part in tree.walk()]
+    for tree in names:
+        macro = vocabulary.macros.get(tree.text) if tree.kind == "apply" else None
+        if macro and len(macro.parameters) == len(tree.items):
+            names += macro.expand(tree).walk()
+        elif tree.kind == "apply" and tree.text in signature.heads:
+            written = zip(
+                tree.items, (slot for slot in signature.heads[tree.text].slots if not slot.second), strict=False
+            )
+            names += [primed(item) for item, slot in written if slot.sort in signature.pairs and item.kind == "name"]
     marked = [tree.text for tree in names if tree.kind == "name" and tree.text.endswith("_")]
     return {text.rstrip("_"): Variable("", text.endswith("__"), repeated) for text in marked}
 
 
-def _nodes(d: Declaration, tree: Ast, expression: Any) -> list[Node]:
-    if isinstance(expression, Node):
+def _parts(d: Declaration, tree: Ast, expression: Any) -> list[Node | Fraction]:
+    if isinstance(expression, Node | Fraction):
         return [expression]
-    if isinstance(expression, Compound) and expression.kind == "multiply" and expression.items:
-        return [node for item in expression.items for node in _nodes(d, tree, item)]
-    raise d.error("the left side must be a product of factors", tree, "Move numbers and sums to the right side.")
+    if expression.kind == "multiply" or (expression.kind == "add" and len(expression.items) == 1):
+        return [part for item in expression.items for part in _parts(d, tree, item)]
+    raise d.error("the left side must be a product of factors", tree, "Move sums to the right side.")
 
 
 def occurrences(template: Any) -> list[Var]:

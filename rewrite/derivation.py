@@ -22,6 +22,8 @@ Terms = dict[tuple[Factor, ...], fmpq_mpoly]
 """A sum, from the sorted factors of each term to its coefficient."""
 
 _MOST_ROUNDS = 1000
+_MOST_GROWTH = 40
+"""By how much rules on scalars may raise the degree of a coefficient."""
 _SHARED_FROM = 32
 
 
@@ -134,7 +136,7 @@ class Derivation:
         """Divide each coefficient by the scalars that a rule matches, and rewrite the part that they divide."""
         rules, table = self.book.phase(*stage.coefficients), self.table
         search, nothing = self.search(rules), self.search([])
-        copies = max((n for rule in rules for n in Counter(rule.pattern).values()), default=0)
+        copies, highest = max(map(_copies, rules), default=0), self._degree() + _MOST_GROWTH if rules else 0
         fired: list[Rule] = []
         for _ in range(_MOST_ROUNDS if rules else 0):
             before = len(fired)
@@ -168,10 +170,21 @@ class Derivation:
                 yield from self.rewriter.settle(part, quotient, {*key, *lifted}, (), application, nothing, self.sum)
             if len(fired) == before:
                 return
+            if self._degree() > highest:
+                break
         if fired:
             raise cycling(fired[-20:], "never reach a normal form")
+
+    def _degree(self) -> int:
+        return max((int(self.ring.polynomial(c).total_degree()) for _, c in self.sum.values()), default=0)
 
     def _vectors(self) -> int:
         factors = {f for key, (_, c) in self.sum.items() for f in self.ring.degrees(c)}
         factors |= {self.table.factors[n] for key in self.sum for n in key}
         return len({name for f in factors for atom in f[1:] if atom[0] == VECTOR for name, _ in vector_of(atom)})
+
+
+def _copies(rule: Rule) -> int:
+    """How often one scalar can stand in a match. Offering more copies than that would only slow the search."""
+    apart = any(condition.predicate in ("before", "distinct") for condition in rule.conditions)
+    return max(Counter(rule.pattern if apart else [node.head for node in rule.pattern]).values())

@@ -10,7 +10,7 @@ from .errors import nearest
 from .rule import Combination, Compound, Var, Variable, fill, second_name
 from .signature import OPERATOR, SYMBOL, Head, Signature, Slot
 from .syntax import Ast, Declaration
-from .terms import VECTOR, Node
+from .terms import VECTOR, Node, primitive, vector_of
 
 _LARGEST_POWER = 100
 _LARGEST_SIZE = 5_000_000
@@ -92,6 +92,8 @@ class Reader:
                 return self._inverse(tree.items[0])
             case "power":
                 return self._power(tree)
+            case "dot" if tree.items[0].kind == "number" == tree.items[1].kind:
+                raise self.d.error("a decimal number is not exact", tree, "Write a fraction, such as 1/2.")
             case "dot":
                 return self.node(tree._replace(kind="apply", text="Dot"))
             case "call" if tree.text in _SUMS and not self.literal:
@@ -130,6 +132,9 @@ class Reader:
             raise self.d.error(f"{tree.text} is an argument, and cannot stand as a factor", tree)
         if len(tree.items) > 1 or not tree.text.isidentifier():
             return self.node(tree)
+        if tree.text not in self.vocabulary.symbols and self.in_pattern:
+            hint = f"The square of a vector is {tree.text}.{tree.text}. A scalar is declared first: symbol {tree.text}"
+            raise self.d.error(f"{tree.text} is not a declared symbol", tree, hint)
         if tree.text not in self.vocabulary.symbols:
             self._literal(tree, f"If it is a scalar, declare it first: symbol {tree.text}")
         symbol = Node("Symbol", (SYMBOL + tree.text,))
@@ -182,10 +187,25 @@ class Reader:
 
     def _slot(self, tree: Ast, slot: Slot) -> Any:
         if not slot.many:
-            return self.value(tree, slot.tags)
+            return self._matchable(tree, slot, self.value(tree, slot.tags))
         if tree.kind != "list":
             raise self.d.error(f"a list in braces is expected here: {{{slot.sort}, …}}", tree)
-        return tuple(self._splice(item, slot.tags) or self.value(item, slot.tags) for item in tree.items)
+        return tuple(
+            self._splice(item, slot.tags) or self._matchable(item, slot, self.value(item, slot.tags))
+            for item in tree.items
+        )
+
+    def _matchable(self, tree: Ast, slot: Slot, value: Any) -> Any:
+        """A linear slot never holds a multiple of a vector, nor a multilinear one a sum."""
+        if self.in_pattern and slot.linear and isinstance(value, str):
+            if slot.expanded and len(vector_of(value)) > 1:
+                hint = "Sums are multiplied out first. Solve for one product, as in k.q -> (k.k + q.q)/2."
+                raise self.d.error("a sum of vectors never matches here", tree, hint)
+            if primitive(value)[0] != 1:
+                raise self.d.error(
+                    "a multiple of a vector never matches here", tree, f"Write {primitive(value)[1][1:]}."
+                )
+        return value
 
     def _splice(self, tree: Ast, tags: str) -> Var | None:
         negate = tags == VECTOR and tree.kind == "sum" and [item.kind for item in tree.items] == ["negated"]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import lru_cache
+from math import prod
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -117,11 +118,9 @@ class Normaliser:
         for binding, _ in Pattern(rule).matches([generic]) if rule.pattern[0].head == generic.head else ():
             try:
                 ((number, _, (node,)),) = rule.right(binding, self._signature)
-                scales, atoms = zip(*map(primitive, flatten(node)[1:]), strict=True)
-                sign: Any = rational(number)
-                for scale in scales:
-                    sign *= scale
-                order = (0, *(int(atom[2:]) for atom in atoms))
+                parts = [primitive(atom) for atom in flatten(node)[1:]]
+                sign: Any = prod((scale for scale, _ in parts), start=rational(number))
+                order = (0, *(int(atom[2:]) for _, atom in parts))
                 if abs(sign) != 1 or flatten(node)[0] != flatten(generic)[0] or len(set(order)) != len(order):
                     raise ValueError
             except ValueError:

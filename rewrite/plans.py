@@ -20,8 +20,6 @@ from .signature import OPERATOR
 from .template import Atoms, Template
 from .terms import CACHED, VECTOR, Factor, Node, nest
 
-_FORMS = 24
-
 
 class Role(NamedTuple):
     head: str
@@ -118,7 +116,7 @@ class Planner:
         key = rule.name, len(window) - len(rule.pattern)
         if key not in self._patterns:
             self._patterns[key] = Pattern(rule, key[1])
-        forms = [self._forms(generic[k]) for k in order]
+        forms = [self._forms(generic[k], rule.name in self.book.tested) for k in order]
         templates, seen = [], set()
         for choice in product(*forms):
             for binding, equations in self._patterns[key].matches([node for _, node in choice]):
@@ -153,10 +151,10 @@ class Planner:
             offset += len(factor)
         return generic
 
-    def _forms(self, factor: Factor) -> list[tuple[int, Node]]:
-        """A string with many forms, such as a cyclic one, is matched in its least form only."""
+    def _forms(self, factor: Factor, tested: bool) -> list[tuple[int, Node]]:
+        """Tested rules are written to match the least form of a string that has many, such as a cyclic one."""
         forms = self.normaliser.layout(factor).forms
-        few = len(forms) <= 2 or (len(forms) <= _FORMS and factor[0].count("[") == 1)
+        few = not tested or len(forms) <= 2 or factor[0].count("[") == 1
         distinct = dict.fromkeys((sign, permute(factor)) for sign, permute in (forms if few else forms[:1]))
         return [(sign, nest(form)) for sign, form in distinct]
 

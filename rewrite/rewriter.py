@@ -19,7 +19,7 @@ Sum = dict[Key, list[Any]]
 Event = tuple[str, int, Any, Any, Any, int]
 """Kind, term, application, other factors at the bound names, signs, and the first term made. See `steps`."""
 
-_WATCH_FROM = 256
+_WATCH_FROM = 64
 _DEEPEST = 20_000
 _DEEPEST_LEMMA = 100
 _MOST_FACTORS = 5_000

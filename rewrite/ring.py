@@ -9,7 +9,7 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from .normal import Normaliser
-from .rule import Compound
+from .rule import heads_of
 from .rulebook import Rulebook
 from .signature import SYMBOL
 from .terms import VECTOR, Factor, Node, flatten, head_of, vector_of
@@ -56,7 +56,7 @@ class Ring:
         generators += [flatten(Node("Symbol", (SYMBOL + name,))) for name in book.symbols]
         generators += [f for f in factors if signature.has(head_of(f), "scalar") and head_of(f) != "Dot"]
         for rule in book.rules.values():
-            made = [head for head in _heads(rule.replacement) - {"Symbol"} if signature.has(head, "scalar")]
+            made = [head for head in heads_of(rule.replacement) - {"Symbol"} if signature.has(head, "scalar")]
             for head in (signature.heads[name] for name in made if len(signature.heads[name].slots) == 1):
                 atoms = {atom for f in factors if head_of(f) == rule.pattern[0].head for atom in f[1:]}
                 generators += [flatten(Node(head.name, (a,))) for a in atoms if a[0] in head.slots[0].tags]
@@ -82,9 +82,3 @@ class Ring:
         """The generators that occur, with their highest powers."""
         degrees = self.polynomial(coefficient).degrees()
         return {g: int(degree) for g, degree in zip(self.generators, degrees, strict=True) if degree > 0}
-
-
-def _heads(expression: Any) -> set[str]:
-    if isinstance(expression, Compound):
-        return {head for item in expression.items for head in _heads(item)}
-    return {expression.head} if isinstance(expression, Node) else set()

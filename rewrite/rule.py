@@ -195,6 +195,12 @@ def _summands(
             yield (-1) ** k, items[0], {**binding, one: value, many: binding[many][:k] + binding[many][k + 1 :]}
 
 
+def heads_of(expression: Any) -> set[str]:
+    if isinstance(expression, Compound):
+        return {head for item in expression.items for head in heads_of(item)}
+    return {expression.head} if isinstance(expression, Node) else set()
+
+
 def second_name(name: str) -> str:
     """Within `pairs`, the variables x and x' of the second repetition are x2 and x2'."""
     return name.rstrip("'") + "2" + "'" * name.endswith("'")

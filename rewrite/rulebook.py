@@ -8,9 +8,10 @@ from .compiler import check_balance, compile_rule, mismatch, occurrences, open_n
 from .errors import Source, nearest
 from .expressions import Macro, Reader, Vocabulary
 from .rule import Product, Rule, expand
-from .signature import choose
+from .signature import SYMBOL, choose
 from .strategy import Stage, read_stage
 from .syntax import Declaration, declarations, expression
+from .terms import VECTOR, flatten, vector_of
 
 
 class Rulebook(Vocabulary):
@@ -48,6 +49,7 @@ class Rulebook(Vocabulary):
         """What each kind of declaration does. A host adds its own."""
         self._current_phase = ""
         self._first: set[str] = set()
+        self.tested: set[str] = set()
         self._loading_first = self._tested = False
 
     def load(self, source: Source, *, first: bool = False, tested: bool = False) -> None:
@@ -77,6 +79,7 @@ class Rulebook(Vocabulary):
         if self._loading_first and not old:
             self._first.add(rule.name)
         self.rules[rule.name] = rule
+        (self.tested.add if self._tested else self.tested.discard)(rule.name)
 
     def phases(self) -> list[str]:
         """Those that the strategy runs, and `manual`, whose rules apply only when they are asked for."""
@@ -100,11 +103,15 @@ class Rulebook(Vocabulary):
                     raise d.error(f"{atom[1:]} cannot be bound {'twice' if bound.count(atom) > 1 else 'at all'}")
             for node in filter(self.signature.mismatched, product.factors):
                 raise d.error(mismatch(node, self.signature))
+        factors = [flatten(node) for product in products for node in product.factors]
+        vectors = {name for f in factors for atom in f[1:] if atom[0] == VECTOR for name, _ in vector_of(atom)}
+        if both := sorted(vectors & {atom[1:] for f in factors for atom in f[1:] if atom[0] == SYMBOL} - self.symbols):
+            raise d.error(f"{both[0]} stands as a vector and as a scalar", hint=f"Its square is {both[0]}.{both[0]}.")
         return products
 
     def _names(self, d: Declaration) -> list[str]:
         if d.right or not all(word.text.isidentifier() and not word.items for word in d.words):
-            raise d.error(f"`{d.keyword}` is followed by names only")
+            raise d.error(f"`{d.keyword}` is followed by names only", d.left or d.right, "A rule needs a name.")
         return [word.text for word in d.words]
 
     def _let(self, d: Declaration) -> None:
@@ -134,14 +141,16 @@ class Rulebook(Vocabulary):
         elif name in self.rules:
             phase = self.rules[name].phase
         rule = compile_rule(d, self, "" if d.keyword == "symmetry" else phase)
+        seeing = list(dict.fromkeys(p for stage in reversed(self.stages.values()) for p in stage.coefficients))[::-1]
         if d.keyword == "symmetry":
             self._check_symmetry(rule, d)
         elif any(self.signature.has(node.head, "scalar") for node in rule.pattern):
-            seeing = [phase for stage in self.stages.values() for phase in stage.coefficients]
             rule = rule._replace(phase=phase or "".join(seeing[-1:]))
             if rule.phase not in seeing:
                 hint = f"Put it in {' or '.join(seeing)}." if seeing else None
                 raise d.error(f"a rule on scalars cannot act in the phase {phase!r}", hint=hint)
+        elif not phase and all(self.signature.has(node.head, "final") for node in rule.pattern) and seeing:
+            rule = rule._replace(phase=seeing[-1])
         elif not phase:
             hint = f"Write: {d.keyword} {name} in PHASE. The phases are {', '.join(self.phases())}."
             raise d.error(f"the {d.keyword} {name} belongs to no phase", d.words[0], hint)

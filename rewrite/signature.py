@@ -22,6 +22,8 @@ class Slot(NamedTuple):
     """The tags of the atoms that fit."""
     many: bool = False
     linear: bool = False
+    expanded: bool = False
+    """Linear, and sums in it are multiplied out."""
     binds: bool = False
     second: bool = False
     """The second half of a pair, written in one argument with the slot before it."""
@@ -50,7 +52,7 @@ class Signature:
         self.primed = self.paired = self.dummy = ""
         """Tags of names that end in a prime, that occur at most twice, and that are renamed when they do."""
         self._tags = 0
-        vector = Slot("vector", VECTOR, linear=True)
+        vector = Slot("vector", VECTOR, linear=True, expanded=True)
         self.heads: dict[str, Head] = {
             "Dot": Head("Dot", (vector, vector), frozenset({"scalar", "multilinear", "symmetric"})),
             "Symbol": Head("Symbol", (Slot("symbol", SYMBOL),), frozenset({"scalar"})),
@@ -106,12 +108,9 @@ class Signature:
         last = last.items[0] if many else last
         if last.text not in self.pairs or many:
             self._tags_of(d, last)
-        return [
-            slot._replace(
-                many=many, linear=slot.tags == VECTOR and (multilinear or "linear" in marks), binds="binds" in marks
-            )
-            for slot in self.slots(last.text)
-        ]
+        linear = last.text == "vector" and (multilinear or "linear" in marks)
+        marked = {"many": many, "linear": linear, "expanded": linear and multilinear, "binds": "binds" in marks}
+        return [slot._replace(**marked) for slot in self.slots(last.text)]  # type: ignore[arg-type]
 
     def _tags_of(self, d: Declaration, tree: Ast) -> str:
         if tree.text not in self.sorts:

@@ -135,7 +135,9 @@ def _parse(text: str, start: str, place: Place) -> Any:
         opened = sum(text.count(a) - text.count(b) for a, b in ("()", "[]", "{}"))
         hint = "A bracket is not closed." if opened > 0 else "A bracket was never opened." if opened else None
         if start == "declaration":
-            hint = hint or 'A rule reads: rule NAME "statement", and on the next line LEFT -> RIGHT.'
+            keyword = text.split()[0]
+            form = f'It reads: {keyword} NAME "statement", and on the next line one LEFT -> RIGHT.'
+            hint = hint or (form if keyword in ("rule", "assume") else None)
         raise InputError(cause, Place(place.source, place.offset + offset), hint) from None
 
 

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING
 
 from rewrite.errors import InputError, Source, nearest
 
+from ._arguments import require
 from ._diagram import describe, read, routing
 from ._limits import Limits
 from ._results.result import Result
 from ._run import Form, Problem, Run
 from ._text import clean, load
 from ._theory.catalogue import theory_with
-from ._theory.theory import PathLike, Theory
+from ._theory.theory import PathLike, Theory, given_theory
 
 if TYPE_CHECKING:
     from ._audit.report import Audit
@@ -32,7 +33,9 @@ def examples() -> dict[str, str]:
 def example_source(name: str) -> Source:
     known = examples()
     if name not in known:
-        raise InputError(f"there is no example called {name}", hint=nearest(name, known) or "See `thetadiag examples`.")
+        raise InputError(
+            f"there is no example called {name}", hint=nearest(str(name), known) or "See `thetadiag examples`."
+        )
     return Source(name, (_EXAMPLES / f"{name}.diagram").read_text("utf-8"))
 
 
@@ -57,7 +60,8 @@ class Diagram:
         conserve: bool = True,
         limits: Limits | None = None,
     ) -> None:
-        self.name, self.theory, self._limits = name, theory or Theory(), limits or Limits()
+        require(text, str, "the text of a diagram", "Diagram.read takes a path.")
+        self.name, self.theory, self._limits = name, given_theory(theory), limits or Limits()
         self._source = clean(text, name, self._limits)
         self._graph = read(self._source, self.theory._catalogue.elements, self._limits, conserve, theory_with)
 

@@ -16,13 +16,14 @@ from rewrite.steps import steps
 from rewrite.terms import flatten, nest
 
 from ._api import Diagram
+from ._arguments import require
 from ._audit.notation import side_text
 from ._audit.replay import summands
 from ._limits import Limits
 from ._results.result import Result
 from ._run import Problem, Run
 from ._text import clean
-from ._theory.theory import Rule, Theory, public_rule
+from ._theory.theory import Rule, Theory, given_theory, public_rule
 
 
 class Step:
@@ -71,8 +72,9 @@ class Term:
         if isinstance(text, Diagram):
             self._problem = text._problem
         else:
+            require(text, str, "a term", "Give its text, or a Diagram.")
             limits = limits or Limits()
-            self._problem = Problem.of_term(clean(text, "<term>", limits), (theory or Theory())._catalogue, limits)
+            self._problem = Problem.of_term(clean(text, "<term>", limits), given_theory(theory)._catalogue, limits)
         self._previous: Term | None = None
 
     def steps(self, rule: str | None = None) -> list[Step]:
@@ -92,6 +94,7 @@ class Term:
 
     def apply(self, step: Step | str) -> Term:
         """The term after one of its `steps`, or after the first step of the named rule."""
+        require(step, Step | str, "a step", "Give one of `steps()`, or the name of a rule.")
         if isinstance(step, str):
             possible = self.steps(step)
             if not possible:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from rewrite.errors import LimitError, Place
 
+from ._arguments import require
+
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
@@ -21,6 +23,10 @@ class Limits:
     """Rewriting steps."""
     terms: int = 5_000_000
     """Terms in a result, and θ-diagrams held at one time."""
+
+    def __post_init__(self) -> None:
+        for name, limit in vars(self).items():
+            require(limit, int, f"the limit on {name}", "Give a whole number.")
 
     def enforce(self, name: str, found: int, what: str, place: Place | None = None) -> None:
         """Refuse if `found` is past the limit called `name`."""

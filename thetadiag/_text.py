@@ -12,6 +12,7 @@ from functools import cache
 from typing import BinaryIO
 
 from rewrite.errors import InputError, Place, Source, nearest
+from thetadiag._arguments import PATHS, require
 from thetadiag._limits import Limits
 
 _MARKS = (
@@ -38,6 +39,7 @@ _PROSE = r'#.*|\(\*|"[^"\n]*"|["“”„][^"“”\n]*["“”]?'
 
 def load(path: str | os.PathLike[str], limits: Limits, encoding: str | None = None) -> Source:
     """The clean text of a file, or of standard input if the path is "-"."""
+    require(path, PATHS, "a path", "Give a str or a Path.")
     name = "<stdin>" if path == "-" else os.fspath(path)
     try:
         if path != "-":

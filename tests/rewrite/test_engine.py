@@ -180,7 +180,7 @@ def test_the_budget_holds(budget):
         ("Edge[x_, y_, 2 p_] -> 1", "does not fix p"),
         ("Word[x_, {W___}] -> N[x]", "must hold W exactly once"),
         ("Ring[{R___}] Ring[{R___}] -> 1", "only once"),
-        ("2 N[x_] -> 1", "product of factors"),
+        ("N[x_] + A[x_] -> 1", "product of factors"),
         ("N[x_] rest___ -> rest", "binds a name"),
         ("Sum[x_] rest___ -> N[x]", "ends in rest"),
         ("Sum[x_] Edge[x_, y_, p_]... -> N[y]", "inside sum"),

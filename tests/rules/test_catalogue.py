@@ -1,13 +1,20 @@
 """The shipped rules: each is true, and the check that says so can fail."""
 
 from fractions import Fraction
+from itertools import islice
 from pathlib import Path
+from random import Random
 
 import pytest
 
 from rewrite.errors import Source
-from rewrite.rule import Compound
+from rewrite.rule import Compound, Product
+from rewrite.terms import flatten, nest
+from thetadiag import Limits
+from thetadiag._audit.instances import Instances
+from thetadiag._audit.report import audit_run
 from thetadiag._audit.rules import check_rule
+from thetadiag._run import Problem, Run
 from thetadiag._theory.catalogue import catalogue, gather, shipped_theories
 from thetadiag._theory.elements import ElementBook
 
@@ -27,6 +34,18 @@ def test_each_identity_holds_in_components(rule):
     assert rule.statement
 
 
+@pytest.mark.parametrize("rule", [rule for rule in IDENTITIES if rule.kind == "rule"], ids=name_of)
+def test_the_engine_takes_instances_of_each_rule_to_an_audited_end(rule):
+    instances = Instances(rule, SHIPPED.signature, Random(rule.name))
+    drawn = filter(None, (instances.draw(plain=k % 2 == 0) for k in range(1000)))
+    for binding, rest in islice(drawn, 3):
+        factors = (*rule.left(binding), *map(nest, rest))
+        if sum(len(flatten(node)) for node in factors if node.head in ("Tr", "Path", "Open", "Chain")) < 16:
+            problem = Problem(SHIPPED, Source("instance", ""), [Product(Fraction(1), factors)], None, Limits())
+            audit = audit_run(Run(problem))
+            assert audit.ok or "ill-formed" in audit.failures[0].splitlines()[-1], str(audit)
+
+
 def mutants(expression):
     """The expression with its sign flipped, doubled, and with the sign of each summand flipped in turn."""
     yield from (Compound("multiply", (Fraction(n), expression)) for n in (-1, 2))
@@ -41,7 +60,7 @@ def inner_mutants(expression):
                 yield expression._replace(items=(*expression.items[:k], changed, *expression.items[k + 1 :]))
 
 
-# The right side of the Gram identity differs from the left by a determinant that is 0, whatever its sign.
+# The last mutant of the Gram identity flips the sign of a determinant that is 0, so it is true.
 @pytest.mark.parametrize("rule", [rule for rule in IDENTITIES if rule.replacement != 0], ids=name_of)
 def test_every_mutant_is_caught(rule):
     changed = list(mutants(rule.replacement))[: 3 if rule.name == "gram" else None]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from thetadiag import Diagram, InputError, Term
+from thetadiag import Diagram, InputError, Limits, Term, Theory
 
 
 def test_the_steps_that_apply_are_listed_and_each_keeps_the_value():
@@ -65,7 +65,7 @@ def test_reduce(term, plain, command, write):
 
 
 @pytest.mark.parametrize(
-    "term", ["Tr[{a,b,c}]", "Path[1,{p},2]", "Int[1] Int[1]", "Int[0]", "Open[a,{},1]^3", "Solid["]
+    "term", ["Tr[{a,b,c}]", "Path[1,{p},2]", "Int[1] Int[1]", "Int[0]", "Open[a,{},1]^3", "Solid[", "q^2 - q.q"]
 )
 def test_an_ill_formed_term_is_refused(term, command):
     status, out, errors = command("reduce", term)
@@ -77,3 +77,31 @@ def test_rules_list_and_show(command):
     assert "vl3a" in command("rules", "list")[1]
     assert "8 Theta[i, j, a] C[i, j, p]" in command("rules", "show", "vl3a")[1]
     assert "Did you mean vl3a" in command("rules", "show", "VL3A")[2]
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: Diagram("GV[1] VP[1,1]", "massive"),
+        lambda: Diagram(None),
+        lambda: Diagram.read(["a.diagram"]),
+        lambda: Theory(["massive", "ghosts"]),
+        lambda: Term(3),
+        lambda: Term("1").apply(0),
+        lambda: Limits(steps="10"),
+        lambda: Diagram.example("paper-one-loop").derivation(depth="2"),
+    ],
+)
+def test_an_argument_of_the_wrong_type_is_named(call):
+    with pytest.raises(InputError, match="cannot be of type"):
+        call()
+
+
+@pytest.mark.parametrize(
+    ("name", "ending", "start"),
+    [("eval", "json", "{"), ("trace", "jsonl", '{"format"'), ("trace", "html", "<!"), ("draw", "svg", "<svg")],
+)
+def test_the_ending_of_the_output_chooses_the_format(name, ending, start, command, tmp_path):
+    assert command(name, "paper-one-loop", "-o", tmp_path / f"z.{ending}")[0] == 0
+    assert (tmp_path / f"z.{ending}").read_text("utf-8").startswith(start)
+    assert command(name, "paper-one-loop", "-o", tmp_path / "z.png")[0] == 2

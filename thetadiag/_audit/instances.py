@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from fractions import Fraction
+from itertools import pairwise
 from random import Random
 from typing import Any
 
 from rewrite import vectors
-from rewrite.rule import Rule, Variable, holds
+from rewrite.rule import Combination, Rule, Var, Variable, fill, holds
 from rewrite.signature import OPERATOR, Signature
 from rewrite.terms import VECTOR, Atom, Factor, Node, flatten, vector_atom
 
@@ -23,10 +24,22 @@ class Instances:
         self._crowding, self._plain = 0.0, True
         self._used: list[Atom] = []
 
-    def draw(self, plain: bool) -> tuple[dict[str, Any], list[Factor]] | None:
+    def coincidences(self) -> list[tuple[str, Any]]:
+        """Each integrated variable with each other dot of the pattern. Only there can equal dots make a rule false."""
+        rule = self._rule
+        args = [
+            arg for node in (*rule.pattern, rule.repeated) if node for arg in node.args if isinstance(arg, Var | str)
+        ]
+        dots = [arg for arg in dict.fromkeys(args) if isinstance(arg, str) or rule.variables[arg.name].tags != VECTOR]
+        bound = [arg for node in rule.pattern for arg in self._signature.bound(node)]
+        pairs = [(y, x) if isinstance(y, Var) else (x, y) for x in bound for y in dots if y != x]
+        return [(variable.name, dot) for variable, dot in pairs if isinstance(variable, Var)]
+
+    def draw(self, plain: bool, same: tuple[str, Any] | None = None) -> tuple[dict[str, Any], list[Factor]] | None:
         """A binding and the other factors at the bound dots; or None, where the rule's conditions do not hold.
 
-        A plain draw has different dots and single names for momenta, which is the easiest to read.
+        A plain draw has different dots and single names for momenta, which is the easiest to read. `same` makes one
+        variable equal to another dot.
         """
         rule, random = self._rule, self._random
         self._used, self._crowding = [], 0 if plain else random.choice([0, 0.2, 0.5])
@@ -38,6 +51,11 @@ class Instances:
             if name not in rule.fresh
         }
         binding |= {name: f"{rule.variables[name].tags}new{name}" for name in rule.fresh}
+        if same:
+            name, dot = same[0], fill(same[1], binding)
+            if not isinstance(dot, str) or dot[0] not in rule.variables[name].tags:
+                return None
+            binding[name] = (dot, *binding[name][1:])[:repetitions] if rule.variables[name].repeated else dot
         self._arrange(binding)
         if not all(holds(name, values, self._signature) for name, values in rule.tests(binding)):
             return None
@@ -60,10 +78,23 @@ class Instances:
             single = [name for name in names if name and not self._rule.variables[name].repeated]
             if predicate == "before" and single == names:
                 binding |= zip(names, sorted(binding[name] for name in names), strict=True)
-            elif predicate == "equal" and single:
-                values = [value for name, value in self._rule.tests(binding) if name == "equal"]
-                due = next((v for v in values if binding[single[0]] in v), values[0])
-                binding |= dict.fromkeys(single, next((v for v, n in zip(due, names, strict=False) if not n), due[0]))
+            elif predicate == "equal":
+                for first, second in pairwise(args):
+                    self._solve(binding, first, second)
+
+    def _solve(self, binding: dict[str, Any], first: Any, second: Any) -> None:
+        """Make the two equal, by changing the last variable in them."""
+        sides = [side.parts if isinstance(side, Combination) else ((Fraction(1), side),) for side in (first, second)]
+        parts = [*sides[0], *((-c, part) for c, part in sides[1])]
+        variables = [part for _, part in parts if isinstance(part, Var)]
+        if not variables or any(self._rule.variables[variable.name].repeated for variable in variables):
+            return
+        last = variables[-1]
+        others, weight = [(c, part) for c, part in parts if part != last], sum(c for c, part in parts if part == last)
+        if self._rule.variables[last.name].tags != VECTOR:
+            binding[last.name] = fill(first, binding)
+        elif weight:
+            binding[last.name] = fill(Combination(tuple((-c / weight, part) for c, part in others)), binding)
 
     def _value(self, variable: Variable) -> Any:
         if not variable.many:

@@ -14,7 +14,7 @@ from rewrite.ring import Ring
 from rewrite.rule import Var
 from rewrite.terms import CACHED, VECTOR, Atom, Factor, Node, flatten, head_of, nest, vector_of
 from thetadiag import _components as components
-from thetadiag._components import PRIME, Sample
+from thetadiag._components import PRIME, NoMeaning, Sample
 from thetadiag._theory.catalogue import Catalogue
 
 Number = fmpq | Fraction | int
@@ -33,6 +33,8 @@ def residue(number: Number) -> int:
 
 @lru_cache(256)
 def _inverse(number: int) -> int:
+    if not number % PRIME:
+        raise NoMeaning(f"a denominator is a multiple of {PRIME}, the prime of the checks")
     return pow(number, -1, PRIME)
 
 
@@ -61,7 +63,11 @@ def unbound(side: Side, dots: set[Atom]) -> Side:
 
 def _plain(value: Any) -> Any:
     if isinstance(value, str):
-        return vector_of(value) if value[0] == VECTOR else value[1:]
+        if value[0] != VECTOR:
+            return value[1:]
+        for _, coefficient in vector_of(value):
+            _inverse(coefficient.denominator)
+        return vector_of(value)
     return (value.head, _plain(value.args)) if isinstance(value, Node) else tuple(map(_plain, value))
 
 

@@ -119,7 +119,9 @@ class Tally:
         used = [name for name in counts if name in catalogue.rules]
         assumed = tuple(name for name in used if catalogue.rules[name].kind == "assume")
         chance = Fraction(max(1, auditor.meaning.degrees), PRIME)
-        return Audit(self._name, counts, tuple(self._failures), tuple(foreign_rules(used, catalogue)), assumed, chance)
+        return Audit(
+            self._name, counts, tuple(self._failures), tuple(foreign_rules(used, self._problem)), assumed, chance
+        )
 
     def _enter(self, name: str, verdict: Verdict, step: Step | None) -> None:
         self._counts[name, verdict.replay, verdict.meaning] += 1

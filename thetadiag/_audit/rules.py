@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from random import Random
 from typing import Literal
 
 from rewrite.errors import InputError
-from rewrite.rule import Rule, fill
+from rewrite.rule import Binding, Rule, fill
 from rewrite.signature import Signature
 from rewrite.terms import Factor, flatten
 from thetadiag._components import IllFormed, NoMeaning
@@ -18,7 +17,7 @@ from .instances import Instances
 from .meaning import Meaning, Side
 from .notation import disagreement, side_text
 
-_INSTANCES, _PLAIN, _DRAWS = 60, 8, 6000
+_INSTANCES, _PLAIN, _FORCED, _DRAWS = 60, 8, 16, 6000
 
 
 @dataclass(frozen=True)
@@ -43,46 +42,43 @@ class RuleCheck:
 def check_rule(rule: Rule, catalogue: Catalogue, seed: int = 0) -> RuleCheck:
     if rule.kind in ("definition", "assume"):
         return RuleCheck(rule.name, "definition" if rule.kind == "definition" else "assumption")
-    signature, meaning = catalogue.signature, Meaning(catalogue, seed)
-    instances, tested = Instances(rule, signature, Random(f"{seed} {rule.name}")), 0
-    for draw in range(_DRAWS):
-        drawn = instances.draw(plain=tested < _PLAIN and draw < _DRAWS // 4)
-        if drawn is None:
-            continue
-        binding, rest = drawn
-        left: Side = [(1, [*map(flatten, rule.left(binding)), *rest])]
-        names = dict([fill(rule.substitution, binding)]) if rule.substitution else {}
-        moved = [tuple(names.get(atom, atom) for atom in factor) for factor in rest]
-        right = [(n * sign, [*map(flatten, nodes), *moved]) for n, sign, nodes in rule.right(binding, signature)]
-        try:
-            meaning.values(left)
-        except IllFormed:
-            continue
-        except NoMeaning as error:
-            return _without_meaning(rule, error)
-        try:
-            values = meaning.values(left, right)
-        except IllFormed as error:
-            return RuleCheck(
-                rule.name, "failed", tested, _sides(left, right, signature) + f"\nright is ill-formed: {error}"
-            )
-        except NoMeaning as error:
-            return _without_meaning(rule, error)
-        if values[0] != values[1]:
-            detail = f"{_sides(left, right, signature)}\n{disagreement(*values)}"
-            return RuleCheck(rule.name, "failed", tested, detail)
-        tested += 1
-        if tested == _INSTANCES:
-            return RuleCheck(rule.name, "passed", tested)
-    return RuleCheck(rule.name, "unchecked", tested, "too few well-formed instances meet the conditions of this rule")
+    meaning = Meaning(catalogue, seed)
+    instances, tested = Instances(rule, catalogue.signature, Random(f"{seed} {rule.name}")), 0
+    rounds = [(None, _INSTANCES, _DRAWS), *((same, _FORCED, _DRAWS // 20) for same in instances.coincidences())]
+    for same, wanted, draws in rounds:
+        enough = tested + wanted
+        for draw in range(draws):
+            drawn = instances.draw(bool(same) or (tested < _PLAIN and draw < draws // 4), same)
+            try:
+                fault = _fault(rule, *drawn, meaning, catalogue.signature) if drawn else None
+            except NoMeaning as error:
+                return RuleCheck(rule.name, "unchecked", tested, str(error.args[0]))
+            if fault:
+                return RuleCheck(rule.name, "failed", tested, fault)
+            tested += fault is not None
+            if tested == enough:
+                break
+        if tested < _INSTANCES:
+            return RuleCheck(rule.name, "unchecked", tested, "too few well-formed instances meet its conditions")
+    return RuleCheck(rule.name, "passed", tested)
 
 
-def _without_meaning(rule: Rule, error: NoMeaning) -> RuleCheck:
-    return RuleCheck(rule.name, "unchecked", 0, f"{error.args[0]}")
-
-
-def _sides(left: Side, right: Iterable[tuple[object, Iterable[Factor]]], signature: Signature) -> str:
-    return f"left:  {side_text(left, signature)}\nright: {side_text(right, signature)}"  # type: ignore[arg-type]
+def _fault(rule: Rule, binding: Binding, rest: list[Factor], meaning: Meaning, signature: Signature) -> str | None:
+    """The counter-example; an empty text if the instance holds; None if its left side is ill-formed."""
+    left: Side = [(1, [*map(flatten, rule.left(binding)), *rest])]
+    names = dict([fill(rule.substitution, binding)]) if rule.substitution else {}
+    moved = [tuple(names.get(atom, atom) for atom in factor) for factor in rest]
+    right = [(n * sign, [*map(flatten, nodes), *moved]) for n, sign, nodes in rule.right(binding, signature)]
+    try:
+        meaning.values(left)
+    except IllFormed:
+        return None
+    try:
+        first, second = meaning.values(left, right)
+        cause = disagreement(first, second) if first != second else ""
+    except IllFormed as error:
+        cause = f"right is ill-formed: {error}"
+    return cause and f"left:  {side_text(left, signature)}\nright: {side_text(right, signature)}\n{cause}"
 
 
 def user_rules(catalogue: Catalogue) -> list[Rule]:

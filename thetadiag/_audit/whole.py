@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from rewrite.errors import CheckError
+from thetadiag._components import IllFormed, NoMeaning
 from thetadiag._run import Run
 from thetadiag._start import pieces
 
@@ -18,8 +19,11 @@ def check_result(run: Run, seed: int = 0) -> None:
         run = Run(run.problem, run.form, assume=False)
         run.finish()
     meaning = Meaning(catalogue, seed)
-    rewritten = meaning.values(meaning.side(run.derivation.terms().items(), run.derivation.ring))[0]
-    direct = meaning.diagram(pieces(graph, catalogue.signature))
+    try:
+        (rewritten,) = meaning.values(meaning.side(run.derivation.terms().items(), run.derivation.ring))
+        direct = meaning.diagram(pieces(graph, catalogue.signature))
+    except (IllFormed, NoMeaning) as error:
+        raise CheckError(f"{run.problem.source.name}: the result cannot be checked: {error.args[0]}") from None
     if rewritten != direct:
         cause = f"{run.problem.source.name}: the result (left) differs from the diagram in components (right)"
         numbers = disagreement(rewritten, direct)

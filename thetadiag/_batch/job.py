@@ -38,6 +38,9 @@ class Job(NamedTuple):
             notes.append(f"routing: {', '.join(diagram.routing)}")
         if self.style == "plain" and result.assumptions:
             notes.append(f"assumed: {', '.join(result.assumptions)}")
+        assumed = [rule.name for rule in self.theory._catalogue.rules.values() if rule.kind == "assume"]
+        if idle := [name for name in assumed if name not in result.assumptions]:
+            notes.append(f"assumptions that matched nothing: {', '.join(idle)}")
         if self.check:
             from thetadiag._audit.whole import check_result
 

@@ -33,7 +33,7 @@ _MOST_PARTS = 10_000
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help=f"{options.DIAGRAM_HELP}; or a folder of *.diagram")
-    parser.add_argument("--format", choices=FORMATS, default="text", help="of the result (text)")
+    parser.add_argument("--format", choices=FORMATS, help=options.FORMAT_HELP.format("text"))
     parser.add_argument("--form", choices=get_args(Form), default="expanded", help="traces leaves traces as they are")
     parser.add_argument("--integrand", action="store_true", help="add the denominators and the loop momenta")
     parser.add_argument("--check", action="store_true", help="compare Z with the whole diagram in explicit components")
@@ -59,7 +59,7 @@ def run(arguments: Namespace) -> int:
         limits=options.limits_of(arguments),
         conserve=not arguments.no_conservation,
         form=arguments.form,
-        style=arguments.format,
+        style=options.style_of(arguments, FORMATS),
         integrand=arguments.integrand,
         check=arguments.check,
     )

@@ -6,15 +6,21 @@ import os
 import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Sequence
 
-from rewrite.errors import Source
+from rewrite.errors import InputError, Source
 from thetadiag._api import Diagram, example_source, examples
 from thetadiag._limits import Limits
+from thetadiag._results import SUFFIXES
 from thetadiag._text import load
 from thetadiag._theory.theory import Theory
 
 DIAGRAM_HELP = "a diagram file, - for standard input, or the name of an example"
 
+FORMAT_HELP = "(by the ending of the output, or else {})"
+
+_ENDINGS: dict[str, tuple[str, ...]] = {style: (ending,) for style, ending in SUFFIXES.items()}
+_ENDINGS |= {"html": (".html", ".htm"), "jsonl": (".jsonl",), "tikz": (".tex", ".tikz")}
 _LIMITS = {
     "size": "bytes in a file",
     "nesting": "brackets open at one time",
@@ -47,6 +53,17 @@ def add_theory(parser: ArgumentParser, *, diagrams: bool = True) -> None:
 def allow_leading_minus(parser: ArgumentParser) -> None:
     """A formula may start with a minus sign. This is how argparse tells such an argument from an option."""
     parser._negative_number_matcher = re.compile("-[^-]")
+
+
+def style_of(arguments: Namespace, styles: Sequence[str]) -> str:
+    """The format asked for; else the one that the output's ending stands for; else the first."""
+    ending = os.path.splitext(arguments.output or "")[1].lower()
+    style: str = arguments.format or next((s for s in styles if ending in _ENDINGS.get(s, ())), styles[0])
+    if not arguments.format and ending in (".png", ".pdf", ".jpg"):
+        raise InputError(
+            f"{arguments.output}: there is no format for {ending}", hint=f"Choose from {', '.join(styles)}."
+        )
+    return style
 
 
 def limits_of(arguments: Namespace) -> Limits:

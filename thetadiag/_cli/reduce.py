@@ -4,9 +4,12 @@ A dot without Int[…] is not integrated, and stays in the result."""
 
 from __future__ import annotations
 
+import os
 from argparse import ArgumentParser, Namespace
 
 from rewrite.errors import InputError
+from rewrite.terms import head_of
+from thetadiag._api import examples
 from thetadiag._output import writing
 from thetadiag._progress import describe_run, progress
 from thetadiag._results import FORMATS
@@ -19,10 +22,12 @@ EXAMPLE = """\
   thetadiag reduce "Int[1] Int[2'] Solid[1,2',p] Solid[1,2',q]"
   thetadiag reduce "Tr[{a,b,c,d}]" --steps"""
 
+_STYLES = (*FORMATS, "html", "jsonl")
+
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("term", metavar="TERM", help="the expression, or - to read it from standard input")
-    parser.add_argument("--format", choices=(*FORMATS, "html", "jsonl"), default="text", help="(text)")
+    parser.add_argument("--format", choices=_STYLES, help=options.FORMAT_HELP.format("text"))
     parser.add_argument("--steps", action="store_true", help="show the derivation: as text, latex, html or jsonl")
     parser.add_argument("-o", "--output", metavar="FILE", help="write here, and not to standard output")
     options.add_theory(parser, diagrams=False)
@@ -30,9 +35,12 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    limits, style = options.limits_of(arguments), arguments.format
+    limits, style = options.limits_of(arguments), options.style_of(arguments, _STYLES)
     if arguments.steps and style not in ("text", "latex", "html", "jsonl"):
         raise InputError(f"--steps does not go with --format {style}")
+    if arguments.term in examples() or ("." in arguments.term and os.path.isfile(arguments.term)):
+        hint = "`thetadiag eval` takes a diagram, and `thetadiag reduce - < FILE` a term in a file."
+        raise InputError(f"{arguments.term} names a file or an example, and a term is expected", hint=hint)
     given = load("-", limits, arguments.encoding) if arguments.term == "-" else clean(arguments.term, "<term>", limits)
     problem = Problem.of_term(given, options.theory_of(arguments)._catalogue, limits)
     with writing(arguments.output) as stream:
@@ -48,5 +56,7 @@ def run(arguments: Namespace) -> int:
             derivation = Run(problem)
             with progress(lambda: describe_run(derivation)):
                 result = derivation.finish()
+            if any(head_of(factor) == "Int" for factors in derivation.derivation.terms() for factor in factors):
+                options.note("some integrals are left, since no rule applies to the factors at their dots")
             print(result.format(style).rstrip("\n"), file=stream)
     return 0

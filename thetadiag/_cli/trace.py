@@ -17,13 +17,14 @@ EXAMPLE = """\
   thetadiag trace paper-Z578 --branch 1 --steps
   thetadiag trace paper-three-vector --format html -o three-vector.html"""
 
+_STYLES = ("text", "latex", "html", "jsonl")
 _VIEW = ("steps", "branch", "rule", "depth", "counts", "audit")
 _ONLY = {"ascii": "text", "fragment": "latex"}
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help=options.DIAGRAM_HELP)
-    parser.add_argument("--format", choices=("text", "latex", "html", "jsonl"), default="text", help="(text)")
+    parser.add_argument("--format", choices=_STYLES, help=options.FORMAT_HELP.format("text"))
     parser.add_argument("-o", "--output", metavar="FILE", help="write here, and not to standard output")
     parser.add_argument("--ascii", action="store_true", help="text without Unicode")
     parser.add_argument("--fragment", action="store_true", help="LaTeX without a preamble, to \\input")
@@ -42,7 +43,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    style, view = arguments.format, {name: getattr(arguments, name) for name in _VIEW}
+    style, view = options.style_of(arguments, _STYLES), {name: getattr(arguments, name) for name in _VIEW}
     for name in (*_ONLY, *_VIEW):
         if getattr(arguments, name) and (style == "jsonl" or _ONLY.get(name, style) != style):
             raise InputError(f"--{name} does not go with --format {style}")

@@ -94,6 +94,8 @@ def _wrong_legs(
     suspects = list(dict.fromkeys(str(lines[end.leg.line]) for end in ends if end.field.kind == arrow))
     if len(suspects) > 1 and any(field.kind == arrow for field in fields):
         return InputError(cause, vertex.place, f"One of {', '.join(suspects)} points the wrong way.")
+    if line.kind.start == line.kind.end:
+        return InputError(cause, line.place, f"{line.kind.name} is {_ARROW[arrow]}at both its ends.")
     hint = f"{line} points the wrong way: it is {_ARROW[arrow]}at {vertex.label}."
     other = line.kind.end if spare[0].leg.at_start else line.kind.start
     if line.start != line.end and any(fits(other, field) for field in missing):

@@ -10,7 +10,7 @@ from random import Random
 from typing import Any
 
 from rewrite.errors import InputError, Place
-from thetadiag._api import Diagram
+from thetadiag._api import Diagram, examples
 from thetadiag._limits import Limits
 from thetadiag._text import clean
 
@@ -56,6 +56,8 @@ def compare(a: Result | Diagram | str, b: Result | Diagram | str, *, limits: Lim
     limits = limits or Limits()
 
     def side(given: object, name: str) -> Side:
+        if isinstance(given, str) and given in examples():
+            return Diagram.example(given).evaluate()
         if isinstance(given, str | int | Fraction):
             return Formula(clean(str(given), name, for_results(limits)), limits)
         if isinstance(given, Result | Diagram):

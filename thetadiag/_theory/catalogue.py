@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 from rewrite.errors import InputError, Place, Source, nearest
 from rewrite.plans import Planner
 from rewrite.syntax import declarations
+from thetadiag._arguments import PATHS, require
 from thetadiag._limits import Limits
 from thetadiag._text import load, uncommented
 
@@ -80,6 +81,7 @@ def gather(
     seen: set[str] = set()
 
     def add(given: str | os.PathLike[str], by_name: bool, place: Place | None = None) -> None:
+        require(given, PATHS, "a theory or a rule file", "Give each name or path as an argument of its own.")
         known = by_name and isinstance(given, str) and given in shipped_theories()
         key = str(given) if known else os.path.realpath(given)
         if key in seen:

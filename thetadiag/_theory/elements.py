@@ -10,6 +10,7 @@ from itertools import permutations
 
 from rewrite.compiler import compile_rule
 from rewrite.errors import nearest
+from rewrite.rule import Compound, Rule, heads_of
 from rewrite.rulebook import Rulebook
 from rewrite.signature import Head, choose
 from rewrite.syntax import Ast, Declaration
@@ -118,6 +119,11 @@ class ElementBook(Rulebook):
                 filter(None, [nearest(part.text, known), f"A coupling is declared first: symbol {part.text}"])
             )
             raise d.error(f"{'unbound variable' if part.kind == 'name' else 'unknown head'} {part.text}", part, hint)
+        for part in (part for c in m.constants for part in c.walk() if part.items):
+            first = part.items[0]
+            squared = part.kind == "power" and (first.kind, first.text) == ("apply", "P")
+            if squared or (part.kind == "dot" and first.kind == "name" and first.text not in self.vectors):
+                raise d.error("this is not a scalar product of the legs' momenta", part, "Write, say: P[a].P[a]")
         if len(measures) != 1:
             raise d.error("each term needs one measure", d.right, "Start it with d4theta, d2theta or d2thetabar.")
         standing = [field.text for operand in m.operands for field in operand.fields()]
@@ -143,11 +149,12 @@ class ElementBook(Rulebook):
         if not kind.name.isidentifier():
             raise d.error("the name of an element is made of letters and digits", d.words[0])
         self.macros.pop(kind.name, None)  # X, Y and C are likely names for a vertex, and the identities are loaded.
-        if kind.name in self.elements:
-            del self.signature.heads[kind.name]
+        old = self.signature.heads.pop(kind.name) if kind.name in self.elements else None
         odd = frozenset({"odd"} if isinstance(kind, LineKind) and kind.spinor else ())
         head = Head(kind.name, tuple(s for sort, _ in slots for s in self.signature.slots(sort)), odd, d.statement)
         self.signature.add_head(head, d)
+        if old and old[:3] != head[:3] and (users := self._users(kind.name)):
+            raise d.error(f"{kind.name} cannot change its arguments, since {users[0]} uses it", d.words[0])
         variables = (tree("name", text + "_", at=d.words[0]) for _, text in slots)
         rule = d._replace(
             keyword="definition",
@@ -159,11 +166,30 @@ class ElementBook(Rulebook):
         phase = "vertices" if isinstance(kind, VertexKind) and kind.derivatives else "feynman"
         self.add(compile_rule(rule, self, phase), d)
         self.elements[kind.name] = kind
+        reached = [kind.name]
+        for element in reached:
+            used = heads_of(self.rules[element].replacement) & self.elements.keys()
+            if kind.name in used:
+                raise d.error(f"{kind.name} is defined by itself", d.right, "Write out its factor.")
+            reached += sorted(used - {*reached})
+
+    def _users(self, head: str) -> list[str]:
+        sides = {name: Compound("add", (*r.pattern, r.repeated, r.replacement)) for name, r in self.rules.items()}
+        return [name for name, side in sides.items() if name != head and head in heads_of(side)]
+
+    def add(self, rule: Rule, d: Declaration) -> None:
+        """A vertex integrates its point, which other factors share. So no rule is true of a vertex by itself."""
+        for node in (*rule.pattern, rule.repeated) if rule.kind != "definition" else ():
+            if node and isinstance(self.elements.get(node.head), VertexKind):
+                hint = f"To change it, declare it again: vertex {node.head}…"
+                raise d.error(f"the vertex {node.head} cannot stand on the left side", d.left, hint)
+        super().add(rule, d)
 
 
 def _body(d: Declaration) -> Ast:
     if d.right is None or d.left is not None:
-        raise d.error(f"this {d.keyword} needs its factor, after an equals sign")
+        hint = f'It reads: {d.keyword} NAME[…] {"[symmetric] " * (d.keyword == "vertex")}"statement" = factor'
+        raise d.error(f"this {d.keyword} needs its factor, after an equals sign", d.left, hint)
     return d.right
 
 

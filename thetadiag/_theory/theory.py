@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from rewrite import rule as engine
+from thetadiag._arguments import require
 from thetadiag._limits import Limits
 
 from .catalogue import Catalogue, Files, catalogue, gather
@@ -88,6 +89,11 @@ class Theory:
     def __repr__(self) -> str:
         added = [file.name for file in self._files if file.origin == "user" or "/theories/" in file.name]
         return f"<Theory of {', '.join(added)}>"
+
+
+def given_theory(theory: Theory | None) -> Theory:
+    require(theory, Theory | None, "a theory", 'Make one first, as in Theory("massive") or Theory("mine.rules").')
+    return theory or Theory()
 
 
 def check_rules(

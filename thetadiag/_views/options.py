@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass
 
 from rewrite.errors import InputError
+from thetadiag._arguments import require
 
 _ADDRESS = re.compile(r"L?[1-9][0-9]{0,8}(\.[1-9][0-9]{0,8})*")
 WHOLE, EXCERPT = 2000, 300
@@ -34,6 +35,8 @@ class Options:
         return WHOLE if self.shown is None else self.shown
 
     def __post_init__(self) -> None:
+        for name in ("depth", "shown", "kept"):
+            require(getattr(self, name), int | None, name, "Give a whole number.")
         if self.branch and not _ADDRESS.fullmatch(self.branch):
             hint = "A branch is named as the outline names it, such as 2 or 2.3, and a lemma as L4."
             raise InputError(f"{self.branch[:40]!r} is not the name of a branch", hint=hint)

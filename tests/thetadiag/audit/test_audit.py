@@ -225,8 +225,28 @@ def test_a_changed_abbreviation_makes_the_rules_that_use_it_foreign(short, audit
     assert {"CP", "vl3a"} <= set(audit([header, *short[1:]]).foreign_rules)
 
 
+@pytest.mark.parametrize(
+    ("text", "old", "new", "named"),
+    [
+        (SMALL, '⟨V V⟩" = Delta4[i, j]', '⟨V V⟩" = Delta4[j, i]', "VP"),
+        ("EVV[1,3,q], EVV[2,3,-q], GV[3], GhP[3,3,k]", "chiral odd like", "chiral like", "GhP"),
+    ],
+)
+def test_what_the_input_rests_on_is_reported_though_no_step_names_it(text, old, new, named):
+    theory = Theory("ghosts")
+    theory._files = tuple(file._replace(text=file.text.replace(old, new)) for file in theory._files)
+    assert Diagram(text, theory).audit().foreign_rules == (named,)
+
+
+def test_a_denominator_that_the_prime_divides_is_unchecked():
+    diagram = Diagram("ECSc[1,3,q/2305843009213693921], EACAS[3,2], GV[3]")
+    assert diagram.audit().unchecked
+    with pytest.raises(CheckError, match="cannot be checked"):
+        diagram.evaluate(check=True)
+
+
 def test_a_head_without_a_meaning_is_unchecked_and_does_not_pass():
-    rules = "head Mine[dot]\nrule make in feynman\n  GV[v_] -> Mine[v]\nrule use in feynman\n  Mine[x_] -> 0"
+    rules = "head Mine[dot]\nrule make in feynman\n  EVV[e_, v_, p_] -> Mine[v]\nrule use in feynman\n  Mine[x_] -> 0"
     report = Diagram.example("paper-vector-loop", unchecked_theory(rules)).audit()
     assert (report.ok, report.failed, report.unchecked > 0) == (False, 1, True)
 

@@ -158,6 +158,50 @@ def test_an_assumption_is_used_marked_and_not_checked(write, command):
         Theory(rules=write("false.rules", "rule massless\n  q.q -> 0\n"))
 
 
+@pytest.mark.parametrize(
+    ("rule", "term", "plain"),
+    [
+        ("assume a: q.q -> 0", "q.q Eps[k,l,p,r] + q.q k.k l.l p.p r.r", "0"),
+        ("assume a: k.a_ k.b_ -> 0", "k.q k.q + k.q k.p + k.k k.k + k.q", "k.q"),
+        ("assume a: 2 k.q -> k.k", "(k.q)^2", "1/4*(k.k)^2"),
+        ("assume a: chain(1,q,2) -> 0", "Chain[1,{k+q},2']", "chain(1,k,2)"),
+        ("assume a in traces: Tr[{q,k,a_,b_}] -> 0", "Tr[{k,q,a,b}] + Tr[{q,k,r,s}] + Tr[{}]", "2"),
+        ("rule a in lines: C[i_, j_, 0] -> 1", "C[1,2,0]", "1"),
+        (
+            "rule a in lines: Solid[x_,y'_,p_] Solid[x_,y'_,r_] -> 1 if equal(p + r, 0)",
+            "Solid[1,2',p] Solid[1,2',-p]",
+            "1",
+        ),
+    ],
+)
+def test_rules_as_users_write_them(rule, term, plain, theory):
+    assert Term(term, theory(rule)).finish().format("plain") == plain
+
+
+def test_an_assumption_that_matches_nothing_is_noted(write, command):
+    status, _, notes = command("eval", "paper-one-loop", "--rules", write("typo.rules", "assume shell: Q.Q -> 0"))
+    assert (status, notes) == (0, "thetadiag: assumptions that matched nothing: shell\n")
+
+
+@pytest.mark.parametrize("name", ["a", "b", "c", "d", "e"])
+@pytest.mark.parametrize(
+    "body",
+    [
+        "Path[x_,{A___},y_] Path[y_,{B___},z_] Path[z_,{E___},w_] Int[y_] rest___\n"
+        "  -> -1/2 Path[x,{A,B},z] Path[z,{E},w] rest[y := 0] if distinct(x,y), distinct(y,z)",
+        "Int[x_] Solid[x_,y'_,p_] Solid[v,z'_,r_] -> -p.p Delta[y',0] Solid[v,z',r]",
+    ],
+)
+def test_a_rule_that_is_false_only_where_dots_coincide_is_refused(name, body, theory):
+    with pytest.raises(InputError, match="is false"):
+        theory(f"rule {name} in paths: {body}")
+
+
+def test_an_assumption_that_raises_the_degree_for_ever_is_stopped(theory):
+    with pytest.raises(LimitError, match="never reach a normal form: up"):
+        Term("k.q", theory("assume up: k.q -> k.k + k.q k.q")).finish()
+
+
 def test_a_shortcut_is_tried_first_and_a_shipped_rule_can_be_replaced(write):
     rules = """rule bubble in lines "Two dots and one line"
   Int[x_] Int[y'_] Solid[x_, y'_, p_] -> -p.p
@@ -197,7 +241,7 @@ def test_a_true_rule_that_loops_is_stopped_and_named(write):
         ("outside X[x, V v, p] = Open[a, {}, v]", "unbound variable a"),
         ("outside X[undotted x, V v, p] = Open[x, {}, v']", "does not fit"),
         ("outside X[undotted x, V v, p] = Solid[v, v', p]", "differ in parity"),
-        ("rule r in lines Solid[x_, y_, p_] -> 1", "A rule reads"),
+        ("rule r in lines Solid[x_, y_, p_] -> 1", "It reads: rule NAME"),
         ("rule r in lines: Solid[x_, y_, p_] -> 1", "carry a prime: y'"),
         (
             "rule r in words: End[i_, n_, p_, {D[a_]}] -> End[i, n, p, {Dbar[a]}]",
@@ -205,6 +249,12 @@ def test_a_true_rule_that_loops_is_stopped_and_named(write):
         ),
         ("rule r in lnes: Delta[x_, x_] -> 0", "Did you mean lines"),
         ("rule r: Delta[x_, x_] -> 0", "belongs to no phase"),
+        ("rule r in feynman: GV[v_] -> 2 Int[v] Int[v']", "the vertex GV cannot stand on the left.*declare it again"),
+        ("propagator CP[Phi i, Phibar j, p] = 2 CP[i, j, p]", "defined by itself"),
+        ("assume r: q^2 -> 0", "not a declared symbol.*q.q"),
+        ("assume r: (k-q).(k-q) -> 0", "never matches.*Solve for one product"),
+        ("assume r: q.q -> 0.5", "decimal number.*fraction"),
+        ("vertex X[V a, V b] = d4theta P[a]^2 a b", "not a scalar product.*P\\[a\\].P"),
         ("use masive", "Did you mean massive"),
     ],
 )
