@@ -6,6 +6,8 @@ from collections import Counter, deque
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from flint import fmpq_mpoly
+
 from .errors import Error, LimitError
 from .rule import Product, Rule
 from .search import Application, Search, with_fresh_names
@@ -193,12 +195,13 @@ class Rewriter:
             self.table.insert(term, [original.get(factor, factor) for factor in copies])
         key = tuple(sorted(term))
         entry = out.get(key)
+        total = coefficient if entry is None else entry[1] + coefficient
+        if len(out) + (len(total) if type(total) is fmpq_mpoly else 0) > self.budget.terms:
+            raise OverBudget(f"the derivation is past the limit of {self.budget.terms} terms", hint=_raise("terms"))
         if entry is None:
-            out[key] = [number, coefficient]
-            if len(out) > self.budget.terms:
-                raise OverBudget(f"the derivation is past the limit of {self.budget.terms} terms", hint=_raise("terms"))
+            out[key] = [number, total]
             return None
-        entry[1] = entry[1] + coefficient
+        entry[1] = total
         self.steps += 1
         if entry[1]:
             return "collect", number, None, (), (), entry[0]
