@@ -141,8 +141,9 @@ class Diagram:
         from ._output import writing
         from ._trace.write import write_trace
 
-        with writing(path) as stream:
-            write_trace(self._problem, stream)
+        problem = self._problem
+        with writing(path, problem.inputs) as stream:
+            write_trace(problem, stream)
 
     @property
     def _problem(self) -> Problem:

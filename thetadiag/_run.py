@@ -51,6 +51,11 @@ class Problem(NamedTuple):
         limits.enforce("terms", len(start), "the number of terms")
         return cls(catalogue, source, start, None, limits)
 
+    @property
+    def inputs(self) -> list[str]:
+        """The files that it may have been read from."""
+        return [self.source.name, *self.catalogue.user_paths]
+
 
 @contextmanager
 def paused_collector() -> Iterator[None]:

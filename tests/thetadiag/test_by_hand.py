@@ -105,3 +105,21 @@ def test_the_ending_of_the_output_chooses_the_format(name, ending, start, comman
     assert command(name, "paper-one-loop", "-o", tmp_path / f"z.{ending}")[0] == 0
     assert (tmp_path / f"z.{ending}").read_text("utf-8").startswith(start)
     assert command(name, "paper-one-loop", "-o", tmp_path / "z.png")[0] == 2
+
+
+def test_no_command_writes_over_its_input(command, write):
+    loop = "ECSc[1,3,q], C3inward[3], CP[4,3,-k], CP[4,3], C3outward[4], EACAS[4,2,q]"
+    texts = {"mine.diagram": loop, "mine.rules": "assume shell: q.q -> 0"}
+    diagram, rules = paths = [write(name, text) for name, text in texts.items()]
+    for *words, target in [
+        ("trace", diagram, diagram),
+        ("trace", diagram, rules),
+        ("draw", diagram, diagram),
+        ("draw", diagram, rules),
+        ("reduce", "q.q", rules),
+    ]:
+        status, _, errors = command(*words, "--rules", rules, "-o", target)
+        assert status == 2 and "would overwrite the input" in errors
+    with pytest.raises(InputError, match="would overwrite the input"):
+        Diagram.read(diagram).write_trace(diagram)
+    assert [path.read_text("utf-8") for path in paths] == list(texts.values())

@@ -9,30 +9,12 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from rewrite.errors import InputError
-
-from .job import Job
-
-
-def protect_inputs(diagrams: Iterable[str], job: Job, targets: Iterable[str]) -> None:
-    """Refuse to write over a diagram or a rule file, by whatever path or link it is reached."""
-    paths = [*diagrams, *(file.name for file in job.theory._files if file.origin == "user")]
-    inputs = {identity: path for path in paths if (identity := _identity(path))}
-    for target in targets:
-        if (identity := _identity(target)) and identity in inputs:
-            cause = f"the result {target} would overwrite the input {inputs[identity]}"
-            raise InputError(cause, hint="Give -o another place.")
+from thetadiag._output import protect_inputs
 
 
-def _identity(path: str) -> tuple[int, int] | None:
-    if not os.path.isfile(path):
-        return None
-    status = os.stat(path)
-    return status.st_dev, status.st_ino
-
-
-def prepare_file(target: str, diagrams: Iterable[str], job: Job) -> None:
+def prepare_file(target: str, inputs: Iterable[str]) -> None:
     """A device or a pipe is written to directly, and needs no draft beside it."""
-    protect_inputs(diagrams, job, [target])
+    protect_inputs(inputs, [target])
     if os.path.isfile(target) or not os.path.exists(target):
         folder, name = os.path.split(os.path.realpath(target))
         prepare_folder(folder, target, re.escape(name[:100]))

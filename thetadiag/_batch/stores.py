@@ -13,11 +13,11 @@ from typing import IO, Protocol
 
 import thetadiag
 from rewrite.errors import InputError, Source
-from thetadiag._output import writing
+from thetadiag._output import protect_inputs, writing
 from thetadiag._progress import aside
 from thetadiag._results import SUFFIXES
 
-from .files import prepare_folder, protect_inputs
+from .files import prepare_folder
 from .job import Job
 from .names import result_names
 from .task import Task
@@ -92,7 +92,8 @@ class Folder(Store):
         names, records = result_names(paths, SUFFIXES[job.style]), os.path.join(folder, _RECORDS)
         self._results = [os.path.join(folder, name) for name in names]
         self._records = [os.path.join(records, name) for name in names]
-        protect_inputs(paths, job, [result + ending for result in self._results for ending in ("", _OUTDATED)])
+        targets = [result + ending for result in self._results for ending in ("", _OUTDATED)]
+        protect_inputs([*paths, *job.theory._catalogue.user_paths], targets)
         if os.path.exists(folder) and not os.path.isdir(folder):
             raise InputError(f"{folder}: this is not a folder", hint="For a set of diagrams, -o names a folder.")
         for place in (folder, records):

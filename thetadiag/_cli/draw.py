@@ -25,6 +25,6 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     diagram = options.diagram_of(options.source_of(arguments.file, arguments), arguments)
     style = options.style_of(arguments, _STYLES)
-    with writing(arguments.output) as stream:
+    with writing(arguments.output, diagram._problem.inputs) as stream:
         stream.write(diagram.draw(style))
     return 0

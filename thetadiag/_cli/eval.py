@@ -66,7 +66,7 @@ def run(arguments: Namespace) -> int:
     if output and not to_folder:
         from thetadiag._batch.files import prepare_file
 
-        prepare_file(output, files, job)
+        prepare_file(output, [*files, *job.theory._catalogue.user_paths])
     if several or to_folder or arguments.split > 1 or arguments.scheduler:
         return _on_workers(arguments, job, output, several=several, to_folder=to_folder)
     _here(arguments, job, output)

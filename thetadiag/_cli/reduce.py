@@ -43,7 +43,7 @@ def run(arguments: Namespace) -> int:
         raise InputError(f"{arguments.term} names a file or an example, and a term is expected", hint=hint)
     given = load("-", limits, arguments.encoding) if arguments.term == "-" else clean(arguments.term, "<term>", limits)
     problem = Problem.of_term(given, options.theory_of(arguments)._catalogue, limits)
-    with writing(arguments.output) as stream:
+    with writing(arguments.output, problem.inputs) as stream:
         if style == "jsonl":
             from thetadiag._trace.write import write_trace
 

@@ -48,7 +48,7 @@ def run(arguments: Namespace) -> int:
         if getattr(arguments, name) and (style == "jsonl" or _ONLY.get(name, style) != style):
             raise InputError(f"--{name} does not go with --format {style}")
     problem = options.diagram_of(options.source_of(arguments.file, arguments), arguments)._problem
-    with writing(arguments.output) as stream:
+    with writing(arguments.output, problem.inputs) as stream:
         if style == "jsonl":
             from thetadiag._progress import describe_run, progress
             from thetadiag._run import Run

@@ -48,6 +48,10 @@ class Catalogue(ElementBook):
             self.origins[source := Source(name, text)] = origin
             self.load(source, first=origin == "user", tested=(origin, name, text) in _READ)
 
+    @property
+    def user_paths(self) -> list[str]:
+        return [file.name for file in self.files if file.origin == "user"]
+
     @cached_property
     def planner(self) -> Planner:
         return Planner(self)
