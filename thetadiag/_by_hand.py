@@ -103,8 +103,9 @@ class Term:
             step = possible[0]
         if step._term is not self:
             raise InputError("this step was listed for another term")
+        assumed = self._problem.assumed | ({step.rule.name} if step.rule.kind == "assume" else set())
         made = object.__new__(Term)
-        made._problem, made._previous = self._problem._replace(start=step._after), self
+        made._problem, made._previous = self._problem._replace(start=step._after, assumed=assumed), self
         return made
 
     def back(self) -> Term:

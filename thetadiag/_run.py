@@ -36,6 +36,8 @@ class Problem(NamedTuple):
     start: Sequence[Product]
     graph: Graph | None
     limits: Limits
+    assumed: frozenset[str] = frozenset()
+    """The assumptions that steps by hand have used on the way to `start`."""
 
     @classmethod
     def of_diagram(cls, graph: Graph, source: Source, catalogue: Catalogue, limits: Limits) -> Problem:
@@ -80,6 +82,7 @@ class Run:
         self.derivation = Derivation(problem.catalogue.planner, problem.start, budget)
         self.derivation.share, self._shared = share, share is not None
         self.derivation.without_assumptions = not assume
+        self.derivation.rewriter.assumed.update(problem.assumed)
         stages = [
             s for s in problem.catalogue.stages.values() if form == "expanded" or s.name not in _SKIPPED_FOR_TRACES
         ]

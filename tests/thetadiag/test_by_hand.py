@@ -123,3 +123,11 @@ def test_no_command_writes_over_its_input(command, write):
     with pytest.raises(InputError, match="would overwrite the input"):
         Diagram.read(diagram).write_trace(diagram)
     assert [path.read_text("utf-8") for path in paths] == list(texts.values())
+
+
+def test_an_assumption_made_by_hand_stays_with_the_result(write):
+    theory = Theory(rules=[write("mine.rules", "assume drop in traces: Tr[{q,k,a_,b_}] -> 0")])
+    term = Term("Tr[{q,k,r,s}] + Tr[{a,b}]", theory)
+    assumed = term.apply("drop")
+    assert assumed.finish().assumptions == term.finish().assumptions == ("drop",)
+    assert assumed.apply(assumed.steps()[0]).finish().assumptions == ("drop",)
