@@ -130,7 +130,8 @@ class Tree:
             kind, term, change, _, into, name = step
             if auditor:
                 verdict = auditor.check(step)
-                self.verdicts[verdict.replay, verdict.meaning] += 1
+                if kind != "stage" or not verdict.ok:
+                    self.verdicts[verdict.replay, verdict.meaning] += 1
                 if not verdict.ok and len(self.faults) < _FAULTS_KEPT:
                     self.faults.append(Move(self.steps, step, stage, verdict))
             if kind != "stage":

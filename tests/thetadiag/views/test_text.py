@@ -124,6 +124,8 @@ def test_the_audit_shows_each_verdict_and_sets_the_status(command, monkeypatch):
     assert status == 0
     assert text.count("audit: replay passed") == text.count("(step ")
     assert "meaning definition" in text
+    total, *parts = map(int, re.findall(r"\d+", re.search(r"\d+ steps: .*", text)[0]))
+    assert total == sum(parts)
     check = Auditor.check
 
     def doubting(self, step):
