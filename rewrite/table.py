@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
+from .errors import LimitError
 from .plans import Planner
 from .ring import Coefficient, Ring
-from .terms import ONE, VECTOR, Atom, Factor
+from .terms import ONE, VECTOR, Atom, Factor, head_of
 
 Term = set[int]
 DOUBLED = "="
@@ -19,7 +20,7 @@ DOUBLED = "="
 _LONGEST_FACTOR = 2000
 
 
-class Overgrown(Exception):
+class Overgrown(LimitError):
     """A factor has grown past any sensible size."""
 
 
@@ -76,7 +77,8 @@ class Table:
 
     def _enter(self, factor: Factor) -> int:
         if sum(map(len, factor)) > _LONGEST_FACTOR:
-            raise Overgrown
+            cause = f"a factor {head_of(factor)} is past the limit of {_LONGEST_FACTOR} characters"
+            raise Overgrown(cause, hint="Use fewer or shorter names.")
         number, layout = len(self.factors), self.normaliser.layout(factor)
         atoms, head, buckets = factor[1:], layout.head, self.buckets
         names = tuple([atom for atom in atoms if atom[0] != VECTOR])

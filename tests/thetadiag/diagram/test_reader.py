@@ -225,3 +225,11 @@ def test_the_limit_on_elements(graph, text):
     assert graph(text, Limits(elements=3)).vertices
     with pytest.raises(LimitError, match="--max-elements"):
         graph(text, Limits(elements=2))
+
+
+def test_a_momentum_too_long_to_rewrite_is_a_stated_limit(command, write):
+    q = "+".join(f"{'q' * 39}{k}" for k in range(60))
+    loop = f"ECSc[1,3,{q}], C3inward[3], CP[4,3,-k], CP[4,3], C3outward[4], EACAS[4,2,{q}]"
+    status, output, errors = command("eval", write("long.diagram", loop))
+    assert (status, output) == (3, "")
+    assert "a factor ECSc is past the limit of 2000 characters" in errors
