@@ -16,7 +16,7 @@ from .rule import Product, Rule
 from .search import Application, Search
 from .strategy import Stage
 from .table import Table
-from .terms import VECTOR, Factor, flatten, vector_of
+from .terms import Factor, flatten, vector_names
 
 Terms = dict[tuple[Factor, ...], fmpq_mpoly]
 """A sum, from the sorted factors of each term to its coefficient."""
@@ -181,7 +181,7 @@ class Derivation:
     def _vectors(self) -> int:
         factors = {f for key, (_, c) in self.sum.items() for f in self.ring.degrees(c)}
         factors |= {self.table.factors[n] for key in self.sum for n in key}
-        return len({name for f in factors for atom in f[1:] if atom[0] == VECTOR for name, _ in vector_of(atom)})
+        return len(vector_names(factors))
 
 
 def _copies(rule: Rule) -> int:

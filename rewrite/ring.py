@@ -12,7 +12,7 @@ from .normal import Normaliser
 from .rule import heads_of
 from .rulebook import Rulebook
 from .signature import SYMBOL
-from .terms import VECTOR, Factor, Node, flatten, head_of, vector_of
+from .terms import VECTOR, Factor, Node, flatten, head_of, vector_names
 
 Coefficient = Any
 """An `fmpq` or an `fmpq_mpoly`."""
@@ -50,7 +50,7 @@ class Ring:
     def around(cls, factors: Iterable[Factor], book: Rulebook) -> Ring:
         """The ring for a derivation from these factors: all their scalar products, and the scalars that rules make."""
         signature, factors = book.signature, set(factors)
-        names = {name for f in factors for atom in f[1:] if atom[0] == VECTOR for name, _ in vector_of(atom)}
+        names = vector_names(factors)
         pairs = combinations_with_replacement(sorted(VECTOR + name for name in names | book.vectors), 2)
         generators = [flatten(Node("Dot", pair)) for pair in pairs]
         generators += [flatten(Node("Symbol", (SYMBOL + name,))) for name in book.symbols]

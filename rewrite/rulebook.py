@@ -11,7 +11,7 @@ from .rule import Product, Rule, expand
 from .signature import SYMBOL, choose
 from .strategy import Stage, read_stage
 from .syntax import Declaration, declarations, expression
-from .terms import VECTOR, flatten, vector_of
+from .terms import flatten, vector_names
 
 
 class Rulebook(Vocabulary):
@@ -104,7 +104,7 @@ class Rulebook(Vocabulary):
             for node in filter(self.signature.mismatched, product.factors):
                 raise d.error(mismatch(node, self.signature))
         factors = [flatten(node) for product in products for node in product.factors]
-        vectors = {name for f in factors for atom in f[1:] if atom[0] == VECTOR for name, _ in vector_of(atom)}
+        vectors = vector_names(factors)
         if both := sorted(vectors & {atom[1:] for f in factors for atom in f[1:] if atom[0] == SYMBOL} - self.symbols):
             raise d.error(f"{both[0]} stands as a vector and as a scalar", hint=f"Its square is {both[0]}.{both[0]}.")
         return products

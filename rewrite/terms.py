@@ -15,7 +15,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import lru_cache
 from itertools import count
@@ -31,7 +31,6 @@ Atom = str
 Factor = tuple[str, ...]
 
 VECTOR = "~"
-ZERO = VECTOR + "0"
 ONE = fmpq(1)
 CACHED = 1 << 16
 """The size of each cache that outlives a derivation."""
@@ -57,6 +56,10 @@ def vector_of(atom: Atom) -> Vector:
     )
 
 
+def vector_names(factors: Iterable[Factor]) -> set[str]:
+    return {name for factor in factors for atom in factor[1:] if atom[0] == VECTOR for name, _ in vector_of(atom)}
+
+
 @lru_cache(CACHED)
 def primitive(atom: Atom) -> tuple[fmpq, Atom]:
     """Split a vector into a number and a vector with coprime integer coefficients, the first of them positive.
@@ -75,6 +78,10 @@ def primitive(atom: Atom) -> tuple[fmpq, Atom]:
 def rational(number: Fraction | int) -> fmpq:
     """1 is always the object `ONE`, which lets a product skip it cheaply."""
     return ONE if number == 1 else fmpq(number.numerator, number.denominator)
+
+
+def fraction(number: fmpq | Fraction | int) -> Fraction:
+    return Fraction(int(number.numerator), int(number.denominator))
 
 
 @lru_cache(CACHED)

@@ -143,7 +143,7 @@ class Diagram:
 
         problem = self._problem
         with writing(path, problem.inputs) as stream:
-            write_trace(problem, stream)
+            write_trace(Run(problem), stream)
 
     @property
     def _problem(self) -> Problem:

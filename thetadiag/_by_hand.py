@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from fractions import Fraction
 from functools import cached_property
 
 from rewrite.derivation import Derivation
 from rewrite.errors import InputError, nearest
-from rewrite.rewriter import Budget, Key
+from rewrite.rewriter import Key
 from rewrite.rule import Product
 from rewrite.search import Application
 from rewrite.steps import Step as Record
 from rewrite.steps import steps
-from rewrite.terms import flatten, nest
+from rewrite.terms import flatten, fraction, nest
 
 from ._api import Diagram
 from ._arguments import require
@@ -119,10 +118,7 @@ class Term:
         return Run(self._problem).finish()
 
     def _derivation(self) -> Derivation:
-        limits = self._problem.limits
-        derivation = Derivation(
-            self._problem.catalogue.planner, self._problem.start, Budget(limits.steps, limits.terms)
-        )
+        derivation = Run(self._problem).derivation
         list(derivation.run(()))
         return derivation
 
@@ -156,7 +152,7 @@ def _products(derivation: Derivation) -> list[Product]:
     generators = list(map(nest, derivation.ring.generators))
     return [
         Product(
-            Fraction(int(number.numerator), int(number.denominator)),
+            fraction(number),
             (*(g for g, power in zip(generators, powers, strict=True) for _ in range(power)), *map(nest, factors)),
         )
         for factors, coefficient in derivation.terms().items()

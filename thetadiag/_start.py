@@ -18,7 +18,7 @@ from ._diagram.model import Field, Graph, Leg, Line, Vertex
 
 
 def start_term(graph: Graph, signature: Signature) -> Product:
-    return Product(Fraction(1), tuple(node for element in _Elements(graph, signature).pieces() for node in element))
+    return Product(Fraction(1), tuple(node for element in pieces(graph, signature) for node in element))
 
 
 def pieces(graph: Graph, signature: Signature) -> list[list[Node]]:

@@ -15,7 +15,7 @@ from flint import fmpq
 from rewrite.derivation import Terms
 from rewrite.ring import Coefficient, Ring
 from rewrite.steps import Change, Step
-from rewrite.terms import Atom, Factor, flatten, head_of, rational
+from rewrite.terms import CACHED, Atom, Factor, flatten, head_of, rational
 from thetadiag._components import IllFormed, NoMeaning
 from thetadiag._run import Problem
 from thetadiag._start import pieces
@@ -25,7 +25,6 @@ from .notation import disagreement
 from .replay import Fault, Replay, names_of, sorting_sign, summands
 
 T = TypeVar("T")
-_REMEMBERED = 1 << 16
 
 Outcome = Literal["passed", "failed", "unchecked", "definition", "assumption"]
 
@@ -144,7 +143,7 @@ class Auditor:
     def _local(self, kind: str, change: Change) -> _Local:
         local = self._locals.get(change)
         if local is None:
-            if len(self._locals) > _REMEMBERED:
+            if len(self._locals) > CACHED:
                 self._locals.clear()
             local = self._locals[change] = self._cited(change) if kind == "cite" else self._examine(kind, change)
         return local

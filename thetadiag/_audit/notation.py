@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
-
 from rewrite.signature import Signature
+from rewrite.terms import fraction
 from thetadiag._components import PRIME
 
 from .meaning import Side, ratio
@@ -14,7 +13,7 @@ def side_text(side: Side, signature: Signature) -> str:
     """A sum of products, in the notation of rule files."""
     text = ""
     for number, factors in side:
-        size = abs(Fraction(int(number.numerator), int(number.denominator)))
+        size = abs(fraction(number))
         words = [str(size)] * (size != 1 or not factors) + [signature.text(factor) for factor in factors]
         text += (" - " if number < 0 else " + ") + " ".join(words)
     return (text[3:] if text[1] == "+" else "-" + text[3:]) if text else "0"

@@ -18,7 +18,7 @@ _STYLES = ("svg", "tikz")
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help=options.DIAGRAM_HELP)
     parser.add_argument("--format", choices=_STYLES, help=options.FORMAT_HELP.format("svg"))
-    parser.add_argument("-o", "--output", metavar="FILE", help="write here, and not to standard output")
+    options.add_output(parser)
     options.add_theory(parser)
 
 

@@ -37,7 +37,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--form", choices=get_args(Form), default="expanded", help="traces leaves traces as they are")
     parser.add_argument("--integrand", action="store_true", help="add the denominators and the loop momenta")
     parser.add_argument("--check", action="store_true", help="compare Z with the whole diagram in explicit components")
-    parser.add_argument("-o", "--output", metavar="FILE|FOLDER", help="write here, and not to standard output")
+    options.add_output(parser, "FILE|FOLDER")
     group = parser.add_argument_group("workers")
     group.add_argument("--split", type=options.positive, default=1, metavar="N", help="cut each diagram into N parts")
     where = group.add_mutually_exclusive_group()

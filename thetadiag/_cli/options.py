@@ -50,6 +50,10 @@ def add_theory(parser: ArgumentParser, *, diagrams: bool = True) -> None:
         group.add_argument(f"--max-{name}", type=positive, default=default, metavar="N", help=f"{what} ({default})")
 
 
+def add_output(parser: ArgumentParser, metavar: str = "FILE") -> None:
+    parser.add_argument("-o", "--output", metavar=metavar, help="write here, and not to standard output")
+
+
 def allow_leading_minus(parser: ArgumentParser) -> None:
     """A formula may start with a minus sign. This is how argparse tells such an argument from an option."""
     parser._negative_number_matcher = re.compile("-[^-]")
@@ -81,9 +85,9 @@ def source_of(given: str, arguments: Namespace) -> Source:
     return load(given, limits_of(arguments), arguments.encoding)
 
 
-def diagram_of(source: Source, arguments: Namespace, theory: Theory | None = None) -> Diagram:
+def diagram_of(source: Source, arguments: Namespace) -> Diagram:
     conserve, limits = not arguments.no_conservation, limits_of(arguments)
-    return Diagram(source.text, theory or theory_of(arguments), name=source.name, conserve=conserve, limits=limits)
+    return Diagram(source.text, theory_of(arguments), name=source.name, conserve=conserve, limits=limits)
 
 
 def note(text: str) -> None:

@@ -29,7 +29,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("term", metavar="TERM", help="the expression, or - to read it from standard input")
     parser.add_argument("--format", choices=_STYLES, help=options.FORMAT_HELP.format("text"))
     parser.add_argument("--steps", action="store_true", help="show the derivation: as text, latex, html or jsonl")
-    parser.add_argument("-o", "--output", metavar="FILE", help="write here, and not to standard output")
+    options.add_output(parser)
     options.add_theory(parser, diagrams=False)
     options.allow_leading_minus(parser)
 
@@ -47,7 +47,7 @@ def run(arguments: Namespace) -> int:
         if style == "jsonl":
             from thetadiag._trace.write import write_trace
 
-            write_trace(problem, stream)
+            write_trace(Run(problem), stream)
         elif arguments.steps or style == "html":
             from thetadiag._views import write_view
 

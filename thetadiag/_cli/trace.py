@@ -25,7 +25,7 @@ _ONLY = {"ascii": "text", "fragment": "latex"}
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help=options.DIAGRAM_HELP)
     parser.add_argument("--format", choices=_STYLES, help=options.FORMAT_HELP.format("text"))
-    parser.add_argument("-o", "--output", metavar="FILE", help="write here, and not to standard output")
+    options.add_output(parser)
     parser.add_argument("--ascii", action="store_true", help="text without Unicode")
     parser.add_argument("--fragment", action="store_true", help="LaTeX without a preamble, to \\input")
     group = parser.add_argument_group("what to show")
@@ -56,7 +56,7 @@ def run(arguments: Namespace) -> int:
 
             derivation = Run(problem)
             with nullcontext() if stream.isatty() else progress(lambda: describe_run(derivation)):
-                write_trace(problem, stream, derivation)
+                write_trace(derivation, stream)
             return 0
         view |= {"shown": arguments.max_shown, "kept": arguments.max_kept}
         sound = write_view(problem, stream, style, ascii=arguments.ascii, fragment=arguments.fragment, **view)

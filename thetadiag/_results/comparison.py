@@ -10,13 +10,14 @@ from random import Random
 from typing import Any
 
 from rewrite.errors import InputError, Place
+from rewrite.terms import fraction
 from thetadiag._api import Diagram, examples
 from thetadiag._limits import Limits
 from thetadiag._text import clean
 
 from .expression import Factor, Names, unprimed
 from .formula import Formula
-from .given import fraction, require_value
+from .given import require_value
 from .result import Result, for_results
 from .values import COMPONENTS, Complex, Point, decisive, equal, evaluable
 

@@ -14,7 +14,7 @@ from rewrite.errors import InputError, LimitError, Place, Source, nearest
 from rewrite.expressions import Reader, Vocabulary
 from rewrite.ring import context
 from rewrite.syntax import Ast, expression
-from rewrite.terms import VECTOR, rational
+from rewrite.terms import VECTOR, fraction, rational
 from thetadiag._limits import Limits
 from thetadiag._text import uncommented
 
@@ -142,7 +142,7 @@ class Formula:
         if not any(part.kind in ("name", "call", "apply") for part in tree.walk()):
             node = self._node(tree)
             if _degree(node) <= HIGHEST_DEGREE and (number := _value(node, Point({}, {}, {}), str, ()).real):
-                return Fraction(int(number.p), int(number.q))
+                return fraction(number)
         raise self._d.error("only a number other than 0 can divide", tree, "Compare Z, without its denominators.")
 
     def _vector(self, tree: Ast) -> str:

@@ -72,10 +72,6 @@ def _number(given: Any, what: str) -> fmpq:
     return fmpq(int(given.numerator), int(given.denominator))
 
 
-def fraction(number: fmpq) -> Fraction:
-    return Fraction(int(number.p), int(number.q))
-
-
 def sympy_number(number: Complex) -> Any:
     import sympy
 

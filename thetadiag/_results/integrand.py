@@ -10,11 +10,11 @@ from flint import fmpq_mat
 
 from rewrite import vectors
 from rewrite.errors import InputError
-from rewrite.terms import rational
+from rewrite.terms import fraction, rational
 from rewrite.vectors import Vector
 
 from .expression import Expression, Names, vector
-from .given import fraction, require_value
+from .given import require_value
 from .origin import Origin
 from .substitution import replaced, substituted
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from rewrite.errors import InputError, Source, nearest
 from rewrite.ring import context
-from rewrite.terms import rational
+from rewrite.terms import fraction, rational
 from thetadiag._limits import Limits
 from thetadiag._text import load
 
@@ -108,7 +108,7 @@ class Result:
         `momenta` has four components for each momentum and polarisation, `spins` the index value 1 or 2 for the label
         of each outside spinor, and `symbols` a number for names such as `"cs(5)"`. Floats are refused.
         """
-        from .given import fraction, point, sympy_number
+        from .given import point, sympy_number
 
         factors = self._expression.factors()
         number = point(factors, momenta, spins, symbols).value(self._expression)

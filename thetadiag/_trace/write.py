@@ -12,7 +12,7 @@ from rewrite.ring import Ring, polynomial_text
 from rewrite.signature import Signature
 from rewrite.steps import Change, Summand
 from rewrite.terms import CACHED, Factor, Node
-from thetadiag._run import Problem, Run, paused_collector
+from thetadiag._run import Run, paused_collector
 
 from . import FORMAT, VERSION
 
@@ -28,8 +28,8 @@ def result_record(terms: Terms, ring: Ring, signature: Signature) -> list[dict[s
     ]
 
 
-def write_trace(problem: Problem, stream: TextIO, run: Run | None = None) -> None:
-    run, signature = run or Run(problem), problem.catalogue.signature
+def write_trace(run: Run, stream: TextIO) -> None:
+    problem, signature = run.problem, run.problem.catalogue.signature
     given = {"kind": "diagram" if problem.graph else "term", "name": problem.source.name, "text": problem.source.text}
     files = [file._asdict() for file in problem.catalogue.files]
     stream.write(_dump({"format": FORMAT, "format_version": VERSION, "input": given, "rules": files}) + "\n")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from fractions import Fraction
 from itertools import groupby
 from typing import NamedTuple
 
@@ -14,7 +13,7 @@ from rewrite.derivation import Terms
 from rewrite.ring import Ring, context
 from rewrite.signature import Signature
 from rewrite.steps import Summand
-from rewrite.terms import Factor, Node, flatten, head_of, primitive, vector_atom
+from rewrite.terms import Factor, Node, flatten, fraction, head_of, primitive, vector_atom
 
 _LARGEST_FACTORED = 300
 
@@ -96,7 +95,7 @@ def _scalar_product(terms: Sum) -> Monomial | None:
         return None
     sides = []
     for part in (part for part, power in parts for _ in range(power)):
-        held = [(Fraction(int(c.p), int(c.q)), vectors.named(names[list(n).index(1)][1:])) for n, c in part.terms()]
+        held = [(fraction(c), vectors.named(names[list(n).index(1)][1:])) for n, c in part.terms()]
         scale, atom = primitive(vector_atom(vectors.combine(held)))
         number *= scale
         sides.append(atom)
