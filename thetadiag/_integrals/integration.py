@@ -1,0 +1,84 @@
+"""From integrands to their series in ε."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+from flint import fmpq_mpoly
+
+from .errors import IntegralError, PrecisionError
+from .family import Family, Powers, place, terms_of
+from .integrand import Integrand, collect, exact
+from .masters import master_series
+from .reduction import Reduced, Reducer
+from .routing import vanishes
+from .series import Rational, Series
+from .step import Part, Step, times
+
+MAX_LOOPS = 3
+"""The most loops that `integrate` takes."""
+
+_DEPTH = 12
+"""The first depth to try, and the unit of greater ones. It gives ε⁰ of three-loop integrals with moderate powers."""
+_MAX_REMEMBERED = 500_000
+"""Past this many integrals, the reductions are forgotten before the next call, to bound the memory."""
+
+_reducers: dict[int, Reducer] = {}
+
+
+def integrate(integrand: Integrand, order: int = 0) -> Series:
+    """The integral at q² = 1, through ε^order. Raises PrecisionError if the stated masters do not reach so far."""
+    return integrate_sum([(1, integrand)], order)
+
+
+def integrate_sum(terms: Iterable[tuple[Rational, Integrand]], order: int = 0) -> Series:
+    """Σ weight × integral, as `integrate` gives each. Faster, since like graphs are added before they are reduced."""
+    total = _in_families(terms)
+    if sum(reducer.size() for reducer in _reducers.values()) > _MAX_REMEMBERED:
+        _reducers.clear()
+    depth = _DEPTH
+    while True:
+        reduced = _reducers.setdefault(depth, Reducer(depth)).reduce(total)
+        # The kite master starts at 1/ε², so its coefficient is needed two orders further than the result.
+        needed = order + 2 * any(master.graph == "kite" for master in reduced.coefficients)
+        missing = needed - (reduced.start + depth - 1)
+        if missing <= 0 or not reduced.coefficients:
+            return _insert_masters(reduced, needed, order)
+        while missing > 0:
+            depth, missing = depth + _DEPTH, missing - _DEPTH
+
+
+def _in_families(terms: Iterable[tuple[Rational, Integrand]]) -> Step:
+    numerators: dict[tuple[Family, Powers], fmpq_mpoly] = {}
+    for weight, given in terms:
+        integrand = collect(given)
+        factor = exact(weight)
+        if vanishes(integrand):
+            continue
+        if integrand.loops > MAX_LOOPS:
+            raise IntegralError(f"the integral has {integrand.loops} loops, and at most {MAX_LOOPS} can be integrated")
+        placement = place(integrand.loops, integrand.lines, (0,) * len(integrand.lines))
+        assert placement is not None
+        for length, power in zip(placement.lengths, integrand.powers, strict=True):
+            factor *= length ** (-2 * power)
+        key = placement.family, placement.powers(integrand.powers)
+        numerators[key] = placement.rewrite(integrand.numerator) * factor + numerators.get(key, 0)
+    return [Part(family, times(powers, terms_of(numerator))) for (family, powers), numerator in numerators.items()]
+
+
+def _insert_masters(reduced: Reduced, needed: int, order: int) -> Series:
+    """The series through ε^order, from the coefficients of the masters through ε^needed."""
+    total = Series()
+    for master, polynomial in reduced.coefficients.items():
+        numbers = enumerate(polynomial.coeffs(), reduced.start)
+        coefficient = Series({(power, ()): Fraction(int(n.p), int(n.q)) for power, n in numbers if n}, needed)
+        leading_power = coefficient.leading_power
+        assert leading_power is not None
+        total += coefficient * master_series(master, max(order - leading_power, 0))
+    if total.order is not None and total.order < order:
+        raise PrecisionError(
+            f"the integral is known only through ep^{total.order}, and not through ep^{order}: "
+            "the stated master integrals end there"
+        )
+    return total.through(order)
