@@ -35,7 +35,8 @@ class Routing(NamedTuple):
 
 
 def mask_of(coordinates: Sequence[fmpq]) -> Mask:
-    return sum(1 << bit for bit, coordinate in enumerate(coordinates) if coordinate)
+    bits = [1 << bit for bit, coordinate in enumerate(coordinates) if coordinate]
+    return sum(bits)
 
 
 def shape(loops: int, lines: Sequence[Vector]) -> tuple[Mask, ...] | None:
