@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from rewrite.errors import Source
-from rewrite.syntax import declarations
 from thetadiag._theory.catalogue import catalogue, gather, shipped_theories
+from thetadiag_rewrite.errors import Source
+from thetadiag_rewrite.syntax import declarations
 
 PAGE = Path(__file__).parent.parent / "docs" / "rules.md"
 

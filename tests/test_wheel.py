@@ -1,4 +1,4 @@
-"""The built wheel works outside the checkout, beside a user's own `rules.py`."""
+"""The built wheel works outside the checkout, beside a user's own `rules.py` and `rewrite.py`."""
 
 import subprocess
 import sys
@@ -16,9 +16,13 @@ def test_the_wheel_carries_its_rules_examples_and_assets(tmp_path):
     )
     installed, desk = tmp_path / "installed", tmp_path / "desk"
     zipfile.ZipFile(wheel).extractall(installed)
-    assert {path.name for path in installed.iterdir() if "dist-info" not in path.name} == {"rewrite", "thetadiag"}
+    assert {path.name for path in installed.iterdir() if "dist-info" not in path.name} == {
+        "thetadiag_rewrite",
+        "thetadiag",
+    }
     desk.mkdir()
-    (desk / "rules.py").write_text("raise SystemExit('the wrong rules')")
+    for name in ("rules", "rewrite"):
+        (desk / f"{name}.py").write_text(f"raise SystemExit('the wrong {name}')")
     # Without `site`, no editable install can lead back to the checkout.
     script = f"""
 import sys
@@ -29,5 +33,5 @@ diagram = thetadiag.Diagram.example("paper-one-loop", thetadiag.Theory("massive"
 assert "<script" in diagram.derivation().format("html")
 print(diagram.evaluate().format("plain"))
 """
-    run = subprocess.run([sys.executable, "-S", "-c", script], cwd=desk, capture_output=True, text=True, check=False)
+    run = subprocess.run([sys.executable, "-SE", "-c", script], cwd=desk, capture_output=True, text=True, check=False)
     assert (run.stdout, run.stderr) == ("-q.q\n", "")

@@ -13,31 +13,31 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from rewrite.errors import CheckError, Error, InputError, LimitError
+    from thetadiag_rewrite.errors import CheckError, Error, InputError, LimitError
 
-    from ._api import Diagram, examples
+    from ._api.comparison import Comparison, compare
+    from ._api.derivation import Derivation
+    from ._api.diagram import Diagram, examples
+    from ._api.result import Result
+    from ._api.term import Step, Term
+    from ._api.theory import Rule, Theory, check_rules
     from ._audit.report import Audit, audit_trace
     from ._audit.rules import RuleCheck
-    from ._by_hand import Step, Term
-    from ._limits import Limits
-    from ._results.comparison import Comparison, compare
-    from ._results.result import Result
-    from ._theory.theory import Rule, Theory, check_rules
-    from ._views.derivation import Derivation
+    from ._support.limits import Limits
 
 __version__ = "0.1.0"
 
 _HOMES = {
-    "rewrite.errors": "CheckError Error InputError LimitError",
-    "._api": "Diagram examples",
+    "thetadiag_rewrite.errors": "CheckError Error InputError LimitError",
+    "._api.diagram": "Diagram examples",
     "._audit.report": "Audit audit_trace",
     "._audit.rules": "RuleCheck",
-    "._by_hand": "Step Term",
-    "._limits": "Limits",
-    "._results.comparison": "Comparison compare",
-    "._results.result": "Result",
-    "._theory.theory": "Rule Theory check_rules",
-    "._views.derivation": "Derivation",
+    "._api.term": "Step Term",
+    "._support.limits": "Limits",
+    "._api.comparison": "Comparison compare",
+    "._api.result": "Result",
+    "._api.theory": "Rule Theory check_rules",
+    "._api.derivation": "Derivation",
 }
 
 __all__ = [

@@ -81,7 +81,7 @@ def reference(name):
 def size(path):
     """Steps and terms, from a run that is not timed."""
     from thetadiag import Diagram
-    from thetadiag._run import Run
+    from thetadiag._run.run import Run
 
     run = Run(Diagram.read(path)._problem)
     run.finish()

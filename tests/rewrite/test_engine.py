@@ -5,13 +5,13 @@ import sys
 
 import pytest
 
-from rewrite.derivation import Derivation
-from rewrite.errors import InputError, LimitError, Source
-from rewrite.plans import Planner
-from rewrite.rewriter import Budget, Cycling, OverBudget, Stuck
-from rewrite.ring import polynomial_text
-from rewrite.rulebook import Rulebook
-from rewrite.steps import steps
+from thetadiag_rewrite.derivation import Derivation
+from thetadiag_rewrite.errors import InputError, LimitError, Source
+from thetadiag_rewrite.plans import Planner
+from thetadiag_rewrite.rewriter import Budget, Cycling, OverBudget, Stuck
+from thetadiag_rewrite.ring import polynomial_text
+from thetadiag_rewrite.rulebook import Rulebook
+from thetadiag_rewrite.steps import steps
 
 ALGEBRA = """
 sort site = node | 0
@@ -198,6 +198,7 @@ def test_a_faulty_rule_is_refused_with_file_line_and_cause(body, message):
 
 def test_the_engine_imports_no_physics():
     code = (
-        "import sys, rewrite.derivation, rewrite.steps; sys.exit('thetadiag' in sys.modules or 'sympy' in sys.modules)"
+        "import sys, thetadiag_rewrite.steps, thetadiag_rewrite.derivation;"
+        "sys.exit('thetadiag' in sys.modules or 'sympy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -7,16 +7,16 @@ from random import Random
 
 import pytest
 
-from rewrite.errors import Source
-from rewrite.rule import Compound, Product
-from rewrite.terms import flatten, nest
 from thetadiag import Limits
 from thetadiag._audit.instances import Instances
 from thetadiag._audit.report import audit_run
 from thetadiag._audit.rules import check_rule
-from thetadiag._run import Problem, Run
+from thetadiag._run.run import Problem, Run
 from thetadiag._theory.catalogue import catalogue, gather, shipped_theories
 from thetadiag._theory.elements import ElementBook
+from thetadiag_rewrite.errors import Source
+from thetadiag_rewrite.rule import Compound, Product
+from thetadiag_rewrite.terms import flatten, nest
 
 FILES = gather(shipped_theories())
 SHIPPED = catalogue(FILES)

@@ -12,13 +12,13 @@ from typing import Literal, NamedTuple, TypeVar
 
 from flint import fmpq
 
-from rewrite.derivation import Terms
-from rewrite.ring import Coefficient, Ring
-from rewrite.steps import Change, Step
-from rewrite.terms import CACHED, Atom, Factor, flatten, head_of, rational
 from thetadiag._components import IllFormed, NoMeaning
-from thetadiag._run import Problem
-from thetadiag._start import pieces
+from thetadiag._run.run import Problem
+from thetadiag._run.start import pieces
+from thetadiag_rewrite.derivation import Terms
+from thetadiag_rewrite.ring import Coefficient, Ring
+from thetadiag_rewrite.steps import Change, Step
+from thetadiag_rewrite.terms import CACHED, Atom, Factor, flatten, head_of, rational
 
 from .meaning import Meaning, Side, unbound
 from .notation import disagreement

@@ -8,10 +8,10 @@ from itertools import pairwise
 from random import Random
 from typing import Any
 
-from rewrite import vectors
-from rewrite.rule import Combination, Rule, Var, Variable, fill, holds
-from rewrite.signature import OPERATOR, Signature
-from rewrite.terms import VECTOR, Atom, Factor, Node, flatten, vector_atom
+from thetadiag_rewrite import vectors
+from thetadiag_rewrite.rule import Combination, Rule, Var, Variable, fill, holds
+from thetadiag_rewrite.signature import OPERATOR, Signature
+from thetadiag_rewrite.terms import VECTOR, Atom, Factor, Node, flatten, vector_atom
 
 _LONGEST_STRING, _LONGEST_WORD = 5, 3
 

@@ -10,12 +10,12 @@ from typing import Any
 
 from flint import fmpq, fmpq_mpoly
 
-from rewrite.ring import Ring
-from rewrite.rule import Var
-from rewrite.terms import CACHED, VECTOR, Atom, Factor, Node, flatten, head_of, nest, vector_of
 from thetadiag import _components as components
 from thetadiag._components import PRIME, NoMeaning, Sample
 from thetadiag._theory.catalogue import Catalogue
+from thetadiag_rewrite.ring import Ring
+from thetadiag_rewrite.rule import Var
+from thetadiag_rewrite.terms import CACHED, VECTOR, Atom, Factor, Node, flatten, head_of, nest, vector_of
 
 Number = fmpq | Fraction | int
 Side = Sequence[tuple[Number, Sequence[Factor]]]

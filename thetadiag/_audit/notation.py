@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from rewrite.signature import Signature
-from rewrite.terms import fraction
 from thetadiag._components import PRIME
+from thetadiag_rewrite.signature import Signature
+from thetadiag_rewrite.terms import fraction
 
 from .meaning import Side, ratio
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from rewrite.errors import InputError
-from rewrite.rule import heads_of
-from rewrite.signature import Head
-from thetadiag._run import Problem
+from thetadiag._run.run import Problem
 from thetadiag._theory.catalogue import Catalogue, catalogue, gather, shipped_theories
+from thetadiag_rewrite.errors import InputError
+from thetadiag_rewrite.rule import heads_of
+from thetadiag_rewrite.signature import Head
 
 
 def _shipped(loaded: Catalogue) -> Catalogue:

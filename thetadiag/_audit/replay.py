@@ -9,12 +9,12 @@ from typing import Any
 
 from flint import fmpq
 
-from rewrite.ring import Coefficient, Ring
-from rewrite.rule import fill, holds
-from rewrite.signature import OPERATOR
-from rewrite.steps import Change
-from rewrite.terms import CACHED, VECTOR, Atom, Factor, flatten, rational
 from thetadiag._theory.catalogue import Catalogue
+from thetadiag_rewrite.ring import Coefficient, Ring
+from thetadiag_rewrite.rule import fill, holds
+from thetadiag_rewrite.signature import OPERATOR
+from thetadiag_rewrite.steps import Change
+from thetadiag_rewrite.terms import CACHED, VECTOR, Atom, Factor, flatten, rational
 
 Products = Iterable[tuple[Any, Sequence[Factor]]]
 

@@ -13,14 +13,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import BinaryIO
 
-from rewrite.errors import InputError
-from rewrite.steps import Step
-from rewrite.terms import Factor
+from thetadiag._audit.trace.read import Trace
+from thetadiag._audit.trace.write import result_record
 from thetadiag._components import PRIME
-from thetadiag._limits import Limits
-from thetadiag._run import Problem, Run, paused_collector
-from thetadiag._trace.read import Trace
-from thetadiag._trace.write import result_record
+from thetadiag._run.run import Problem, Run, paused_collector
+from thetadiag._support.limits import Limits
+from thetadiag_rewrite.errors import InputError
+from thetadiag_rewrite.steps import Step
+from thetadiag_rewrite.terms import Factor
 
 from .auditor import Auditor, Verdict
 from .notation import side_text

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from random import Random
 from typing import Literal
 
-from rewrite.errors import InputError
-from rewrite.rule import Binding, Rule, fill
-from rewrite.signature import Signature
-from rewrite.terms import Factor, flatten
 from thetadiag._components import IllFormed, NoMeaning
 from thetadiag._theory.catalogue import Catalogue
+from thetadiag_rewrite.errors import InputError
+from thetadiag_rewrite.rule import Binding, Rule, fill
+from thetadiag_rewrite.signature import Signature
+from thetadiag_rewrite.terms import Factor, flatten
 
 from .instances import Instances
 from .meaning import Meaning, Side

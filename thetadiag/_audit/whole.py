@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from rewrite.errors import CheckError
 from thetadiag._components import IllFormed, NoMeaning
-from thetadiag._run import Run
-from thetadiag._start import pieces
+from thetadiag._run.run import Run
+from thetadiag._run.start import pieces
+from thetadiag_rewrite.errors import CheckError
 
 from .meaning import Meaning
 from .notation import disagreement

@@ -13,7 +13,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 import thetadiag
-from rewrite.errors import InputError
+from thetadiag_rewrite.errors import InputError
 
 from .job import Answer
 from .task import Task, lost, perform

@@ -8,8 +8,8 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import count
 
-from rewrite.errors import Error, Source
-from thetadiag._progress import progress
+from thetadiag._support.progress import progress
+from thetadiag_rewrite.errors import Error, Source
 
 from .job import Answer, Job
 from .stores import Store

@@ -8,8 +8,8 @@ import sys
 from collections.abc import Iterable
 from contextlib import suppress
 
-from rewrite.errors import InputError
-from thetadiag._output import protect_inputs
+from thetadiag._support.output import protect_inputs
+from thetadiag_rewrite.errors import InputError
 
 
 def prepare_file(target: str, inputs: Iterable[str]) -> None:

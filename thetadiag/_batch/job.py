@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from rewrite.errors import Source
-from thetadiag._api import Diagram
-from thetadiag._limits import Limits
-from thetadiag._run import Form, Run
-from thetadiag._theory.theory import Theory
+from thetadiag._api.diagram import Diagram
+from thetadiag._api.theory import Theory
+from thetadiag._run.run import Form, Run
+from thetadiag._support.limits import Limits
+from thetadiag_rewrite.errors import Source
 
 
 class Answer(NamedTuple):
@@ -36,10 +36,10 @@ class Job(NamedTuple):
         result, notes = run.result(), []
         if self.style == "plain" and diagram.routing:
             notes.append(f"routing: {', '.join(diagram.routing)}")
-        if self.style == "plain" and result.assumptions:
-            notes.append(f"assumed: {', '.join(result.assumptions)}")
+        if self.style == "plain" and result.origin.assumptions:
+            notes.append(f"assumed: {', '.join(result.origin.assumptions)}")
         assumed = [rule.name for rule in self.theory._catalogue.rules.values() if rule.kind == "assume"]
-        if idle := [name for name in assumed if name not in result.assumptions]:
+        if idle := [name for name in assumed if name not in result.origin.assumptions]:
             notes.append(f"assumptions that matched nothing: {', '.join(idle)}")
         if self.check:
             from thetadiag._audit.whole import check_result

@@ -17,7 +17,7 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import NoReturn
 
-from rewrite.errors import LimitError
+from thetadiag_rewrite.errors import LimitError
 
 from .job import Answer
 from .task import Task, lost, perform

@@ -7,7 +7,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from rewrite.errors import InputError
+from thetadiag_rewrite.errors import InputError
 
 _ENDING = ".diagram"
 

@@ -12,8 +12,8 @@ from collections.abc import Iterable
 
 from flint import fmpq
 
-from rewrite.derivation import Derivation
-from thetadiag._run import Run
+from thetadiag._run.run import Run
+from thetadiag_rewrite.derivation import Derivation
 
 
 def part_text(derivation: Derivation) -> str:

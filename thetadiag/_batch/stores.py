@@ -12,10 +12,10 @@ from contextlib import suppress
 from typing import IO, Protocol
 
 import thetadiag
-from rewrite.errors import InputError, Source
-from thetadiag._output import protect_inputs, writing
-from thetadiag._progress import aside
 from thetadiag._results import SUFFIXES
+from thetadiag._support.output import protect_inputs, writing
+from thetadiag._support.progress import aside
+from thetadiag_rewrite.errors import InputError, Source
 
 from .files import prepare_folder
 from .job import Job

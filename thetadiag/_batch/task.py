@@ -7,9 +7,9 @@ from collections.abc import Callable
 from itertools import islice
 from typing import NamedTuple, Protocol
 
-from rewrite.errors import Error, LimitError, Source
 from thetadiag._cli import exit_status
-from thetadiag._run import Run, paused_collector
+from thetadiag._run.run import Run, paused_collector
+from thetadiag_rewrite.errors import Error, LimitError, Source
 
 from .job import Answer, Job
 from .parts import finish_from, part_text

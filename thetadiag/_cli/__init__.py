@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 import thetadiag
-from rewrite.errors import CheckError, Error, LimitError
+from thetadiag_rewrite.errors import CheckError, Error, LimitError
 
 _COMMANDS = {
     "eval": "compute Z for one diagram, or for many",

@@ -10,9 +10,9 @@ import os
 from argparse import ArgumentParser, Namespace
 
 from thetadiag._audit.report import Audit, Tally, audit_run, audit_stream, opened
-from thetadiag._progress import describe_run, progress
-from thetadiag._run import Run
-from thetadiag._text import decode
+from thetadiag._run.run import Run
+from thetadiag._support.progress import describe_run, progress
+from thetadiag._support.text import decode
 
 from . import options
 

@@ -7,12 +7,12 @@ import os
 import re
 from argparse import ArgumentParser, Namespace
 
-from rewrite.errors import InputError, Source
-from thetadiag._api import Diagram, example_source, examples
-from thetadiag._results.comparison import Side, compare_sides
-from thetadiag._results.formula import HEADS, Formula
-from thetadiag._results.result import Result, for_results
-from thetadiag._text import clean, load, uncommented
+from thetadiag._api.comparison import Side, compare_sides
+from thetadiag._api.diagram import Diagram, example_source, examples
+from thetadiag._api.result import Result, for_results
+from thetadiag._results.read.formula import HEADS, Formula
+from thetadiag._support.text import clean, load, uncommented
+from thetadiag_rewrite.errors import InputError, Source
 
 from . import options
 

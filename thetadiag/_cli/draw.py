@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from thetadiag._output import writing
+from thetadiag._support.output import writing
 
 from . import options
 

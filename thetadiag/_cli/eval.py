@@ -11,12 +11,12 @@ import os
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, get_args
 
-from rewrite.errors import InputError
 from thetadiag._batch.job import Job
-from thetadiag._output import writing
-from thetadiag._progress import aside, describe_run, progress
 from thetadiag._results import FORMATS
-from thetadiag._run import Form, Run, paused_collector
+from thetadiag._run.run import Form, Run, paused_collector
+from thetadiag._support.output import writing
+from thetadiag._support.progress import aside, describe_run, progress
+from thetadiag_rewrite.errors import InputError
 
 from . import options
 

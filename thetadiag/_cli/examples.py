@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from thetadiag._api import example_source, examples
+from thetadiag._api.diagram import example_source, examples
 
 EXAMPLE = "  thetadiag examples paper-one-loop > mine.diagram"
 

@@ -8,12 +8,12 @@ import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 
-from rewrite.errors import InputError, Source
-from thetadiag._api import Diagram, example_source, examples
-from thetadiag._limits import Limits
+from thetadiag._api.diagram import Diagram, example_source, examples
+from thetadiag._api.theory import Theory
 from thetadiag._results import SUFFIXES
-from thetadiag._text import load
-from thetadiag._theory.theory import Theory
+from thetadiag._support.limits import Limits
+from thetadiag._support.text import load
+from thetadiag_rewrite.errors import InputError, Source
 
 DIAGRAM_HELP = "a diagram file, - for standard input, or the name of an example"
 

@@ -7,14 +7,15 @@ from __future__ import annotations
 import os
 from argparse import ArgumentParser, Namespace
 
-from rewrite.errors import InputError
-from rewrite.terms import head_of
-from thetadiag._api import examples
-from thetadiag._output import writing
-from thetadiag._progress import describe_run, progress
+from thetadiag._api.diagram import examples
+from thetadiag._api.result import Result
 from thetadiag._results import FORMATS
-from thetadiag._run import Problem, Run
-from thetadiag._text import clean, load
+from thetadiag._run.run import Problem, Run
+from thetadiag._support.output import writing
+from thetadiag._support.progress import describe_run, progress
+from thetadiag._support.text import clean, load
+from thetadiag_rewrite.errors import InputError
+from thetadiag_rewrite.terms import head_of
 
 from . import options
 
@@ -45,17 +46,17 @@ def run(arguments: Namespace) -> int:
     problem = Problem.of_term(given, options.theory_of(arguments)._catalogue, limits)
     with writing(arguments.output, problem.inputs) as stream:
         if style == "jsonl":
-            from thetadiag._trace.write import write_trace
+            from thetadiag._audit.trace.write import write_trace
 
             write_trace(Run(problem), stream)
         elif arguments.steps or style == "html":
-            from thetadiag._views import write_view
+            from thetadiag._api.derivation import write_view
 
             write_view(problem, stream, style, steps=True)
         else:
             derivation = Run(problem)
             with progress(lambda: describe_run(derivation)):
-                result = derivation.finish()
+                result = Result._of(derivation.finish())
             if any(head_of(factor) == "Int" for factors in derivation.derivation.terms() for factor in factors):
                 options.note("some integrals are left, since no rule applies to the factors at their dots")
             print(result.format(style).rstrip("\n"), file=stream)

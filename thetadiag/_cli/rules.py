@@ -5,9 +5,9 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections import Counter
 
-from rewrite.errors import InputError, nearest
+from thetadiag._api.theory import Theory, check_rules
 from thetadiag._theory.catalogue import shipped_theories
-from thetadiag._theory.theory import Theory, check_rules
+from thetadiag_rewrite.errors import InputError, nearest
 
 from . import options
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from contextlib import nullcontext
 
-from rewrite.errors import InputError
-from thetadiag._output import writing
-from thetadiag._views import write_view
-from thetadiag._views.options import EXCERPT, WHOLE, Options
+from thetadiag._api.derivation import write_view
+from thetadiag._support.output import writing
+from thetadiag._views.derivations.options import EXCERPT, WHOLE, Options
+from thetadiag_rewrite.errors import InputError
 
 from . import options
 
@@ -50,9 +50,9 @@ def run(arguments: Namespace) -> int:
     problem = options.diagram_of(options.source_of(arguments.file, arguments), arguments)._problem
     with writing(arguments.output, problem.inputs) as stream:
         if style == "jsonl":
-            from thetadiag._progress import describe_run, progress
-            from thetadiag._run import Run
-            from thetadiag._trace.write import write_trace
+            from thetadiag._audit.trace.write import write_trace
+            from thetadiag._run.run import Run
+            from thetadiag._support.progress import describe_run, progress
 
             derivation = Run(problem)
             with nullcontext() if stream.isatty() else progress(lambda: describe_run(derivation)):

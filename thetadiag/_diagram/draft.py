@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from rewrite.errors import Place
-from rewrite.vectors import Vector, combine, show
-from thetadiag._diagram.model import LineKind, VertexKind
+from thetadiag_rewrite.errors import Place
+from thetadiag_rewrite.vectors import Vector, combine, show
+
+from .model import LineKind, VertexKind
 
 
 def negated(momentum: Vector) -> Vector:

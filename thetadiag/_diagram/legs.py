@@ -6,9 +6,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from rewrite.errors import InputError
-from thetadiag._diagram.draft import DraftLine, DraftVertex
-from thetadiag._diagram.model import Field, Leg
+from thetadiag_rewrite.errors import InputError
+
+from .draft import DraftLine, DraftVertex
+from .model import Field, Leg
 
 _ARROW = {"chiral": "outgoing ", "antichiral": "incoming ", "real": ""}
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from rewrite.vectors import Vector
+from thetadiag_rewrite.vectors import Vector
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 
-from rewrite.errors import InputError
-from rewrite.vectors import Vector, combine, named, show
-from thetadiag._diagram.draft import DraftLine, DraftVertex, negated
-from thetadiag._diagram.syntax import DIGITS, too_long
-from thetadiag._limits import Limits
+from thetadiag._support.limits import Limits
+from thetadiag_rewrite.errors import InputError
+from thetadiag_rewrite.vectors import Vector, combine, named, show
+
+from .draft import DraftLine, DraftVertex, negated
+from .syntax import DIGITS, too_long
 
 _OUTSIDE = ""
 """All outside points as one node, at which nothing need be conserved."""

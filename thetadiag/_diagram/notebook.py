@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 
-from rewrite.errors import InputError, Place, Source
-from rewrite.vectors import show
-from thetadiag._diagram.draft import DraftLine, DraftVertex, negated
-from thetadiag._diagram.legs import fits
-from thetadiag._diagram.model import Elements, Field, LineKind
-from thetadiag._diagram.syntax import Assignment
+from thetadiag_rewrite.errors import InputError, Place, Source
+from thetadiag_rewrite.vectors import show
+
+from .draft import DraftLine, DraftVertex, negated
+from .legs import fits
+from .model import Elements, Field, LineKind
+from .syntax import Assignment
 
 
 def imply_lines(written: list[DraftLine], vertices: Mapping[str, DraftVertex], elements: Elements) -> list[DraftLine]:

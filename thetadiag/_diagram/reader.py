@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 
-from rewrite.errors import InputError, Place, Source, nearest
-from thetadiag._diagram.draft import DraftLine, DraftVertex
-from thetadiag._diagram.legs import attach
-from thetadiag._diagram.model import Elements, Graph, Line, LineKind, Vertex, VertexKind
-from thetadiag._diagram.momenta import route
-from thetadiag._diagram.notebook import assign_momentum, imply_lines
-from thetadiag._diagram.syntax import Assignment, Element, parse
-from thetadiag._limits import Limits
+from thetadiag._support.limits import Limits
+from thetadiag_rewrite.errors import InputError, Place, Source, nearest
+
+from .draft import DraftLine, DraftVertex
+from .legs import attach
+from .model import Elements, Graph, Line, LineKind, Vertex, VertexKind
+from .momenta import route
+from .notebook import assign_momentum, imply_lines
+from .syntax import Assignment, Element, parse
 
 
 def read(

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken
 
-from rewrite.errors import InputError, LimitError, Place, Source
-from rewrite.vectors import Vector
-from thetadiag._limits import Limits
-from thetadiag._text import uncommented
+from thetadiag._support.limits import Limits
+from thetadiag._support.text import uncommented
+from thetadiag_rewrite.errors import InputError, LimitError, Place, Source
+from thetadiag_rewrite.vectors import Vector
 
 DIGITS = 30
 """The most digits in the numerator or denominator of a coefficient."""

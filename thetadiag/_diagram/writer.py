@@ -5,10 +5,11 @@ from __future__ import annotations
 from contextlib import suppress
 from itertools import count
 
-from rewrite.errors import InputError, Place, Source
-from thetadiag._diagram.draft import DraftLine, DraftVertex, line_text
-from thetadiag._diagram.legs import attach
-from thetadiag._diagram.model import Graph, Vertex
+from thetadiag_rewrite.errors import InputError, Place, Source
+
+from .draft import DraftLine, DraftVertex, line_text
+from .legs import attach
+from .model import Graph, Vertex
 
 _NOWHERE = Place(Source("", ""), 0)
 

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from flint import fmpq_mpoly
 
-from rewrite import terms as engine
-from rewrite.ring import context
-from rewrite.signature import Signature
-from rewrite.vectors import Vector
+from thetadiag_rewrite import terms as engine
+from thetadiag_rewrite.ring import context
+from thetadiag_rewrite.signature import Signature
+from thetadiag_rewrite.vectors import Vector
 
 COLOURS = ("cs", "ct", "cu")
 EPS = ("eps", "Eps")

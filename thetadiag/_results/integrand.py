@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from flint import fmpq_mat
 
-from rewrite import vectors
-from rewrite.errors import InputError
-from rewrite.terms import fraction, rational
-from rewrite.vectors import Vector
+from thetadiag._results.read.given import require_value
+from thetadiag_rewrite import vectors
+from thetadiag_rewrite.errors import InputError
+from thetadiag_rewrite.terms import fraction, rational
+from thetadiag_rewrite.vectors import Vector
 
 from .expression import Expression, Names, vector
-from .given import require_value
 from .origin import Origin
 from .substitution import replaced, substituted
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from rewrite.vectors import show
 from thetadiag._diagram import describe, routing
 from thetadiag._diagram.draft import line_text
 from thetadiag._diagram.model import Graph
+from thetadiag_rewrite.vectors import show
 
 
 class Outside(NamedTuple):

@@ -9,13 +9,13 @@ from typing import Any, TypeVar
 
 from flint import fmpq_mpoly
 
-from rewrite import vectors
-from rewrite.errors import InputError, Place, Source
-from rewrite.ring import context
+from thetadiag._results.export.naming import CHAIN, SIGMA
+from thetadiag_rewrite import vectors
+from thetadiag_rewrite.errors import InputError, Place, Source
+from thetadiag_rewrite.ring import context
 
 from .expression import CHAINS, COLOURS, EPS, OTHER, TRACES, Expression, Factor, monomials, vector
 from .integrand import Integrand
-from .naming import CHAIN, SIGMA
 from .origin import Colour, Origin, Outside, Propagator
 from .values import HIGHEST_DEGREE
 

@@ -7,10 +7,10 @@ from fractions import Fraction
 from itertools import product
 from math import prod
 
-from rewrite import vectors
-from rewrite.ring import context
-from rewrite.terms import permutation_sign, rational
-from rewrite.vectors import Vector
+from thetadiag_rewrite import vectors
+from thetadiag_rewrite.ring import context
+from thetadiag_rewrite.terms import permutation_sign, rational
+from thetadiag_rewrite.vectors import Vector
 
 from .expression import EPS, Expression, Factor, vector
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat
 
-from rewrite.terms import rational
+from thetadiag_rewrite.terms import rational
 
 from .expression import CHAINS, EPS, TRACES, Expression, Factor, Names, Term, vector
 

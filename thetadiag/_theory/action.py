@@ -9,8 +9,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from rewrite.errors import nearest
-from rewrite.syntax import Ast, Declaration
+from thetadiag_rewrite.errors import nearest
+from thetadiag_rewrite.syntax import Ast, Declaration
 
 _OPERATORS = {"D": "undotted", "Dbar": "dotted", "D2": None, "Dbar2": None}
 _MOST_TERMS = 1000

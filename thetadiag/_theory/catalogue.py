@@ -8,12 +8,12 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from rewrite.errors import InputError, Place, Source, nearest
-from rewrite.plans import Planner
-from rewrite.syntax import declarations
-from thetadiag._arguments import PATHS, require
-from thetadiag._limits import Limits
-from thetadiag._text import load, uncommented
+from thetadiag._support.arguments import PATHS, require
+from thetadiag._support.limits import Limits
+from thetadiag._support.text import load, uncommented
+from thetadiag_rewrite.errors import InputError, Place, Source, nearest
+from thetadiag_rewrite.plans import Planner
+from thetadiag_rewrite.syntax import declarations
 
 from .elements import ElementBook
 

@@ -8,14 +8,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import permutations
 
-from rewrite.compiler import compile_rule
-from rewrite.errors import nearest
-from rewrite.rule import Compound, Rule, heads_of
-from rewrite.rulebook import Rulebook
-from rewrite.signature import Head, choose
-from rewrite.syntax import Ast, Declaration
-from rewrite.terms import permutation_sign
 from thetadiag._diagram.model import Field, LineKind, VertexKind
+from thetadiag_rewrite.compiler import compile_rule
+from thetadiag_rewrite.errors import nearest
+from thetadiag_rewrite.rule import Compound, Rule, heads_of
+from thetadiag_rewrite.rulebook import Rulebook
+from thetadiag_rewrite.signature import Head, choose
+from thetadiag_rewrite.syntax import Ast, Declaration
+from thetadiag_rewrite.terms import permutation_sign
 
 from .action import MINUS, Leg, Monomial, apply, contractions, ends, monomials, name, tree, with_momenta
 

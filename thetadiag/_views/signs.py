@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from itertools import combinations, product
 from typing import NamedTuple
 
-from rewrite.signature import Signature
-from rewrite.steps import Summand
-from rewrite.terms import Factor, nest
+from thetadiag_rewrite.signature import Signature
+from thetadiag_rewrite.steps import Summand
+from thetadiag_rewrite.terms import Factor, nest
 
 Pair = tuple[Factor, Factor]
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import pytest
 
 from thetadiag import Diagram
-from thetadiag._api import example_source
+from thetadiag._api.diagram import example_source
 from thetadiag._cli import main
 
 BENCHMARKS = Path(__file__).parents[2] / "benchmarks" / "diagrams"

@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from thetadiag._batch.local import LocalPool
-from thetadiag._progress import aside, progress
+from thetadiag._support.progress import aside, progress
 
 pty = pytest.importorskip("pty", reason="these tests need POSIX signals and terminals")
 

@@ -8,16 +8,16 @@ from pathlib import Path
 import pytest
 
 import thetadiag
-from rewrite.derivation import Derivation
-from rewrite.errors import Source
-from rewrite.table import Table
 from thetadiag import Diagram, InputError, Limits, Theory
 from thetadiag._batch.job import Job
 from thetadiag._batch.local import LocalPool
 from thetadiag._batch.names import result_names
 from thetadiag._batch.stores import Stream
 from thetadiag._batch.task import Task, perform
-from thetadiag._run import paused_collector
+from thetadiag._run.run import paused_collector
+from thetadiag_rewrite.derivation import Derivation
+from thetadiag_rewrite.errors import Source
+from thetadiag_rewrite.table import Table
 
 
 def job(**changes):

@@ -4,8 +4,8 @@ import pytest
 
 from thetadiag._diagram import read
 from thetadiag._diagram.model import Field, LineKind, VertexKind
-from thetadiag._limits import Limits
-from thetadiag._text import clean
+from thetadiag._support.limits import Limits
+from thetadiag._support.text import clean
 
 PHI, PHIBAR, V = Field("Phi", "chiral"), Field("Phibar", "antichiral"), Field("V", "real")
 KINDS = (

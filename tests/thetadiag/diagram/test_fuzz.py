@@ -8,11 +8,11 @@ from dataclasses import replace
 import pytest
 from random_diagrams import ALL_LINES, ALL_VERTICES, R_CHARGE, random_diagram
 
-from rewrite.errors import InputError, LimitError
-from rewrite.vectors import combine
 from thetadiag._diagram import describe
-from thetadiag._limits import Limits
-from thetadiag._text import clean, decode
+from thetadiag._support.limits import Limits
+from thetadiag._support.text import clean, decode
+from thetadiag_rewrite.errors import InputError, LimitError
+from thetadiag_rewrite.vectors import combine
 
 LIMITS = Limits()
 PIECES = [

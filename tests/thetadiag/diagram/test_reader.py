@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from rewrite.errors import InputError, LimitError
-from rewrite.vectors import show
 from thetadiag._diagram import describe, routing
 from thetadiag._diagram.model import Field, Leg, LineKind, VertexKind
-from thetadiag._limits import Limits
+from thetadiag._support.limits import Limits
+from thetadiag_rewrite.errors import InputError, LimitError
+from thetadiag_rewrite.vectors import show
 
 FOLDER = Path(__file__).parents[2] / "cases"
 CASES = {c["name"]: c for path in sorted(FOLDER.glob("*.json")) for c in json.loads(path.read_text("utf-8"))}

@@ -4,9 +4,9 @@ import sys
 
 import pytest
 
-from rewrite.errors import InputError, LimitError, Source
-from thetadiag._limits import Limits
-from thetadiag._text import clean, decode, load, uncommented
+from thetadiag._support.limits import Limits
+from thetadiag._support.text import clean, decode, load, uncommented
+from thetadiag_rewrite.errors import InputError, LimitError, Source
 
 LIMITS = Limits()
 TEXT = "# Billò\nCP[1,2,ℓ-α]\n"

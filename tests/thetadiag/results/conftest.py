@@ -8,9 +8,9 @@ from typing import NamedTuple
 import pytest
 import sympy
 
-from rewrite.errors import Source
-from thetadiag import Diagram, Limits, Theory
-from thetadiag._run import Problem, Run
+from thetadiag import Diagram, Limits, Result, Theory
+from thetadiag._run.run import Problem, Run
+from thetadiag_rewrite.errors import Source
 
 CASES = {
     case["name"]: case
@@ -61,7 +61,7 @@ def reduced():
     """What a θ-expression ends as."""
 
     def reduce(text, form="expanded"):
-        return Run(Problem.of_term(Source("term", text), Theory()._catalogue, Limits()), form).finish()
+        return Result._of(Run(Problem.of_term(Source("term", text), Theory()._catalogue, Limits()), form).finish())
 
     return reduce
 

@@ -7,7 +7,7 @@ import pytest
 
 from thetadiag import Diagram, Error, InputError, LimitError, Limits, compare
 from thetadiag._cli import main
-from thetadiag._results import formula
+from thetadiag._results.read import formula
 
 SCHOUTEN = "eps(a,b,c,d) e.f + eps(b,c,d,e) a.f + eps(c,d,e,a) b.f + eps(d,e,a,b) c.f + eps(e,a,b,c) d.f"
 

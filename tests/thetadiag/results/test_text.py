@@ -2,9 +2,9 @@ import re
 
 import pytest
 
-from rewrite.errors import Source
 from thetadiag import Diagram, InputError, Theory, compare
-from thetadiag._results import factored
+from thetadiag._printing import factored
+from thetadiag_rewrite.errors import Source
 
 NAME = r"[^\W\d]\w*"
 FACTOR = rf"{NAME}\.{NAME}|\({NAME}\.{NAME}\)\^\d+|(eps|chain|cs|ct|cu)\([\w,]+\)"

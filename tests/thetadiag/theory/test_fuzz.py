@@ -5,9 +5,9 @@ import os
 import random
 import re
 
-from rewrite.errors import Error
 from thetadiag import Diagram, Limits, Term, Theory
 from thetadiag._theory.catalogue import gather, shipped_theories
+from thetadiag_rewrite.errors import Error
 
 DRAWS = int(os.environ.get("THETADIAG_DRAWS", "60"))
 FILES = gather(shipped_theories())

@@ -2,9 +2,9 @@ from functools import cache
 
 import pytest
 
-from rewrite.errors import Source
-from thetadiag import Diagram, Limits, Theory
-from thetadiag._run import Problem, Run
+from thetadiag import Diagram, Limits, Result, Theory
+from thetadiag._run.run import Problem, Run
+from thetadiag_rewrite.errors import Source
 
 
 @pytest.fixture(scope="session")
@@ -21,7 +21,7 @@ def problem_of():
 @pytest.fixture(scope="session")
 def value(problem_of):
     """What `thetadiag reduce` makes of a text."""
-    return lambda text: Run(problem_of(text)).finish()
+    return lambda text: Result._of(Run(problem_of(text)).finish())
 
 
 @pytest.fixture

@@ -7,9 +7,9 @@ import subprocess
 import pytest
 
 from thetadiag import Diagram, Theory
+from thetadiag._printing.maths import latex, latex_text
+from thetadiag._printing.prose import pieces
 from thetadiag._theory.catalogue import shipped_theories
-from thetadiag._views.maths import latex, latex_text
-from thetadiag._views.prose import pieces
 
 
 @pytest.fixture

@@ -7,18 +7,18 @@ from xml.etree import ElementTree
 import pytest
 
 import thetadiag
-from rewrite.terms import flatten, rational
 from thetadiag import Diagram, InputError, Term, Theory
-from thetadiag._views.blocks import Equation, Fold, Section
-from thetadiag._views.layout import FONT
-from thetadiag._views.maths import latex, width
-from thetadiag._views.page import Composer
-from thetadiag._views.pictures import diagram_figure, term_figure
-from thetadiag._views.prose import pieces
-from thetadiag._views.scene import Marker, superdiagram
-from thetadiag._views.shapes import Circle, Label, Stroke
-from thetadiag._views.theta import _Drawing, scene_of
-from thetadiag._views.typeset import factor_maths
+from thetadiag._printing.maths import latex, width
+from thetadiag._printing.prose import pieces
+from thetadiag._printing.typeset import factor_maths
+from thetadiag._views.derivations.blocks import Equation, Fold, Section
+from thetadiag._views.derivations.page import Composer
+from thetadiag._views.pictures.drawing import diagram_figure, term_figure
+from thetadiag._views.pictures.layout import FONT
+from thetadiag._views.pictures.scene import Marker, superdiagram
+from thetadiag._views.pictures.shapes import Circle, Label, Stroke
+from thetadiag._views.pictures.theta import _Drawing, scene_of
+from thetadiag_rewrite.terms import flatten, rational
 
 
 def figure_of(diagram):

@@ -11,8 +11,8 @@ import pytest
 
 import thetadiag
 from thetadiag import Diagram
+from thetadiag._api.derivation import write_view
 from thetadiag._audit.auditor import Auditor, Verdict
-from thetadiag._views import write_view
 
 
 def printed_terms(text):

@@ -2,11 +2,11 @@
 
 import pytest
 
-from rewrite.terms import nest
 from thetadiag import Diagram, InputError, Theory
-from thetadiag._views import sums
+from thetadiag._printing import sums
+from thetadiag._views.derivations.tree import rewritten, untouched
 from thetadiag._views.signs import exchanges
-from thetadiag._views.tree import rewritten, untouched
+from thetadiag_rewrite.terms import nest
 
 EXAMPLES = ["paper-Z578", "paper-three-vector", "paper-gaugino", "paper-vector-triangle", "paper-three-loop-chiral"]
 GHOSTS = "EVV[1,3,q], EVV[2,4,-q], GV[3], GV[4], GhP[4,3,-k], GhP[3,4,q-k]"

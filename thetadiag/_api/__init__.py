@@ -1,0 +1,1 @@
+"""The public classes, and their display in notebooks. No lower layer knows of them."""

@@ -1,0 +1,97 @@
+"""The public `Derivation`."""
+
+from __future__ import annotations
+
+from contextlib import nullcontext
+from html import escape
+from typing import Any, TextIO
+
+from thetadiag._run.run import Problem, Run
+from thetadiag._support.progress import describe_run, progress
+from thetadiag._views.derivations.options import Options
+from thetadiag._views.derivations.page import Composer
+from thetadiag._views.derivations.subtotals import Subtotals
+from thetadiag._views.derivations.tree import Tree
+from thetadiag_rewrite.errors import InputError, nearest
+
+STYLES = ("text", "latex", "html")
+
+
+class Derivation:
+    """The derivation of Z, laid out for reading. It comes from `Diagram.derivation`, and prints as text.
+
+    >>> from thetadiag import Diagram
+    >>> derivation = Diagram.example("paper-one-loop").derivation()
+    >>> derivation.counts["CP"]
+    2
+    >>> derivation.format("html")[:15]
+    '<!DOCTYPE html>'
+    """
+
+    _tree: Tree
+    _subtotals: Subtotals
+
+    @classmethod
+    def _of(cls, problem: Problem, options: Options, watched: bool = False) -> Derivation:
+        """A `watched` run shows its progress on a terminal."""
+        derivation, run = cls(), Run(problem)
+        with progress(lambda: describe_run(run)) if watched else nullcontext():
+            derivation._tree = Tree(run, options)
+        derivation._subtotals = Subtotals(derivation._tree)
+        return derivation
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The number of steps of each rule. Any other kind of step stands in brackets."""
+        return dict(self._tree.counts)
+
+    def format(self, style: str = "text", *, ascii: bool = False, fragment: bool = False) -> str:
+        """As `text`, perhaps in `ascii`; as a `latex` document or a `fragment` of one; or as one page of `html`."""
+        if style not in STYLES:
+            hint = nearest(str(style), STYLES) or f"The formats are {', '.join(STYLES)}."
+            raise InputError(f"unknown format {style!r}", hint=hint)
+        page = Composer(self._tree, self._subtotals, folding=style == "html").page()
+        if style == "text":
+            from thetadiag._views.derivations.text import text_of
+
+            return text_of(page, ascii)
+        if style == "latex":
+            from thetadiag._views.derivations.latex import latex_of
+
+            return latex_of(page, fragment)
+        from thetadiag._views.derivations.html import html_of
+
+        return html_of(page)
+
+    def __str__(self) -> str:
+        return self.format().rstrip("\n")
+
+    __repr__ = __str__
+
+    def _repr_html_(self) -> str:
+        """A frame keeps the page's styles and keys apart from the notebook's."""
+        page = escape(self.format("html"))
+        return f'<iframe title="Derivation" style="width:100%;height:42em;border:0" srcdoc="{page}"></iframe>'
+
+
+def write_view(
+    problem: Problem,
+    stream: TextIO,
+    style: str = "text",
+    *,
+    ascii: bool = False,
+    fragment: bool = False,
+    **options: Any,
+) -> bool:
+    """Derive a diagram or a term, and write the view that these `Options` ask for.
+
+    A stream that cannot take Unicode gets ASCII. The answer is False if an audit was asked for and did not pass.
+    """
+    derivation = Derivation._of(problem, Options(**options), watched=True)
+    text = derivation.format(style, ascii=ascii, fragment=fragment)
+    try:
+        text.encode(getattr(stream, "encoding", None) or "utf-8")
+    except UnicodeError:
+        text = derivation.format(style, ascii=True, fragment=fragment)
+    stream.write(text)
+    return derivation._tree.sound

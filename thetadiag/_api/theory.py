@@ -1,0 +1,113 @@
+"""The public face of a set of rule files."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+from thetadiag._support.arguments import require
+from thetadiag._support.limits import Limits
+from thetadiag._theory.catalogue import Catalogue, Files, catalogue, gather
+from thetadiag_rewrite import rule as engine
+
+if TYPE_CHECKING:
+    from thetadiag._audit.rules import RuleCheck
+
+PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Rule:
+    """One rule of a theory. Its text is the declaration as it stands in the rule file."""
+
+    name: str
+    kind: str
+    """`rule`, `symmetry`, `assume`, or `definition` for a Feynman rule."""
+    phase: str
+    statement: str
+    text: str = field(repr=False)
+    location: str = field(repr=False, compare=False)
+    """File and line."""
+
+    def __str__(self) -> str:
+        return self.text
+
+    def _repr_html_(self) -> str:
+        from .notebook import rule_html
+
+        return rule_html(self)
+
+
+def public_rule(rule: engine.Rule) -> Rule:
+    location = f"{rule.place.source.name}:{rule.place.line}"
+    return Rule(rule.name, rule.kind, rule.phase, rule.statement, rule.text, location)
+
+
+@lru_cache(maxsize=8)
+def _checked(files: Files) -> Catalogue:
+    loaded = catalogue(files)
+    if any(file.origin == "user" for file in files):
+        from thetadiag._audit.rules import refuse_false_rules
+
+        refuse_false_rules(loaded)
+    return loaded
+
+
+class Theory:
+    """The paper's theory, with any further theories (shipped names or files) and files of further rules.
+
+    An identity in a user's file is tested against explicit components here, and a false one raises `InputError`.
+
+    >>> Theory("massive").rules["MP"].statement
+    'The mass insertion ⟨Φ Φ⟩'
+    """
+
+    def __init__(
+        self,
+        *theories: PathLike,
+        rules: PathLike | Iterable[PathLike] = (),
+        limits: Limits | None = None,
+        encoding: str | None = None,
+    ) -> None:
+        paths = [rules] if isinstance(rules, str | os.PathLike) else rules
+        self._files = gather(theories, paths, limits, encoding)
+        _checked(self._files)
+
+    @property
+    def _catalogue(self) -> Catalogue:
+        """Only the files are kept, so that a theory can be sent to another process."""
+        return _checked(self._files)
+
+    @property
+    def rules(self) -> Mapping[str, Rule]:
+        return {name: public_rule(rule) for name, rule in self._catalogue.rules.items()}
+
+    def __repr__(self) -> str:
+        added = [file.name for file in self._files if file.origin == "user" or "/theories/" in file.name]
+        return f"<Theory of {', '.join(added)}>"
+
+
+def given_theory(theory: Theory | None) -> Theory:
+    require(theory, Theory | None, "a theory", 'Make one first, as in Theory("massive") or Theory("mine.rules").')
+    return theory or Theory()
+
+
+def check_rules(
+    *files: PathLike,
+    theories: Iterable[PathLike] = (),
+    seed: int = 0,
+    limits: Limits | None = None,
+    encoding: str | None = None,
+) -> list[RuleCheck]:
+    """Test each rule of these files alone, on random instances. Without files, test all that are shipped."""
+    from thetadiag._audit.rules import check_rule, user_rules
+    from thetadiag._theory.catalogue import shipped_theories
+
+    loaded = catalogue(gather([*theories, *files] if files else [*shipped_theories(), *theories], (), limits, encoding))
+    named = {f"rules/theories/{file}.rules" for file in files}
+    wanted = {rule.name for rule in user_rules(loaded)}
+    rules = [r for r in loaded.rules.values() if not files or r.name in wanted or r.place.source.name in named]
+    return [check_rule(rule, loaded, seed) for rule in rules]

@@ -1,0 +1,1 @@
+"""Formulas and numbers that a user gives."""

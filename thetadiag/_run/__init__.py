@@ -1,0 +1,1 @@
+"""From a diagram to a term, and by rewriting to its result."""

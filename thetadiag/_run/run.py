@@ -1,0 +1,118 @@
+"""From a problem to its result, through the one stream of steps."""
+
+from __future__ import annotations
+
+import gc
+from collections import deque
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Literal, NamedTuple
+
+from thetadiag._diagram.model import Graph
+from thetadiag._results.finding import Finding
+from thetadiag._support.limits import Limits
+from thetadiag._support.text import uncommented
+from thetadiag._theory.catalogue import Catalogue
+from thetadiag_rewrite.derivation import Derivation
+from thetadiag_rewrite.errors import Source
+from thetadiag_rewrite.rewriter import Budget, Event
+from thetadiag_rewrite.rule import Product
+from thetadiag_rewrite.steps import Step, steps
+from thetadiag_rewrite.terms import Node
+
+from .start import start_term
+
+Form = Literal["expanded", "traces"]
+
+_SKIPPED_FOR_TRACES = ("parts", "even", "odd", "chains", "basis", "order", "dimension")
+_UNEXPANDED = {"eps": "Eps", "chain": "Chain"}
+
+
+class Problem(NamedTuple):
+    """A diagram or a term, with the rules that it is to be rewritten by."""
+
+    catalogue: Catalogue
+    source: Source
+    start: Sequence[Product]
+    graph: Graph | None
+    limits: Limits
+    assumed: frozenset[str] = frozenset()
+    """The assumptions that steps by hand have used on the way to `start`."""
+
+    @classmethod
+    def of_diagram(cls, graph: Graph, source: Source, catalogue: Catalogue, limits: Limits) -> Problem:
+        return cls(catalogue, source, [start_term(graph, catalogue.signature)], graph, limits)
+
+    @classmethod
+    def of_term(cls, source: Source, catalogue: Catalogue, limits: Limits) -> Problem:
+        """A result's `eps` and `chain` are read as `Eps` and `Chain`, which the rules bring to normal form."""
+        start = [
+            product._replace(factors=tuple(Node(_UNEXPANDED.get(head, head), args) for head, args in product.factors))
+            for product in catalogue.term(source._replace(text=uncommented(source)))
+        ]
+        limits.enforce("terms", len(start), "the number of terms")
+        return cls(catalogue, source, start, None, limits)
+
+    @property
+    def inputs(self) -> list[str]:
+        """The files that it may have been read from."""
+        return [self.source.name, *self.catalogue.user_paths]
+
+
+@contextmanager
+def paused_collector() -> Iterator[None]:
+    """Rewriting makes millions of containers and next to no garbage cycles, so looking for those only costs time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+class Run:
+    """One derivation. Read its `steps` and then take its `result`, or just `finish` it."""
+
+    def __init__(
+        self, problem: Problem, form: Form = "expanded", *, assume: bool = True, share: tuple[int, int] | None = None
+    ) -> None:
+        self.problem, self.form = problem, form
+        budget = Budget(problem.limits.steps, problem.limits.terms)
+        self.derivation = Derivation(problem.catalogue.planner, problem.start, budget)
+        self.derivation.share, self._shared = share, share is not None
+        self.derivation.without_assumptions = not assume
+        self.derivation.rewriter.assumed.update(problem.assumed)
+        stages = [
+            s for s in problem.catalogue.stages.values() if form == "expanded" or s.name not in _SKIPPED_FOR_TRACES
+        ]
+        cut = max((k + 1 for k, stage in enumerate(stages) if not stage.coefficients), default=0)
+        self._linear, self._last = stages[:cut], stages[cut:]
+
+    def events(self) -> Iterator[Event]:
+        yield from self.derivation.run(self._linear)
+        if not self._shared:
+            yield from self.ending()
+
+    def ending(self) -> Iterator[Event]:
+        """What depends on the sum as a whole, so that a share must leave it out."""
+        derivation = self.derivation
+        yield from derivation.proceed(self._last)
+        if self.problem.graph and self.form == "expanded":
+            derivation.require_normal_form()
+        self.problem.limits.enforce("terms", sum(map(len, derivation.terms().values())), "the size of the result")
+        if derivation.sum and self.result().vanishes():
+            derivation.sum.clear()
+            yield "vanish", 0, None, (), (), 0
+
+    def steps(self) -> Iterator[Step]:
+        return steps(self.events(), self.derivation.table)
+
+    def finish(self) -> Finding:
+        with paused_collector():
+            deque(self.events(), maxlen=0)
+        return self.result()
+
+    def result(self) -> Finding:
+        """The sum as it stands."""
+        return Finding.of(self.derivation, self.problem.graph)

@@ -1,0 +1,129 @@
+"""A diagram as the product of its elements: the term from which a derivation starts.
+
+A vertex that tells its legs apart meets each of them through a δ⁴ line, and holds that line's label and momentum.
+A vector propagator is that line itself. Any other line ends on a point of its own, at the far end of the δ⁴.
+"""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from itertools import count
+
+from thetadiag._diagram.model import Field, Graph, Leg, Line, Vertex
+from thetadiag_rewrite import vectors
+from thetadiag_rewrite.rule import Product
+from thetadiag_rewrite.signature import Signature
+from thetadiag_rewrite.terms import Atom, Node, vector_atom
+
+
+def start_term(graph: Graph, signature: Signature) -> Product:
+    return Product(Fraction(1), tuple(node for element in pieces(graph, signature) for node in element))
+
+
+def pieces(graph: Graph, signature: Signature) -> list[list[Node]]:
+    """The factors of `start_term`, grouped by line and by vertex."""
+    return _Elements(graph, signature).pieces()
+
+
+class _Elements:
+    def __init__(self, graph: Graph, signature: Signature) -> None:
+        self._graph, self._atom = graph, signature.atom
+        self._vertex = {leg: vertex for vertex in graph.vertices for leg in vertex.legs}
+        labels = {label for line in graph.lines for label in (line.start, line.end)}
+        self._spare = (name for name in (f"u{k}" for k in count(1)) if name not in labels)
+        self._zero = next(name for name in ("o" + "0" * k for k in count()) if name not in labels)
+
+    def pieces(self) -> list[list[Node]]:
+        lines = [self._line(k, line) for k, line in enumerate(self._graph.lines)]
+        flipped = self._flipped()
+        return lines + [self._vertex_piece(vertex, vertex.label in flipped) for vertex in self._graph.vertices]
+
+    def _point(self, label: str) -> tuple[Atom, Atom]:
+        """The dot 0 is the origin, so a vertex of that name goes by another."""
+        label = self._zero if label == "0" else label
+        return self._atom("black", label), self._atom("white", label + "'")
+
+    def _leaving(self, leg: Leg, sign: int = 1) -> Atom:
+        momentum = self._graph.lines[leg.line].momentum
+        return vector_atom(vectors.combine([(sign if leg.at_start else -sign, momentum)]))
+
+    def _label(self, leg: Leg) -> Atom:
+        one = self._graph.lines[leg.line].kind.delta or leg.at_start
+        return self._atom("line", f"n{leg.line + 1}" + ("" if one else "b"))
+
+    def _mark(self, leg: Leg) -> Atom:
+        return self._atom("mark", f"m{leg.line + 1}" + "ab"[not leg.at_start])
+
+    def _field(self, leg: Leg) -> Field | None:
+        kind = self._graph.lines[leg.line].kind
+        return kind.start if leg.at_start else kind.end
+
+    def _is_odd(self, leg: Leg) -> bool:
+        field = self._field(leg)
+        return field is not None and field.odd
+
+    def _line(self, number: int, line: Line) -> list[Node]:
+        legs = [Leg(number, True), Leg(number, False)]
+        apart = [leg for leg in legs if leg in self._vertex and self._vertex[leg].kind.derivatives]
+        marks = [Node("Take", (self._mark(leg),)) for leg in reversed(legs) if self._is_odd(leg)]
+        if line.kind.delta and apart:
+            plain = [(leg, self._point(self._vertex[leg].label)) for leg in legs if leg not in apart]
+            return marks + [Node("End", (*point, self._label(leg), self._leaving(leg), ())) for leg, point in plain]
+        args: list[Atom] = []
+        links = []
+        for leg, label, far in zip(legs, (line.start, line.end), (line.end, line.start), strict=True):
+            if leg not in self._vertex:
+                args.append(self._outside(line, label))
+            elif leg in apart:
+                point = self._point(next(self._spare) if line.kind.start and line.kind.end else far)
+                args += point
+                links += [Node("Int", (dot,)) for dot in point]
+                links.append(Node("End", (*point, self._label(leg), self._leaving(leg, -1), ())))
+            else:
+                args += self._point(label)
+        return [*marks, Node(line.kind.name, (*args, vector_atom(line.momentum))), *links]
+
+    def _outside(self, line: Line, label: str) -> Atom:
+        if line.kind.polarised:
+            return vector_atom(vectors.named("e" + label))
+        return self._atom(line.kind.spinor or "label", label + "'" * (line.kind.spinor == "dotted"))
+
+    def _vertex_piece(self, vertex: Vertex, flipped: bool) -> list[Node]:
+        args = list(self._point(vertex.label))
+        for leg, field in zip(vertex.legs, vertex.kind.fields or (), strict=False) if vertex.kind.derivatives else ():
+            args += [self._label(leg), self._leaving(leg), *([self._mark(leg)] if field.odd else [])]
+        marks = [Node("Odd", (self._mark(leg),)) for pair in self._passing(vertex) for leg in pair]
+        if flipped:
+            marks[:2] = marks[1::-1]
+        return [Node(vertex.kind.name, tuple(args)), *marks]
+
+    def _passing(self, vertex: Vertex) -> list[tuple[Leg, Leg]]:
+        """The odd legs whose order the vertex does not declare, in pairs: the k-th to arrive with the k-th to leave."""
+        declared = {leg for leg, field in zip(vertex.legs, vertex.kind.fields or (), strict=False) if field.odd}
+        odd = sorted(
+            (leg for leg in vertex.legs if self._is_odd(leg) and leg not in declared), key=lambda g: g.at_start
+        )
+        return list(zip(odd[: len(odd) // 2], odd[len(odd) // 2 :], strict=True))
+
+    def _flipped(self) -> set[str]:
+        """Vertices that take a pair of odd legs in the other order, so that every loop through them gives −1.
+
+        Two legs that both arrive, or both leave, have no natural order. Going round a loop, each line that runs
+        against the way and each pair that is met in reverse gives a sign.
+        """
+        onward: dict[Leg, tuple[Leg, bool]] = {}
+        for vertex in self._graph.vertices:
+            for first, second in self._passing(vertex):
+                onward |= {first: (second, False), second: (first, True)}
+        flipped: set[str] = set()
+        while onward:
+            leg = first = next(iter(onward))
+            against = False
+            while leg in onward:
+                leaving, reverse = onward.pop(leg)
+                del onward[leaving]
+                against ^= reverse ^ (not leaving.at_start)
+                leg = Leg(leaving.line, not leaving.at_start)
+            if against and leg == first:
+                flipped ^= {self._vertex[first].label}
+        return flipped

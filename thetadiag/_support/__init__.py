@@ -1,0 +1,1 @@
+"""Text decoding, limits, safe output and progress."""

@@ -1,0 +1,1 @@
+"""Derivations for reading: steps → tree, subtotals → outline, page → blocks → text, latex, html."""

@@ -1,0 +1,1 @@
+"""Pictures: term → scene → layout → figure → svg, tikz."""
