@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Literal
 
 from thetadiag_rewrite.vectors import Vector
@@ -21,6 +22,15 @@ class Field:
     """The name of another field, whose place at a vertex this one may take."""
 
 
+@dataclass(frozen=True, order=True)
+class Denominator:
+    """(p² + mass²)^power, where p is the momentum of a line."""
+
+    mass_squared: tuple[tuple[Fraction, tuple[str, ...]], ...] = ()
+    """A sum of numbers times symbols, each symbol as often as its power: m² is `((1, ("m", "m")),)`. Empty for 0."""
+    power: int = 1
+
+
 @dataclass(frozen=True)
 class LineKind:
     """A propagator or an outside state, written `name[start, end, momentum]`."""
@@ -34,6 +44,8 @@ class LineKind:
     """Has the polarisation `e<x>` of its outside point x. Such a line may be written in either order."""
     delta: bool = False
     """The line is a bare δ⁴. It is the kind that a vertex with listed legs implies."""
+    denominators: tuple[Denominator, ...] = (Denominator(),)
+    """All that a propagator is divided by, each mass once. Z holds its numerator. An external line has none."""
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Container, Iterable
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -20,6 +20,10 @@ from .elements import ElementBook
 _PACKAGE = Path(__file__).parent.parent
 _FOLDER = _PACKAGE / "_rules" if (_PACKAGE / "_rules").is_dir() else _PACKAGE.parent / "rules"
 _IDENTITIES = "notation strategy leibniz derivatives words indices deltas lines fierz expansion free sigma dimension"
+_FIRST_SHIPPED = ("sym", "massive", "ghosts", "higher-derivative", "sym-complete")
+"""These names always mean the shipped theory. Any other gives way to a user's file, so a new theory hides none."""
+
+PathLike = str | os.PathLike[str]
 
 
 class RuleFile(NamedTuple):
@@ -63,7 +67,13 @@ def catalogue(files: Files) -> Catalogue:
 
 
 def shipped_theories() -> list[str]:
+    """The names of the shipped files of Feynman rules."""
     return sorted(path.stem for path in (_FOLDER / "theories").glob("*.rules"))
+
+
+def shipped_actions() -> list[str]:
+    """The names of the shipped actions. The catalogue reads them only once they are lowered to Feynman rules."""
+    return sorted(path.stem for path in (_FOLDER / "theories" / "actions").glob("*.rules"))
 
 
 def theory_with(element: str) -> str | None:
@@ -74,37 +84,47 @@ def theory_with(element: str) -> str | None:
     return None
 
 
+def _as_it_is(file: RuleFile) -> Files:
+    return (file,)
+
+
 def gather(
-    theories: Iterable[str | os.PathLike[str]] = (),
-    rules: Iterable[str | os.PathLike[str]] = (),
+    theories: Iterable[PathLike] = (),
+    rules: Iterable[PathLike] = (),
     limits: Limits | None = None,
     encoding: str | None = None,
+    lower: Callable[[RuleFile], Iterable[RuleFile]] = _as_it_is,
 ) -> Files:
-    """Read every file that is needed. A theory is a shipped one's name or a path, and the paper's is always there."""
-    files = [_shipped(f"{name}.rules") for name in _IDENTITIES.split()]
+    """Read every file that is needed. A theory is a shipped one's name or a path, and the paper's is always there.
+
+    `lower` is handed the file of each theory before anything in it is parsed, and returns the files that stand for it.
+    """
+    files = [shipped_file(f"{name}.rules") for name in _IDENTITIES.split()]
+    shipped = {name: f"theories/actions/{name}.rules" for name in shipped_actions()}
+    shipped |= {name: f"theories/{name}.rules" for name in shipped_theories()}
     seen: set[str] = set()
 
-    def add(given: str | os.PathLike[str], by_name: bool, place: Place | None = None) -> None:
+    def add(given: PathLike, is_theory: bool, place: Place | None = None) -> None:
         require(given, PATHS, "a theory or a rule file", "Give each name or path as an argument of its own.")
-        known = by_name and isinstance(given, str) and given in shipped_theories()
-        key = str(given) if known else os.path.realpath(given)
+        is_shipped = is_theory and isinstance(given, str) and given in shipped
+        is_shipped = is_shipped and (given in _FIRST_SHIPPED or place is not None or not os.path.isfile(given))
+        key = str(given) if is_shipped else os.path.realpath(given)
         if key in seen:
             return
         seen.add(key)
-        if by_name and not known and given != "-" and not os.path.exists(given):
-            close = nearest(Path(given).stem, shipped_theories())
-            hint = close or f"The shipped theories are {', '.join(shipped_theories())}."
+        if is_shipped:
+            file = shipped_file(shipped[str(given)])
+        elif is_theory and given != "-" and not os.path.exists(given):
+            hint = nearest(Path(given).stem, shipped) or f"The shipped theories are {', '.join(sorted(shipped))}."
             raise InputError(f"{given} is neither a shipped theory nor a file", place, hint)
-        if known:
-            file = _shipped(f"theories/{given}.rules")
         else:
             source = load(given, limits or Limits(), encoding)
             file = RuleFile("user", source.name, uncommented(source) if "(*" in source.text else source.text)
-        for d in declarations(Source(file.name, file.text), "use"):
-            for word in d.words:
-                beside = os.path.join(os.path.dirname(given), word.text + ".rules")
-                add(word.text if word.text in shipped_theories() else beside, True, d.at(word))
-        files.append(file)
+        for part in lower(file) if is_theory else [file]:
+            for d in declarations(Source(part.name, part.text), "use"):
+                for word in d.words:
+                    add(word.text if is_shipped else _used(word.text, given, shipped), True, d.at(word))
+            files.append(part)
 
     for theory in ("sym", *theories):
         add(theory, True)
@@ -113,6 +133,16 @@ def gather(
     return tuple(files)
 
 
-def _shipped(name: str) -> RuleFile:
+def _used(name: str, user: PathLike, shipped: Container[str]) -> str:
+    """What `use name` means in a user's file: the file of that name beside it, or else the shipped theory."""
+    beside = os.path.join(os.path.dirname(user), name + ".rules")
+    is_own = (
+        name not in _FIRST_SHIPPED and os.path.isfile(beside) and os.path.realpath(beside) != os.path.realpath(user)
+    )
+    return name if name in shipped and not is_own else beside
+
+
+def shipped_file(name: str) -> RuleFile:
+    """A file of the shipped `rules` folder, by its path there."""
     _READ.add(file := RuleFile("shipped", f"rules/{name}", (_FOLDER / name).read_text("utf-8")))
     return file

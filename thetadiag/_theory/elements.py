@@ -17,7 +17,7 @@ from thetadiag_rewrite.signature import Head, choose
 from thetadiag_rewrite.syntax import Ast, Declaration
 from thetadiag_rewrite.terms import permutation_sign
 
-from .action import MINUS, Leg, Monomial, apply, contractions, ends, monomials, name, tree, with_momenta
+from .monomials import MINUS, Leg, Monomial, apply, contractions, ends, monomials, name, tree, with_momenta
 
 _MEASURES = {"d4theta": (), "d2theta": ("vertex'",), "d2thetabar": ("vertex",)}
 _MEASURES |= {text.replace("theta", "θ"): dots for text, dots in _MEASURES.items()}
