@@ -1,1 +1,1 @@
-"""Evaluate diagrams for the command line: one in this process, or a set on local or Dask workers."""
+"""Work on local or Dask workers: any list of tasks (`many`), and sets of diagrams for the command line (`driver`)."""

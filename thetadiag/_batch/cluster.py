@@ -15,8 +15,7 @@ from typing import Any
 import thetadiag
 from thetadiag_rewrite.errors import InputError
 
-from .job import Answer
-from .task import Task, lost, perform
+from .task import Answer, Task, lost, perform
 
 _POLL = 0.5
 _LEAST_ROOM = 256

@@ -11,9 +11,10 @@ from itertools import count
 from thetadiag._support.progress import progress
 from thetadiag_rewrite.errors import Error, Source
 
-from .job import Answer, Job
+from .job import DiagramTask, Job
 from .stores import Store
-from .task import Pool, Task, failure
+from .task import Answer, Note, Pool, failure
+from .workers import Workers
 
 
 @dataclass
@@ -22,10 +23,10 @@ class Driver:
     paths: Sequence[str]
     load: Callable[[str], Source]
     store: Store
-    open_pool: Callable[[], Pool]
-    """Called when there is first something to do."""
+    workers: Workers
+    """They are started when there is first something to do."""
     split: int
-    note: Callable[[str], None]
+    note: Note
 
     computed: int = 0
     skipped: int = 0
@@ -33,7 +34,7 @@ class Driver:
     """The number of diagrams with each exit status."""
     _pool: Pool | None = None
     _tickets: Iterator[int] = field(default_factory=count)
-    _sent: dict[int, tuple[int, Task]] = field(default_factory=dict)
+    _sent: dict[int, tuple[int, DiagramTask]] = field(default_factory=dict)
     _parts: dict[int, dict[int, str]] = field(default_factory=dict)
     """For each split diagram that is under way, the parts that are in."""
 
@@ -72,14 +73,14 @@ class Driver:
             self.skipped += 1
         elif self.split == 1:
             self._make_room()
-            self._send(n, Task(self.job, source))
+            self._send(n, DiagramTask(self.job, source))
         else:
             self._parts[n] = {}
             for k in range(self.split):
                 self._make_room()
                 if n not in self._parts:
                     break
-                task = Task(self.job, source, (k, self.split))
+                task = DiagramTask(self.job, source, (k, self.split))
                 if (text := self.store.part(n, task)) is None:
                     self._send(n, task)
                 else:
@@ -89,8 +90,8 @@ class Driver:
         while self._pool and len(self._sent) >= self._pool.room:
             self._receive()
 
-    def _send(self, n: int, task: Task) -> None:
-        self._pool = self._pool or self.open_pool()
+    def _send(self, n: int, task: DiagramTask) -> None:
+        self._pool = self._pool or self.workers.open(self.note)
         self._sent[ticket := next(self._tickets)] = n, task
         self._pool.submit(ticket, task)
 
@@ -116,7 +117,7 @@ class Driver:
         parts = self._parts[n]
         parts[k] = text
         if len(parts) == self.split:
-            self._send(n, Task(self.job, source, parts=tuple(parts[k] for k in sorted(parts))))
+            self._send(n, DiagramTask(self.job, source, parts=tuple(parts[k] for k in sorted(parts))))
 
     def _fail(self, n: int, answer: Answer) -> None:
         self._parts.pop(n, None)

@@ -1,26 +1,25 @@
-"""What is asked of each diagram, and the answer as text. It is the same in this process and on a worker."""
+"""What is asked of each diagram of a set, and the answer as text. It is the same in this process and on a worker."""
 
 from __future__ import annotations
 
+from itertools import islice
 from typing import NamedTuple
 
-from thetadiag._api.diagram import Diagram
-from thetadiag._api.theory import Theory
-from thetadiag._run.run import Form, Run
+from thetadiag._diagram import read, routing
+from thetadiag._run.run import Form, Problem, Run
 from thetadiag._support.limits import Limits
+from thetadiag._support.text import clean
+from thetadiag._theory.catalogue import Files, catalogue, theory_with
 from thetadiag_rewrite.errors import Source
 
+from .task import Answer, Look
 
-class Answer(NamedTuple):
-    text: str
-    """The result; or the message, if the status is not 0."""
-    notes: tuple[str, ...] = ()
-    """What the format does not say."""
-    status: int = 0
+_STEPS_BETWEEN_LOOKS = 5000
 
 
 class Job(NamedTuple):
-    theory: Theory
+    files: Files
+    """The rule files, whose identities have been tested."""
     limits: Limits
     conserve: bool
     form: Form
@@ -28,17 +27,20 @@ class Job(NamedTuple):
     integrand: bool
     check: bool
 
-    def diagram(self, source: Source) -> Diagram:
-        return Diagram(source.text, self.theory, name=source.name, conserve=self.conserve, limits=self.limits)
+    def problem(self, source: Source) -> Problem:
+        rules, source = catalogue(self.files), clean(source.text, source.name, self.limits)
+        graph = read(source, rules.elements, self.limits, self.conserve, theory_with)
+        return Problem.of_diagram(graph, source, rules, self.limits)
 
-    def answer(self, diagram: Diagram, run: Run) -> Answer:
+    def answer(self, run: Run) -> Answer:
         """Check and write out a finished run."""
+        assert run.problem.graph
         result, notes = run.result(), []
-        if self.style == "plain" and diagram.routing:
-            notes.append(f"routing: {', '.join(diagram.routing)}")
+        if self.style == "plain" and (routed := routing(run.problem.graph)):
+            notes.append(f"routing: {', '.join(routed)}")
         if self.style == "plain" and result.origin.assumptions:
             notes.append(f"assumed: {', '.join(result.origin.assumptions)}")
-        assumed = [rule.name for rule in self.theory._catalogue.rules.values() if rule.kind == "assume"]
+        assumed = [rule.name for rule in run.problem.catalogue.rules.values() if rule.kind == "assume"]
         if idle := [name for name in assumed if name not in result.origin.assumptions]:
             notes.append(f"assumptions that matched nothing: {', '.join(idle)}")
         if self.check:
@@ -47,3 +49,27 @@ class Job(NamedTuple):
             check_result(run)
             notes.append("check passed: Z agrees with the diagram in explicit components")
         return Answer(result.format(self.style, integrand=self.integrand) + "\n", tuple(notes))
+
+
+class DiagramTask(NamedTuple):
+    """A whole diagram, one of its parts, or the sum of its parts."""
+
+    job: Job
+    source: Source
+    share: tuple[int, int] | None = None
+    parts: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.source.name
+
+    def perform(self, look: Look) -> Answer:
+        from .parts import finish_from, part_text
+
+        run = Run(self.job.problem(self.source), self.job.form, share=self.share)
+        if self.parts:
+            finish_from(self.parts, run)
+        else:
+            for _ in islice(run.events(), 0, None, _STEPS_BETWEEN_LOOKS):
+                look()
+        return Answer(part_text(run.derivation)) if self.share else self.job.answer(run)

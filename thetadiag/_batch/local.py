@@ -19,8 +19,7 @@ from typing import NoReturn
 
 from thetadiag_rewrite.errors import LimitError
 
-from .job import Answer
-from .task import Task, lost, perform
+from .task import Answer, Task, lost, perform
 
 _ATTEMPTS = 3
 _RENEWED_AFTER = 1 << 24

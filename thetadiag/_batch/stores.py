@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import os
 import shutil
@@ -15,14 +14,14 @@ import thetadiag
 from thetadiag._results import SUFFIXES
 from thetadiag._support.output import protect_inputs, writing
 from thetadiag._support.progress import aside
+from thetadiag._theory.catalogue import catalogue
 from thetadiag_rewrite.errors import InputError, Source
 
 from .files import prepare_folder
-from .job import Job
+from .job import DiagramTask, Job
 from .names import result_names
-from .task import Task
+from .records import RECORDS, digest, encoded, keep, kept, make_folder, read, record, write
 
-_RECORDS = ".thetadiag"
 _OUTDATED = ".outdated"
 
 
@@ -37,10 +36,10 @@ class Store(Protocol):
     def has(self, n: int, source: Source) -> bool:
         return False
 
-    def part(self, n: int, task: Task) -> str | None:
+    def part(self, n: int, task: DiagramTask) -> str | None:
         return None
 
-    def put_part(self, n: int, task: Task, text: str) -> None:
+    def put_part(self, n: int, task: DiagramTask, text: str) -> None:
         return None
 
     def close(self) -> None:
@@ -69,7 +68,7 @@ class Stream(Store):
     def _take(self, n: int, text: str) -> None:
         if n != self._turn:
             self._spool = self._spool or tempfile.TemporaryFile()  # noqa: SIM115
-            self._waiting[n] = self._spool.seek(0, os.SEEK_END), self._spool.write(_encoded(text))
+            self._waiting[n] = self._spool.seek(0, os.SEEK_END), self._spool.write(encoded(text))
             return
         self._write(text)
         while self._spool and self._turn in self._waiting:
@@ -89,31 +88,31 @@ class Folder(Store):
     """A result is written first, and then its record: one digest of what it was made from, and one of its bytes."""
 
     def __init__(self, folder: str, paths: Sequence[str], job: Job) -> None:
-        names, records = result_names(paths, SUFFIXES[job.style]), os.path.join(folder, _RECORDS)
+        names, records = result_names(paths, SUFFIXES[job.style]), os.path.join(folder, RECORDS)
         self._results = [os.path.join(folder, name) for name in names]
         self._records = [os.path.join(records, name) for name in names]
         targets = [result + ending for result in self._results for ending in ("", _OUTDATED)]
-        protect_inputs([*paths, *job.theory._catalogue.user_paths], targets)
+        protect_inputs([*paths, *catalogue(job.files).user_paths], targets)
         if os.path.exists(folder) and not os.path.isdir(folder):
             raise InputError(f"{folder}: this is not a folder", hint="For a set of diagrams, -o names a folder.")
         for place in (folder, records):
-            _make(place)
+            make_folder(place)
             prepare_folder(place, place)
         # Limits and the paths of files do not change a result, so raising a limit leaves what is done in place.
-        rules = [(file.origin, file.text) for file in job.theory._files]
+        rules = [(file.origin, file.text) for file in job.files]
         options = [job.conserve, job.form, job.style, job.integrand, job.check]
-        self._job = _digest(json.dumps([thetadiag.__version__, rules, options]))
+        self._job = digest(json.dumps([thetadiag.__version__, rules, options]))
 
     def has(self, n: int, source: Source) -> bool:
-        result = _read(self._results[n])
-        done = result is not None and _read(self._records[n] + ".done") == self._record(source.text, result)
+        result = read(self._results[n])
+        done = result is not None and read(self._records[n] + ".done") == self._record(source.text, result)
         if done:
             self._drop_parts(n)
         return done
 
     def put(self, n: int, source: Source, text: str) -> None:
-        _write(self._results[n], text)
-        _write(self._records[n] + ".done", self._record(source.text, text))
+        write(self._results[n], text)
+        write(self._records[n] + ".done", self._record(source.text, text))
         self._drop_parts(n)
 
     def fail(self, n: int) -> str | None:
@@ -125,48 +124,21 @@ class Folder(Store):
                 return f"the earlier {result} is now {result}{_OUTDATED}"
         return None
 
-    def part(self, n: int, task: Task) -> str | None:
-        text, _, record = (_read(self._part_path(n, task)) or "").partition("\n")
-        return text if record == self._record(f"{task.share}{task.source.text}", text) else None
+    def part(self, n: int, task: DiagramTask) -> str | None:
+        return kept(*self._part_place(n, task))
 
-    def put_part(self, n: int, task: Task, text: str) -> None:
-        _make(self._records[n] + ".parts")
-        _write(self._part_path(n, task), f"{text}\n{self._record(f'{task.share}{task.source.text}', text)}")
+    def put_part(self, n: int, task: DiagramTask, text: str) -> None:
+        make_folder(self._records[n] + ".parts")
+        keep(*self._part_place(n, task), text)
 
-    def _part_path(self, n: int, task: Task) -> str:
+    def _part_place(self, n: int, task: DiagramTask) -> tuple[str, str]:
+        """Its path, and what it is made from."""
         assert task.share
-        return os.path.join(self._records[n] + ".parts", str(task.share[0]))
+        path = os.path.join(self._records[n] + ".parts", str(task.share[0]))
+        return path, f"{self._job}{task.share}{task.source.text}"
 
     def _drop_parts(self, n: int) -> None:
         shutil.rmtree(self._records[n] + ".parts", ignore_errors=True)
 
     def _record(self, given: str, made: str) -> str:
-        return f"{_digest(self._job + given)} {_digest(made)}\n"
-
-
-def _encoded(text: str) -> bytes:
-    return text.encode("utf-8", "surrogatepass")
-
-
-def _digest(text: str) -> str:
-    return hashlib.sha256(_encoded(text)).hexdigest()
-
-
-def _read(path: str) -> str | None:
-    with suppress(OSError, UnicodeDecodeError):
-        if os.path.isfile(path):
-            with open(path, encoding="utf-8", newline="") as stream:
-                return stream.read()
-    return None
-
-
-def _write(path: str, text: str) -> None:
-    with writing(path) as stream:
-        stream.write(text)
-
-
-def _make(folder: str) -> None:
-    try:
-        os.makedirs(folder, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: the folder cannot be made: {error.strerror}") from None
+        return record(self._job + given, made)

@@ -1,29 +1,35 @@
-"""What a worker is given, and what it does with it."""
+"""What a worker is given, what it answers, and where workers are found."""
 
 from __future__ import annotations
 
 import gc
 from collections.abc import Callable
-from itertools import islice
 from typing import NamedTuple, Protocol
 
-from thetadiag._cli import exit_status
-from thetadiag._run.run import Run, paused_collector
-from thetadiag_rewrite.errors import Error, LimitError, Source
+from thetadiag._run.run import paused_collector
+from thetadiag._support.status import exit_status
+from thetadiag_rewrite.errors import Error, LimitError
 
-from .job import Answer, Job
-from .parts import finish_from, part_text
+Look = Callable[[], None]
+"""A task calls this now and then. It raises if the task is no longer wanted."""
+Note = Callable[[str], None]
 
-_STEPS_BETWEEN_LOOKS = 5000
+
+class Answer(NamedTuple):
+    text: str
+    """The result; or the message, if the status is not 0."""
+    notes: tuple[str, ...] = ()
+    """What the text does not say."""
+    status: int = 0
 
 
-class Task(NamedTuple):
-    """A whole diagram, one of its parts, or the sum of its parts. It holds text and options, and nothing compiled."""
+class Task(Protocol):
+    """It is pickled, so it holds text and options, and nothing compiled."""
 
-    job: Job
-    source: Source
-    share: tuple[int, int] | None = None
-    parts: tuple[str, ...] = ()
+    @property
+    def name(self) -> str: ...
+
+    def perform(self, look: Look) -> Answer: ...
 
 
 class Pool(Protocol):
@@ -43,31 +49,20 @@ class Pool(Protocol):
         """Drop whatever is not finished."""
 
 
-def perform(task: Task, look: Callable[[], None] = lambda: None) -> Answer:
-    """Whatever goes wrong with one diagram becomes its answer. `look` is called now and then, and may raise."""
+def perform(task: Task, look: Look = lambda: None) -> Answer:
+    """Whatever goes wrong with one task becomes its answer."""
     with paused_collector():
         try:
-            return _answer(task, look)
+            return task.perform(look)
         except Error as error:
-            return failure(task.source.name, error)
+            return failure(task.name, error)
         except MemoryError:
-            return failure(task.source.name, LimitError("out of memory"))
+            return failure(task.name, LimitError("out of memory"))
         except Exception as error:
-            return failure(task.source.name, Error(f"a fault in thetadiag: {type(error).__name__}: {error}"))
+            return failure(task.name, Error(f"a fault in thetadiag: {type(error).__name__}: {error}"))
         finally:
             # A derivation holds cycles. All of it is still young, so the long-lived caches need not be searched.
             gc.collect(1)
-
-
-def _answer(task: Task, look: Callable[[], None]) -> Answer:
-    diagram = task.job.diagram(task.source)
-    run = Run(diagram._problem, task.job.form, share=task.share)
-    if task.parts:
-        finish_from(task.parts, run)
-    else:
-        for _ in islice(run.events(), 0, None, _STEPS_BETWEEN_LOOKS):
-            look()
-    return Answer(part_text(run.derivation)) if task.share else task.job.answer(diagram, run)
 
 
 def failure(name: str, error: Error) -> Answer:
@@ -77,4 +72,4 @@ def failure(name: str, error: Error) -> Answer:
 
 def lost(task: Task) -> Answer:
     hint = "It may need more memory than a worker has. Try fewer workers, or --split."
-    return failure(task.source.name, LimitError("every worker that took it up has died", hint=hint))
+    return failure(task.name, LimitError("every worker that took it up has died", hint=hint))

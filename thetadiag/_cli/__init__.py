@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from importlib import import_module
 
 import thetadiag
-from thetadiag_rewrite.errors import CheckError, Error, LimitError
+from thetadiag._support.status import exit_status
+from thetadiag_rewrite.errors import Error
 
 _COMMANDS = {
     "eval": "compute Z for one diagram, or for many",
@@ -73,7 +74,3 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"thetadiag: {error.filename or 'standard output'}: {error.strerror}", file=sys.stderr)
         return 2
     return status
-
-
-def exit_status(error: Error) -> int:
-    return 1 if isinstance(error, CheckError) else 3 if isinstance(error, LimitError) else 2

@@ -9,19 +9,16 @@ import atexit
 import gc
 import os
 from argparse import ArgumentParser, Namespace
-from typing import TYPE_CHECKING, get_args
+from typing import get_args
 
 from thetadiag._batch.job import Job
 from thetadiag._results import FORMATS
 from thetadiag._run.run import Form, Run, paused_collector
 from thetadiag._support.output import writing
-from thetadiag._support.progress import aside, describe_run, progress
+from thetadiag._support.progress import describe_run, progress
 from thetadiag_rewrite.errors import InputError
 
 from . import options
-
-if TYPE_CHECKING:
-    from thetadiag._batch.task import Pool
 
 EXAMPLE = """\
   thetadiag eval paper-three-vector
@@ -38,24 +35,22 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--integrand", action="store_true", help="add the denominators and the loop momenta")
     parser.add_argument("--check", action="store_true", help="compare Z with the whole diagram in explicit components")
     options.add_output(parser, "FILE|FOLDER")
-    group = parser.add_argument_group("workers")
+    group = options.add_workers(parser)
     group.add_argument("--split", type=options.positive, default=1, metavar="N", help="cut each diagram into N parts")
-    where = group.add_mutually_exclusive_group()
-    where.add_argument("--jobs", type=options.positive, default=1, metavar="N", help="processes on this machine (1)")
-    where.add_argument("--scheduler", metavar="ADDRESS", help="use the workers of a Dask cluster")
     options.add_theory(parser)
 
 
 def run(arguments: Namespace) -> int:
     files, output = arguments.files, None if arguments.output == "-" else arguments.output
-    if output == "" or arguments.scheduler == "":
-        raise InputError(f"{'-o' if output == '' else '--scheduler'} is empty")
+    if output == "":
+        raise InputError("-o is empty")
     if arguments.split > _MOST_PARTS:
         raise InputError(f"--split takes at most {_MOST_PARTS} parts", hint="A few for each worker are enough.")
     several = len(files) > 1 or (files[0] != "-" and os.path.isdir(files[0]))
     to_folder = output is not None and (several or os.path.isdir(output) or output.endswith(("/", os.sep)))
+    theory = options.theory_of(arguments)
     job = Job(
-        theory=options.theory_of(arguments),
+        files=theory._files,
         limits=options.limits_of(arguments),
         conserve=not arguments.no_conservation,
         form=arguments.form,
@@ -66,8 +61,8 @@ def run(arguments: Namespace) -> int:
     if output and not to_folder:
         from thetadiag._batch.files import prepare_file
 
-        prepare_file(output, [*files, *job.theory._catalogue.user_paths])
-    if several or to_folder or arguments.split > 1 or arguments.scheduler:
+        prepare_file(output, [*files, *theory._catalogue.user_paths])
+    if several or to_folder or arguments.split > 1 or options.workers_of(arguments).scheduler:
         return _on_workers(arguments, job, output, several=several, to_folder=to_folder)
     _here(arguments, job, output)
     return 0
@@ -75,11 +70,10 @@ def run(arguments: Namespace) -> int:
 
 def _here(arguments: Namespace, job: Job, output: str | None) -> None:
     with paused_collector():
-        diagram = job.diagram(options.source_of(arguments.files[0], arguments))
-        derived = Run(diagram._problem, job.form)
+        derived = Run(job.problem(options.source_of(arguments.files[0], arguments)), job.form)
         with progress(lambda: describe_run(derived)):
             derived.finish()
-            answer = job.answer(diagram, derived)
+            answer = job.answer(derived)
         for note in answer.notes:
             options.note(note)
         with writing(output) as stream:
@@ -102,27 +96,12 @@ def _on_workers(arguments: Namespace, job: Job, output: str | None, *, several: 
         paths,
         load=lambda path: options.source_of(path, arguments),
         store=Folder(output, paths, job) if output and to_folder else Stream(output, labelled=several),
-        open_pool=lambda: _pool(arguments),
+        workers=options.workers_of(arguments),
         split=arguments.split,
-        note=_note,
+        note=options.note,
     )
     try:
         return driver.run()
     finally:
         if several or to_folder:
             options.note(driver.summary())
-
-
-def _pool(arguments: Namespace) -> Pool:
-    if arguments.scheduler:
-        from thetadiag._batch.cluster import ClusterPool
-
-        return ClusterPool(arguments.scheduler, _note)
-    from thetadiag._batch.local import LocalPool
-
-    return LocalPool(arguments.jobs)
-
-
-def _note(text: str) -> None:
-    with aside():
-        options.note(text)

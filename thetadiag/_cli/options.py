@@ -5,13 +5,15 @@ from __future__ import annotations
 import os
 import re
 import sys
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace, _ArgumentGroup
 from collections.abc import Sequence
 
 from thetadiag._api.diagram import Diagram, example_source, examples
 from thetadiag._api.theory import Theory
+from thetadiag._batch.workers import Workers
 from thetadiag._results import SUFFIXES
 from thetadiag._support.limits import Limits
+from thetadiag._support.progress import aside
 from thetadiag._support.text import load
 from thetadiag_rewrite.errors import InputError, Source
 
@@ -54,6 +56,14 @@ def add_output(parser: ArgumentParser, metavar: str = "FILE") -> None:
     parser.add_argument("-o", "--output", metavar=metavar, help="write here, and not to standard output")
 
 
+def add_workers(parser: ArgumentParser) -> _ArgumentGroup:
+    group = parser.add_argument_group("workers")
+    where = group.add_mutually_exclusive_group()
+    where.add_argument("--jobs", type=positive, default=1, metavar="N", help="processes on this machine (1)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="use the workers of a Dask cluster")
+    return group
+
+
 def allow_leading_minus(parser: ArgumentParser) -> None:
     """A formula may start with a minus sign. This is how argparse tells such an argument from an option."""
     parser._negative_number_matcher = re.compile("-[^-]")
@@ -74,6 +84,12 @@ def limits_of(arguments: Namespace) -> Limits:
     return Limits(**{name: getattr(arguments, f"max_{name}") for name in _LIMITS})
 
 
+def workers_of(arguments: Namespace) -> Workers:
+    if arguments.scheduler == "":
+        raise InputError("--scheduler is empty")
+    return Workers(arguments.jobs, arguments.scheduler)
+
+
 def theory_of(arguments: Namespace) -> Theory:
     return Theory(*arguments.theory, rules=arguments.rules, limits=limits_of(arguments), encoding=arguments.encoding)
 
@@ -92,4 +108,5 @@ def diagram_of(source: Source, arguments: Namespace) -> Diagram:
 
 def note(text: str) -> None:
     """Say something beside the result, on standard error."""
-    print(f"thetadiag: {text}", file=sys.stderr)
+    with aside():
+        print(f"thetadiag: {text}", file=sys.stderr)

@@ -71,5 +71,6 @@ def test_bad_options_are_refused_before_the_work(desk, words, cause):
 def test_one_diagram_loads_nothing_that_only_sets_need():
     code = "import sys; from thetadiag._cli import main; main(['eval', 'paper-one-loop']); print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], encoding="utf-8").splitlines()[-1].split())
-    assert {name for name in loaded if name.startswith("thetadiag._batch.")} == {"thetadiag._batch.job"}
+    batch = {name.rpartition(".")[2] for name in loaded if name.startswith("thetadiag._batch.")}
+    assert batch == {"job", "task", "workers"}
     assert not loaded & {"multiprocessing", "subprocess", "distributed", "sympy"}

@@ -9,11 +9,11 @@ import pytest
 
 import thetadiag
 from thetadiag import Diagram, InputError, Limits, Theory
-from thetadiag._batch.job import Job
+from thetadiag._batch.job import DiagramTask, Job
 from thetadiag._batch.local import LocalPool
 from thetadiag._batch.names import result_names
 from thetadiag._batch.stores import Stream
-from thetadiag._batch.task import Task, perform
+from thetadiag._batch.task import perform
 from thetadiag._run.run import paused_collector
 from thetadiag_rewrite.derivation import Derivation
 from thetadiag_rewrite.errors import Source
@@ -21,7 +21,7 @@ from thetadiag_rewrite.table import Table
 
 
 def job(**changes):
-    return Job(Theory(), Limits(), True, "expanded", "plain", False, False)._replace(**changes)
+    return Job(Theory()._files, Limits(), True, "expanded", "plain", False, False)._replace(**changes)
 
 
 def test_results_come_in_the_order_given(desk):
@@ -145,11 +145,11 @@ def test_a_split_diagram_gives_the_same_bytes(desk, path, parts, words):
 
 def test_each_part_holds_some_of_the_work():
     source = Source("three", str(Diagram.example("paper-three-vector")))
-    parts = tuple(perform(Task(job(), source, (k, 3))).text for k in range(3))
-    whole = perform(Task(job(), source))
-    assert perform(Task(job(), source, parts=parts)) == whole
+    parts = tuple(perform(DiagramTask(job(), source, (k, 3))).text for k in range(3))
+    whole = perform(DiagramTask(job(), source))
+    assert perform(DiagramTask(job(), source, parts=parts)) == whole
     for k in range(3):
-        assert perform(Task(job(), source, parts=parts[:k] + parts[k + 1 :])).text != whole.text
+        assert perform(DiagramTask(job(), source, parts=parts[:k] + parts[k + 1 :])).text != whole.text
 
 
 @pytest.mark.parametrize(("steps", "status"), [(10**6, 0), (1, 3)])
@@ -159,7 +159,7 @@ def test_a_worker_keeps_no_derivation(steps, status):
 
     with paused_collector():
         before = alive()
-        task = Task(job(limits=Limits(steps=steps)), Source("box", str(Diagram.example("paper-box"))))
+        task = DiagramTask(job(limits=Limits(steps=steps)), Source("box", str(Diagram.example("paper-box"))))
         assert perform(task).status == status
         assert alive() <= before
 
