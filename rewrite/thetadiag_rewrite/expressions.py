@@ -44,6 +44,8 @@ class Vocabulary:
         self.signature = Signature()
         self.macros: dict[str, Macro] = {}
         self.symbols: set[str] = set()
+        self.numbers: set[str] = set()
+        """The roots and the inverses of symbols that rules hold, by their names in `radicals`."""
         self.vectors: set[str] = set()
 
 

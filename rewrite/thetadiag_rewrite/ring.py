@@ -8,6 +8,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
+from . import radicals
 from .normal import Normaliser
 from .rule import heads_of
 from .rulebook import Rulebook
@@ -45,6 +46,9 @@ class Ring:
         self.generators = sorted(set(generators))
         self.context = context(len(self.generators))
         self._variables = dict(zip(self.generators, self.context.gens(), strict=True))
+        names = [generator[1][1:] if head_of(generator) == "Symbol" else "" for generator in self.generators]
+        self.relations = radicals.relations(names, self.context)
+        """Those of i, of roots and of inverses. Most rings have none."""
 
     @classmethod
     def around(cls, factors: Iterable[Factor], book: Rulebook) -> Ring:
@@ -53,7 +57,7 @@ class Ring:
         names = vector_names(factors)
         pairs = combinations_with_replacement(sorted(VECTOR + name for name in names | book.vectors), 2)
         generators = [flatten(Node("Dot", pair)) for pair in pairs]
-        generators += [flatten(Node("Symbol", (SYMBOL + name,))) for name in book.symbols]
+        generators += [flatten(Node("Symbol", (SYMBOL + name,))) for name in book.symbols | book.numbers]
         generators += [f for f in factors if signature.has(head_of(f), "scalar") and head_of(f) != "Dot"]
         for rule in book.rules.values():
             made = [head for head in heads_of(rule.replacement) - {"Symbol"} if signature.has(head, "scalar")]
@@ -71,6 +75,10 @@ class Ring:
                 return None
             total += number * self._variables[generator]
         return total
+
+    def reduced(self, coefficient: Coefficient) -> Coefficient:
+        """The normal form under the `relations`. A product of coefficients needs it before it is compared."""
+        return radicals.reduced(coefficient, self.relations) if isinstance(coefficient, fmpq_mpoly) else coefficient
 
     def variable(self, generator: Factor) -> fmpq_mpoly:
         return self._variables[generator]

@@ -20,6 +20,8 @@ class Field:
     odd: bool = False
     like: str | None = None
     """The name of another field, whose place at a vertex this one may take."""
+    indices: tuple[Literal["undotted", "dotted"], ...] = ()
+    """Its spinor indices, as the α of W_α."""
 
 
 @dataclass(frozen=True, order=True)
