@@ -1,4 +1,4 @@
-"""Where dots and vertices stand. igraph lays out the graph from fixed starts, and the clearest layout is kept.
+"""Where dots and vertices stand. rustworkx lays out the graph from fixed starts, and the clearest layout is kept.
 
 Positions are complex numbers, in points, with y upward. They are rounded, so that they are the same everywhere.
 """
@@ -179,18 +179,20 @@ def _spread(count: int, edges: tuple[Edge, ...]) -> tuple[complex, ...]:
 
     Later starts shorten the lines at some dots, which lets those find room inside a loop.
     """
-    import igraph
+    import rustworkx  # Only a picture needs it, and most commands draw none.
 
-    graph = igraph.Graph(count, edges)
-    parts = list(graph.connected_components())
-    graph.add_edges([(one[-1], other[0]) for one, other in pairwise(parts)])
-    tied, chance, found = graph.get_edgelist(), Random(0), []
+    graph: rustworkx.PyGraph[None, Edge] = rustworkx.PyGraph()
+    graph.add_nodes_from([None] * count)
+    graph.add_edges_from([(a, b, (a, b)) for a, b in edges])
+    parts = sorted(map(sorted, rustworkx.connected_components(graph)))
+    graph.add_edges_from([(one[-1], other[0], (one[-1], other[0])) for one, other in pairwise(parts)])
+    tied, chance, found = graph.edges(), Random(0), []
     for k in range(max(2, min(_STARTS, 1000 // count))):
-        seed = [[count**0.5 * chance.random() for _ in "xy"] for _ in range(count)]
+        start = {dot: (chance.random(), chance.random()) for dot in range(count)}
         reach = [0.2 + chance.random() if k >= _STARTS // 4 else 1 for _ in range(count)]
-        lengths = [min(0.6, reach[a], reach[b]) for a, b in tied]
-        layout = graph.layout_kamada_kawai(seed=seed, maxiter=100 * count, weights=lengths)
-        points = [complex(x, y) for x, y in layout.coords]
+        lengths = {(a, b): min(0.6, reach[a], reach[b]) for a, b in tied}
+        layout = rustworkx.kamada_kawai_layout(graph, pos=start, weight_fn=lengths.__getitem__)
+        points = [complex(*layout[dot]) for dot in range(count)]
         centre, unit = sum(points) / count, sum(abs(points[a] - points[b]) for a, b in tied) / len(tied)
         found.append(tuple([(z - centre) / unit for z in points]))
     best = min(found, key=lambda points: round(_confusion(points, tied), 1))
