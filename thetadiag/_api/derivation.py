@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from contextlib import nullcontext
-from html import escape
 from typing import Any, TextIO
 
 from thetadiag._run.run import Problem, Run
 from thetadiag._support.progress import describe_run, progress
 from thetadiag._views.derivations.options import Options
-from thetadiag._views.derivations.page import Composer
-from thetadiag._views.derivations.subtotals import Subtotals
-from thetadiag._views.derivations.tree import Tree
+from thetadiag._views.derivations.view import View
 from thetadiag_rewrite.errors import InputError, nearest
+
+from .notebook import framed
 
 STYLES = ("text", "latex", "html")
 
@@ -28,29 +27,27 @@ class Derivation:
     '<!DOCTYPE html>'
     """
 
-    _tree: Tree
-    _subtotals: Subtotals
+    _view: View
 
     @classmethod
     def _of(cls, problem: Problem, options: Options, watched: bool = False) -> Derivation:
         """A `watched` run shows its progress on a terminal."""
         derivation, run = cls(), Run(problem)
         with progress(lambda: describe_run(run)) if watched else nullcontext():
-            derivation._tree = Tree(run, options)
-        derivation._subtotals = Subtotals(derivation._tree)
+            derivation._view = View(run, options)
         return derivation
 
     @property
     def counts(self) -> dict[str, int]:
         """The number of steps of each rule. Any other kind of step stands in brackets."""
-        return dict(self._tree.counts)
+        return dict(self._view.tree.counts)
 
     def format(self, style: str = "text", *, ascii: bool = False, fragment: bool = False) -> str:
         """As `text`, perhaps in `ascii`; as a `latex` document or a `fragment` of one; or as one page of `html`."""
         if style not in STYLES:
             hint = nearest(str(style), STYLES) or f"The formats are {', '.join(STYLES)}."
             raise InputError(f"unknown format {style!r}", hint=hint)
-        page = Composer(self._tree, self._subtotals, folding=style == "html").page()
+        page = self._view.page(folding=style == "html")
         if style == "text":
             from thetadiag._views.derivations.text import text_of
 
@@ -69,9 +66,7 @@ class Derivation:
     __repr__ = __str__
 
     def _repr_html_(self) -> str:
-        """A frame keeps the page's styles and keys apart from the notebook's."""
-        page = escape(self.format("html"))
-        return f'<iframe title="Derivation" style="width:100%;height:42em;border:0" srcdoc="{page}"></iframe>'
+        return framed(self.format("html"))
 
 
 def write_view(
@@ -94,4 +89,4 @@ def write_view(
     except UnicodeError:
         text = derivation.format(style, ascii=True, fragment=fragment)
     stream.write(text)
-    return derivation._tree.sound
+    return derivation._view.tree.sound

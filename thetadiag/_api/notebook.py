@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from html import escape
 from typing import TYPE_CHECKING
 
 from thetadiag._printing import sums
@@ -26,8 +27,28 @@ if TYPE_CHECKING:
     from .theory import Rule
 
 _TERMS_DRAWN = 24
-_PAPER = '<div style="background:#fff;color:#111;padding:.4em .8em;line-height:1.6">{}</div>'
 _INLINE = '<svg style="vertical-align:middle;display:inline" '
+
+
+def paper(html: str) -> str:
+    """Black on white, whatever the theme of the notebook."""
+    return f'<div style="background:#fff;color:#111;padding:.4em .8em;line-height:1.6">{html}</div>'
+
+
+def framed(page: str, title: str = "Derivation") -> str:
+    """A frame keeps the styles and keys of a whole page apart from the notebook's."""
+    return f'<iframe title="{markup(title)}" style="width:100%;height:42em;border:0" srcdoc="{escape(page)}"></iframe>'
+
+
+def verdict_html(ok: bool, verdict: str, report: str) -> str:
+    """The verdict of an audit, above its report. That is folded away if all is well."""
+    line = f'<b style="color:{"#1a6b2f" if ok else "#b3261e"}">{markup(verdict)}</b>'
+    return paper(f"{line}<details{'' if ok else ' open'}><summary>The report</summary>{_code(report)}</details>")
+
+
+def _code(text: str) -> str:
+    lines = "\n".join(map(markup, text.splitlines()))
+    return f'<pre style="background:#f5f5f2;color:#111;padding:.4em">{lines}</pre>'
 
 
 def diagram_svg(diagram: Diagram) -> str:
@@ -40,13 +61,12 @@ def rule_html(rule: Rule) -> str:
     catalogue = Theory()._catalogue
     kind = {"assume": "assumed", "rule": ""}.get(rule.kind, rule.kind)
     title = Writer(catalogue.signature, {}).phrase([Name(rule.name), f" ({kind})" * bool(kind), ": ", rule.statement])
-    text = "\n".join(map(markup, rule.text.splitlines()))
-    return _PAPER.format(f'{title}<pre style="background:#f5f5f2;color:#111;padding:.4em">{text}</pre>')
+    return paper(title + _code(rule.text))
 
 
 def term_html(products: Sequence[Product], catalogue: Catalogue) -> str:
     terms = [sums.Monomial(rational(p.number), (), list(map(flatten, p.factors))) for p in products]
-    return _PAPER.format(_pictures(terms, catalogue, _places(terms, catalogue)))
+    return paper(_pictures(terms, catalogue, _places(terms, catalogue)))
 
 
 def step_html(
@@ -70,7 +90,7 @@ def step_html(
     places = _places(left, catalogue)
     pictures = f"{_pictures(left, catalogue, places)} → {_pictures(right, catalogue, places)}"
     parts = [*map(writer.phrase, lines), *[pictures] * ("<svg" in pictures)]
-    return _PAPER.format("".join(f"<div>{part}</div>" for part in parts))
+    return paper("".join(f"<div>{part}</div>" for part in parts))
 
 
 def _places(terms: sums.Sum, catalogue: Catalogue) -> Places:

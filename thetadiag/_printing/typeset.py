@@ -27,6 +27,12 @@ def name(text: str, accent: str = "") -> Symbol:
     return Symbol(text, "number" if text.isascii() and text.isdigit() else "variable", accent)
 
 
+def field(text: str) -> Symbol:
+    """The field Qbar is Q̄."""
+    bare = text.removesuffix("bar") or text
+    return name(bare, BAR if bare != text else "")
+
+
 def label(atom: Atom) -> Symbol:
     return name(atom[1:].rstrip("'"))
 
@@ -73,7 +79,7 @@ def point(black: Atom, white: Atom) -> Maths:
 
 def _paired(labels: Sequence[Maths]) -> Maths:
     short = all(len(one) == len(one[0].text) == 1 and not one[0].sub for one in labels)
-    return [one[0] for one in labels] if short else _listed(labels)
+    return [one[0] for one in labels] if short else listed(labels)
 
 
 def word(operators: Sequence[Node], at: Sequence[Symbol] = ()) -> Maths:
@@ -91,8 +97,8 @@ def _bracketed(maths: Maths, sup: Sequence[Symbol] = ()) -> Maths:
     return [mark("("), *maths, mark(")", sup=sup)]
 
 
-def _listed(items: Sequence[Maths]) -> Maths:
-    return [symbol for k, item in enumerate(items) for symbol in [_COMMA] * (k > 0) + item]
+def listed(items: Sequence[Maths], between: Sequence[Symbol] = (_COMMA,)) -> Maths:
+    return [symbol for k, item in enumerate(items) for symbol in (*(between if k else ()), *item)]
 
 
 def _matrices(vectors: Sequence[Atom], barred: bool) -> Maths:
@@ -104,9 +110,9 @@ def _generic(value: Any) -> Maths:
         primed = [mark("′")] * value.endswith("'")
         return vector(value) if value[0] == VECTOR else [label(value)._replace(sup=primed)]
     if not isinstance(value, Node):
-        return [mark("{"), *_listed(list(map(_generic, value))), mark("}")]
+        return [mark("{"), *listed(list(map(_generic, value))), mark("}")]
     args = [arg for k, arg in enumerate(value.args) if not _completes_point(value.args[k - 1 : k], arg)]
-    return [Symbol(value.head, "word"), *([mark("["), *_listed(list(map(_generic, args))), mark("]")] if args else [])]
+    return [Symbol(value.head, "word"), *([mark("["), *listed(list(map(_generic, args))), mark("]")] if args else [])]
 
 
 def _completes_point(before: Sequence[Any], arg: Any) -> bool:
@@ -153,7 +159,7 @@ def factor_maths(factor: Factor) -> Maths:
             part = [Symbol(node.head[2:].lower(), "word")] * (node.head != "Tr")
             return [Symbol("tr", "word", sub=part), *_bracketed(_matrices(held, False) or [number(1)])]
         case "Eps" | "eps", held:
-            return [Symbol("ε"), *_bracketed(_listed([vector(atom) for atom in held]))]
+            return [Symbol("ε"), *_bracketed(listed([vector(atom) for atom in held]))]
         case "Dot", (a, b):
             *first, last = vector(a, closed=True)
             return (

@@ -85,7 +85,7 @@ def test_names_stay_text(browser, command, hostile, tmp_path):
     with visiting(browser, tmp_path / "page.html") as page:
         page.click("#unfold")
         page.locator("[data-rule=XP]").first.click()
-        assert page.text_content("h1") == str(hostile[0])
+        assert page.text_content("h1") == "The θ integrals of " + hostile[0].stem
         assert "</script><script>window.hit" in page.text_content("#viewer")
         assert page.evaluate("[window.hit, document.images.length, document.scripts.length]") == [None, 0, 2]
 

@@ -120,8 +120,8 @@ def test_a_line_is_drawn_by_its_fields(write):
 
 def test_dots_keep_their_places_from_step_to_step(derived):
     derivation = derived("paper-Z587", steps=True)
-    book, layouts, steps = derivation._tree.book, {}, 0
-    waiting = list(Composer(derivation._tree, derivation._subtotals, folding=True).page().blocks)
+    book, layouts, steps = derivation._view.tree.book, {}, 0
+    waiting = list(Composer(derivation._view.tree, derivation._view.subtotals, folding=True).page().blocks)
     while waiting:
         block = waiting.pop()
         waiting += block.blocks if isinstance(block, Section | Fold) else []
@@ -133,7 +133,7 @@ def test_dots_keep_their_places_from_step_to_step(derived):
                     if isinstance(shape, Circle) and (dots := [f[1] for f in held if f[0].startswith("Int")]):
                         assert layouts.setdefault(places, {}).setdefault(dots[0], shape.centre) == shape.centre
     assert steps > 40
-    assert len(layouts) <= 1 + len(derivation._tree.root.children)
+    assert len(layouts) <= 1 + len(derivation._view.tree.root.children)
 
 
 def test_drawing_leaves_the_users_random_numbers_alone():

@@ -14,13 +14,13 @@ LEIBNIZ = "EVV[1,5,p], EVV[2,5,r], EG[3,5,q], EAG[5,4,p+q+r], W4[5]"
 
 
 def text_of(derivation, terms):
-    tree = derivation._tree
+    tree = derivation._view.tree
     return " ".join(sums.notation(sums.of_terms(terms, tree.run.derivation.ring), tree.book.signature))
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_subtotals_add_up_to_the_result(derived, name):
-    tree, subtotals = derived(name)._tree, derived(name)._subtotals
+    tree, subtotals = derived(name)._view.tree, derived(name)._view.subtotals
     assert subtotals.of(tree.root) == tree.run.derivation.terms()
     divided = [branch for branch in tree.root.walk() if branch.children]
     assert divided
@@ -34,10 +34,10 @@ def test_subtotals_add_up_to_the_result(derived, name):
 
 def test_a_subtotal_is_the_value_of_its_term_however_the_branch_ends(derived, value):
     derivation, seen = derived("paper-three-vector"), set()
-    for branch in derivation._tree.root.walk():
+    for branch in derivation._view.tree.root.walk():
         if branch.address.count(".") == 1:
-            term = text_of(derivation, {branch.start: derivation._subtotals.weight(branch)})
-            assert value(term) == value(text_of(derivation, derivation._subtotals.of(branch))), branch.address
+            term = text_of(derivation, {branch.start: derivation._view.subtotals.weight(branch)})
+            assert value(term) == value(text_of(derivation, derivation._view.subtotals.of(branch))), branch.address
             seen.add(branch.ending)
     assert seen >= {"splits", "vanishes", "cancels"}
 
@@ -50,27 +50,27 @@ def test_the_subtotals_of_z578_are_those_of_the_paper(derived):
 
 def test_a_branch_alone_has_the_subtotal_that_it_has_in_the_whole(derived):
     whole = derived("paper-three-vector")
-    endings = {branch.ending: branch for branch in whole._tree.root.walk() if branch.address}
+    endings = {branch.ending: branch for branch in whole._view.tree.root.walk() if branch.address}
     assert {"meets", "cancels", "splits"} <= set(endings)
     for branch in endings.values():
         alone = derived("paper-three-vector", branch=branch.address)
-        assert alone._tree.focus.start == branch.start
-        assert alone._subtotals.of(alone._tree.focus) == whole._subtotals.of(branch)
+        assert alone._view.tree.focus.start == branch.start
+        assert alone._view.subtotals.of(alone._view.tree.focus) == whole._view.subtotals.of(branch)
 
 
 def test_a_cited_lemma_that_was_not_kept_is_worked_out_again(derived):
     whole = derived("paper-three-loop-chiral")
-    citing = [b for b in whole._tree.root.walk() if any(move.step.kind == "cite" for move in b.moves)][-1]
+    citing = [b for b in whole._view.tree.root.walk() if any(move.step.kind == "cite" for move in b.moves)][-1]
     alone = derived("paper-three-loop-chiral", branch=citing.address, max_kept=len(list(citing.walk())) * 4)
-    assert any(lemma.ending == "cut" for lemma in alone._tree.lemmas.values())
-    assert alone._subtotals.of(alone._tree.focus) == whole._subtotals.of(citing) != {}
+    assert any(lemma.ending == "cut" for lemma in alone._view.tree.lemmas.values())
+    assert alone._view.subtotals.of(alone._view.tree.focus) == whole._view.subtotals.of(citing) != {}
 
 
 def test_the_named_exchanges_give_the_sign_of_every_step(derived):
     theory = Theory("ghosts", "higher-derivative")
     derivations = [*map(derived, EXAMPLES[1:3]), *(Diagram(text, theory).derivation() for text in (GHOSTS, LEIBNIZ))]
     causes = set()
-    for tree in (derivation._tree for derivation in derivations):
+    for tree in (derivation._view.tree for derivation in derivations):
         for branch in tree.root.walk():
             factors = branch.start
             for move in branch.moves:
@@ -86,9 +86,9 @@ def test_the_named_exchanges_give_the_sign_of_every_step(derived):
 
 def test_only_so_many_steps_are_kept_and_all_are_counted(derived):
     whole, cut = derived("paper-three-vector"), derived("paper-three-vector", max_kept=100, max_shown=60)
-    assert sum(len(branch.moves) for branch in cut._tree.root.walk()) <= 100
+    assert sum(len(branch.moves) for branch in cut._view.tree.root.walk()) <= 100
     assert cut.counts == whole.counts
-    assert cut._subtotals.of(cut._tree.root) is None
+    assert cut._view.subtotals.of(cut._view.tree.root) is None
     text = " ".join(str(cut).split())
     assert f"This derivation has {sum(whole.counts.values())} steps. The page is cut at 60 steps" in text
     assert "See one branch with --branch 1" in text

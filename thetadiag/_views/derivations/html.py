@@ -25,51 +25,73 @@ from .blocks import Block, Equation, Fold, Formula, Heading, Line, Link, Name, P
 from .phrases import LEGEND
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"
-_PAGE = """<!DOCTYPE html>
+_DOCUMENT = """<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="{policy}">
 <link rel="icon" href="data:,">
-<title>{name}</title>
+<title>{title}</title>
 <style>
 {style}</style>
 </head>
 <body>
-<nav>
+{body}
+<script>
+{script}</script>
+</body>
+</html>
+"""
+_STEPPER = """<nav>
 <button id="previous" title="← or k">Previous step</button><button id="next" title="→ or j">Next step</button>
 <button id="unfold">Open all</button><button id="fold">Outline</button>
 <label>Rule <select id="filter"><option value="">all</option>{rules}</select></label>
 <output id="position"></output>
 </nav>
 <main>
-<h1>{name}</h1>
+<h1>{title}</h1>
 {body}
 </main>
 <aside>
 <div id="viewer" aria-live="polite"><p>Press → or click a step to see it in its θ-diagram.</p></div>
 <details id="legend" open><summary>How to read the pictures</summary><ul>{legend}</ul></details>
 </aside>
-<script type="application/json" id="pictures">{data}</script>
-<script>
-{script}</script>
-</body>
-</html>
-"""
+<script type="application/json" id="pictures">{data}</script>"""
 
 
 def html_of(page: Page) -> str:
+    return _document(page.name, _stepper(page), _asset("page.css"), _asset("page.js"))
+
+
+def embedded(page: Page, summary: str) -> str:
+    """A closed fold for the body of a `collection`. The browser builds the derivation when the fold is opened."""
+    held = f"<template>{_stepper(page)}</template>"
+    return f'<details class="derivation"><summary>{markup(summary)}</summary>{held}</details>'
+
+
+def collection(title: str, body: str, style: str = "") -> str:
+    """One page for any number of `embedded` derivations, which share one copy of their style and script."""
+    shared = f"<style>{_asset('page.css')}</style><script>{_asset('page.js')}</script>"
+    body += f'\n<template id="stepper">{shared}</template>'
+    return _document(title, body, _asset("collection.css") + style, _asset("collection.js"))
+
+
+def _document(title: str, body: str, style: str, script: str) -> str:
+    return _DOCUMENT.format(policy=_POLICY, title=markup(title), style=style, body=body, script=script)
+
+
+def _asset(name: str) -> str:
+    return (files(__package__) / name).read_text("utf-8")
+
+
+def _stepper(page: Page) -> str:
     writer = Writer(page.signature, page.elements)
     picture = svg.svg_of(diagram_figure(page.graph, page.elements)) if page.graph else ""
     body = f'<div class="term">{picture}</div>' * bool(picture) + writer.blocks(page.blocks, opened=True)
     rules = "".join(f'<option value="{markup(n)}">{markup(n)} ({k})</option>' for n, k in sorted(writer.rules.items()))
-    folder = files(__package__)
-    return _PAGE.format(
-        policy=_POLICY, name=markup(page.name), style=(folder / "page.css").read_text("utf-8"), rules=rules, body=body,
-        legend="".join(f"<li>{writer.phrase([text])}</li>" for text in LEGEND), data=writer.data(),
-        script=(folder / "page.js").read_text("utf-8"),
-    )  # fmt: skip
+    legend = "".join(f"<li>{writer.phrase([text])}</li>" for text in LEGEND)
+    return _STEPPER.format(title=markup(page.name), rules=rules, body=body, legend=legend, data=writer.data())
 
 
 class Writer:

@@ -15,14 +15,15 @@ from thetadiag._views.pictures.theta import drawn
 from thetadiag._views.pictures.tikz import STYLES, tikz_of
 
 from .blocks import Block, Equation, Fold, Formula, Heading, Line, Link, Name, Page, Phrase, Section, Table, Term
-from .phrases import LEGEND
 
 _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 \usepackage[margin=18mm]{geometry}
 \usepackage{amsmath,tikz}
 \begin{document}
 """
-_MACROS = r"""\providecommand\thetaheading[1]{\par\addvspace{1.1ex}\noindent\textbf{#1}\par\nobreak}
+MACROS = (
+    STYLES
+    + r"""\providecommand\thetaheading[1]{\par\addvspace{1.1ex}\noindent\textbf{#1}\par\nobreak}
 \providecommand\thetaaside[1]{{\scriptsize\color{black!70}#1\par}}
 \providecommand\thetapicture[1]{\scalebox{.82}{#1}}
 \providecommand\thetaname[1]{\textsf{#1}}
@@ -32,6 +33,7 @@ _MACROS = r"""\providecommand\thetaheading[1]{\par\addvspace{1.1ex}\noindent\tex
 \providecommand\thetacard[2]{\begin{minipage}[t]{\dimexpr(\linewidth-\leftskip)/#1-8pt\relax}\raggedright
   \parskip=.3ex #2\end{minipage}\hspace{8pt}}
 """
+)
 _LINE_WIDTH = 480.0
 _SHRINK = 0.7
 """Branches stand side by side if their pictures fit at this scale."""
@@ -39,14 +41,18 @@ _DEEPEST_INDENT = 8
 
 
 def latex_of(page: Page, fragment: bool = False) -> str:
+    body = MACROS + body_of(page)
+    return f"% Needs \\usepackage{{amsmath,tikz}}.\n{body}" if fragment else f"{_PREAMBLE}{body}\\end{{document}}\n"
+
+
+def body_of(page: Page) -> str:
+    """For a document that has had `MACROS`."""
     writer = _Writer(page)
     lines = [r"\begingroup\raggedright\small\parskip=.3ex\binoppenalty=0"]
     if page.graph:
         lines.append(rf"\thetaheading{{\large {latex_text(page.name)}}}\vspace{{-1ex}}")
         lines.append(rf"\thetafit{{\thetapicture{{{tikz_of(diagram_figure(page.graph, page.elements))}}}}}")
-    blocks = [*page.blocks, *([] if fragment else [Line([" ".join(LEGEND)], "aside")])]
-    body = "\n".join([STYLES + _MACROS, *lines, *writer.blocks(blocks, 0), r"\par\endgroup"])
-    return f"% Needs \\usepackage{{amsmath,tikz}}.\n{body}\n" if fragment else f"{_PREAMBLE}{body}\n\\end{{document}}\n"
+    return "\n".join([*lines, *writer.blocks(page.blocks, 0), r"\par\endgroup", ""])
 
 
 class _Writer:

@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Container, Sequence
+
 from thetadiag._diagram.model import Elements, Graph
+from thetadiag._printing import typeset
+from thetadiag._printing.maths import GAP, mark
 from thetadiag_rewrite.errors import InputError, nearest
+from thetadiag_rewrite.terms import vector_atom
 
 from .figure import figure_of
 from .layout import Places, superdiagram_positions
@@ -15,8 +20,19 @@ from .tikz import STYLES, tikz_of
 _STYLES = ("svg", "tikz")
 
 
-def diagram_figure(graph: Graph, elements: Elements) -> Figure:
+def diagram_figure(
+    graph: Graph, elements: Elements, names: Sequence[str] = (), momenta: bool = True, dotted: Container[int] = ()
+) -> Figure:
+    """`names` has the name of a field for each of `graph.lines`, and `dotted` the positions of further ghost lines."""
     scene = superdiagram(graph, elements)
+    for k, (line, link) in enumerate(zip(graph.lines, scene.links, strict=True)):
+        if names or not momenta:
+            parts = [[typeset.field(names[k])]] if names and names[k] else []
+            parts += [typeset.vector(vector_atom(line.momentum))] if momenta else []
+            (stretch,) = link.stretches
+            label = typeset.listed(parts, [mark(","), GAP])
+            link = link._replace(stretches=[stretch._replace(label=label, flow=stretch.flow and momenta)])
+        scene.links[k] = link._replace(style="dotted") if k in dotted else link
     return figure_of(scene, superdiagram_positions(scene))
 
 

@@ -170,6 +170,8 @@ class _Drawing:
         return spots
 
     def _momentum(self, link: Link, stretch: Stretch, curve: Curve, middle: float) -> None:
+        if not stretch.label:
+            return
         steps = [(curve.length * t, 12 * abs(t - middle)) for t in _ALONG]
         gap = 3.4 + 1.5 * (link.style in ("wavy", "gaugino")) + 3.5 * stretch.flow
         z, side, _ = self._sheet.write(stretch.label, self._beside(curve, steps, gap), link.factors, link)
