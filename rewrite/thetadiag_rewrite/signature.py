@@ -51,6 +51,8 @@ class Signature:
         """The text of each constant, by its tag."""
         self.primed = self.paired = self.dummy = ""
         """Tags of names that end in a prime, that occur at most twice, and that are renamed when they do."""
+        self.canonical = ""
+        """Tags of summed names whose renaming must not depend on what they were called, whatever that costs."""
         self._tags = 0
         vector = Slot("vector", VECTOR, linear=True, expanded=True)
         self.heads: dict[str, Head] = {
@@ -63,7 +65,7 @@ class Signature:
         name = d.words[0].text
         if name in self.sorts or name in self.pairs:
             raise d.error(f"the sort {name} is declared already", d.words[0])
-        attributes = choose(d, d.words[1:], ("paired", "dummy"))
+        attributes = choose(d, d.words[1:], ("paired", "dummy", "canonical"))
         if d.right and d.right.kind == "product" and len(d.right.items) == 2:
             first, second = (self._tags_of(d, item) for item in d.right.items)
             self.pairs[name] = first, second
@@ -81,7 +83,8 @@ class Signature:
                 self.primed += tag if member.text.endswith("'") else ""
         self.sorts[name] = "".join(tags)
         self.paired += self.sorts[name] if attributes else ""
-        self.dummy += self.sorts[name] if "dummy" in attributes else ""
+        self.dummy += self.sorts[name] if attributes & {"dummy", "canonical"} else ""
+        self.canonical += self.sorts[name] if "canonical" in attributes else ""
 
     def declare_head(self, d: Declaration) -> None:
         """`head F[binds dot, linear {vector}] odd`. An `operator` is a head that stands in words."""

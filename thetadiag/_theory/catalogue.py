@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Container, Iterable
+from collections.abc import Container, Iterable
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -84,21 +84,13 @@ def theory_with(element: str) -> str | None:
     return None
 
 
-def _as_it_is(file: RuleFile) -> Files:
-    return (file,)
-
-
 def gather(
     theories: Iterable[PathLike] = (),
     rules: Iterable[PathLike] = (),
     limits: Limits | None = None,
     encoding: str | None = None,
-    lower: Callable[[RuleFile], Iterable[RuleFile]] = _as_it_is,
 ) -> Files:
-    """Read every file that is needed. A theory is a shipped one's name or a path, and the paper's is always there.
-
-    `lower` is handed the file of each theory before anything in it is parsed, and returns the files that stand for it.
-    """
+    """Read every file that is needed. A theory is a shipped one's name or a path, and the paper's is always there."""
     files = [shipped_file(f"{name}.rules") for name in _IDENTITIES.split()]
     shipped = {name: f"theories/actions/{name}.rules" for name in shipped_actions()}
     shipped |= {name: f"theories/{name}.rules" for name in shipped_theories()}
@@ -120,11 +112,10 @@ def gather(
         else:
             source = load(given, limits or Limits(), encoding)
             file = RuleFile("user", source.name, uncommented(source) if "(*" in source.text else source.text)
-        for part in lower(file) if is_theory else [file]:
-            for d in declarations(Source(part.name, part.text), "use"):
-                for word in d.words:
-                    add(word.text if is_shipped else _used(word.text, given, shipped), True, d.at(word))
-            files.append(part)
+        for d in declarations(Source(file.name, file.text), "use"):
+            for word in d.words:
+                add(word.text if is_shipped else _used(word.text, given, shipped), True, d.at(word))
+        files.append(file)
 
     for theory in ("sym", *theories):
         add(theory, True)
