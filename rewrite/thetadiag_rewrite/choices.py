@@ -1,35 +1,63 @@
-"""The ways in which `each` ranks the factors of a term that it could work on, best first."""
+"""How `each` chooses: which terms have most left to do, and which factor of a term to work on."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
+from .application import Application
 from .rule import Rule
+from .search import Search
 from .table import Table, Term
 
 Ranking = Callable[[set[int], Term], list[int]]
+"""The candidates in a term, best first. Ties go by the factors themselves, so that no choice depends on numbering."""
 
 
-def ranking(choice: str, table: Table, rules: Sequence[Rule]) -> Ranking:
-    factors, names, paired = table.factors, table.names, table.planner.signature.paired
-    repeated = next((rule.repeated.head for rule in rules if rule.repeated), "")
+class Chooser:
+    """The *candidates* of a term are its factors with a head that one of the rules starts with."""
 
-    def shortest(candidates: set[int], term: Term) -> list[int]:
+    def __init__(self, choice: str, table: Table, rules: Sequence[Rule], search: Search) -> None:
+        self._table, self._search = table, search
+        self._buckets = [table.buckets[head,] for head in dict.fromkeys(rule.pattern[0].head for rule in rules)]
+        self._repeated = table.buckets[next((rule.repeated.head for rule in rules if rule.repeated), ""),]
+        self._rank: Ranking = getattr(self, f"_{choice}")
+
+    def level(self, term: Iterable[int]) -> int:
+        """How much is left to do: the total length of the candidates."""
+        return sum([len(self._table.factors[n]) for n in self._candidates(term)])
+
+    def choose(self, term: Term) -> Application | None:
+        """An application on the best candidate that has one."""
+        for candidate in self._rank(self._candidates(term), term):
+            if application := self._search.first(candidate, term):
+                return application
+        return None
+
+    def _candidates(self, term: Iterable[int]) -> set[int]:
+        if len(self._buckets) == 1:
+            return self._buckets[0].intersection(term)
+        return {n for bucket in self._buckets for n in bucket.intersection(term)}
+
+    def _shortest(self, candidates: set[int], term: Term) -> list[int]:
+        factors = self._table.factors
         return sorted(candidates, key=lambda n: (len(factors[n]), factors[n]))
 
-    def longest(candidates: set[int], term: Term) -> list[int]:
+    def _longest(self, candidates: set[int], term: Term) -> list[int]:
+        factors = self._table.factors
         return sorted(candidates, key=lambda n: (-len(factors[n]), factors[n]))
 
-    def neighbours(candidates: set[int], term: Term) -> list[int]:
+    def _neighbours(self, candidates: set[int], term: Term) -> list[int]:
+        """By the number of paired names that it shares with other candidates."""
+        factors, names, paired = self._table.factors, self._table.names, self._table.planner.signature.paired
         counts = Counter(name for n in candidates for name in set(names[n]) if name[0] in paired)
         return sorted(candidates, key=lambda n: (sum([counts[name] > 1 for name in names[n]]), factors[n]))
 
-    def fewest(candidates: set[int], term: Term) -> list[int]:
-        at, summed, costs = table.at, table.buckets[repeated,] & term, []
+    def _fewest(self, candidates: set[int], term: Term) -> list[int]:
+        """By the number of factors at its first name that a `...` would run over; then by the most factors there."""
+        table, repeated = self._table, self._repeated & term
+        costs = []
         for n in candidates:
-            around = at[names[n][0] if names[n] else ""] & term
-            costs.append((len(around & summed), -len(around), factors[n], n))
-        return [cost[3] for cost in sorted(costs)]
-
-    return {"shortest": shortest, "longest": longest, "neighbours": neighbours, "fewest": fewest}[choice]
+            around = table.at[table.names[n][0] if table.names[n] else ""] & term
+            costs.append((len(around & repeated), -len(around), table.factors[n], n))
+        return [n for _, _, _, n in sorted(costs)]

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
 from math import prod
+from typing import NamedTuple
 
 from flint import fmpq_mpoly
 
-from .choices import ranking
+from .application import Application
+from .choices import Chooser
+from .endless import cycling
 from .plans import Planner
-from .rewriter import Budget, Event, Key, Rewriter, Stuck, Sum, cycling
+from .rewriter import Branch, Budget, Entry, Event, Key, Rewriter, Stuck, Sum
 from .ring import Ring
 from .rule import Product, Rule
-from .search import Application, Search
+from .search import Search
 from .strategy import Stage
 from .table import Table
 from .terms import Factor, flatten, vector_names
@@ -23,8 +26,18 @@ Terms = dict[tuple[Factor, ...], fmpq_mpoly]
 
 _MOST_ROUNDS = 1000
 _MOST_GROWTH = 40
-"""By how much rules on scalars may raise the degree of a coefficient."""
+"""By how much rules on scalars may raise the degree of a coefficient, beyond what their right sides explain."""
 _SHARED_FROM = 32
+"""A derivation is divided into shares once it has this many terms for each."""
+
+
+class _Division(NamedTuple):
+    """A coefficient as `quotient` times the scalars that an application needs, plus `remainder`."""
+
+    application: Application
+    scalars: list[int]
+    quotient: fmpq_mpoly
+    remainder: fmpq_mpoly
 
 
 class Derivation:
@@ -50,7 +63,7 @@ class Derivation:
         """The steps of these stages, on the sum as it stands."""
         for stage in self.book.stages.values() if stages is None else stages:
             self.stage = stage.name
-            yield "stage", 0, stage, (), (), 0
+            yield Event("stage", stage=stage.name)
             if stage.coefficients:
                 yield from self._coefficients(stage)
                 continue
@@ -73,7 +86,16 @@ class Derivation:
     def apply(self, key: Key, application: Application) -> Iterator[Event]:
         """One step, chosen by the caller, on one term of the sum."""
         number, coefficient = self.sum.pop(key)
-        yield from self.rewriter.settle(number, coefficient, set(key), (), application, self.search([]), self.sum)
+        branch = Branch(number, coefficient, set(key), deque())
+        return self.rewriter.settle(branch, application, self.search([]), self.sum)
+
+    def add(self, factors: Iterable[Factor], coefficient: fmpq_mpoly) -> None:
+        """Add a term that another derivation has made. Its factors are canonical and sorted."""
+        key = self.table.key(set(self.table.insert(set(), map(self.table.number, factors))))
+        number, held = self.sum.get(key) or (self.rewriter.new_term(), 0)
+        self.sum[key] = Entry(number, held + coefficient)
+        if not self.sum[key].coefficient:
+            del self.sum[key]
 
     def terms(self) -> Terms:
         factors = self.table.factors
@@ -91,89 +113,98 @@ class Derivation:
     def _repeat(self, search: Search) -> Iterator[Event]:
         waiting, self.sum = self.sum, {}
         for key, (number, coefficient) in waiting.items():
-            agenda = sorted(key, key=search.branches)
-            yield from self.rewriter.settle(number, coefficient, set(key), agenda, None, search, self.sum)
+            branch = Branch(number, coefficient, set(key), deque(sorted(key, key=search.branches)))
+            yield from self.rewriter.settle(branch, None, search, self.sum)
 
     def _each(self, stage: Stage, search: Search) -> Iterator[Event]:
         """Work in rounds on the terms with most left to do, so that equal terms meet before they are rewritten."""
-        table, rules = self.table, self.book.phase(stage.each)
-        once, rank, factors = self.search(rules), ranking(stage.choice, table, rules), table.factors
-        buckets = [table.buckets[head,] for head in dict.fromkeys(rule.pattern[0].head for rule in rules)]
-        last, stalled, fired = 0, 0, rules[:1]
-
-        def candidates(term: Iterable[int]) -> set[int]:
-            held = set(term)
-            return buckets[0] & held if len(buckets) == 1 else {n for bucket in buckets for n in bucket & held}
-
+        rules = self.book.phase(stage.each)
+        chooser = Chooser(stage.choice, self.table, rules, self.search(rules))
         levels: dict[Key, int] = {}
+        last, stalled, fired = 0, 0, rules[:1]
         while True:
-            if len(self.sum) >= _SHARED_FROM * (self.share or (0, 0))[1]:
+            if self.share and len(self.sum) >= _SHARED_FROM * self.share[1]:
                 self._divide()
-            levels = {k: levels[k] if k in levels else sum([len(factors[n]) for n in candidates(k)]) for k in self.sum}
+            levels = {key: levels[key] if key in levels else chooser.level(key) for key in self.sum}
             level = max(levels.values(), default=0)
             if not level:
                 return self._divide()
-            stalled += 0 < last <= level
+            if 0 < last <= level:
+                stalled += 1
             if stalled > _MOST_ROUNDS:
-                raise cycling(fired, "make no progress")
+                raise cycling(fired, f"are past the limit of {_MOST_ROUNDS} rounds that make no progress")
             last = level
             for key, (number, coefficient) in [(k, self.sum.pop(k)) for k in levels if levels[k] == level]:
-                term = set(key)
-                for candidate in rank(candidates(key), term):
-                    if application := once.first(candidate, term):
-                        fired = [application.rule or rules[0]]
-                        break
+                branch = Branch(number, coefficient, set(key), deque())
+                application = chooser.choose(branch.term)
+                if application and application.rule:
+                    fired = [application.rule]
                 else:
-                    levels[key] = 0
-                yield from self.rewriter.settle(number, coefficient, term, (), application, search, self.sum)
+                    levels[key] = 0  # No rule applies, so it is left for a later stage.
+                yield from self.rewriter.settle(branch, application, search, self.sum)
 
     def _divide(self) -> None:
+        """Keep only this derivation's share of the terms."""
         if self.share:
             (k, n), terms, self.share = self.share, list(self.sum.items()), None
             self.sum = dict(terms[k * len(terms) // n : (k + 1) * len(terms) // n])
 
     def _coefficients(self, stage: Stage) -> Iterator[Event]:
-        """Divide each coefficient by the scalars that a rule matches, and rewrite the part that they divide."""
-        rules, table = self.book.phase(*stage.coefficients), self.table
-        search, nothing = self.search(rules), self.search([])
-        copies, highest = max(map(_copies, rules), default=0), self._degree() + _MOST_GROWTH if rules else 0
+        """Apply rules to terms and to the scalars in their coefficients, until none applies."""
+        rules = self.book.phase(*stage.coefficients)
+        if not rules:
+            return
+        search, copies, degree = self.search(rules), max(map(_copies, rules)), self._degree()
+        stretches: dict[str, int] = {}
         fired: list[Rule] = []
-        for _ in range(_MOST_ROUNDS if rules else 0):
-            before = len(fired)
+        for _ in range(_MOST_ROUNDS):
             if stage.vectors is not None and self._vectors() > stage.vectors:
                 return
+            before = len(fired)
             for key in list(self.sum):
-                if key not in self.sum:
-                    continue
-                number, coefficient = self.sum[key]
-                pool, degrees = set(key), self.ring.degrees(coefficient)
-                table.insert(pool, [table.number(g) for g, n in degrees.items() for _ in range(min(n, copies))])
-                for application in search.every(pool):
-                    lifted = [n for n in application.window if n not in key]
-                    divisor = prod(
-                        (self.ring.variable(table.factors[n]) for n in lifted), start=self.ring.polynomial(1)
-                    )
-                    quotient, remainder = divmod(self.ring.polynomial(coefficient), divisor)
-                    if quotient:
-                        break
-                else:
-                    continue
-                fired += filter(None, [application.rule])
-                part = self.rewriter.new_term() if remainder else number
-                if remainder:
-                    self.sum[key][1] = remainder
-                else:
-                    del self.sum[key]
-                if lifted:
-                    self.rewriter.steps += 1
-                    yield "factor", number, None, lifted, (), part
-                yield from self.rewriter.settle(part, quotient, {*key, *lifted}, (), application, nothing, self.sum)
+                if key in self.sum and (division := self._division(key, search, copies)):
+                    fired += filter(None, [division.application.rule])
+                    stretches[fired[-1].name] = self._stretch(division)
+                    yield from self._rewrite_part(key, division)
             if len(fired) == before:
                 return
-            if self._degree() > highest:
-                break
-        if fired:
-            raise cycling(fired[-20:], "never reach a normal form")
+            if self._degree() > max(1, degree) * prod(stretches.values()) + _MOST_GROWTH:
+                raise cycling(fired[-20:], f"raise a degree by over {_MOST_GROWTH}, and never reach a normal form")
+        raise cycling(fired[-20:], f"go on for {_MOST_ROUNDS} rounds, and never reach a normal form")
+
+    def _division(self, key: Key, search: Search, copies: int) -> _Division | None:
+        """The first application whose scalars divide some of the term's coefficient."""
+        table, ring = self.table, self.ring
+        _, coefficient = self.sum[key]
+        pool = set(key)
+        for scalar, degree in ring.degrees(coefficient).items():
+            table.insert(pool, [table.number(scalar)] * min(degree, copies))
+        for application in search.every(pool):
+            scalars = [n for n in application.window if n not in key]
+            divisor = prod((ring.variable(table.factors[n]) for n in scalars), start=ring.polynomial(1))
+            quotient, remainder = divmod(ring.polynomial(coefficient), divisor)
+            if quotient:
+                return _Division(application, scalars, quotient, remainder)
+        return None
+
+    def _rewrite_part(self, key: Key, division: _Division) -> Iterator[Event]:
+        """Split off the part of a term that the scalars divide, make them its factors, and apply the rule."""
+        number, _ = self.sum[key]
+        if division.remainder:
+            self.sum[key], part = Entry(number, division.remainder), self.rewriter.new_term()
+        else:
+            del self.sum[key]
+            part = number
+        if division.scalars:
+            self.rewriter.steps += 1
+            yield Event("factor", number, part, factors=division.scalars)
+        branch = Branch(part, division.quotient, {*key, *division.scalars}, deque())
+        yield from self.rewriter.settle(branch, division.application, self.search([]), self.sum)
+
+    def _stretch(self, division: _Division) -> int:
+        """By what factor a rule that ends can multiply a degree, as `a -> b^3` does by 3."""
+        made = [self.ring.polynomial(outcome.coefficient).total_degree() for outcome in division.application.outcomes]
+        return max(1, 1 + int(max(made, default=0)) - len(division.scalars))
 
     def _degree(self) -> int:
         return max((int(self.ring.polynomial(c).total_degree()) for _, c in self.sum.values()), default=0)

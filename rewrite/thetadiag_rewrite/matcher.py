@@ -7,14 +7,19 @@ and the match comes back with the equation that it still has to meet.
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
 
-import matchpy
-
 from .rule import Combination, Rule, Var, fill
 from .terms import VECTOR, Atom, Node
+
+with warnings.catch_warnings():
+    # Its docstrings hold invalid escapes, which Python reports when it first compiles them.
+    warnings.simplefilter("ignore", SyntaxWarning)
+    warnings.simplefilter("ignore", DeprecationWarning)
+    import matchpy
 
 _LIST, _WINDOW = "{}", "*"
 

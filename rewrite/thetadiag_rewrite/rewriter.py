@@ -1,39 +1,87 @@
-"""The one rewriting loop. It yields an event for every step, whether or not anyone keeps them."""
+"""The one rewriting loop: find a rule, replace its window, and go on until no rule applies."""
 
 from __future__ import annotations
 
-from collections import Counter, deque
-from collections.abc import Generator, Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 from flint import fmpq_mpoly
 
+from .application import Application, Replacing
+from .endless import WATCH_FROM, Cycling, Watch, cycling
 from .errors import Error, LimitError
-from .rule import Product, Rule
-from .search import Application, Search, with_fresh_names
+from .ring import Coefficient
+from .rule import Product
+from .search import Search
 from .statistics import Dummies, reordering_sign
 from .table import Outcome, Table, Term
-from .terms import flatten, rational
+from .template import Written
+from .terms import ONE, flatten, rational
 
+__all__ = ["Branch", "Budget", "Cycling", "Entry", "Event", "Key", "OverBudget", "Rewriter", "Stuck", "Sum"]
+
+Kind = Replacing | Literal["stage", "collect", "cancel", "lemma", "proved", "factor", "vanish"]
 Key = tuple[int, ...]
-Sum = dict[Key, list[Any]]
-"""Collected terms: the sorted numbers of the factors, to the term's own number and its coefficient."""
-Event = tuple[str, int, Any, Any, Any, int]
-"""Kind, term, application, other factors at the bound names, signs, and the first term made. See `steps`."""
+"""The sorted numbers of a term's factors."""
 
-_WATCH_FROM = 64
-_DEEPEST = 20_000
 _DEEPEST_LEMMA = 100
-_MOST_FACTORS = 5_000
 _PLUS = (1,)
+
+
+class Entry(NamedTuple):
+    """A term at rest in a sum."""
+
+    number: int
+    coefficient: Coefficient
+
+
+Sum = dict[Key, Entry]
+
+
+class Event(NamedTuple):
+    """A step in the table's numbers. `steps.Step` spells it out, and says what each kind does."""
+
+    kind: Kind
+    term: int = 0
+    into: int = 0
+    """The first of the terms that it makes, or the term that it adds to."""
+    application: Application | None = None
+    signs: Sequence[int] = ()
+    factors: Sequence[int] = ()
+    """Those that it touches besides the application's window."""
+    stage: str = ""
+
+
+@dataclass(slots=True)
+class Branch:
+    """A term that is being rewritten."""
+
+    number: int
+    coefficient: Coefficient
+    term: Term
+    agenda: deque[int]
+    """The factors that have not been searched from. A new match must involve one, so each step adds those it makes."""
+    depth: int = 0
+    """The steps that have led here since the term was last at rest."""
+    watch: Watch = Watch()  # noqa: RUF009
+
+
+class Rest(NamedTuple):
+    """The factors that `rest` stands for, before and after its substitution."""
+
+    before: Sequence[int]
+    after: Sequence[int]
+    sign: int
+    """From bringing them back to canonical form. 0 if one of them vanishes."""
+
+
+_NO_REST = Rest((), (), 1)
 
 
 class Stuck(Error):
     """No rule applies, and a term is not in normal form."""
-
-
-class Cycling(LimitError):
-    """Some rules undo each other, or go on for ever."""
 
 
 class OverBudget(LimitError):
@@ -44,13 +92,9 @@ class Budget(NamedTuple):
     steps: int = 200_000_000
     terms: int = 5_000_000
 
-
-class _Watch(NamedTuple):
-    """Brent's cycle test along one branch: a copy of the term, the depth of the next copy, and the rules since."""
-
-    term: frozenset[int]
-    until: int
-    rules: list[Rule]
+    def refusal(self, name: Literal["steps", "terms"]) -> OverBudget:
+        cause = f"the derivation is past the limit of {getattr(self, name)} {name}"
+        return OverBudget(cause, hint=f"Raise it with --max-{name}.")
 
 
 class Rewriter:
@@ -59,10 +103,15 @@ class Rewriter:
     def __init__(self, table: Table, budget: Budget) -> None:
         self.table, self.budget = table, budget
         self.steps = self.terms = 0
+        self.recording = True
+        """Whether to yield an event for each step. The steps themselves are the same either way."""
         self.assumed: set[str] = set()
+        self.untested: set[str] = set()
+        """The rules that steps have used, besides assumptions and those of tested files."""
         self.reuse: Sequence[str] = ()
         """The phases whose work on one factor becomes a lemma."""
         self.lemma_search = Search(table, [])
+        self._events: list[Event] = []
         self._lemmas: dict[int, Application] = {}
         self._proving: list[Application] = []
         self._dummies = Dummies(table)
@@ -73,180 +122,153 @@ class Rewriter:
 
     def start(self, products: Iterable[Product], out: Sum) -> Iterator[Event]:
         """Make the first terms, as the outcomes of a step on the empty term 0."""
-        outcomes = self.table.outcomes((rational(p.number), 1, list(map(flatten, p.factors))) for p in products)
-        opening = Application(self.table, "start", (), outcomes)
-        opening.simple = None
-        yield from self.settle(0, rational(1), set(), (), opening, Search(self.table, []), out)
+        written = [Written(rational(p.number), 1, list(map(flatten, p.factors))) for p in products]
+        opening = Application(self.table, "start", (), self.table.outcomes(written))
+        return self.settle(Branch(0, ONE, set(), deque()), opening, Search(self.table, []), out)
 
-    def settle(
-        self,
-        number: int,
-        coefficient: Any,
-        term: Term,
-        agenda: Iterable[int],
-        application: Application | None,
-        search: Search,
-        out: Sum,
-    ) -> Iterator[Event]:
-        """Make the given step, if any. Then apply the rules of `search` until none applies, and collect into `out`.
+    def settle(self, branch: Branch, application: Application | None, search: Search, out: Sum) -> Iterator[Event]:
+        """Make the given step, if any. Then apply the rules of `search` until none applies, and collect into `out`."""
+        waiting = self._follow(branch, application, search, out)
+        while True:
+            if self._events:
+                events, self._events = self._events, []
+                yield from events
+            if not waiting:
+                return
+            waiting += self._follow(waiting.pop(), None, search, out)
 
-        Only a factor on the agenda can be part of a new match, and every step puts its new factors there.
-        """
-        table, first, watched, odd = self.table, search.first, search.watched, self.table.odd
-        branches: list[tuple[int, Any, Term, deque[int], int, _Watch | None]]
-        branches = [(number, coefficient, term, deque(agenda), 0, None)]
-        while branches:
-            number, coefficient, term, queue, depth, watch = branches.pop()
-            begun, swept = depth, -1
-            while True:
-                while application is None and queue:
-                    factor = queue.popleft()
-                    if factor in term and search[factor]:
-                        application = first(factor, term)
-                if application is None:
-                    if swept != depth:
-                        swept = depth
-                        for bucket in watched:
-                            queue.extend(sorted(bucket & term))
-                        continue
-                    if (held := table.dummied & term) and (renaming := self._dummies[frozenset(held)]):
-                        coefficient = yield from self._rename(number, coefficient, term, renaming)
-                    if collected := self._collect(number, coefficient, term, out):
-                        yield collected
-                    break
-                depth += 1
-                if depth > _WATCH_FROM:
-                    watch = self._watch(watch, depth, term, application)
-
-                if application.simple is not None:
-                    term.difference_update(application.window)
-                    queue.extend(table.insert(term, application.simple))
-                    yield application.kind, number, application, (), _PLUS, number
-                    application = None
-                    continue
-
-                if application.variants is not None:
-                    application = with_fresh_names(table, application, term)
-                elif self.reuse and (depth > 1 or not self._proving) and self._is_reused(application):
-                    application = self._lemmas.get(application.window[0]) or (yield from self._prove(application))
-                if application.rule and application.rule.kind == "assume":
-                    self.assumed.add(application.rule.name)
+    def _follow(self, branch: Branch, application: Application | None, search: Search, out: Sum) -> list[Branch]:
+        """Rewrite a term until it is collected, vanishes or divides. Return its parts, with the first one last."""
+        term, agenda = branch.term, branch.agenda
+        while application := application or search.next(agenda, term):
+            self.steps += 1
+            branch.depth += 1
+            if branch.depth > WATCH_FROM:
+                branch.watch = branch.watch.after(branch.depth, term, application.rule)
+            if application.simple is not None:
+                # Most steps are of this kind, so they are spared the general case.
                 term.difference_update(application.window)
-                outcomes, graded = application.outcomes, application.graded
-                rest: Any = ()
-                moved: Any = ()
-                scale = 1
-                if application.around:
-                    rest, moved, scale = self._take_rest(application, term)
-                    graded = graded or not odd.isdisjoint(rest)
-                if graded:
-                    others = odd & term
-                    sign = reordering_sign(table, (*application.window, *rest), others)
-                    signs = [sign * o.sign * reordering_sign(table, (*o.factors, *moved), others) for o in outcomes]
-                else:
-                    signs = [o.sign for o in outcomes]
-                if not scale:
-                    signs = []
-                made = number if len(signs) == 1 and number else self.terms + 1
-                self.terms += len(signs) if made != number else 0
-                yield application.kind, number, application, rest, signs, made
-                application = None
-                for k in range(len(signs) - 1, -1, -1):
-                    if signs[k]:
-                        factor_of, new = outcomes[k][:2]
-                        scaled = coefficient * factor_of
-                        own, waiting = (term.copy(), queue.copy()) if k else (term, queue)
-                        waiting.extend(table.insert(own, (*new, *moved) if moved else new))
-                        branches.append(
-                            (made + k, scaled if signs[k] == scale else -scaled, own, waiting, depth, watch)
-                        )
+                agenda.extend(self.table.insert(term, application.simple))
+                if self.recording:
+                    self._events.append(Event("rule", branch.number, branch.number, application, _PLUS))
+            elif (parts := self._step(branch, self._resolved(application, branch))) is not None:
                 break
-            self.steps += depth - begun
-            if self.steps > self.budget.steps:
-                raise OverBudget(f"the derivation is past the limit of {self.budget.steps} steps", hint=_raise("steps"))
+            application = None
+        else:
+            parts = []
+            self._come_to_rest(branch, out)
+        if self.steps > self.budget.steps:
+            raise self.budget.refusal("steps")
+        return parts
 
-    def _take_rest(self, application: Application, term: Term) -> tuple[list[int], list[int], int]:
-        """Remove the other factors at the bound names. Return them, their renamed forms, and the sign of those."""
+    def _resolved(self, application: Application, branch: Branch) -> Application:
+        """What stands in for an application here: its variant with fresh names, the citation of a lemma, or itself."""
+        if application.variants is not None:
+            return application.in_term(self.table, branch.term)
+        opens_proof = self._proving and branch.depth == 1
+        if self.reuse and not opens_proof and self._is_reused(application):
+            return self._lemmas.get(application.window[0]) or self._prove(application)
+        return application
+
+    def _step(self, branch: Branch, application: Application) -> list[Branch] | None:
+        """Replace the window. Return the terms that take the branch's place, or None if the branch itself goes on."""
+        if application.noted and application.rule:
+            (self.assumed if application.rule.kind == "assume" else self.untested).add(application.rule.name)
+        branch.term.difference_update(application.window)
+        rest = self._take_rest(application, branch.term) if application.around else _NO_REST
+        signs = self._signs(application, rest, branch.term)
+        goes_on = len(signs) == 1 and application.kind != "start"
+        into = branch.number if goes_on else self.terms + 1
+        if self.recording:
+            self._events.append(Event(application.kind, branch.number, into, application, signs, rest.before))
+        if goes_on and signs[0]:
+            self._put(branch, application.outcomes[0], rest, signs[0])
+            return None
+        self.terms += 0 if goes_on else len(signs)
+        parts = []
+        for k in reversed(range(len(signs))):
+            if signs[k]:
+                # The first part is made last, so it can take the branch's own term and agenda.
+                term, agenda = (branch.term.copy(), branch.agenda.copy()) if k else (branch.term, branch.agenda)
+                parts.append(Branch(into + k, branch.coefficient, term, agenda, branch.depth, branch.watch))
+                self._put(parts[-1], application.outcomes[k], rest, signs[k])
+        return parts
+
+    def _take_rest(self, application: Application, term: Term) -> Rest:
+        """Remove from the term the other factors at the names that the window binds."""
         assert application.around and application.renaming is not None
         found = application.around[0] & term
         for more in application.around[1:]:
             found |= more & term
         term -= found
-        rest = sorted(found)
-        moved = list(map(application.renaming.__getitem__, rest))
-        if not moved or min(moved) > 0:
-            return rest, moved, 1
-        return rest, list(filter(None, map(abs, moved))), 0 if 0 in moved else (-1) ** sum(n < 0 for n in moved)
+        before = sorted(found)
+        return Rest(before, *application.renaming.of_all(before))
 
-    def _rename(self, number: int, coefficient: Any, term: Term, renaming: Application) -> Generator[Event, None, Any]:
-        table, (outcome,) = self.table, renaming.outcomes
-        term.difference_update(renaming.window)
-        others = table.odd & term
-        sign = reordering_sign(table, renaming.window, others) * reordering_sign(table, outcome.factors, others)
-        table.insert(term, outcome.factors)
-        self.steps += 1
-        yield "rename", number, renaming, (), (sign,), number
-        return coefficient if outcome.coefficient == sign else -coefficient
+    def _signs(self, application: Application, rest: Rest, others: Term) -> list[int]:
+        """For each outcome, the sign from bringing the odd factors of the window to the front, and sorting again."""
+        table = self.table
+        if not rest.sign:
+            return []
+        if not application.graded and table.odd.isdisjoint(rest.before):
+            return [outcome.sign for outcome in application.outcomes]
+        odd = table.odd & others
+        front = reordering_sign(table, (*application.window, *rest.before), odd)
+        return [front * o.sign * reordering_sign(table, (*o.factors, *rest.after), odd) for o in application.outcomes]
 
-    def _collect(self, number: int, coefficient: Any, term: Term, out: Sum) -> Event | None:
-        original = self.table.original
-        if original and not original.keys().isdisjoint(term):
-            copies, term = term, set()
-            self.table.insert(term, [original.get(factor, factor) for factor in copies])
-        key = tuple(sorted(term))
-        entry = out.get(key)
-        total = coefficient if entry is None else entry[1] + coefficient
+    def _put(self, branch: Branch, outcome: Outcome, rest: Rest, sign: int) -> None:
+        """Multiply what is left of a term by one outcome."""
+        coefficient = branch.coefficient if outcome.coefficient is ONE else branch.coefficient * outcome.coefficient
+        branch.coefficient = coefficient if sign == rest.sign else -coefficient
+        branch.agenda.extend(self.table.insert(branch.term, (*outcome.factors, *rest.after)))
+
+    def _come_to_rest(self, branch: Branch, out: Sum) -> None:
+        """Give summed names in a standard order, so that terms that differ only in those can be added, and collect."""
+        held = self.table.dummied & branch.term
+        if held and (renaming := self._dummies[frozenset(held)]):
+            self.steps += 1
+            if self._step(branch, renaming) is not None:
+                return  # The renaming has shown the term to be minus itself.
+        self._collect(branch, out)
+
+    def _collect(self, branch: Branch, out: Sum) -> None:
+        key, ring = self.table.key(branch.term), self.table.ring
+        total = ring.reduced(branch.coefficient) if ring.relations else branch.coefficient
+        number = branch.number
+        if key in out:
+            number, coefficient = out[key]
+            total = coefficient + total
+            self.steps += 1
+            if self.recording:
+                self._events.append(Event("collect" if total else "cancel", branch.number, number))
         if len(out) + (len(total) if type(total) is fmpq_mpoly else 0) > self.budget.terms:
-            raise OverBudget(f"the derivation is past the limit of {self.budget.terms} terms", hint=_raise("terms"))
-        if entry is None:
-            out[key] = [number, total]
-            return None
-        entry[1] = total
-        self.steps += 1
-        if entry[1]:
-            return "collect", number, None, (), (), entry[0]
-        del out[key]
-        return "cancel", number, None, (), (), entry[0]
+            raise self.budget.refusal("terms")
+        if total:
+            out[key] = Entry(number, total)
+        else:
+            del out[key]
 
     def _is_reused(self, application: Application) -> bool:
+        """A lemma is about one even factor without names, since only that means the same in every term."""
         if application.rule is None or application.rule.phase not in self.reuse or len(application.window) != 1:
             return False
         return not self.table.names[application.window[0]] and not application.graded
 
-    def _prove(self, application: Application) -> Generator[Event, None, Application]:
-        """Bring one factor to normal form, as a derivation of its own."""
-        if len(self._proving) > _DEEPEST_LEMMA or any(a.window == application.window for a in self._proving):
+    def _prove(self, application: Application) -> Application:
+        """Bring one factor to normal form, as a derivation of its own, and return the citation of that."""
+        if len(self._proving) > _DEEPEST_LEMMA or application in self._proving:
             raise cycling([a.rule for a in self._proving if a.rule], "never reach a normal form")
         (factor,), number, out = application.window, self.new_term(), Sum()
-        yield "lemma", number, application, (), (), number
-        self._proving.append(application)
-        yield from self.settle(number, rational(1), {factor}, (), application, self.lemma_search, out)
-        self._proving.pop()
-        yield "proved", number, None, (), (), number
         self.steps += 2
-        outcomes = [Outcome(coefficient, key, 1, ()) for key, (_, coefficient) in out.items()]
-        lemma = self._lemmas[factor] = Application(self.table, "cite", (factor,), outcomes)
-        lemma.lemma = number
-        return lemma
-
-    def _watch(self, watch: _Watch | None, depth: int, term: Term, application: Application) -> _Watch:
-        if watch and term == watch.term:
-            raise cycling(watch.rules, "come back to the same term")
-        if watch and (depth > _DEEPEST or len(term) > _MOST_FACTORS):
-            raise cycling(watch.rules[-100:], f"are still at work on one term after {depth} steps")
-        if watch is None or depth >= watch.until:
-            watch = _Watch(frozenset(term), 2 * depth, watch.rules[-100:] if watch and depth > _DEEPEST // 2 else [])
-        if application.rule:
-            watch.rules.append(application.rule)
-        return watch
-
-
-def _raise(name: str) -> str:
-    return f"Raise it with --max-{name}."
-
-
-def cycling(rules: Sequence[Rule], what: str) -> Cycling:
-    counts = Counter(rule.name for rule in rules)
-    return Cycling(
-        f"rewriting does not end: these rules {what}: {', '.join(counts)}", rules[-1].place if rules else None
-    )
+        if self.recording:
+            self._events.append(Event("lemma", number, number, factors=application.window))
+        self._proving.append(application)
+        waiting = self._follow(Branch(number, ONE, {factor}, deque()), application, self.lemma_search, out)
+        while waiting:
+            waiting += self._follow(waiting.pop(), None, self.lemma_search, out)
+        self._proving.pop()
+        if self.recording:
+            self._events.append(Event("proved", number, number))
+        outcomes = [Outcome(entry.coefficient, key, 1, ()) for key, entry in out.items()]
+        citation = self._lemmas[factor] = Application(self.table, "cite", (factor,), outcomes)
+        citation.lemma = number
+        return citation

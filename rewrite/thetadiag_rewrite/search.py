@@ -1,183 +1,148 @@
-"""Find where a rule applies: follow the plans through the index, and remember each window's answer."""
+"""Find where a rule applies: follow the plans through the table's index, and remember each window's answer.
+
+A window grows one factor at a time. What is known of it, whatever the term, is a *lead*: a `Partial` window that
+lacks factors, a `Closed` one that must also see all else at the names that it binds, or the `Application` itself.
+Each can be asked for its `first` application in a term, or for `every` one. A window that leads nowhere is None.
+"""
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterator, Sequence
-from itertools import count, product
-from typing import Any
+from itertools import product
+from typing import NamedTuple
 
-from .errors import LimitError
-from .plans import Plan, Role
+from .application import Application, Match, Window
+from .plans import Plan, Shape
+from .routes import Role, Spot, binds
 from .rule import Rule
-from .table import DOUBLED, Outcome, Overgrown, Renaming, Table, Term
-from .template import Atoms, Template
-from .terms import dummy_names
+from .table import DOUBLED, Table, Term
+from .template import Atoms
+from .terms import Atom
 
-Window = tuple[int, ...]
+__all__ = ["Application", "Search"]
 
-
-class Application:
-    """A window of factors and what replaces it, the same in every term that holds the window."""
-
-    __slots__ = (
-        "around", "atoms", "graded", "kind", "lemma", "outcomes", "renaming", "rule", "simple", "template", "variants",
-        "window",
-    )  # fmt: skip
-
-    def __init__(self, table: Table, kind: str, window: Window, outcomes: list[Outcome]) -> None:
-        self.kind, self.window, self.outcomes = kind, window, outcomes
-        odd = table.odd
-        self.graded = not (odd.isdisjoint(window) and all(odd.isdisjoint(o.factors) for o in outcomes))
-        plain = len(outcomes) == 1 and not self.graded and outcomes[0].sign == 1 and outcomes[0].coefficient == 1
-        self.simple = outcomes[0].factors if plain else None
-        """The new factors, if nothing else changes."""
-        self.around: list[set[int]] | None = None
-        """The factors at the bound names. Those of a term follow the replacement, after `renaming`."""
-        self.renaming: Renaming | None = None
-        self.variants: dict[Atoms, Application] | None = None
-        """For a rule with fresh names, the real applications, by those names."""
-        self.rule: Rule | None = None
-        self.template: Template | None = None
-        self.atoms: Atoms = ()
-        self.lemma = 0
+Bucket = set[int]
+"""One of the table's sets of factors. It grows as the table does."""
 
 
-def _application(table: Table, template: Template, window: Window, atoms: Atoms, fresh: Atoms = ()) -> Application:
-    rule = template.rule
-    waiting = bool(rule.fresh) and not fresh
-    try:
-        outcomes = [] if waiting else table.outcomes(template.right(atoms + fresh))
-    except Overgrown:
-        raise LimitError(f"the rule {rule.name} makes a factor grow without end", rule.place) from None
-    made = Application(table, "rule", window, outcomes)
-    made.rule, made.template, made.atoms = rule, template, atoms + fresh
-    if rule.kind == "assume":
-        made.simple = None
-    if waiting:
-        made.variants = {}
-    elif rule.rest:
-        made.simple, made.around = None, _around(table, window)
-        made.renaming = table.renaming(template.substitution(made.atoms))
-    return made
+class Partial(dict[int, "Lead | None"]):
+    """A window that lacks factors, and the lead of each factor that has been tried as the next."""
 
+    __slots__ = ("_plan", "_table", "_window", "buckets")
 
-def with_fresh_names(table: Table, waiting: Application, term: Term) -> Application:
-    """Each fresh variable gets the first name that the term does not use: a Greek letter if it is a dummy."""
-    assert waiting.rule and waiting.template and waiting.variants is not None
-    fresh: list[str] = []
-    for name in waiting.rule.fresh:
-        tag, stem = waiting.rule.variables[name].tags, name.rstrip("'")
-        texts = dummy_names() if tag in table.planner.signature.dummy else (f"{stem}{n}" for n in count(1))
-        names = (tag + text + name[len(stem) :] for text in texts)
-        fresh.append(next(atom for atom in names if table.at[atom].isdisjoint(term) and atom not in fresh))
-    key = tuple(fresh)
-    if key not in waiting.variants:
-        waiting.variants[key] = _application(table, waiting.template, waiting.window, waiting.atoms, key)
-    return waiting.variants[key]
+    def __init__(self, table: Table, plan: Plan, window: Window) -> None:
+        self._table, self._plan, self._window = table, plan, window
+        self.buckets = _buckets(table, plan.route.roles[len(window)], window)
+        """Where the next factor is to be found."""
 
+    def __missing__(self, number: int) -> Lead | None:
+        window = self._window
+        self[number] = lead = None if number in window else _lead(self._table, self._plan, (*window, number))
+        return lead
 
-def _around(table: Table, window: Window) -> list[set[int]]:
-    factors = [table.factors[number] for number in window]
-    return [table.at[factor[k]] for factor in factors for k in table.normaliser.layout(factor).bound]
-
-
-class Walker:
-    """One plan on one table."""
-
-    def __init__(self, plan: Plan, table: Table) -> None:
-        self._plan, self._table = plan, table
-        self.roles, self.others = plan.route
-        self._known: dict[Window, Any] = {}
-        """For a partial window, the buckets of the next factor; for a whole one, its application or None."""
-        self._closed: dict[Window, tuple[list[set[int]], list[set[int]]]] = {}
-
-    def among(self, window: Window, near: set[int], term: Term) -> Application | None:
-        """The first application on this window extended by one of `near`, and so on to the end of the plan."""
-        known = self._known
-        for number in sorted(near):
-            if number in window:
-                continue
-            longer = (*window, number)
-            found: Any = known.get(longer, known)
-            if found is known:
-                found = known[longer] = self.visit(longer)
-            if type(found) is list:
-                for bucket in found:
-                    if (further := bucket & term) and (application := self.among(longer, further, term)):
-                        return application
-            elif type(found) is Application:
-                return found
-            elif found is not None and (application := self.close(longer, term)):
+    def first(self, term: Term) -> Application | None:
+        for bucket in self.buckets:
+            if (near := bucket & term) and (application := self.among(near, term)):
                 return application
         return None
 
-    def every(self, window: Window, term: Term) -> Iterator[Application]:
-        """All applications that start with this window."""
-        if window not in self._known:
-            self._known[window] = self.visit(window)
-        found = self._known[window]
-        if type(found) is list:
-            for number in sorted(set().union(*found) & term - set(window)):
-                yield from self.every((*window, number), term)
-        elif application := self.close(window, term) if found is self else found:
+    def among(self, near: set[int], term: Term) -> Application | None:
+        """The first application that has one of `near` as its next factor."""
+        for number in sorted(near):
+            lead = self[number]
+            if lead is not None and (application := lead.first(term)):
+                return application
+        return None
+
+    def every(self, term: Term) -> Iterator[Application]:
+        for number in sorted({number for bucket in self.buckets for number in bucket & term}):
+            lead = self[number]
+            if lead is not None:
+                yield from lead.every(term)
+
+
+class Closed:
+    """A window that binds names. Its rules hold only if they also match all other factors at those names."""
+
+    __slots__ = ("_allowed", "_answers", "_around", "_plan", "_table", "_window")
+
+    def __init__(self, table: Table, plan: Plan, window: Window) -> None:
+        self._table, self._plan, self._window = table, plan, window
+        self._around = table.around(window)
+        self._allowed = _buckets(table, plan.route.repeated, window) if plan.route.repeated else []
+        self._answers: dict[frozenset[int], Application | None] = {}
+        """By the other factors."""
+
+    def first(self, term: Term) -> Application | None:
+        others = self._around[0] & term
+        for more in self._around[1:]:
+            others |= more & term
+        others.difference_update(self._window)
+        if others and not any(map(others.issubset, self._allowed)):
+            return None
+        key = frozenset(others)
+        if key not in self._answers:
+            window = (*self._window, *sorted(others, key=self._table.factors.__getitem__))
+            self._answers[key] = _application(self._table, self._plan, window)
+        return self._answers[key]
+
+    def every(self, term: Term) -> Iterator[Application]:
+        if application := self.first(term):
             yield application
 
-    def visit(self, window: Window) -> Any:
-        """The buckets of the next factor; or the answer; or the walker itself, where the answer is `close`'s."""
-        if len(window) < len(self.roles):
-            return self._buckets(self.roles[len(window)], window)
-        return self._match(window) if self.others in ("", "any") else self
 
-    def close(self, window: Window, term: Term) -> Application | None:
-        """The application on a window together with all other factors at the names that it binds."""
-        closed = self._closed.get(window)
-        if closed is None:
-            allowed = self._buckets(self.others, window) if isinstance(self.others, Role) else []
-            closed = self._closed[window] = _around(self._table, window), allowed
-        around, allowed = closed
-        others = around[0] & term
-        for more in around[1:]:
-            others |= more & term
-        others.difference_update(window)
-        if others and not any(others <= bucket for bucket in allowed):
-            return None
-        whole = (*window, *sorted(others, key=self._table.factors.__getitem__), 0)
-        if whole not in self._known:
-            self._known[whole] = self._match(whole[:-1])
-        return self._known[whole]  # type: ignore[no-any-return]
-
-    def _buckets(self, role: Role, window: Window) -> list[set[int]]:
-        table, options = self._table, []
-        if role.doubled:
-            return [table.buckets[role.head, DOUBLED]]
-        for places in role.links:
-            names: set[str] | None = None
-            for k, slot in places:
-                factor = table.factors[window[k]]
-                held = [factor[position] for position in table.normaliser.layout(factor).reach[slot]]
-                held = held if names is None else [name for name in held if name in names]
-                names = set(held)
-            options.append(held)
-        keys = dict.fromkeys([(role.head, *sorted(set(names))) for names in product(*options)])
-        return [table.buckets[key] for key in keys]
-
-    def _match(self, window: Window) -> Application | None:
-        table = self._table
-        factors = [table.factors[number] for number in window]
-        names: Atoms = ()
-        atoms: Atoms = ()
-        for number, factor in zip(window, factors, strict=True):
-            names += table.names[number]
-            atoms += factor
-        shape = (*[table.kinds[number] for number in window], *map(names.index, names))
-        template = self._plan.first(shape, factors, atoms)
-        if template is None:
-            return None
-        return _application(table, template, tuple([window[k] for k in template.order]), atoms)
+Lead = Partial | Closed | Application
 
 
-Probe = tuple[set[int] | None, int, Any]
-"""A bucket, how many of its factors a term must exceed, and the walker; or no bucket, and the answer itself."""
+def _lead(table: Table, plan: Plan, window: Window) -> Lead | None:
+    if len(window) < len(plan.route.roles):
+        return Partial(table, plan, window)
+    return Closed(table, plan, window) if plan.route.closed else _application(table, plan, window)
+
+
+def _application(table: Table, plan: Plan, window: Window) -> Application | None:
+    """What the first of the plan's rules that matches a whole window makes of it."""
+    factors = [table.factors[number] for number in window]
+    names: Atoms = ()
+    atoms: Atoms = ()
+    for number in window:
+        names += table.names[number]
+        atoms += table.factors[number]
+    shape: Shape = (*map(table.kinds.__getitem__, window), *map(names.index, names))
+    template = plan.first(shape, factors, atoms)
+    if template is None:
+        return None
+    return Application.of(table, tuple([window[k] for k in template.order]), Match(template, atoms))
+
+
+def _buckets(table: Table, role: Role, window: Window) -> list[Bucket]:
+    """Where the factors are that can play this role next to the window."""
+    if role.doubled:
+        return [table.buckets[role.head, DOUBLED]]
+    choices = product(*[_shared(table, window, spots) for spots in role.links])
+    keys = dict.fromkeys([(role.head, *sorted(set(names))) for names in choices])
+    return [table.buckets[key] for key in keys]
+
+
+def _shared(table: Table, window: Window, spots: Sequence[Spot]) -> list[Atom]:
+    """The names that can stand in all these spots. A factor with a symmetry can bring several to one slot."""
+    shared: list[Atom] | None = None
+    for k, slot in spots:
+        factor = table.factors[window[k]]
+        names = [factor[position] for position in table.normaliser.layout(factor).reach[slot]]
+        shared = names if shared is None else [name for name in names if name in shared]
+    return shared or []
+
+
+class Probe(NamedTuple):
+    """One place to look for a rule on a given factor."""
+
+    bucket: Bucket | None
+    """Where a second factor must come from, if the rule needs one."""
+    own: int
+    """1 if the given factor is in the bucket itself, so that finding it there means nothing."""
+    lead: Lead
 
 
 class Search(dict[int, list[Probe]]):
@@ -185,44 +150,64 @@ class Search(dict[int, list[Probe]]):
 
     def __init__(self, table: Table, rules: Sequence[Rule]) -> None:
         super().__init__()
-        plans = table.planner.plans(rules)
-        self._walkers = {head: [Walker(plan, table) for plan in group] for head, group in plans.items()}
-        self._table = table
-        closed = [h for h, walkers in self._walkers.items() if any(w.others not in ("", "any") for w in walkers)]
-        self.watched = [table.buckets[head,] for head in closed if table.planner.binds(head)]
+        self._table, self._plans = table, table.planner.plans(rules)
+        closed = [head for head, plans in self._plans.items() if any(plan.route.closed for plan in plans)]
+        self._watched = [table.buckets[head,] for head in closed if binds(head, table.planner.signature)]
         """Factors at which a rule may come to apply because another factor has gone."""
 
     def __missing__(self, number: int) -> list[Probe]:
         probes: list[Probe] = []
-        for walker in self._walkers.get(self._table.heads[number], ()):
-            found = walker.visit((number,))
-            if type(found) is list:
-                probes += [(bucket, int(number in bucket), walker) for bucket in found]
-            elif found is not None:
-                probes.append((None, 0, found))
-                if found is not walker:
-                    break
+        for lead in self._leads(number):
+            if isinstance(lead, Partial):
+                probes += [Probe(bucket, int(number in bucket), lead) for bucket in lead.buckets]
+                continue
+            probes.append(Probe(None, 0, lead))
+            if isinstance(lead, Application):
+                break  # It always applies, so no later rule gets its turn.
         self[number] = probes
         return probes
 
+    def _leads(self, number: int) -> Iterator[Lead]:
+        for plan in self._plans.get(self._table.heads[number], ()):
+            lead = _lead(self._table, plan, (number,))
+            if lead is not None:
+                yield lead
+
     def first(self, number: int, term: Term) -> Application | None:
-        for bucket, least, found in self[number]:
+        """The first application in the term that involves this factor."""
+        for bucket, own, lead in self[number]:
             if bucket is None:
-                application = found if type(found) is Application else found.close((number,), term)
-            elif len(near := bucket & term) > least:
-                application = found.among((number,), near, term)
+                application = lead.first(term)
+            elif len(near := bucket & term) > own:
+                application = lead.among(near, term)  # type: ignore[union-attr]
             else:
                 continue
             if application:
                 return application
         return None
 
+    def next(self, agenda: deque[int], term: Term) -> Application | None:
+        """Take factors off the agenda until one is part of an application. None says that no rule applies."""
+        application = self._work_off(agenda, term)
+        if application is None and self._watched:
+            for bucket in self._watched:
+                agenda.extend(sorted(bucket & term))
+            return self._work_off(agenda, term)
+        return application
+
+    def _work_off(self, agenda: deque[int], term: Term) -> Application | None:
+        while agenda:
+            number = agenda.popleft()
+            if number in term and self[number] and (application := self.first(number, term)):
+                return application
+        return None
+
     def branches(self, number: int) -> bool:
         """Whether a rule on this factor alone makes several terms. Work that they would share is best done first."""
-        probes = self[number]
-        return bool(probes) and type(probes[-1][2]) is Application and len(probes[-1][2].outcomes) > 1
+        return any(isinstance(lead, Application) and len(lead.outcomes) > 1 for _, _, lead in self[number])
 
     def every(self, term: Term) -> Iterator[Application]:
+        """All applications in the term."""
         for number in sorted(term, key=self._table.factors.__getitem__):
-            for walker in self._walkers.get(self._table.heads[number], ()):
-                yield from walker.every((number,), term)
+            for lead in self._leads(number):
+                yield from lead.every(term)

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
+from .application import Application
 from .rewriter import Event
 from .rule import Rule
-from .search import Application
 from .table import Outcome, Table
 from .terms import CACHED, Atom, Factor
 
@@ -49,7 +49,8 @@ class Change:
         """The values of the rule's variables."""
         if isinstance(self._binding, dict):
             return self._binding
-        return self._binding.template.binding(self._binding.atoms) if self._binding.template else {}
+        match = self._binding.match
+        return match.template.binding(match.atoms) if match else {}
 
     @binding.setter
     def binding(self, values: dict[str, Any]) -> None:
@@ -81,36 +82,36 @@ class Step(NamedTuple):
     name: str = ""
 
 
+_Made = tuple[Application | int, ...]
+"""An application, and the factors that its `rest` stood for."""
+
+
 def steps(events: Iterable[Event], table: Table) -> Iterator[Step]:
     """The events of the rewriting loop, spelt out."""
-    changes: dict[Any, Change] = {}
-    factors, make = table.factors, tuple.__new__
-    for kind, term, application, rest, signs, first in events:
-        if kind == "rule" or kind == "cite" or kind == "rename" or kind == "start":
-            key = (application, *rest) if rest else application
+    changes: dict[_Made, Change] = {}
+    for kind, term, into, application, signs, factors, stage in events:
+        if application:
+            key: _Made = (application, *factors)
             change = changes.get(key)
             if change is None:
                 if len(changes) > CACHED:
                     changes.clear()
-                change = changes[key] = _change(table, application, rest)
-            yield make(Step, (kind, term, change, signs, range(first, first + len(signs)), ""))
+                change = changes[key] = _change(table, application, factors)
+            yield Step(kind, term, change, signs, range(into, into + len(signs)))
         elif kind == "stage":
-            yield Step(kind, term, name=application.name)
-        elif kind == "lemma" or kind == "factor":
-            window = rest or application.window
-            yield Step(kind, term, Change(tuple([factors[n] for n in window]), []), (), (first,))
+            yield Step(kind, term, name=stage)
         else:
-            yield make(Step, (kind, term, None, (), (first,), ""))
+            change = Change(tuple([table.factors[n] for n in factors]), []) if factors else None
+            yield Step(kind, term, change, (), (into,))
 
 
 def _change(table: Table, application: Application, rest: Sequence[int]) -> Change:
     factors = table.factors
-    moved = [application.renaming[n] for n in rest] if application.renaming is not None else []
-    flipped = sum([n < 0 for n in moved]) % 2
+    moved, sign = application.renaming.of_all(rest) if application.renaming is not None else ([], 1)
 
     def summand(outcome: Outcome) -> Summand:
-        scalars = [(-number, product) for number, product in outcome.scalars] if flipped else outcome.scalars
-        return Summand(scalars, tuple([factors[abs(n)] for n in (*outcome.factors, *moved)]), outcome.sign)
+        scalars = [(-number, product) for number, product in outcome.scalars] if sign < 0 else outcome.scalars
+        return Summand(scalars, tuple([factors[n] for n in (*outcome.factors, *moved)]), outcome.sign)
 
-    after = [] if 0 in moved else [summand(outcome) for outcome in application.outcomes]
+    after = [summand(outcome) for outcome in application.outcomes] if sign else []
     return Change(tuple([factors[n] for n in (*application.window, *rest)]), after, application)

@@ -12,12 +12,13 @@ from flint import fmpq
 from .errors import LimitError
 from .plans import Planner
 from .ring import Coefficient, Ring
+from .template import Written
 from .terms import ONE, VECTOR, Atom, Factor, head_of
 
 Term = set[int]
 DOUBLED = "="
 """In place of a name: the bucket of the scalars that hold one atom twice."""
-_LONGEST_FACTOR = 2000
+LONGEST_FACTOR = 2000
 
 
 class Overgrown(LimitError):
@@ -48,7 +49,7 @@ class Table:
         """The factors with a head and up to two names, in sorted order."""
         self.odd: set[int] = set()
         self.dummied: set[int] = set()
-        self.original: dict[int, int] = {}
+        self._original: dict[int, int] = {}
         """A set holds each number once, so a second copy of a factor has a number of its own. This undoes that."""
         self._twins: dict[int, int] = {}
         self._numbers: dict[Factor, int] = {}
@@ -62,7 +63,7 @@ class Table:
     def twin(self, number: int) -> int:
         if number not in self._twins:
             self._twins[number] = twin = self._enter(self.factors[number])
-            self.original[twin] = self.original.get(number, number)
+            self._original[twin] = self._original.get(number, number)
         return self._twins[number]
 
     def insert(self, term: Term, numbers: Iterable[int]) -> list[int]:
@@ -75,9 +76,20 @@ class Table:
             added.append(number)
         return added
 
+    def key(self, term: Term) -> tuple[int, ...]:
+        """The sorted numbers of a term, which are the same for equal terms whichever twins they hold."""
+        if self._original and not self._original.keys().isdisjoint(term):
+            return tuple(sorted(self.insert(set(), [self._original.get(number, number) for number in term])))
+        return tuple(sorted(term))
+
+    def around(self, window: Iterable[int]) -> list[set[int]]:
+        """For each name that the window binds, the factors that hold it."""
+        factors = [self.factors[number] for number in window]
+        return [self.at[factor[k]] for factor in factors for k in self.normaliser.layout(factor).bound]
+
     def _enter(self, factor: Factor) -> int:
-        if sum(map(len, factor)) > _LONGEST_FACTOR:
-            cause = f"a factor {head_of(factor)} is past the limit of {_LONGEST_FACTOR} characters"
+        if sum(map(len, factor)) > LONGEST_FACTOR:
+            cause = f"a factor {head_of(factor)} is past the limit of {LONGEST_FACTOR} characters"
             raise Overgrown(cause, hint="Use fewer or shorter names.")
         number, layout = len(self.factors), self.normaliser.layout(factor)
         atoms, head, buckets = factor[1:], layout.head, self.buckets
@@ -112,7 +124,7 @@ class Table:
             self._normal[factor] = found
         return found
 
-    def outcomes(self, products: Iterable[tuple[fmpq, int, Sequence[Factor]]]) -> list[Outcome]:
+    def outcomes(self, products: Iterable[Written]) -> list[Outcome]:
         """Bring each factor to its canonical form and scalars into coefficients, and add up equal products."""
         merged: dict[tuple[tuple[int, ...], int], list[Any]] = {}
         for number, sign, factors in products:
@@ -137,7 +149,7 @@ class Table:
 
     def renaming(self, pair: tuple[Atom, ...]) -> Renaming:
         if pair not in self._renamings:
-            self._renamings[pair] = Renaming(self, dict([pair]) if pair else {})  # type: ignore[list-item]
+            self._renamings[pair] = Renaming(self, {pair[0]: pair[1]} if pair else {})
         return self._renamings[pair]
 
 
@@ -153,3 +165,13 @@ class Renaming(dict[int, int]):
         sign, form = table.normaliser.canonical(tuple([self.names.get(atom, atom) for atom in table.factors[number]]))
         self[number] = renamed = int(sign.numerator) * table.number(form) if sign else 0
         return renamed
+
+    def of_all(self, numbers: Iterable[int]) -> tuple[list[int], int]:
+        """The renamed factors, and the sign of their product."""
+        renamed = list(map(self.__getitem__, numbers))
+        if not renamed or min(renamed) > 0:
+            return renamed, 1
+        if 0 in renamed:
+            return [], 0
+        flips = sum([number < 0 for number in renamed])
+        return list(map(abs, renamed)), -1 if flips % 2 else 1

@@ -10,114 +10,173 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from operator import itemgetter
-from typing import Any
+from typing import NamedTuple
 
 from flint import fmpq
 
 from . import vectors
-from .rule import PREDICATES, Rule, fill
+from .rule import PREDICATES, Binding, Rule, fill
 from .signature import Signature
 from .terms import CACHED, VECTOR, Atom, Factor, Node, flatten, rational, vector_atom, vector_of
 
-Atoms = tuple[str, ...]
-Getter = Callable[[Atoms], Any]
+Atoms = tuple[Atom, ...]
+Picker = Callable[[Atoms], Atoms]
+Value = Atom | Node | tuple["Value", ...]
+"""What a variable can stand for."""
+Ratio = tuple[int, int]
+"""A fraction in a form that hashes fast."""
+
+
+class Test(NamedTuple):
+    """A condition with its arguments."""
+
+    predicate: str
+    values: Atoms
+
+
+class Fit(NamedTuple):
+    """One of MatchPy's matches on a generic window."""
+
+    sign: int
+    """From the symmetries that brought the factors into the form that matched."""
+    binding: Binding
+    tests: tuple[Test, ...]
+    """Those that only the real atoms can decide."""
+
+
+class Written(NamedTuple):
+    """One product of a right side, before its factors are brought to canonical form."""
+
+    number: fmpq
+    sign: int
+    """From exchanging odd operators within the rule."""
+    factors: Sequence[Factor]
+
+
+class _Recipe(NamedTuple):
+    """A `Written` product, with a picker in place of each factor."""
+
+    number: fmpq
+    sign: int
+    factors: list[Picker]
+
+
+def placeholder(tag: str, position: int) -> Atom:
+    return f"{tag}#{position}"
+
+
+def _position(atom: Atom) -> int | None:
+    """The position that a placeholder stands for. None for any other atom."""
+    return int(atom[2:]) if atom[1:2] == "#" and atom[2:].isdigit() else None
+
+
+class _Registers:
+    """Turns tuples of generic atoms into real ones.
+
+    `load` extends a window's atoms by the constants and the sums of vectors that the tuples hold. Then each tuple
+    is a choice of positions, which its picker makes in one call to C.
+    """
+
+    def __init__(self, size: int, generic: Sequence[Atoms]) -> None:
+        wanted = dict.fromkeys(atom for atoms in generic for atom in atoms)
+        sums = [atom for atom in wanted if atom[0] == VECTOR and "#" in atom and _position(atom) is None]
+        wanted |= {VECTOR + name: None for atom in sums for name, _ in vector_of(atom)}
+        self._constants = tuple(atom for atom in wanted if _position(atom) is None and atom not in sums)
+        self._positions = {atom: k for atom in wanted if (k := _position(atom)) is not None}
+        self._positions |= {atom: k for k, atom in enumerate([*self._constants, *sums], size)}
+        self._sums = [self._sum(atom) for atom in sums]
+
+    def _sum(self, atom: Atom) -> tuple[tuple[Ratio, ...], Picker]:
+        vector = vector_of(atom)
+        return tuple(c.as_integer_ratio() for _, c in vector), self.picker([VECTOR + name for name, _ in vector])
+
+    def picker(self, generic: Sequence[Atom]) -> Picker:
+        positions = [self._positions[atom] for atom in generic]
+        if len(positions) > 1:
+            return itemgetter(*positions)
+        return lambda atoms: tuple([atoms[k] for k in positions])  # Here itemgetter would not give a tuple.
+
+    def load(self, atoms: Atoms) -> Atoms:
+        atoms += self._constants
+        if self._sums:
+            atoms += tuple([_combined(coefficients, pick(atoms)) for coefficients, pick in self._sums])
+        return atoms
 
 
 @lru_cache(CACHED)
-def _combined(coefficients: tuple[tuple[int, int], ...], atoms: Atoms) -> Atom:
+def _combined(coefficients: tuple[Ratio, ...], atoms: Atoms) -> Atom:
     scales = (n if d == 1 else Fraction(n, d) for n, d in coefficients)
     return vector_atom(vectors.combine(zip(scales, map(vector_of, atoms), strict=True)))
 
 
-def _is_placeholder(atom: Atom) -> bool:
-    return atom[1:2] == "#" and atom[2:].isdigit()
-
-
-def _picker(positions: Sequence[int]) -> Getter:
-    return itemgetter(*positions) if len(positions) > 1 else lambda atoms: tuple([atoms[k] for k in positions])
-
-
-class _Registers:
-    """The atoms of a window, followed by the constants and the computed vectors that some generic tuples need."""
-
-    def __init__(self, size: int, generic: Sequence[Atoms]) -> None:
-        wanted = dict.fromkeys(atom for atoms in generic for atom in atoms)
-        place = {atom: int(atom[2:]) for atom in wanted if _is_placeholder(atom)}
-        computed = [atom for atom in wanted if atom not in place and atom[0] == VECTOR and "#" in atom]
-        parts = [VECTOR + name for atom in computed for name, _ in vector_of(atom)]
-        place |= {atom: int(atom[2:]) for atom in parts if atom[1] == "#"}
-        self._constants = tuple(dict.fromkeys(a for a in [*wanted, *parts] if a not in place and a not in computed))
-        place |= {atom: size + k for k, atom in enumerate([*self._constants, *computed])}
-        self._computed = [
-            (tuple(c.as_integer_ratio() for _, c in vector), _picker([place[VECTOR + name] for name, _ in vector]))
-            for vector in map(vector_of, computed)
-        ]
-        self.getters = [_picker([place[atom] for atom in atoms]) for atoms in generic]
-
-    def load(self, atoms: Atoms) -> Atoms:
-        atoms += self._constants
-        if self._computed:
-            atoms += tuple([_combined(coefficients, pick(atoms)) for coefficients, pick in self._computed])
-        return atoms
-
-
 class Template:
-    def __init__(
-        self,
-        rule: Rule,
-        order: Sequence[int],
-        sign: int,
-        binding: dict[str, Any],
-        tests: Sequence[tuple[str, Atoms]],
-        size: int,
-        signature: Signature,
-    ) -> None:
+    """Its methods take the atoms of a real window, followed by the fresh names where those are needed."""
+
+    def __init__(self, rule: Rule, order: Sequence[int], fit: Fit, size: int, signature: Signature) -> None:
         self.rule, self.order = rule, order
         """For each factor of the pattern, its position in the window."""
-        self._sign, self._size, self._signature = sign, size + len(rule.fresh), signature
-        self._binding = binding | {n: f"{rule.variables[n].tags}#{size + k}" for k, n in enumerate(rule.fresh)}
-        self._tested = _Registers(size, [atoms for _, atoms in tests])
-        self._tests = [(PREDICATES[name], get) for (name, _), get in zip(tests, self._tested.getters, strict=True)]
-        plain = [atoms for name, atoms in tests if name == "equal" and all(map(_is_placeholder, atoms))]
-        self._equal = [int(atom[2:]) for atom in plain[0][:2]] if plain and len(plain[0]) > 1 else None
-        """Two positions of the window that a test wants equal. Most matches fail on this, so it is looked at first."""
+        self._sign, self._size, self._signature = fit.sign, size + len(rule.fresh), signature
+        fresh = {name: placeholder(rule.variables[name].tags, k) for k, name in enumerate(rule.fresh, size)}
+        self._binding = {**fit.binding, **fresh}
+        self._tested = _Registers(size, [test.values for test in fit.tests])
+        self._tests = [(PREDICATES[predicate], self._tested.picker(values)) for predicate, values in fit.tests]
+        self._equal = _equal_positions(fit.tests)
+        """Most matches fail on this, so it is looked at first."""
 
     def holds(self, atoms: Atoms) -> bool:
         if self._equal and atoms[self._equal[0]] != atoms[self._equal[1]]:
             return False
         if self._tests:
             atoms = self._tested.load(atoms)
-            for predicate, get in self._tests:
-                if not predicate(*get(atoms)):
+            for predicate, pick in self._tests:
+                if not predicate(*pick(atoms)):
                     return False
         return True
 
+    def right(self, atoms: Atoms) -> list[Written]:
+        """The products of the right side."""
+        registers, recipes = self._right
+        atoms = registers.load(atoms)
+        return [Written(number, sign, [pick(atoms) for pick in factors]) for number, sign, factors in recipes]
+
     @cached_property
-    def _right(self) -> tuple[_Registers, list[tuple[fmpq, int, list[Getter]]]]:
+    def _right(self) -> tuple[_Registers, list[_Recipe]]:
         products = self.rule.right(self._binding, self._signature)
         registers = _Registers(self._size, [flatten(node) for _, _, nodes in products for node in nodes])
-        getters = iter(registers.getters)
-        return registers, [(rational(self._sign * n), sign, [next(getters) for _ in ns]) for n, sign, ns in products]
-
-    def right(self, atoms: Atoms) -> list[tuple[fmpq, int, list[Factor]]]:
-        """The products of the right side. The atoms are the window's, then the fresh names."""
-        registers, products = self._right
-        atoms = registers.load(atoms)
-        return [(number, sign, [get(atoms) for get in getters]) for number, sign, getters in products]
-
-    @cached_property
-    def _substitution(self) -> _Registers:
-        return _Registers(self._size, [fill(self.rule.substitution or (), self._binding)])
+        return registers, [
+            _Recipe(rational(self._sign * number), sign, [registers.picker(flatten(node)) for node in nodes])
+            for number, sign, nodes in products
+        ]
 
     def substitution(self, atoms: Atoms) -> Atoms:
-        """The old name and the new one, or nothing."""
-        pair: Atoms = self._substitution.getters[0](self._substitution.load(atoms))
-        return pair
+        """The old name and the new one in `rest[old := new]`, or nothing."""
+        return tuple([_instance_of_atom(atom, atoms) for atom in self._substitution])
 
-    def binding(self, atoms: Atoms) -> dict[str, Any]:
-        def put(value: Any) -> Any:
-            if isinstance(value, str):
-                return atoms[int(value[2:])] if value[1] == "#" else value
-            return Node(value.head, put(value.args)) if isinstance(value, Node) else tuple([put(v) for v in value])
+    @cached_property
+    def _substitution(self) -> Atoms:
+        return tuple(fill(self.rule.substitution or (), self._binding))
 
-        return {name: put(value) for name, value in self._binding.items()}
+    def binding(self, atoms: Atoms) -> dict[str, Value]:
+        """The values of the rule's variables."""
+        return {name: _instance(value, atoms) for name, value in self._binding.items()}
+
+
+def _equal_positions(tests: Sequence[Test]) -> tuple[int, int] | None:
+    """Two positions of the window whose atoms one of the tests wants to be equal."""
+    for predicate, values in tests:
+        match predicate, list(map(_position, values)):
+            case "equal", [int(first), int(second)]:
+                return first, second
+    return None
+
+
+def _instance_of_atom(atom: Atom, atoms: Atoms) -> Atom:
+    return atoms[int(atom[2:])] if atom[1] == "#" else atom
+
+
+def _instance(value: Value, atoms: Atoms) -> Value:
+    if isinstance(value, str):
+        return _instance_of_atom(value, atoms)
+    if isinstance(value, Node):
+        return Node(value.head, tuple([_instance(arg, atoms) for arg in value.args]))
+    return tuple([_instance(item, atoms) for item in value])

@@ -26,14 +26,11 @@ def part_text(derivation: Derivation) -> str:
 
 def finish_from(parts: Iterable[str], run: Run) -> None:
     """Finish a run that has not begun, from all its parts."""
-    derivation, table = run.derivation, run.derivation.table
+    derivation = run.derivation
     for part in parts:
         assumed, terms = json.loads(part)
         derivation.rewriter.assumed.update(assumed)
         for factors, monomials in terms:
-            key = tuple(sorted(table.insert(set(), [table.number(tuple(factor)) for factor in factors])))
-            entry = derivation.sum.setdefault(key, [derivation.rewriter.new_term(), 0])
-            entry[1] += derivation.ring.context.from_dict({tuple(powers): fmpq(n) for powers, n in monomials})
-            if not entry[1]:
-                del derivation.sum[key]
+            coefficient = derivation.ring.context.from_dict({tuple(powers): fmpq(n) for powers, n in monomials})
+            derivation.add(map(tuple, factors), coefficient)
     deque(run.ending(), maxlen=0)

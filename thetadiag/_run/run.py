@@ -103,12 +103,13 @@ class Run:
         self.problem.limits.enforce("terms", sum(map(len, derivation.terms().values())), "the size of the result")
         if derivation.sum and self.result().vanishes():
             derivation.sum.clear()
-            yield "vanish", 0, None, (), (), 0
+            yield Event("vanish")
 
     def steps(self) -> Iterator[Step]:
         return steps(self.events(), self.derivation.table)
 
     def finish(self) -> Finding:
+        self.derivation.rewriter.recording = False
         with paused_collector():
             deque(self.events(), maxlen=0)
         return self.result()
