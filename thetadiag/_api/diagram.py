@@ -6,12 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from thetadiag._diagram import describe, read, routing
+from thetadiag._diagram import describe, routing
+from thetadiag._run.reading import notes_on, read_diagram
 from thetadiag._run.run import Form, Problem, Run
 from thetadiag._support.arguments import require
 from thetadiag._support.limits import Limits
 from thetadiag._support.text import clean, load
-from thetadiag._theory.catalogue import theory_with
 from thetadiag_rewrite.errors import InputError, Source, nearest
 
 from .result import Result
@@ -64,7 +64,7 @@ class Diagram:
         require(text, str, "the text of a diagram", "Diagram.read takes a path.")
         self.name, self.theory, self._limits = name, given_theory(theory), limits or Limits()
         self._source = clean(text, name, self._limits)
-        self._graph = read(self._source, self.theory._catalogue.elements, self._limits, conserve, theory_with)
+        self._graph = read_diagram(self._source, self.theory._catalogue, self._limits, conserve)
 
     @classmethod
     def read(
@@ -89,6 +89,11 @@ class Diagram:
     def routing(self) -> list[str]:
         """The lines whose momenta the text left out, with the momenta that they were given."""
         return routing(self._graph)
+
+    @property
+    def notes(self) -> list[str]:
+        """What might mislead a reader of its result, such as a symbol that has the name of a momentum."""
+        return notes_on(self._graph, self.theory._catalogue)
 
     def evaluate(self, *, form: Form = "expanded", check: bool = False) -> Result:
         """Z, by rewriting. With `form="traces"` its traces and chains stay as they are.

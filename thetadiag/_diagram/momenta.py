@@ -17,10 +17,14 @@ _OUTSIDE = ""
 
 
 def route(
-    lines: Sequence[DraftLine], vertices: Mapping[str, DraftVertex], limits: Limits, conserve: bool
+    lines: Sequence[DraftLine],
+    vertices: Mapping[str, DraftVertex],
+    limits: Limits,
+    conserve: bool,
+    avoided: frozenset[str],
 ) -> tuple[list[Vector], bool]:
-    """The momentum of each line, and whether it is conserved at every vertex."""
-    taken = _names(lines, limits) | {label for line in lines for label in (line.start, line.end)}
+    """The momentum of each line, and whether it is conserved at every vertex. No new name is an `avoided` one."""
+    taken = _names(lines, limits) | avoided | {label for line in lines for label in (line.start, line.end)}
     nodes = [[label if label in vertices else _OUTSIDE for label in (line.start, line.end)] for line in lines]
 
     # The open lines of a spanning forest follow from conservation. Inner lines and late lines go into it first.

@@ -7,12 +7,15 @@ from collections.abc import Callable, Mapping
 from thetadiag._support.limits import Limits
 from thetadiag_rewrite.errors import InputError, Place, Source, nearest
 
+from .declared import Declared, refuse_fixed_loop_momenta, refuse_spinors_as_labels
 from .draft import DraftLine, DraftVertex
 from .legs import attach
 from .model import Elements, Graph, Line, LineKind, Vertex, VertexKind
 from .momenta import route
 from .notebook import assign_momentum, imply_lines
 from .syntax import Assignment, Element, parse
+
+_NOTHING_DECLARED = Declared()
 
 
 def read(
@@ -21,6 +24,7 @@ def read(
     limits: Limits,
     conserve: bool = True,
     elsewhere: Callable[[str], str | None] | None = None,
+    declared: Declared = _NOTHING_DECLARED,
 ) -> Graph:
     """Parse, check and route the diagram in a clean text.
 
@@ -50,13 +54,15 @@ def read(
 
     lines = [_oriented(line, vertices) for line in lines]
     _check_ends(lines, vertices)
+    refuse_spinors_as_labels(lines, declared)
     lines = imply_lines(lines, vertices, elements)
     limits.enforce("elements", len(lines) + len(vertices), f"{source.name}: the number of elements")
     for item in items:
         if isinstance(item, Assignment):
             assign_momentum(item, source, lines)
     attached = tuple(Vertex(v.kind, v.label, attach(v, lines)) for v in vertices.values())
-    momenta, conserved = route(lines, vertices, limits, conserve)
+    momenta, conserved = route(lines, vertices, limits, conserve, declared.names)
+    refuse_fixed_loop_momenta(lines, momenta, declared)
     routed = (Line(x.kind, x.start, x.end, p, x.momentum is None) for x, p in zip(lines, momenta, strict=True))
     return Graph(tuple(routed), attached, conserved)
 

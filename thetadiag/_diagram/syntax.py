@@ -16,11 +16,12 @@ from thetadiag._support.text import uncommented
 from thetadiag_rewrite.errors import InputError, LimitError, Place, Source
 from thetadiag_rewrite.vectors import Vector
 
+from .spelling import CALL, minus, respelt
+
 DIGITS = 30
 """The most digits in the numerator or denominator of a coefficient."""
 _LONGEST_NAME = 100
 _SYMBOLS_PER_ELEMENT = 250
-_CALL = "SuperdiagramComputation"
 _LINEAR = "A momentum is a sum of names with rational coefficients, such as 2k-q/2."
 
 # A name before "[" is a HEAD, which is how `$p[1][2] = k` ends without a semicolon.
@@ -41,7 +42,7 @@ group: "(" sum ")"
 name: NAME
 number: NUMBER
 
-_CALL.3: /{_CALL}\b/
+_CALL.3: /{CALL}\b/
 HEAD.2: /[^\W\d_]\w*(?=\s*\[)/
 NAME: /[^\W\d_]\w*/
 NUMBER.2: /[0-9]*\.[0-9]+|[0-9]+/
@@ -65,7 +66,7 @@ class Argument(NamedTuple):
     def label(self, source: Source) -> str:
         if self.word is None:
             raise InputError("a label is needed here: a whole number or a name", Place(source, self.offset))
-        return self.word
+        return minus(self.word[1:]) if self.word[0] == "-" else self.word
 
     def momentum(self, source: Source) -> Vector:
         if "" in self.terms:
@@ -133,6 +134,9 @@ class _Builder(Transformer[Token, Any]):
     def product(self, parts: list[Token | Argument]) -> Argument:
         if len(parts) == 1 and isinstance(parts[0], Argument):
             return parts[0]
+        first, last = parts[0], parts[-1]
+        if len(parts) == 2 and first == "-" and isinstance(last, Argument) and (last.word or "").isdecimal():
+            return Argument(_offset(first), {"": -last.terms[""]}, f"-{last.word}") if last.terms else last
         scale, vector, dividing = Fraction(1), None, False
         for part in parts:
             if isinstance(part, Token):
@@ -180,6 +184,8 @@ def _parser() -> Lark:
 def parse(source: Source, limits: Limits) -> list[Element | Assignment]:
     """The elements and `$p` assignments of a clean text, in order."""
     text = uncommented(source)
+    _refuse_endless(source, text, limits)
+    text = respelt(source, text)
     _survey(source, text, limits)
     try:
         items: Any = _parser().parse(text)
@@ -190,15 +196,30 @@ def parse(source: Source, limits: Limits) -> list[Element | Assignment]:
         raise _bad_character(Place(source, error.pos_in_stream or 0)) from None
     except UnexpectedToken as error:
         raise _bad_token(source, text, error.token) from None
+    _refuse_merged_labels(source, items)
     return list(items)
 
 
+def _refuse_merged_labels(source: Source, items: list[Element | Assignment]) -> None:
+    """The label -1 goes by the name m1, so a diagram cannot have both. A last argument may be a momentum m1."""
+    labels: dict[str, Argument] = {}
+    for item in items:
+        written = item.arguments if isinstance(item, Element) else [item.start, item.end]
+        for argument in written[:2] if len(written) == 3 else written:
+            if argument.word and (first := labels.setdefault(argument.label(source), argument)).word != argument.word:
+                cause = f"the labels {first.word} and {argument.word} would both be called {argument.label(source)}"
+                raise InputError(cause, Place(source, argument.offset), "Rename one of them.")
+
+
 def _survey(source: Source, text: str, limits: Limits) -> None:
-    """Refuse a text with two diagrams, or one that is too long, before the work of parsing it."""
-    for second in islice(re.finditer(rf"\b{_CALL}\b", text), 1, None):
-        raise InputError(f"a second {_CALL} starts here", Place(source, second.start()), "Keep one diagram in a file.")
-    for count, head in enumerate(re.finditer(rf"(?<![\w$])(?!{_CALL}\b)\w++\s*+\[", text), 1):
+    """Refuse a text with two diagrams, or with too many elements, before the work of parsing it."""
+    for second in islice(re.finditer(rf"\b{CALL}\b", text), 1, None):
+        raise InputError(f"a second {CALL} starts here", Place(source, second.start()), "Keep one diagram in a file.")
+    for count, head in enumerate(re.finditer(rf"(?<![\w$])(?!{CALL}\b)\w++\s*+\[", text), 1):
         limits.enforce("elements", count, "the number of elements", Place(source, head.start()))
+
+
+def _refuse_endless(source: Source, text: str, limits: Limits) -> None:
     most = _SYMBOLS_PER_ELEMENT * limits.elements
     for symbol in islice(re.finditer(r"[0-9]+|\w+|\S", text), min(most, len(text)), None):
         cause = f"the number of names, numbers and signs is past the limit of {most}"
@@ -235,9 +256,10 @@ def _bad_token(source: Source, text: str, token: Token) -> InputError:
         return InputError("the text ends too early", place)
     hint = "An element is written like Name[1,2,k-q], with square brackets. A comment starts with #."
     if token == "{" and before.endswith("["):
-        hint = f"Only {_CALL}[...] takes a list."
+        hint = f"Only {CALL}[...] takes a list."
     elif token.type == "HEAD" and opened:
-        hint = f'Is the "{text[opened[-1]]}" at {Place(source, opened[-1])} closed? A momentum is named p1, not p[1].'
+        hint = f'Is the "{text[opened[-1]]}" at {Place(source, opened[-1])} closed?'
+        hint += " An index is a number or a name, as in p[1]."
     elif token.type == "P":
         hint = "$p[i][j] can only be given a value, as in $p[6][5] = s-r;"
     elif token in (")", "]", "}") and not opened:
