@@ -1,0 +1,67 @@
+"""Tensors as factors of the engine, and back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count
+
+from thetadiag_rewrite.signature import Signature
+from thetadiag_rewrite.terms import Factor, Node, nest
+
+from .rulebook import sort_of
+from .tensors import ADJOINT, TRACE, Kinds, Tensor, open_indices, slots_of
+
+
+def nodes_of(product: Sequence[Tensor], kinds: Kinds, signature: Signature) -> list[Node]:
+    opened = open_indices(product, kinds)
+    nodes = []
+    for tensor in product:
+        atoms = [
+            signature.sorts["open" if slot == ADJOINT and index in opened else sort_of(slot)][0] + index
+            for index, slot in zip(tensor.indices, slots_of(tensor, kinds), strict=True)
+        ]
+        if tensor.head in ("T", "deltaR"):
+            *generators, upper, lower = atoms
+            nodes.append(Node("T", (upper, tuple(generators), lower)))
+        else:
+            nodes.append(Node(tensor.head, (tuple(atoms),) if tensor.head == TRACE else tuple(atoms)))
+    return nodes
+
+
+def tensors_of(factors: Sequence[Factor]) -> list[Tensor]:
+    """A string of generators becomes single ones, with summed indices between them."""
+    links = _unused(atom[1:] for factor in factors for atom in factor[1:])
+    tensors = []
+    for factor in factors:
+        head, indices = nest(factor).head, tuple([atom[1:] for atom in factor[1:]])
+        if head == "T":
+            upper, *generators, lower = indices
+            tensors += _string(upper, generators, lower, links)
+        else:
+            tensors.append(Tensor(head, indices))
+    return tensors
+
+
+def without_traces(product: Sequence[Tensor]) -> list[Tensor]:
+    """Each trace written out as generators, which is how the rules take it."""
+    links = _unused(index for tensor in product for index in tensor.indices)
+    tensors = []
+    for tensor in product:
+        if tensor.head == TRACE:
+            end = next(links)
+            tensors += _string(end, tensor.indices, end, links)
+        else:
+            tensors.append(tensor)
+    return tensors
+
+
+def _string(upper: str, generators: Sequence[str], lower: str, links: Iterator[str]) -> list[Tensor]:
+    if not generators:
+        return [Tensor("deltaR", (upper, lower))]
+    ends = [upper, *(next(links) for _ in generators[1:]), lower]
+    return [Tensor("T", (a, ends[k], ends[k + 1])) for k, a in enumerate(generators)]
+
+
+def _unused(names: Iterable[str]) -> Iterator[str]:
+    taken = set(names)
+    return (f"i{n}" for n in count(1) if f"i{n}" not in taken)

@@ -1,0 +1,35 @@
+"""The conventions of a colour factor, in words, for the foot of a result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from .rulebook import Group
+from .tensors import Tensor
+
+_MEANINGS = {
+    "deltaA": "deltaA[a,b] is δ^{ab} of adjoint indices.",
+    "deltaR": "deltaR[i,j] is δ^i_j in R.",
+    "T": "T[a,i,j] is (T^a)^i_j in R, and T[i,{a,b},j] is (T^a T^b)^i_j.",
+    "d": "d[a,b,c] is tr(T^a {T^b, T^c}) / T_R in R.",
+    "tr": "tr[a,b,…] is tr(T^a T^b …) in R.",
+    "dR4": "dR4[a,b,c,e] is tr(T^a T^b T^c T^e) in R, averaged over all orders.",
+    "dA4": "dA4[a,b,c,e] is tr(T^a T^b T^c T^e) in the adjoint, averaged over all orders.",
+}
+
+
+def notes(group: Group, products: Iterable[Sequence[Tensor]]) -> list[str]:
+    """The conventions, and the meaning of each tensor that these products hold."""
+    if group.unitary:
+        first = f"R is the fundamental of {group}, with [T^a, T^b] = i f^{{abc}} T^c and tr T^a T^b = ½ δ^{{ab}}."
+        basis = "Open indices stand in δ, f, d, strings of generators, and traces of four or more."
+    else:
+        first = (
+            "The group is simple and R irreducible, with [T^a, T^b] = i f^{abc} T^c, tr T^a T^b = TR δ^{ab}, "
+            "T^a T^a = CR and f^{axy} f^{bxy} = CA δ^{ab}. Their dimensions are dA and dR, and CR dR is written TR dA."
+        )
+        basis = "Open indices stand in δ, f, d, strings of generators, and traces averaged over their orders."
+    products = list(products)
+    heads = {tensor.head for product in products for tensor in product}
+    several = len({product for product in map(tuple, products)}) > 1
+    return [first, *[basis] * several, *(meaning for head, meaning in _MEANINGS.items() if head in heads)]
