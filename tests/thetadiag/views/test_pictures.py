@@ -8,13 +8,13 @@ import pytest
 
 import thetadiag
 from thetadiag import Diagram, InputError, Term, Theory
-from thetadiag._printing.maths import latex, width
+from thetadiag._printing.maths import latex
 from thetadiag._printing.prose import pieces
 from thetadiag._printing.typeset import factor_maths
 from thetadiag._views.derivations.blocks import Equation, Fold, Section
 from thetadiag._views.derivations.page import Composer
 from thetadiag._views.pictures.drawing import diagram_figure, term_figure
-from thetadiag._views.pictures.layout import FONT
+from thetadiag._views.pictures.labels import FONT, width
 from thetadiag._views.pictures.scene import Marker, superdiagram
 from thetadiag._views.pictures.shapes import Circle, Label, Stroke
 from thetadiag._views.pictures.theta import _Drawing, scene_of
@@ -85,7 +85,7 @@ def test_no_two_labels_of_an_example_overlap(name):
     assert sum(label.kind == "momentum" for label in labels) == len(diagram._graph.lines)
     for a, b in combinations(labels, 2):
         apart = a.centre - b.centre
-        assert abs(apart.real) > FONT * (width(a.maths) + width(b.maths)) / 2 or abs(apart.imag) > 0.8 * FONT
+        assert abs(apart.real) > (width(a.maths) + width(b.maths)) / 2 or abs(apart.imag) > 0.8 * FONT
 
 
 @pytest.mark.parametrize(
@@ -128,7 +128,7 @@ def test_dots_keep_their_places_from_step_to_step(derived):
         if isinstance(block, Equation) and block.context and block.context.after:
             steps, places = steps + 1, block.context.places
             for term in block.context.before, block.context.after:
-                figure = term_figure(scene_of(term.factors, book.signature, book.elements), places)
+                figure = term_figure(scene_of(term.factors, book.signature, book.elements), places, fixed=True)
                 for shape, held in figure.shapes if figure else ():
                     if isinstance(shape, Circle) and (dots := [f[1] for f in held if f[0].startswith("Int")]):
                         assert layouts.setdefault(places, {}).setdefault(dots[0], shape.centre) == shape.centre

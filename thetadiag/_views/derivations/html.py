@@ -165,7 +165,7 @@ class Writer:
         frame = self._frames[places]
         key = frame, tuple(term.factors)
         if key not in self._drawn:
-            figure = term_figure(scene, places)
+            figure = term_figure(scene, places, fixed=True)
             self._drawn[key] = [(self._piece(svg.element(s)), held) for s, held in (figure.shapes if figure else ())]
             self._extents[frame] += [figure.low, figure.high] if figure else []
         caption = mathml(beside) + f" <small>(odd factors in the order {mathml(order)})</small>" * bool(order)

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from thetadiag._printing.maths import latex, latex_text, width
+from thetadiag._printing.maths import latex, latex_text
 from thetadiag._printing.prose import pieces
 from thetadiag._printing.sums import size
 from thetadiag._printing.typeset import sum_maths
 from thetadiag._views.pictures.drawing import diagram_figure, term_figure
-from thetadiag._views.pictures.layout import FONT
+from thetadiag._views.pictures.labels import width
 from thetadiag._views.pictures.theta import drawn
 from thetadiag._views.pictures.tikz import STYLES, tikz_of
 
@@ -147,10 +147,10 @@ class _Writer:
         picture = rf"\thetapicture{{{tikz_of(figure)}}}"
         if order:
             caption = rf"\thetaaside{{odd factors in the order ${latex(order)}$}}"
-        if FONT * width(beside) > 45:
+        if width(beside) > 45:
             self._widest = max(self._widest, figure.size.real)
             return rf"{factor}\par\nobreak\thetafit{{{picture}}}{caption}"
-        self._widest = max(self._widest, figure.size.real + FONT * width(beside))
+        self._widest = max(self._widest, figure.size.real + width(beside))
         return rf"\thetafit{{{factor}\hspace{{.8em}}{picture}}}{caption}"
 
     def _phrase(self, phrase: Phrase) -> str:

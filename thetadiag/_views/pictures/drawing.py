@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 
 from thetadiag._diagram.model import Elements, Graph
 from thetadiag._printing import typeset
@@ -18,6 +18,7 @@ from .svg import svg_of
 from .tikz import STYLES, tikz_of
 
 _STYLES = ("svg", "tikz")
+_SCALES = (1, 1.15, 1.35, 1.6, 1.9)
 
 
 def diagram_figure(
@@ -33,12 +34,24 @@ def diagram_figure(
             label = typeset.listed(parts, [mark(","), GAP])
             link = link._replace(stretches=[stretch._replace(label=label, flow=stretch.flow and momenta)])
         scene.links[k] = link._replace(style="dotted") if k in dotted else link
-    return figure_of(scene, superdiagram_positions(scene))
+    return _roomy(scene, superdiagram_positions(scene))
 
 
-def term_figure(scene: Scene, places: Places) -> Figure | None:
-    """None if the term has nothing to draw."""
-    return figure_of(scene, places.locate(scene)) if scene.markers else None
+def term_figure(scene: Scene, places: Places, fixed: bool = False) -> Figure | None:
+    """None if the term has nothing to draw. A `fixed` picture keeps its scale, as the next step's lies over it."""
+    if not scene.markers:
+        return None
+    return (figure_of if fixed else _roomy)(scene, places.locate(scene))
+
+
+def _roomy(scene: Scene, positions: Mapping[str, complex]) -> Figure:
+    """Spread the dots until every label has room, or else take the best that was found."""
+    figures = []
+    for scale in _SCALES:
+        figures.append(figure_of(scene, {name: z * scale for name, z in positions.items()}))
+        if not figures[-1].misplaced:
+            break
+    return min(figures, key=lambda figure: figure.misplaced)
 
 
 def draw(graph: Graph, elements: Elements, name: str, style: str) -> str:

@@ -7,10 +7,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import pi, radians
 
-from thetadiag._printing.maths import width
 from thetadiag_rewrite.terms import Factor
 
-from .layout import FONT, anchors
+from .labels import width
+from .layout import anchors
 from .scene import Anchor, Link, Marker, Scene, Stretch
 from .shapes import Circle, Curve, Figure, Polygon, Shape, Stroke
 from .sheet import CELL, INK, LINE, Sheet, Spot
@@ -25,6 +25,10 @@ _ALONG = (0.5, 0.38, 0.62, 0.27, 0.73)
 
 def figure_of(scene: Scene, positions: Mapping[str, complex]) -> Figure:
     return _Drawing(scene, positions).figure()
+
+
+def _radius(marker: Marker) -> float:
+    return 5.4 if marker.ringed else {"none": 0.5, "dot": 2.8, "triangle": 5}.get(marker.shape, 4.5)
 
 
 class _Drawing:
@@ -52,8 +56,8 @@ class _Drawing:
         for z, marker, factors in self._markers:
             self._marker(z, marker, factors)
         for z, marker, factors in (held for held in self._markers if held[1].label):
-            reach = 2 if marker.shape == "none" else 7 if marker.ringed or marker.shape != "dot" else 4.5
-            reaches = [reach, reach + 3, *([reach + 12, reach + 20] if marker.shape == "vertex" else [])]
+            reach = _radius(marker) + 1.8
+            reaches = [reach, reach + 3, reach + 7, *([reach + 12, reach + 20] if marker.shape == "vertex" else [])]
             spots = [Spot(z + w * r, w, abs(w - self._outward(z)) + r) for r in reaches for w in _WAYS]
             sheet.write(marker.label, spots, factors)
         for line, middle in zip(lines, middles, strict=True):
@@ -62,7 +66,7 @@ class _Drawing:
             for tag, curve, far in zip(link.tags, (row[0], row[-1]), (False, True), strict=True):
                 steps = [(curve.length - d if far else d, d / 6) for d in (14, 20, 26, 32)]
                 if tag:
-                    sheet.write(tag, self._beside(curve, steps, 3), link.factors)
+                    sheet.write(tag, self._beside(curve, steps, 3.6), link.factors)
         return sheet.figure()
 
     def _place(self, anchor: Anchor) -> complex:
@@ -99,7 +103,7 @@ class _Drawing:
     def _courses(self, link: Link, parallel: int) -> Iterator[tuple[Curve, float]]:
         """The ways in which a link could run, each with a cost for its shape."""
         ends, count = [self._place(anchor) for anchor in anchors(link)], len(link.stretches)
-        least = max(_STRETCH * count, sum(FONT * width(stretch.label) * 0.8 for stretch in link.stretches))
+        least = max(_STRETCH * count, sum(width(stretch.label) + 4 for stretch in link.stretches))
         if len(ends) == 1:
             for way in _WAYS:
                 tip = ends[0] + way * (least + 6)
@@ -138,7 +142,7 @@ class _Drawing:
     def _arrow(self, z: complex, way: complex, factors: Sequence[Factor]) -> None:
         tips = [z + way * corner for corner in (3.4, -2.8 + 2.1j, -1.6, -2.8 - 2.1j)]
         self._sheet.draw(Polygon(tips, "arrow"), factors)
-        self._sheet.take(tips, 0)
+        self._sheet.take(tips, LINE)
 
     def _marker(self, z: complex, marker: Marker, factors: Sequence[Factor]) -> None:
         shapes: list[Shape] = [Circle(z, 5.4, "none")] * marker.ringed
@@ -155,8 +159,7 @@ class _Drawing:
                 shapes += [Stroke(Curve.between(z - arm, z + arm), "solid") for arm in (2.5 + 2.5j, 2.5 - 2.5j)]
         for shape in shapes:
             self._sheet.draw(shape, factors)
-        self._sheet.take([z, *(z + way * (4 if marker.ringed else 1) for way in _WAYS[::2])] if shapes else [], INK)
-        self._sheet.take([z + way * 4 for way in _WAYS[::4]], 0)
+        self._sheet.take([z, *(z + way * _radius(marker) for way in _WAYS[::2])], INK if shapes else 0)
 
     def _beside(self, curve: Curve, steps: Iterable[tuple[float, float]], gap: float) -> list[Spot]:
         """On either side of a curve, best on the outer side of its bend, or else of the picture."""
@@ -173,7 +176,7 @@ class _Drawing:
         if not stretch.label:
             return
         steps = [(curve.length * t, 12 * abs(t - middle)) for t in _ALONG]
-        gap = 3.4 + 1.5 * (link.style in ("wavy", "gaugino")) + 3.5 * stretch.flow
+        gap = 3.6 + 1.5 * (link.style in ("wavy", "gaugino")) + 3.5 * stretch.flow
         z, side, _ = self._sheet.write(stretch.label, self._beside(curve, steps, gap), link.factors, link)
         if stretch.flow:
             z, way = z - side * 2.4, min((curve.way(d) for d, _ in steps), key=lambda w: round(abs((w / side).real), 3))

@@ -12,15 +12,12 @@ from itertools import combinations, pairwise
 from math import cos, pi
 from random import Random
 
-from thetadiag._printing.maths import width
-
+from .labels import width
 from .scene import Anchor, Link, Marker, Scene
 
 Positions = dict[str, complex]
 Edge = tuple[int, int]
 
-FONT = 8.0
-"""The size of a label."""
 _STARTS = 60
 _BETWEEN_POINTS = 100.0
 _WITHIN_POINT = 23.0
@@ -36,9 +33,9 @@ def _unit(scene: Scene, at: Positions, least: float) -> float:
     for link in scene.links:
         ends = [at[name] for anchor in anchors(link) for name in anchor]
         if len(set(ends)) == 2:
-            labels = FONT * sum(width(stretch.label) for stretch in link.stretches) + 22 * any(link.tags)
-            due = max(due, max(labels + 12, 0.75 * least) / abs(ends[0] - ends[1]))
-    return min(due, 1.6 * least)
+            labels = sum(width(stretch.label) for stretch in link.stretches) + 22 * any(link.tags)
+            due = max(due, max(labels + 16, 0.75 * least) / abs(ends[0] - ends[1]))
+    return min(due, 1.8 * least)
 
 
 def superdiagram_positions(scene: Scene) -> Positions:
@@ -53,7 +50,7 @@ def superdiagram_positions(scene: Scene) -> Positions:
     widest = max((width(link.stretches[0].label) for link in legs), default=0)
     for name, vertex in near.items():
         way = (at[name] - at[vertex]) / abs(at[name] - at[vertex])
-        reach = max(40, 10 + FONT * widest) / unit
+        reach = max(40, 16 + widest) / unit
         level = len(near) == 2 and abs(way.real) > 0.6
         at[name] = at[vertex] + reach * (way.real / abs(way.real) if level else way)
     return {name: _rounded(z * unit) for name, z in at.items()}

@@ -76,6 +76,8 @@ class Figure(NamedTuple):
     shapes: list[tuple[Shape, Sequence[Factor]]]
     low: complex
     high: complex
+    misplaced: int = 0
+    """The labels that lie on a line or a dot, or had to move away from theirs."""
 
     @property
     def size(self) -> complex:

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from itertools import product
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count, product
 from typing import NamedTuple
 
-from thetadiag._printing.maths import Symbol, width
+from thetadiag._printing.maths import Symbol
 from thetadiag_rewrite.terms import Factor
 
-from .layout import FONT
+from .labels import half_size
 from .scene import Link
-from .shapes import Figure, Label, Shape, corners
+from .shapes import Curve, Figure, Label, Shape, Stroke, corners
 
 CELL = 3.0
-LINE, INK = 3, 6
-"""What it costs to write over a cell of a line, and over one of a dot or a label."""
+LINE, INK = 8, 16
+"""What it costs to write over a cell of a line, and over one of a dot."""
+_CLEAR_OF_LABELS, _CLEAR_OF_INK = 3.5 + 0.5j, 1.2 + 0.6j
+_FURTHER = 7.0
+"""How far a label moves out at a time, if each of its spots is taken by other labels."""
 
 Cell = tuple[int, int]
 
@@ -27,39 +30,54 @@ class Spot(NamedTuple):
     way: complex
     cost: float
 
+    def centre(self, half: complex) -> complex:
+        """Of a label of this size, which the ray from the point meets at its nearest edge or corner."""
+        way = self.way
+        corner = complex(half.real * max(-1, min(1, 2.5 * way.real)), half.imag * max(-1, min(1, 2.5 * way.imag)))
+        return self.point + corner + way * (abs(way.real) * half.real + abs(way.imag) * half.imag - (corner / way).real)
+
 
 def _cell(z: complex) -> Cell:
     return round(z.real / CELL + 0.01), round(z.imag / CELL + 0.01)
 
 
-def _cells(centre: complex, half: complex) -> list[Cell]:
+def _cells(centre: complex, half: complex) -> Iterator[Cell]:
     (left, bottom), (right, top) = _cell(centre - half), _cell(centre + half)
-    return list(product(range(left, right + 1), range(bottom, top + 1)))
+    return product(range(left, right + 1), range(bottom, top + 1))
+
+
+def _within(offset: complex, half: complex) -> bool:
+    return abs(offset.real) < half.real and abs(offset.imag) < half.imag
 
 
 class Sheet:
     def __init__(self) -> None:
         self._shapes: list[tuple[Shape, Sequence[Factor]]] = []
-        self._costs: dict[Cell, int] = {}
+        self._ink: dict[Cell, list[tuple[complex, int]]] = {}
+        """The points that have been drawn on, each with its cost."""
         self._lines: dict[Cell, list[Link]] = {}
+        self._labels: list[tuple[complex, complex]] = []
+        """The centre and half the size of each."""
         self._extent: list[complex] = []
+        self._misplaced = 0
 
     def figure(self) -> Figure:
         low, high = corners(self._extent)
-        return Figure(self._shapes, low - (3 + 3j), high + (3 + 3j))
+        return Figure(self._shapes, low - (3 + 3j), high + (3 + 3j), self._misplaced)
 
     def draw(self, shape: Shape, factors: Sequence[Factor]) -> None:
         self._shapes.append((shape, factors))
 
     def take(self, points: Sequence[complex], cost: int, line: Link | None = None) -> None:
         self._extent += points
-        for cell in set(map(_cell, points)) if cost else ():
-            self._costs[cell] = max(cost, self._costs.get(cell, 0))
-            if line:
+        for z in points if cost else ():
+            self._ink.setdefault(_cell(z), []).append((z, cost))
+        if line:
+            for cell in set(map(_cell, points)):
                 self._lines.setdefault(cell, []).append(line)
 
     def taken(self, points: Iterable[complex]) -> int:
-        return sum([_cell(z) in self._costs for z in points])
+        return sum([_cell(z) in self._ink for z in points])
 
     def foreign(self, centre: complex, half: complex, line: Link) -> int:
         """How many cells of other lines lie in a box."""
@@ -69,21 +87,39 @@ class Sheet:
     def write(
         self, maths: Sequence[Symbol], spots: list[Spot], factors: Sequence[Factor], line: Link | None = None
     ) -> Spot:
-        """The label of a line also keeps away from other lines, which it might be taken to belong to."""
-        half = complex(FONT * width(maths) / 2 + 0.5, FONT * (0.65 if any(s.sub or s.sup for s in maths) else 0.45))
-        least, best, place = float("inf"), spots[0], 0j
-        for spot in sorted(spots, key=lambda spot: round(spot.cost, 2)):
-            z, way, cost = spot
-            if cost >= least:
+        """A label never touches another. Where it must move out for that, a thin line leads back to its spot."""
+        half, spots = half_size(maths), sorted(spots, key=lambda spot: round(spot.cost, 2))
+        for further in count(0.0, _FURTHER):
+            moved = [spot._replace(point=spot.point + spot.way * further) for spot in spots]
+            if best := self._best(moved, half, line):
                 break
-            corner = complex(half.real * max(-1, min(1, 2.5 * way.real)), half.imag * max(-1, min(1, 2.5 * way.imag)))
-            centre = z + corner + way * (abs(way.real) * half.real + abs(way.imag) * half.imag - (corner / way).real)
-            cost += sum([self._costs.get(cell, 0) for cell in _cells(centre, half)])
+        centre, home = best.centre(half), best.point - best.way * further
+        if further:
+            self.draw(Stroke(Curve.between(home, best.point), "thin"), factors)
+        self._misplaced += bool(further or self._covered(centre, half))
+        self._labels.append((centre, half))
+        self._extent += [centre - half, centre + half]
+        self.draw(Label(centre, maths, "momentum" if line else "name"), factors)
+        return best._replace(point=home)
+
+    def _best(self, spots: Sequence[Spot], half: complex, line: Link | None) -> Spot | None:
+        """The label of a line also keeps away from other lines, which it might be taken to belong to."""
+        least, best = float("inf"), None
+        for spot in spots:
+            if spot.cost >= least:
+                break
+            centre = spot.centre(half)
+            if any(_within(centre - other, half + size + _CLEAR_OF_LABELS) for other, size in self._labels):
+                continue
+            cost = spot.cost + self._covered(centre, half)
             if line and cost < least:
                 cost += 0.4 * self.foreign(centre, half + (6 + 6j), line)
             if round(cost, 2) < least:
-                least, best, place = round(cost, 2), spot, centre
-        self._costs |= dict.fromkeys(_cells(place, half), INK)
-        self._extent += [place - half, place + half]
-        self.draw(Label(place, maths, "momentum" if line else "name"), factors)
+                least, best = round(cost, 2), spot
         return best
+
+    def _covered(self, centre: complex, half: complex) -> int:
+        """The cost of the lines and dots that a label would lie on."""
+        box, ink = half + _CLEAR_OF_INK, self._ink
+        inked = (ink[cell] for cell in _cells(centre, box) if cell in ink)
+        return sum(max((cost for z, cost in points if _within(z - centre, box)), default=0) for points in inked)

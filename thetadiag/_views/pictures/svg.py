@@ -8,11 +8,12 @@ from html import escape
 from thetadiag._printing.ascii import BAR
 from thetadiag._printing.maths import Symbol
 
-from .layout import FONT
+from .labels import FONT, width
 from .shapes import Circle, Curve, Figure, Label, Polygon, Shape, Stroke, decimal
 
 _ZOOM = 1.75
 """Pixels to a point."""
+_FILLED = 0.96
 _ATTRIBUTES = (
     'fill="none" stroke-width=".8" stroke-linejoin="round" text-anchor="middle" '
     f"font-size=\"{decimal(FONT * 1.08)}\" font-family=\"'Times New Roman','Liberation Serif',Times,serif\""
@@ -76,7 +77,9 @@ def element(shape: Shape) -> str:
         case Label(centre, maths, kind):
             place = f'x="{decimal(centre.real)}" y="{decimal(FONT * 0.3 - centre.imag)}"'
             pale = ' opacity=".65"' * (kind == "name")
-            return f'<text {place} fill="currentColor"{pale}>{_text(maths)}</text>'
+            # The reader's font is unknown, so the text is fitted to the room that it was given.
+            fitted = f' textLength="{decimal(_FILLED * width(maths))}" lengthAdjust="spacingAndGlyphs"'
+            return f'<text {place} fill="currentColor"{pale}{fitted * (width(maths) > FONT)}>{_text(maths)}</text>'
     raise AssertionError(shape)
 
 
