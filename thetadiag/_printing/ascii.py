@@ -6,22 +6,14 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from .greek import NAMES, ascii_name
+
 BAR, DOT = "\u0304", "\u0307"
 RAISED = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹ⁿ⁺⁻", "0123456789n+-", strict=True))
 LOWERED = dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789", strict=True))
 
 _SIGNS = {"−": "-", "–": "-", "—": "-", "·": ".", "×": "x", "±": "+-", "∫": "int ", "…": "...", "→": "->"}
 _SIGNS |= {"⟨": "<", "⟩": ">", "½": "1/2", "¼": "1/4", "⅓": "1/3", "⅙": "1/6", "’": "'", "∂": "d", BAR: "bar", DOT: "'"}
-
-
-def greek(letter: str) -> str | None:
-    """
-    >>> greek("λ"), greek("Φ"), greek("k")
-    ('lambda', 'Phi', None)
-    """
-    found = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(letter, ""))
-    name = found[2].lower().replace("lamda", "lambda") if found else ""
-    return (name if found[1] == "SMALL" else name.title()) if found else None
 
 
 class Speller:
@@ -37,7 +29,7 @@ class Speller:
 
     def _name(self, name: str) -> str:
         if not name.isascii() and name not in self._spelt:
-            spelt = "".join(c if c.isascii() else greek(c) or f"u{ord(c):04x}" for c in name)
+            spelt = ascii_name(name)
             while spelt in self._taken:
                 spelt += "x"
             self._taken.add(spelt)
@@ -54,7 +46,7 @@ class Speller:
         text = re.sub(f"[{''.join(RAISED)}]+", lambda found: "^" + "".join(map(RAISED.__getitem__, found[0])), text)
         spelt = ""
         for c in unicodedata.normalize("NFD", text):
-            if name := greek(c):
+            if name := NAMES.get(c):
                 scripted = re.search(r"[_^][\w{,']*$", spelt)
                 spelt += ("," if scripted else " ") * bool(re.search(r"[A-Za-z']$|\^\d$", spelt)) + name
             elif c.isascii() or c in _SIGNS or c in LOWERED:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Sequence
 from html import escape
 from typing import Literal, NamedTuple
 
-from .ascii import BAR, DOT, greek
+from .ascii import BAR, DOT
+from .greek import LETTERS, LIKE_LATIN
 
 
 class Symbol(NamedTuple):
@@ -23,12 +25,12 @@ Maths = list[Symbol]
 
 GAP = Symbol("", "gap")
 
-_LIKE_LATIN = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
 _COMMANDS = {
     "−": "-", "·": r"\cdot ", "×": r"\times ", "±": r"\pm ", "∫": r"\int\!", "…": r"\ldots ", "→": r"\to ",
-    "⟨": r"\langle ", "⟩": r"\rangle ", "′": r"\prime ", "∂": r"\partial ", "ε": r"\epsilon ", "\\": r"\backslash ",
-    "^": r"\wedge ", "~": r"\sim ", "<": "<", ">": ">", "|": "|",
-}  # fmt: skip
+    "⟨": r"\langle ", "⟩": r"\rangle ", "′": r"\prime ", "∂": r"\partial ", "\\": r"\backslash ",
+    "^": r"\wedge ", "~": r"\sim ", "<": "<", ">": ">", "|": "|", "√": r"\surd ",
+    "φ": r"\varphi ", "ϵ": r"\epsilon ", "ϑ": r"\vartheta ", "ϱ": r"\varrho ",
+} | LIKE_LATIN | {letter: f"\\{name} " for name, letter in LETTERS.items()}  # fmt: skip
 _IN_TEXT = {
     "\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}", "<": r"\textless{}",
     ">": r"\textgreater{}", "|": r"\textbar{}", '"': "''", "`": r"\textasciigrave{}", "–": "--", "—": "---", "’": "'",
@@ -49,6 +51,13 @@ def operator(text: str) -> Symbol:
     return Symbol(text, "operator")
 
 
+def name(text: str, accent: str = "") -> Symbol:
+    """A user's name. Digits at the end are a subscript, and `xi` is ξ."""
+    if found := re.fullmatch(r"([^\W\d_]+)(?:_?([0-9]+))?", text):
+        return Symbol(LETTERS.get(found[1], found[1]), accent=accent, sub=[number(found[2])] if found[2] else ())
+    return Symbol(text, "number" if text.isascii() and text.isdigit() else "variable", accent)
+
+
 def latex_text(text: str) -> str:
     r"""Running text that pdflatex takes without any package. A letter that it lacks is given by its code point.
 
@@ -62,23 +71,19 @@ def latex_text(text: str) -> str:
         elif c in _IN_TEXT or c.isascii():
             pieces.append(_IN_TEXT.get(c) or ("\\" + c if c in "#$%&_{}" else c if c.isprintable() else " "))
         else:
-            pieces.append(f"${known}$" if (known := _command(c)) else f"{{[}}U+{ord(c):04X}{{]}}")
+            pieces.append(f"${known}$" if (known := _COMMANDS.get(c)) else f"{{[}}U+{ord(c):04X}{{]}}")
     return "".join(pieces)
-
-
-def _command(c: str) -> str:
-    name = greek(c) if "Α" <= c <= "ω" else None
-    return _COMMANDS.get(c) or _LIKE_LATIN.get(c) or (f"\\{name} " if name else "")
 
 
 def _character(c: str) -> str:
     if c.isascii() and (c.isalnum() or c in "()[]+=/,.{}"):
         return "\\" + c if c in "{}" else c
-    return _command(c) or rf"\text{{{latex_text(c)}}}"
+    return _COMMANDS.get(c) or rf"\text{{{latex_text(c)}}}"
 
 
 def latex(maths: Sequence[Symbol]) -> str:
-    return "".join(map(_latex, maths))
+    """A command keeps its space only where a letter may follow."""
+    return re.sub(r"(\\[A-Za-z]+) (?=[_^}\\])", r"\1", "".join(map(_latex, maths)))
 
 
 def _latex(symbol: Symbol) -> str:

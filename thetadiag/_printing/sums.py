@@ -2,20 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, reduce
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly
 
 from thetadiag_rewrite import vectors
 from thetadiag_rewrite.derivation import Terms
+from thetadiag_rewrite.polynomials import monomials
 from thetadiag_rewrite.ring import Ring, context
 from thetadiag_rewrite.signature import Signature
 from thetadiag_rewrite.steps import Summand
-from thetadiag_rewrite.terms import Factor, Node, flatten, fraction, head_of, primitive, vector_atom
+from thetadiag_rewrite.terms import VECTOR, Node, flatten, fraction, head_of, primitive, vector_atom
 
-_LARGEST_FACTORED = 300
+from .lines import Stretch
+
+Factor = tuple[Any, ...]
+"""Of a derivation or of a result. Only `Variables` and `Style` look inside one."""
+
+COLOURS = ("cs", "ct", "cu")
+LARGEST_FACTORED = 2000
+"""Terms in a sum whose coefficients are factored. From a larger one only numbers and monomials are taken out."""
+_LONG = 8
+"""Terms in a bracket that is written after the other factors, which would be lost behind it."""
 
 
 class Monomial(NamedTuple):
@@ -27,6 +38,24 @@ class Monomial(NamedTuple):
 
 
 Sum = list[Monomial]
+
+
+class Variables(NamedTuple):
+    """What the generators of a polynomial stand for."""
+
+    generators: Sequence[Factor]
+    head: Callable[[Any], str]
+    vectors: Callable[[Any], Sequence[str]]
+    """The two names in a `Dot`."""
+    dot: Callable[[str, str], Factor] | None
+    """Makes the scalar product of two sums of vectors. Without it k.k - k.q is not written k.(k-q)."""
+
+    @classmethod
+    def of(cls, ring: Ring) -> Variables:
+        def dot(a: str, b: str) -> Factor:
+            return flatten(Node("Dot", (VECTOR + a, VECTOR + b)))
+
+        return cls(ring.generators, head_of, lambda factor: [atom[1:] for atom in factor[1:]], dot)
 
 
 def product(factors: Sequence[Factor]) -> Sum:
@@ -49,57 +78,100 @@ def as_written(summand: Summand) -> Monomial:
 
 
 def of_terms(terms: Terms, ring: Ring) -> Sum:
-    return [factored(coefficient, ring)._replace(factors=factors) for factors, coefficient in terms.items()]
+    """A sum of a derivation, in the shape and the order that its result has."""
+
+    def order(factors: Sequence[Factor]) -> tuple[int, list[list[str]]]:
+        return len(factors), [[head_of(factor), *(atom[1:] for atom in factor[1:])] for factor in factors]
+
+    return gathered([(factors, terms[factors]) for factors in sorted(terms, key=order)], Variables.of(ring))
 
 
 def factored(polynomial: fmpq_mpoly, ring: Ring) -> Monomial:
     if polynomial.is_zero():
         return Monomial(fmpq(0))
-    if len(polynomial) > _LARGEST_FACTORED:
-        return Monomial(fmpq(1), [(_expanded(polynomial, ring), 1)])
-    number, parts = polynomial.factor()
-    scalars: list[tuple[Factor | Sum, int]] = []
-    for part, power in sorted(parts, key=lambda item: (len(item[0]), _order(item[0]))):
-        terms = _expanded(part, ring)
-        short = terms[0] if len(terms) == 1 else _scalar_product(terms)
-        number *= short.number**power if short else 1
-        scalars.append((short.scalars[0][0] if short else terms, int(power)))
-    return Monomial(number, scalars)
+    return _factored(polynomial, Variables.of(ring), len(polynomial) <= LARGEST_FACTORED)
 
 
-def _order(polynomial: fmpq_mpoly) -> list[list[int]]:
-    return [[-int(n) for n in powers] for powers in polynomial.monoms()]
+def gathered(terms: Sequence[tuple[Sequence[Factor], fmpq_mpoly]], variables: Variables) -> Sum:
+    """What all terms share, times a sum of factored terms."""
+    small = sum(len(coefficient) for _, coefficient in terms) <= LARGEST_FACTORED
+    colours = [k for k, generator in enumerate(variables.generators) if variables.head(generator) in COLOURS]
+    groups = [(factors, part) for factors, whole in terms for part in _by_colour(whole, colours)]
+    if len(groups) < 2:
+        return [_factored(c, variables, small)._replace(factors=factors) for factors, c in groups]
+    shared = reduce(fmpq_mpoly.gcd, (c if small else c.term_content() for _, c in groups))
+    outer = _factored(shared, variables, small)
+    inner = [_factored(c / shared, variables, small)._replace(factors=factors) for factors, c in groups]
+    number = content([m.number for m in inner])
+    if shared.is_one() and abs(number) == 1:
+        return [part for m in inner for part in opened([m])]
+    inner = [part for m in inner for part in opened([m._replace(number=m.number / number)])]
+    return [Monomial(outer.number * number, [*outer.scalars, (inner, 1)])]
 
 
-def _expanded(polynomial: fmpq_mpoly, ring: Ring) -> Sum:
-    return [
-        Monomial(number, [(ring.generators[k], int(n)) for k, n in enumerate(powers) if n])
-        for powers, number in polynomial.terms()
-    ]
+def content(numbers: Sequence[fmpq]) -> fmpq:
+    """The number that leaves these coprime integers, the first of them positive."""
+    top = reduce(lambda a, b: a.gcd(b), (number.p for number in numbers))
+    bottom = reduce(lambda a, b: a.lcm(b), (number.q for number in numbers))
+    return fmpq(abs(top) if numbers[0] > 0 else -abs(top), bottom)
 
 
-def _scalar_product(terms: Sum) -> Monomial | None:
+def _by_colour(polynomial: fmpq_mpoly, colours: Sequence[int]) -> Iterator[fmpq_mpoly]:
+    """The parts of a polynomial that differ in the colour symbols that they hold."""
+    if polynomial.is_zero():
+        return
+    if not colours:
+        yield polynomial
+        return
+    without = polynomial.subs({colours[0]: 0}) if polynomial.degrees()[colours[0]] > 0 else polynomial
+    yield from _by_colour(polynomial - without, colours[1:])
+    yield from _by_colour(without, colours[1:])
+
+
+def _factored(polynomial: fmpq_mpoly, variables: Variables, small: bool) -> Monomial:
+    generators, monomial = variables.generators, polynomial.term_content()
+    powers = [(generator, int(n)) for generator, n in zip(generators, monomial.degrees(), strict=True) if n > 0]
+    scalars: list[tuple[Factor | Sum, int]] = [*sorted(powers, key=lambda x: variables.head(x[0]) not in COLOURS)]
+    brackets: list[tuple[Factor | Sum, int]] = []
+    rest = polynomial / monomial
+    number, parts = rest.factor() if small or rest.is_constant() else (fmpq(1), [(rest, 1)])
+    for part, power in sorted(parts, key=lambda item: _order(item[0])) if len(parts) > 1 else parts:
+        scale = content(part.coeffs())
+        terms = [Monomial(n, [(generators[k], p) for k, p in held]) for n, held in monomials(part / scale)]
+        if dot := _scalar_product(terms, variables):
+            scale *= dot[0]
+            scalars.append((dot[1], int(power)))
+        else:
+            brackets.append((terms, int(power)))
+        number *= scale**power
+    return Monomial(number, scalars + brackets)
+
+
+def _order(polynomial: fmpq_mpoly) -> tuple[int, list[Any]]:
+    """Short ones first, in an order that unused generators do not change."""
+    return len(polynomial), [(powers, number) for number, powers in monomials(polynomial)]
+
+
+def _scalar_product(terms: Sum, variables: Variables) -> tuple[fmpq, Factor] | None:
     """A sum of scalar products is one scalar product where, as a quadratic form in commuting names, it factors."""
-    dots = [m.scalars[0][0] for m in terms if len(m.scalars) == 1 and m.scalars[0][1] == 1]
-    pairs = [dot[1:] for dot in dots if isinstance(dot, tuple) and head_of(dot) == "Dot"]
-    if len(pairs) < len(terms):
+    lone = [m.scalars[0][0] for m in terms if len(m.scalars) == 1 and m.scalars[0][1] == 1]
+    pairs = [variables.vectors(scalar) for scalar in lone if variables.head(scalar) == "Dot"]
+    if variables.dot is None or len(pairs) < len(terms):
         return None
-    names = sorted({atom for pair in pairs for atom in pair})
+    names = sorted({name for pair in pairs for name in pair})
     space = context(len(names))
     variable = dict(zip(names, space.gens(), strict=True))
-    form = sum(
-        (m.number * variable[a] * variable[b] for m, (a, b) in zip(terms, pairs, strict=True)), space.constant(0)
-    )
-    number, parts = form.factor()
+    products = (m.number * variable[a] * variable[b] for m, (a, b) in zip(terms, pairs, strict=True))
+    number, parts = sum(products, space.constant(0)).factor()
     if sum(power for _, power in parts) != 2:
         return None
     sides = []
     for part in (part for part, power in parts for _ in range(power)):
-        held = [(fraction(c), vectors.named(names[list(n).index(1)][1:])) for n, c in part.terms()]
+        held = [(fraction(c), vectors.named(names[k])) for c, ((k, _),) in monomials(part)]
         scale, atom = primitive(vector_atom(vectors.combine(held)))
         number *= scale
-        sides.append(atom)
-    return Monomial(number, [(flatten(Node("Dot", tuple(sorted(sides)))), 1)])
+        sides.append(atom[1:])
+    return number, variables.dot(*sorted(sides))
 
 
 def integrals_first(factors: Sequence[Factor], signature: Signature) -> list[Factor]:
@@ -107,38 +179,87 @@ def integrals_first(factors: Sequence[Factor], signature: Signature) -> list[Fac
     return sorted(factors, key=lambda f: head_of(f) != "Int" or signature.has("Int", "odd"))
 
 
-def layout(total: Sum, monomial: Callable[[Monomial], list[str]]) -> Iterator[str]:
-    """The pieces of a sum, between which a line may break. `monomial` writes one without its sign."""
-    for k, m in enumerate(total):
-        first, *others = monomial(m._replace(number=abs(m.number)))
-        yield (("- " if m.number < 0 else "+ ") if k else "-" * (m.number < 0)) + first
-        yield from others
-    if not total:
-        yield "0"
-
-
 def opened(total: Sum) -> Sum:
     """Without the brackets of a sum that stands alone."""
     if len(total) == 1 and abs(total[0].number) == 1 and not total[0].factors and len(total[0].scalars) == 1:
         ((base, power),) = total[0].scalars
         if isinstance(base, list) and power == 1:
-            return [m._replace(number=m.number * total[0].number) for m in base]
+            return base if total[0].number == 1 else [m._replace(number=-m.number) for m in base]
     return total
 
 
+def slashed(above: str, below: Sequence[str], times: str) -> str:
+    return f"{above}/{below[0]}" if len(below) == 1 else f"{above}/({times.join(below)})"
+
+
+class Style(NamedTuple):
+    """How a format writes each part of a product."""
+
+    power: Callable[[Any, int], str]
+    """A scalar to a positive power."""
+    factors: Callable[[Sequence[Any]], Iterable[str]]
+    times: str = " "
+    number: Callable[[fmpq], str] = str
+    quotient: Callable[[str, Sequence[str], str], str] = slashed
+    """From the numerator, the factors of the denominator, and `times`."""
+    brackets: tuple[str, str] = ("(", ")")
+    raised: str = "^{}"
+
+    @classmethod
+    def linear(cls, spell: Callable[[Any], str], times: str = " ") -> Style:
+        """For formats that write a power with ^. A scalar product is bracketed under one."""
+
+        def power(factor: Factor, n: int) -> str:
+            text = spell(factor)
+            return text if n == 1 else f"({text})^{n}" if "." in text else f"{text}^{n}"
+
+        return cls(cache(power), lambda factors: map(spell, factors), times)
+
+
+def written(total: Sum, style: Style) -> list[Stretch]:
+    """A sum as text, in the stretches between which a line may break."""
+    return list(_sum(opened(total), style, 0)) or [Stretch("0")]
+
+
+def _sum(total: Sum, style: Style, depth: int) -> Iterator[Stretch]:
+    """A term with a bracket or other factors than scalars has its lines to itself."""
+    apart = [bool(m.factors) or any(isinstance(base, list) for base, _ in m.scalars) for m in total]
+    for n, m in enumerate(total):
+        sign = (" - " if m.number < 0 else " + ") if n else "-" * (m.number < 0)
+        for k, (first, *others) in enumerate(_parts(m, style, depth)):
+            fresh = k == 0 and n > 0 and (apart[n] or apart[n - 1])
+            yield Stretch((style.times if k else sign) + first.text, depth, fresh)
+            yield from others
+
+
+def _parts(m: Monomial, style: Style, depth: int) -> list[list[Stretch]]:
+    """What is multiplied in a term, without its sign."""
+    brackets = [(base, n) for base, n in m.scalars if isinstance(base, list)]
+    above = [style.power(base, n) for base, n in m.scalars if n > 0 and not isinstance(base, list)]
+    below = [style.power(base, -n) for base, n in m.scalars if n < 0 and not isinstance(base, list)]
+    number = abs(m.number)
+    if below:
+        top = style.times.join([str(number.p)] * (number.p != 1 or not above) + above)
+        above = [style.quotient(top, [str(number.q)] * (number.q != 1) + below, style.times)]
+    elif number != 1 or not (m.scalars or m.factors):
+        above.insert(0, style.number(number))
+    return [
+        *([[Stretch(style.times.join(above))]] if above else []),
+        *(_bracketed(inner, n, style, depth) for inner, n in brackets if len(inner) < _LONG),
+        *([Stretch(text)] for text in style.factors(m.factors)),
+        *(_bracketed(inner, n, style, depth) for inner, n in brackets if len(inner) >= _LONG),
+    ]
+
+
+def _bracketed(total: Sum, power: int, style: Style, depth: int) -> list[Stretch]:
+    (opening, closing), inner = style.brackets, list(_sum(total, style, depth + 1))
+    inner[0] = inner[0]._replace(text=opening + inner[0].text)
+    inner[-1] = inner[-1]._replace(text=inner[-1].text + closing + style.raised.format(power) * (power != 1))
+    return inner
+
+
 def notation(total: Sum, signature: Signature) -> list[str]:
-    """The sum in the notation of terms, which `thetadiag reduce` reads."""
-
-    def monomial(m: Monomial) -> list[str]:
-        words = [str(m.number)] if m.number != 1 or not (m.scalars or m.factors) else []
-        for base, power in m.scalars:
-            inner = list(layout(base, monomial)) if isinstance(base, list) else [signature.text(base)]
-            if isinstance(base, list) or (power > 1 and head_of(base) == "Dot"):
-                inner[0] = "(" + inner[0]
-                inner[-1] += ")"
-            inner[-1] += f"^{power}" * (power > 1)
-            words += inner
-        words = [" ".join(words)] if words and not any(isinstance(base, list) for base, _ in m.scalars) else words
-        return words + [signature.text(factor) for factor in integrals_first(m.factors, signature)]
-
-    return list(layout(opened(total), monomial))
+    """The stretches of a sum in the notation of terms, which `thetadiag reduce` reads."""
+    style = Style.linear(signature.text)
+    style = style._replace(factors=lambda factors: map(signature.text, integrals_first(factors, signature)))
+    return [stretch.text.lstrip() for stretch in written(total, style)]

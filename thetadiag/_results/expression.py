@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from flint import fmpq_mpoly
 
+from thetadiag._printing import sums
 from thetadiag_rewrite import terms as engine
 from thetadiag_rewrite.ring import context
 from thetadiag_rewrite.signature import Signature
 from thetadiag_rewrite.vectors import Vector
 
-COLOURS = ("cs", "ct", "cu")
+COLOURS = sums.COLOURS
 EPS = ("eps", "Eps")
 CHAINS = ("chain", "Chain")
 TRACES = ("Tr", "TrEven", "TrOdd")
@@ -53,8 +55,10 @@ class Factor(NamedTuple):
 
     def notation(self) -> str:
         """As a rule file has it."""
-        if self.head in ("Dot", "Symbol", OTHER):
-            return ".".join(self.args)
+        if self.head == "Dot":
+            return ".".join(map(grouped, self.args))
+        if self.head in ("Symbol", OTHER):
+            return self.args[0]
         string = f"{{{','.join(self.vectors)}}}"
         args = (self.args[0], string, self.args[-1]) if self.spinors else [string] if self.head in TRACES else self.args
         return f"{self.head}[{','.join(args)}]"
@@ -65,6 +69,10 @@ Term = tuple[tuple[Factor, ...], fmpq_mpoly]
 
 def vector(text: str) -> Vector:
     return engine.vector_of(engine.VECTOR + text)
+
+
+def grouped(momentum: str) -> str:
+    return momentum if momentum.isidentifier() else f"({momentum})"
 
 
 def unprimed(spinor: str) -> str:
@@ -119,13 +127,18 @@ class Expression(NamedTuple):
         """The number of terms when it is multiplied out."""
         return sum(len(c) for _, c in self.terms)
 
+    def factored(self, *, sums_of_vectors: bool = True) -> sums.Sum:
+        """The shape in which it is read. With `sums_of_vectors`, k.k - k.q is k.(k-q)."""
+        dot = (lambda a, b: Factor("Dot", (a, b))) if sums_of_vectors else None
+        return sums.gathered(self.terms, sums.Variables(self.scalars, attrgetter("head"), attrgetter("args"), dot))
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, (self.scalars, [(factors, str(c)) for factors, c in self.terms])
+        return _restored, (self.scalars, [(factors, c.to_dict()) for factors, c in self.terms])
 
 
-def _restored(scalars: tuple[Factor, ...], terms: list[tuple[tuple[Factor, ...], str]]) -> Expression:
+def _restored(scalars: tuple[Factor, ...], terms: list[tuple[tuple[Factor, ...], dict[Any, Any]]]) -> Expression:
     ring = context(len(scalars))
-    return Expression(scalars, tuple((factors, fmpq_mpoly(text, ring)) for factors, text in terms))
+    return Expression(scalars, tuple((factors, ring.from_dict(held)) for factors, held in terms))
 
 
 class Names(NamedTuple):
@@ -145,21 +158,3 @@ class Names(NamedTuple):
             sorted({factor for factor in factors if factor.head in ("Symbol", *COLOURS)}),
             sorted({factor.args[0] for factor in factors if factor.head == OTHER}),
         )
-
-
-def monomials(coefficient: fmpq_mpoly) -> Iterator[tuple[str, list[tuple[int, int]]]]:
-    """Each number, as text, with the positions and powers of its generators. FLINT's text is the quickest way in.
-
-    >>> a, b = context(2).gens()
-    >>> list(monomials(a * a * b / 2 - b - 3))
-    [('1/2', [(0, 2), (1, 1)]), ('-1', [(1, 1)]), ('-3', [])]
-    """
-    powers: dict[str, tuple[int, int]] = {}
-    for term in str(coefficient).replace(" - ", " + -").split(" + "):
-        sign, parts = "-" * (term[0] == "-"), term.lstrip("-").split("*")
-        number = "1" if parts[0][0] == "@" else parts.pop(0)
-        for part in parts:
-            if part not in powers:
-                position, _, power = part[1:].partition(";")
-                powers[part] = int(position), int(power[1:] or 1)
-        yield sign + number, [powers[part] for part in parts]

@@ -12,9 +12,10 @@ from flint import fmpq_mpoly
 from thetadiag._results.export.naming import CHAIN, SIGMA
 from thetadiag_rewrite import vectors
 from thetadiag_rewrite.errors import InputError, Place, Source
+from thetadiag_rewrite.polynomials import monomials
 from thetadiag_rewrite.ring import context
 
-from .expression import CHAINS, COLOURS, EPS, OTHER, TRACES, Expression, Factor, monomials, vector
+from .expression import CHAINS, COLOURS, EPS, OTHER, TRACES, Expression, Factor, vector
 from .integrand import Integrand
 from .origin import Colour, Origin, Outside, Propagator
 from .values import HIGHEST_DEGREE

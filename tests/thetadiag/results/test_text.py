@@ -3,7 +3,7 @@ import re
 import pytest
 
 from thetadiag import Diagram, InputError, Theory, compare
-from thetadiag._printing import factored
+from thetadiag._printing import sums
 from thetadiag_rewrite.errors import Source
 
 NAME = r"[^\W\d]\w*"
@@ -29,12 +29,12 @@ def test_what_is_printed_is_the_result(reference, style):
 
 
 def test_text_is_factored(reduced):
-    assert str(reduced("-3/2 q.q^2 (k.k - 2 k.q)^2 (k.k + q.q)")) == "-3/2 (q.q)^2 (k.k - 2 k.q)^2 (k.k + q.q)"
+    assert str(reduced("-3/2 q.q^2 (k.k - 2 k.q)^2 (k.k + q.q)")) == "-3/2 (q.q)^2 (k.(k-2q))^2 (k.k + q.q)"
     assert str(reduced("-6 (k.k + q.q) (k.q - 2 eps[k,l,p,q])")) == "-6 (k.k + q.q) (k.q - 2 eps(k,l,p,q))"
 
 
 def test_a_large_result_gives_up_only_its_content(reduced, evaluated, monkeypatch):
-    monkeypatch.setattr(factored, "LARGEST_FACTORED", 2)
+    monkeypatch.setattr(sums, "LARGEST_FACTORED", 2)
     assert str(reduced("-2 q.q (k.k - k.q)^2")) == "-2 q.q ((k.k)^2 - 2 k.k k.q + (k.q)^2)"
     for name in "v4-matter", "paper-three-vector":
         assert compare(str(evaluated(name)), evaluated(name))

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
 
-from thetadiag._printing.factored import lines
-from thetadiag._results.expression import CHAINS, TRACES, Expression, Factor, monomials, unprimed
+from thetadiag._printing.lines import Stretch, indented
+from thetadiag._printing.names import Namer, renamings
+from thetadiag._results.expression import CHAINS, TRACES, Expression, Factor, unprimed
 from thetadiag._results.integrand import Integrand
 from thetadiag._results.origin import Origin
 from thetadiag._results.substitution import substituted
+from thetadiag_rewrite.polynomials import polynomial_text
 
-from .naming import CHAIN, SIGMA, Namer, ascii_name, combination, mentioned, renamings
+from .naming import CHAIN, SIGMA, combination, mentioned
 
 _OURS = ("Z", "Integrand", "Loops", "chain", "den")
 _CHIRALITY = {"Tr": (1, "g7_({})"), "TrEven": (1, "gi_({})"), "TrOdd": (-1, "g5_({})")}
@@ -21,10 +23,10 @@ def form(expression: Expression, origin: Origin, integrand: Integrand | None) ->
     names = mentioned(expression, integrand, "FORM")
     if any(factor.head == "Eps" for factor in expression.factors()):
         expression = substituted(expression, {})
-    namer = Namer(_OURS, lambda name, n: f"[{name.strip('[]')}_{n}]")
-    vectors = namer.names(names.vectors, _valid)
-    symbols = namer.names([symbol.plain() for symbol in names.symbols], _valid)
-    spinors = {x: namer.name(_valid(("sbar" if "'" in x else "s") + unprimed(x))) for x in names.spinors}
+    namer = Namer.form(_OURS)
+    vectors = namer.names(names.vectors)
+    symbols = namer.names([symbol.plain() for symbol in names.symbols])
+    spinors = {x: namer.name(("sbar" if "'" in x else "s") + unprimed(x)) for x in names.spinors}
 
     def spelt(factor: Factor) -> str:
         args = [combination(p, vectors) for p in factor.vectors]
@@ -44,13 +46,8 @@ def form(expression: Expression, origin: Origin, integrand: Integrand | None) ->
         loops = [trace(f, n) for n, f in enumerate((f for f in factors if f.head in TRACES), 1)]
         traces = max(traces, len(loops))
         tail = [*(spelt(f) for f in factors if f.head not in TRACES), *loops]
-        terms = [_monomial(n, [(scalars[k], p) for k, p in powers]) for n, powers in monomials(coefficient)]
-        filled = [line for _, line in lines([(0, False, term) for term in terms], 90)]
-        body += (
-            [f"  + {'*'.join(tail)}*(", *(f"    {line}" for line in filled), "  )"]
-            if tail
-            else [f"  {x}" for x in filled]
-        )
+        terms = re.split("(?= [-+] )", polynomial_text(coefficient, scalars))
+        body += [f"  + {''.join(f'{x}*' for x in tail)}(", *indented([Stretch(term, 1) for term in terms], 90), "  )"]
 
     notes = ["Euclidean metric: k.q = k1 q1 + ... + k4 q4. e_(1,2,3,4) = +1, and two e_ contract to +det."]
     if spinors:
@@ -70,14 +67,3 @@ def form(expression: Expression, origin: Origin, integrand: Integrand | None) ->
         out += [f"Set Loops: {','.join(vectors[k] for k in integrand.loops)};"] if integrand.loops else []
         out += [f"Local Integrand = Z{''.join(squares)};", ".sort"]
     return "\n".join(out)
-
-
-def _valid(name: str) -> str:
-    """All of FORM's own names end in an underscore, and square brackets make any text a name."""
-    name = ascii_name(name)
-    return name if name.isalnum() else f"[{name}]"
-
-
-def _monomial(number: str, powers: Sequence[tuple[str, int]]) -> str:
-    parts = [number.lstrip("-")] * (number.lstrip("-") != "1" or not powers)
-    return ("- " if number[0] == "-" else "+ ") + "*".join(parts + [x if n == 1 else f"{x}^{n}" for x, n in powers])

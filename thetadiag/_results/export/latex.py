@@ -5,21 +5,23 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import cache
 from itertools import count, islice
 
 from flint import fmpq
 
-from thetadiag._printing.factored import Style, laid_out, lines
-from thetadiag._results.expression import CHAINS, COLOURS, EPS, Expression, Factor, Term, monomials, unprimed, vector
+from thetadiag._printing.lines import Stretch, lines
+from thetadiag._printing.names import Namer, latex_name, renamings
+from thetadiag._printing.sums import Style, written
+from thetadiag._results.expression import CHAINS, COLOURS, EPS, Expression, Factor, Term, unprimed, vector
 from thetadiag._results.integrand import Integrand
 from thetadiag._results.origin import Origin
+from thetadiag_rewrite.polynomials import monomials
 from thetadiag_rewrite.ring import context
 
-from .naming import SIGMA, Namer, ascii_name, combination, mentioned, renamings
+from .naming import SIGMA, combination, mentioned
 
 _VECTOR_INDICES, _SPINOR_INDICES = "mu nu rho sigma kappa lambda tau omega", "alpha beta gamma delta"
-_LETTERS = {c: ascii_name(c) for c in "αβγδζηθικλμνξπρστυχψωΓΔΘΛΞΠΣΥΦΨΩℓ"}
-_LETTERS |= {"ε": "varepsilon", "ϵ": "epsilon", "ϑ": "vartheta", "ϱ": "varrho", "φ": "varphi", "ϕ": "phi"}
 _TRACES = {"Tr": "", "TrEven": r"_{\mathrm{even}}", "TrOdd": r"_{\mathrm{odd}}"}
 _WIDTH = 58
 """Printed characters that fit on a line of the standard article class."""
@@ -54,27 +56,25 @@ class _Writer:
         self.open = dict(zip(linear, _indices(self._letters), strict=False))
         spinors = zip(dict.fromkeys([*origin.spinors, *names.spinors]), _indices(_SPINOR_INDICES), strict=False)
         self.spinors = {x: rf"\dot{index}" if x.endswith("'") else index for x, index in spinors}
-        namer = Namer(("Z", r"\sigma", r"\delta", r"\epsilon", r"\varepsilon"), _variant)
-        self._vectors = namer.names(names.vectors, _name)
-        self._symbols = namer.names([symbol.args[0] for symbol in names.symbols if symbol.head == "Symbol"], _name)
+        namer = Namer.latex(("Z", r"\sigma", r"\delta", r"\epsilon"))
+        self._vectors = namer.names(names.vectors)
+        self._symbols = namer.names([symbol.args[0] for symbol in names.symbols if symbol.head == "Symbol"])
 
     def changed(self) -> list[tuple[str, str]]:
         """The names that a reader could not guess."""
         named = [*self._vectors.items(), *self._symbols.items()]
-        return [
-            (old, new) for old, new in named if new != _name(old) or not all(c.isascii() or c in _LETTERS for c in old)
-        ]
+        return [(old, new) for old, new in named if new != latex_name(old) or "U+" in new]
 
     def rows(self) -> str:
-        style = Style(_number, self._power, self._tail, (r"\bigl(", r"\bigr)"), "^{{{}}}")
+        style = Style(cache(self._power), self._tail, number=_number, brackets=(r"\bigl(", r"\bigr)"), raised="^{{{}}}")
         low = " ".join(index for x, index in self.spinors.items() if not x.endswith("'"))
         high = " ".join([*self.open.values(), *(index for x, index in self.spinors.items() if x.endswith("'"))])
         z = "Z" + f"^{{{high}}}" * bool(high) + f"_{{{low}}}" * bool(low)
-        (_, first), *others = laid_out(self._expression, style, _WIDTH, _printed)
+        (_, first), *others = lines(written(self._expression.factored(), style), _WIDTH, _printed)
         rows = [f"{z} &= {first}", *("&" + r"\quad " * min(depth + 1, 3) + "{}" + line for depth, line in others)]
         if self._integrand:
             measure = "".join(rf"\int\! d^4 {self._vectors[k]}\, " for k in self._integrand.loops)
-            squares = [(0, False, rf"{self._grouped(p)}^{{{2 * n}}}\,") for p, n in self._integrand.denominators]
+            squares = [Stretch(rf" {self._grouped(p)}^{{{2 * n}}}\,") for p, n in self._integrand.denominators]
             (_, first), *others = lines(squares, _WIDTH - 14, _printed) if squares else [(0, "1")]
             rows.append(rf"\mathcal{{I}} &= {measure}\frac{{{z}}}{{\mathcal{{D}}}}")
             rows += [rf"\mathcal{{D}} &= {first}", *(rf"&\quad\times {line}" for _, line in others)]
@@ -87,7 +87,7 @@ class _Writer:
     def _power(self, factor: Factor, n: int) -> str:
         power = f"^{{{n}}}" * (n > 1)
         if factor.head in COLOURS:
-            label = factor.args[0] if factor.args[0].isdigit() else _name(factor.args[0])
+            label = factor.args[0] if factor.args[0].isdigit() else latex_name(factor.args[0])
             return f"c_{factor.head[1]}({label}){power}"
         if factor.head == "Symbol":
             return self._symbols[factor.args[0]] + power
@@ -95,8 +95,8 @@ class _Writer:
         if a in self.open:
             return rf"\delta^{{{self.open[a]} {self.open[b]}}}"
         if b in self.open:
-            return f"{self._vectors[a]}^{{{self.open[b]}}}"
-        return f"{self._vectors[a]}^{{{2 * n}}}" if a == b else rf"({self._vectors[a]} \cdot {self._vectors[b]}){power}"
+            return f"{self._grouped(a)}^{{{self.open[b]}}}"
+        return f"{self._grouped(a)}^{{{2 * n}}}" if a == b else rf"({self._grouped(a)} \cdot {self._grouped(b)}){power}"
 
     def _tail(self, tail: Sequence[Factor]) -> list[str]:
         dummies = islice(_indices(self._letters), len(self.open), None)
@@ -185,23 +185,6 @@ def _sigma(barred: bool, indices: str) -> str:
 def _number(number: fmpq | Fraction) -> str:
     top, _, bottom = str(number).partition("/")
     return rf"\tfrac{{{top}}}{{{bottom}}}" if bottom else top
-
-
-def _name(name: str) -> str:
-    r"""A letter with its number, or else the whole name in italics.
-
-    >>> print(*map(_name, ["k", "k1", "α_12", "lambda", "p_in"]))
-    k k_{1} \alpha_{12} \mathit{lambda} \mathit{p\_in}
-    """
-    found = re.fullmatch("(.)(?:_?([0-9]+))?", name)
-    if found and (found[1] in _LETTERS or re.match("[A-Za-z]", name)):
-        letter = "\\" + _LETTERS[found[1]] if found[1] in _LETTERS else found[1]
-        return letter + (f"_{{{found[2]}}}" if found[2] else "")
-    return r"\mathit{" + ascii_name(name).replace("_", r"\_") + "}"
-
-
-def _variant(name: str, n: int) -> str:
-    return "{" + name + "'" * (n - 1) + "}"
 
 
 def _printed(text: str) -> float:

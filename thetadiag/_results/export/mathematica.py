@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 
-from thetadiag._printing.factored import Style, laid_out
+from thetadiag._printing.lines import indented
+from thetadiag._printing.names import Namer, renamings
+from thetadiag._printing.sums import Style, written
 from thetadiag._results.expression import CHAINS, COLOURS, EPS, TRACES, Expression, Factor, unprimed
 from thetadiag._results.integrand import Integrand
 from thetadiag._results.origin import Origin
-from thetadiag._support.text import _mathematica_names
 
-from .naming import CHAIN, SIGMA, Namer, ascii_name, combination, mentioned, renamings
+from .naming import CHAIN, SIGMA, combination, mentioned
 
 _TRACES = {"Tr": "sigmaTrace", "TrEven": "sigmaTraceEven", "TrOdd": "sigmaTraceOdd"}
 _OURS = ("sigmaChain", "undotted", "dotted", *_TRACES.values(), *COLOURS)
@@ -22,9 +23,9 @@ _CONVENTIONS = (
 
 def mathematica(expression: Expression, origin: Origin, integrand: Integrand | None) -> str:
     names, heads = mentioned(expression, integrand, "Mathematica"), {factor.head for factor in expression.factors()}
-    namer = Namer(_OURS, lambda name, n: f"{name}x{n}")
-    vectors = namer.names(names.vectors, _valid)
-    symbols = namer.names([symbol.args[0] for symbol in names.symbols if symbol.head == "Symbol"], _valid)
+    namer = Namer.mathematica(_OURS)
+    vectors = namer.names(names.vectors)
+    symbols = namer.names([symbol.args[0] for symbol in names.symbols if symbol.head == "Symbol"])
 
     def spelt(factor: Factor) -> str:
         args = ",".join(combination(p, vectors) for p in factor.vectors)
@@ -37,8 +38,7 @@ def mathematica(expression: Expression, origin: Origin, integrand: Integrand | N
             return f"{_TRACES[factor.head]}[{{{args}}}]"
         return f"LC[][{args}]" if factor.head in EPS else f"SP[{args}]" if args else symbols[factor.args[0]]
 
-    style = Style(str, lambda factor, n: spelt(factor) + f"^{n}" * (n > 1), lambda tail: list(map(spelt, tail)))
-    body = [" " * (2 + 2 * depth) + line for depth, line in laid_out(expression, style, 110)]
+    body = indented(written(expression.factored(sums_of_vectors=False), Style.linear(spelt)), 110)
     notes = [*_CONVENTIONS]
     if heads & {*CHAINS}:
         notes += [f"sigmaChain[x,{{a,b,...}},y] {CHAIN[0]}", *CHAIN[1:]]
@@ -56,17 +56,6 @@ def mathematica(expression: Expression, origin: Origin, integrand: Integrand | N
     denominators = f"FAD[{', '.join(momenta)}, Dimension -> 4] " if momenta else ""
     loops = ", ".join(vectors[k] for k in integrand.loops)
     return "\n".join([*out, f'<|"LoopMomenta" -> {{{loops}}}, "Integrand" -> {denominators}(', *body, ")|>"])
-
-
-def _valid(name: str) -> str:
-    r"""Every name of Mathematica and FeynCalc starts with a capital or a $, but for \[Pi]. An underscore is a pattern.
-
-    >>> print(*map(_valid, ["k1", "k_1", "I", "ℓ", "π"]))
-    k1 kU1 vI \[ScriptL] v\[Pi]
-    """
-    letters = {c: rf"\[{word}]" for word, c in reversed(_mathematica_names().items()) if c.isalpha()}
-    valid = "".join(letters.get(c) or ascii_name(c) for c in name).replace("_", "U")
-    return "v" + valid if re.match("[A-Z]", valid) or name == "π" else valid
 
 
 def _label(label: str) -> str:

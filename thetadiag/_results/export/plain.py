@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from functools import cache
-
-from flint import fmpq_mpoly
+from collections.abc import Callable, Iterable
 
 from thetadiag._results.expression import Expression, Factor
+from thetadiag_rewrite.polynomials import polynomial_text
 
 
 def spelling(expression: Expression) -> Callable[[Factor], str]:
@@ -19,24 +17,7 @@ def spelling(expression: Expression) -> Callable[[Factor], str]:
 def plain(expression: Expression) -> str:
     spell = spelling(expression)
     names = list(map(spell, expression.scalars))
-    return added(_multiplied(c, names, "*".join(map(spell, factors))) for factors, c in expression.terms)
-
-
-def _multiplied(coefficient: fmpq_mpoly, names: Sequence[str], tail: str) -> str:
-    """FLINT's text, cut before each generator, has few distinct pieces. Each is respelt once."""
-
-    @cache
-    def respelt(piece: str) -> str:
-        position, _, rest = piece.partition(";")
-        name = names[int(position)]
-        return (f"({name})" if rest[:1] == "^" and "." in name else name) + rest.replace(" ", f"*{tail} ", bool(tail))
-
-    first, *pieces = str(coefficient).split("@")
-    text = first + "".join(map(respelt, pieces))
-    if not tail:
-        return text
-    unit = text in ("1", "-1") or text.endswith((" + 1", " - 1"))
-    return text[:-1] + tail if unit else f"{text}*{tail}"
+    return added(polynomial_text(c, names, "*".join(map(spell, factors))) for factors, c in expression.terms)
 
 
 def added(parts: Iterable[str]) -> str:

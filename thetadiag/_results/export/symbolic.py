@@ -6,8 +6,9 @@ from typing import Any
 
 import sympy
 
-from thetadiag._results.expression import Expression, Factor, monomials
+from thetadiag._results.expression import Expression, Factor
 from thetadiag._results.read.given import require_value
+from thetadiag_rewrite.polynomials import monomials
 
 
 def symbol(factor: Factor) -> Any:
@@ -20,6 +21,6 @@ def to_sympy(expression: Expression) -> Any:
     for factors, coefficient in expression.terms:
         tail = list(map(symbol, factors))
         for number, powers in monomials(coefficient):
-            rational = sympy.Rational(*map(int, number.split("/")))
+            rational = sympy.Rational(int(number.p), int(number.q))
             terms.append(sympy.Mul(rational, *(scalars[k] if n == 1 else scalars[k] ** n for k, n in powers), *tail))
     return sympy.Add(*terms)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from thetadiag._printing.factored import Style, laid_out
-from thetadiag._results.expression import Expression, Factor
+from thetadiag._printing.lines import indented
+from thetadiag._printing.sums import Style, written
+from thetadiag._results.expression import Expression, Factor, grouped
 from thetadiag._results.origin import Origin
 
 from .plain import plain, spelling
@@ -20,16 +21,10 @@ def text(expression: Expression, origin: Origin, integrand: Integrand | None) ->
     # Without a diagram, only the primes of the term notation can tell which spinors are dotted.
     bare = origin.diagram is None and any(factor.spinors for factor in expression.factors())
     spell = Factor.notation if bare else spelling(expression)
-
-    def power(factor: Factor, n: int) -> str:
-        return spell(factor) if n == 1 else f"({spell(factor)})^{n}" if factor.head == "Dot" else f"{spell(factor)}^{n}"
-
-    style = Style(str, power, lambda tail: list(map(spell, tail)))
-    (_, first), *others = laid_out(expression, style, _WIDTH)
-    lead = "" if origin.diagram is None else "Z = "
-    body = [lead + first, *(" " * (2 + 2 * depth) + line for depth, line in others)]
+    first, *others = indented(written(expression.factored(), Style.linear(spell)), _WIDTH)
+    body = [("" if origin.diagram is None else "Z = ") + first.lstrip(), *others]
     if integrand:
-        squares = [f"{_bracketed(p)}^{2 * n}" for p, n in integrand.denominators]
+        squares = [f"{grouped(p)}^{2 * n}" for p, n in integrand.denominators]
         body.append(f"Integrand = Z / ({' '.join(squares)})" if squares else "Integrand = Z")
     notes = [*(integrand.notes() if integrand else ()), *origin.notes()]
     return "\n".join([*body, *(f"# {note}" for note in notes)])
@@ -37,10 +32,6 @@ def text(expression: Expression, origin: Origin, integrand: Integrand | None) ->
 
 def plain_integrand(integrand: Integrand) -> str:
     """A quotient on one line, and then comments."""
-    squares = [f"({_bracketed(p)}.{_bracketed(p)})" + f"^{n}" * (n > 1) for p, n in integrand.denominators]
+    squares = [f"({grouped(p)}.{grouped(p)})" + f"^{n}" * (n > 1) for p, n in integrand.denominators]
     quotient = f"({plain(integrand.numerator)})/({'*'.join(squares) or 1})"
     return "\n".join([quotient, *(f"# {note}" for note in integrand.notes())])
-
-
-def _bracketed(momentum: str) -> str:
-    return momentum if momentum.isidentifier() else f"({momentum})"
