@@ -87,8 +87,10 @@ def place(loops: int, lines: tuple[Vector, ...], shifts: tuple[int, ...]) -> Pla
     masks = shape(loops, lines)
     if masks is None:
         return None
-    method, basis, order = _standard_basis(loops, masks, shifts)
-    routing = reroute([lines[n] for n in order], [order.index(n) for n in basis])
+    method, basis = _standard_basis(loops, frozenset(zip(masks, shifts, strict=True)))
+    sums = span([*basis, 1 << loops])
+    order = sorted(range(len(lines)), key=lambda n: sums.index(masks[n]))
+    routing = reroute([lines[n] for n in order], [order.index(masks.index(mask)) for mask in basis])
     family = _family(loops, routing.lines, tuple(shifts[n] for n in order), method)
     positions = tuple(order.index(n) for n in range(len(lines)))
     lengths = tuple(routing.lengths[position] for position in positions)
@@ -98,23 +100,21 @@ def place(loops: int, lines: tuple[Vector, ...], shifts: tuple[int, ...]) -> Pla
 _family = cache(Family)
 
 
-@lru_cache(maxsize=4096)
-def _standard_basis(
-    loops: int, masks: tuple[Mask, ...], shifts: tuple[int, ...]
-) -> tuple[Method, tuple[int, ...], list[int]]:
-    """The cheapest method, the lines to take as loop momenta, and the order of the lines.
+@cache
+def _standard_basis(loops: int, lines: frozenset[tuple[Mask, int]]) -> tuple[Method, tuple[Mask, ...]]:
+    """The cheapest method for some masks with their shifts, and the lines that it takes as loop momenta.
 
-    Among equally cheap choices, the least list of masks wins. That list does not depend on the given routing.
+    Among equally cheap choices, the least list of new masks wins. That list does not depend on the given routing.
     """
+    shifts = dict(lines)
     choices = []
-    for basis in permutations(range(len(masks)), loops):
-        sums = span([*(masks[n] for n in basis), 1 << loops])
+    for basis in permutations(shifts, loops):
+        sums = span([*basis, 1 << loops])
         if sums.count(0) == 1:
-            new_masks = [sums.index(mask) for mask in masks]
-            lines = sorted(zip(new_masks, shifts, strict=True))
-            choices.append((_method(dict(lines)), lines, basis, new_masks))
-    method, _, basis, new_masks = min(choices)
-    return method, basis, sorted(range(len(masks)), key=new_masks.__getitem__)
+            rerouted = {new: shifts[old] for new, old in enumerate(sums) if old in shifts}
+            choices.append((_method(rerouted), list(rerouted.items()), basis))
+    method, _, basis = min(choices)
+    return method, basis
 
 
 def _method(shifts: dict[Mask, int]) -> Method:

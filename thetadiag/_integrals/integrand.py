@@ -6,12 +6,13 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly
 
 from .errors import IntegralError
-from .momenta import Vector, direction, dot, pairs, ring
+from .momenta import Vector, direction, dot, pairs, ring, variable
 from .series import Rational
 
 Momentum = Mapping[str, Rational]
@@ -43,7 +44,10 @@ def split_by_dimension(integrand: Integrand) -> dict[int, Integrand]:
 
 
 class Collected(NamedTuple):
-    """An integrand in coordinates, with one line for all the denominators whose momenta are proportional."""
+    """An integrand in coordinates, with one line for all the denominators whose momenta are proportional.
+
+    Denominators that are multiples of q² count only as numbers, since q² = 1.
+    """
 
     loops: int
     lines: tuple[Vector, ...]
@@ -51,8 +55,6 @@ class Collected(NamedTuple):
     powers: tuple[int, ...]
     numerator: fmpq_mpoly
     """It includes the lines of negative power."""
-    external_power: int
-    """The power of 1/q²."""
     divides_by_zero: bool
     """Whether a line of positive power carries no momentum, as the stem of a tadpole does."""
 
@@ -62,7 +64,7 @@ def collect(integrand: Integrand) -> Collected:
     numerator = _numerator(integrand)
     merged: dict[Vector, int] = defaultdict(int)
     constant = fmpq(1)
-    external_power = power_of_zero = 0
+    power_of_zero = 0
     for momentum, power in integrand.denominators:
         if not isinstance(power, int):
             raise IntegralError(f"the power of a denominator must be a whole number, and not {power!r}")
@@ -74,15 +76,13 @@ def collect(integrand: Integrand) -> Collected:
         constant *= length ** (-2 * power)
         if any(line[:-1]):
             merged[line] += power
-        else:
-            external_power += power
     numerator *= 0 if power_of_zero < 0 else constant
     for line, power in merged.items():
         if power < 0:
             numerator *= dot(line, line) ** -power
-    lines = tuple(sorted(line for line, power in merged.items() if power > 0))
-    powers = tuple(merged[line] for line in lines)
-    return Collected(loops, lines, powers, numerator, external_power, power_of_zero > 0)
+    kept = sorted((line, power) for line, power in merged.items() if power > 0)
+    lines, powers = tuple(line for line, _ in kept), tuple(power for _, power in kept)
+    return Collected(loops, lines, powers, numerator, power_of_zero > 0)
 
 
 def coordinates(integrand: Integrand, momentum: Momentum) -> Vector:
@@ -99,8 +99,8 @@ def exact(number: Rational) -> fmpq:
     return fmpq(number.numerator, number.denominator)
 
 
-def _names(integrand: Integrand) -> list[str]:
-    names = [*integrand.loops, integrand.external]
+def _names(integrand: Integrand) -> tuple[str, ...]:
+    names = (*integrand.loops, integrand.external)
     if len(set(names)) < len(names):
         raise IntegralError(f"the momenta {', '.join(names)} must have different names")
     return names
@@ -108,16 +108,19 @@ def _names(integrand: Integrand) -> list[str]:
 
 def _numerator(integrand: Integrand) -> fmpq_mpoly:
     names = _names(integrand)
-    loops = len(integrand.loops)
-    variables = {}
-    for index, (i, j) in enumerate(pairs(loops)):
-        variables[names[i], names[j]] = variables[names[j], names[i]] = index
-    terms: dict[tuple[int, ...], fmpq] = defaultdict(fmpq)
+    terms: dict[tuple[int, ...], fmpq] = {}
     for monomial, number in integrand.numerator.items():
-        exponents = [0] * len(pairs(loops))
-        for product in monomial:
-            if product not in variables:
-                raise IntegralError(f"the numerator has {product!r}, which is not a pair of {', '.join(names)}")
-            exponents[variables[product]] += 1
-        terms[tuple(exponents)] += exact(number)
-    return ring(loops).from_dict(terms)
+        exponents = _exponents(names, monomial)
+        terms[exponents] = terms[exponents] + exact(number) if exponents in terms else exact(number)
+    return ring(len(integrand.loops)).from_dict(terms)
+
+
+@lru_cache(maxsize=1 << 16)
+def _exponents(names: tuple[str, ...], monomial: Monomial) -> tuple[int, ...]:
+    loops = len(names) - 1
+    exponents = [0] * len(pairs(loops))
+    for product in monomial:
+        if not isinstance(product, tuple) or len(product) != 2 or product[0] not in names or product[1] not in names:
+            raise IntegralError(f"the numerator has {product!r}, which is not a pair of {', '.join(names)}")
+        exponents[variable(loops, names.index(product[0]), names.index(product[1]))] += 1
+    return tuple(exponents)

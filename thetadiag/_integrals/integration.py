@@ -5,23 +5,21 @@ from __future__ import annotations
 from collections.abc import Iterable
 from fractions import Fraction
 
-from flint import fmpq_mpoly
-
+from .cancellation import Numerators, drop_lines_together
 from .errors import IntegralError, PrecisionError
-from .family import Family, Powers, place, terms_of
+from .family import place
 from .integrand import Integrand, collect, exact
 from .masters import master_series
 from .reduction import Reduced, Reducer
 from .routing import vanishes
 from .series import Rational, Series
-from .step import Part, Step, times
 
 MAX_LOOPS = 3
 """The most loops that `integrate` takes."""
 
 _DEPTH = 12
 """The first depth to try, and the unit of greater ones. It gives ε⁰ of three-loop integrals with moderate powers."""
-_MAX_REMEMBERED = 500_000
+_MAX_REMEMBERED = 300_000
 """Past this many integrals, the reductions are forgotten before the next call, to bound the memory."""
 
 _reducers: dict[int, Reducer] = {}
@@ -34,7 +32,7 @@ def integrate(integrand: Integrand, order: int = 0) -> Series:
 
 def integrate_sum(terms: Iterable[tuple[Rational, Integrand]], order: int = 0) -> Series:
     """Σ weight × integral, as `integrate` gives each. Faster, since like graphs are added before they are reduced."""
-    total = _in_families(terms)
+    total = drop_lines_together(_in_families(terms))
     if sum(reducer.size() for reducer in _reducers.values()) > _MAX_REMEMBERED:
         _reducers.clear()
     depth = _DEPTH
@@ -49,8 +47,8 @@ def integrate_sum(terms: Iterable[tuple[Rational, Integrand]], order: int = 0) -
             depth, missing = depth + _DEPTH, missing - _DEPTH
 
 
-def _in_families(terms: Iterable[tuple[Rational, Integrand]]) -> Step:
-    numerators: dict[tuple[Family, Powers], fmpq_mpoly] = {}
+def _in_families(terms: Iterable[tuple[Rational, Integrand]]) -> Numerators:
+    numerators: Numerators = {}
     for weight, given in terms:
         integrand = collect(given)
         factor = exact(weight)
@@ -64,14 +62,14 @@ def _in_families(terms: Iterable[tuple[Rational, Integrand]]) -> Step:
             factor *= length ** (-2 * power)
         key = placement.family, placement.powers(integrand.powers)
         numerators[key] = placement.rewrite(integrand.numerator) * factor + numerators.get(key, 0)
-    return [Part(family, times(powers, terms_of(numerator))) for (family, powers), numerator in numerators.items()]
+    return numerators
 
 
 def _insert_masters(reduced: Reduced, needed: int, order: int) -> Series:
     """The series through ε^order, from the coefficients of the masters through ε^needed."""
     total = Series()
     for master, polynomial in reduced.coefficients.items():
-        numbers = enumerate(polynomial.coeffs(), reduced.start)
+        numbers = zip(range(reduced.start, needed + 1), polynomial.coeffs(), strict=False)
         coefficient = Series({(power, ()): Fraction(int(n.p), int(n.q)) for power, n in numbers if n}, needed)
         leading_power = coefficient.leading_power
         assert leading_power is not None

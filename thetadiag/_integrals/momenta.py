@@ -41,9 +41,17 @@ def unit(loops: int, i: int) -> Vector:
 def dot(left: Vector, right: Vector) -> fmpq_mpoly:
     loops = len(left) - 1
     total = ring(loops).constant(0)
-    for product, (i, j) in zip(ring(loops).gens(), pairs(loops), strict=True):
-        total += product * (left[i] * right[j] if i == j else left[i] * right[j] + left[j] * right[i])
+    for i, a in enumerate(left):
+        if a:
+            for j, b in enumerate(right):
+                if b:
+                    total += _product(loops, i, j) * (a * b)
     return total
+
+
+@cache
+def _product(loops: int, i: int, j: int) -> fmpq_mpoly:
+    return ring(loops).gen(variable(loops, i, j))
 
 
 def products(momenta: Sequence[Vector]) -> list[fmpq_mpoly]:

@@ -17,6 +17,7 @@ _TOKEN = re.compile(rf"[0-9]+|{NAME}|\[{NAME}\]|\*\*|\S")
 _MAX_NESTING = 50
 _MAX_POWER = 1000
 _MAX_DIGITS = 4000
+_TOO_LARGE = 10**_MAX_DIGITS
 _MAX_PRODUCT = 1_000_000
 
 
@@ -112,6 +113,8 @@ class _Reader:
                 powers = Counter(dict(symbols))
                 powers.update(dict(other_symbols))
                 total[tuple(sorted((name, n) for name, n in powers.items() if n))] += number * other_number
+        if any(max(abs(number.numerator), number.denominator) >= _TOO_LARGE for number in total.values()):
+            raise self.error(f"a number has more than {_MAX_DIGITS} digits")
         return {symbols: number for symbols, number in total.items() if number}
 
     def inverse(self, divisor: Polynomial) -> Polynomial:

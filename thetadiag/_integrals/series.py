@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import cache
@@ -36,11 +35,13 @@ class Series:
     """
 
     def __init__(self, terms: Mapping[Term, Rational] | None = None, order: int | None = None) -> None:
-        collected: dict[Term, Fraction] = defaultdict(Fraction)
+        collected: dict[Term, Fraction] = {}
         for (power, zetas), number in (terms or {}).items():
+            if not isinstance(number, int | Fraction):
+                raise TypeError(f"a series holds only exact rational numbers, and not {number!r}")
             if order is None or power <= order:
                 ratio, product = _merge_even_zetas(zetas)
-                collected[power, product] += ratio * number
+                _add_term(collected, (power, product), Fraction(number) if ratio == 1 else ratio * number)
         self._terms = {term: collected[term] for term in sorted(collected) if collected[term]}
         self._order = order
 
@@ -86,9 +87,9 @@ class Series:
 
     def __add__(self, other: Series | Rational) -> Series:
         other = _as_series(other)
-        total = defaultdict(Fraction, self._terms)
+        total = dict(self._terms)
         for term, number in other._terms.items():
-            total[term] += number
+            _add_term(total, term, number)
         orders = [order for order in (self._order, other._order) if order is not None]
         return Series(total, min(orders, default=None))
 
@@ -101,11 +102,11 @@ class Series:
             if order is not None and leading is not None
         ]
         order = min(limits, default=None)
-        product: dict[Term, Fraction] = defaultdict(Fraction)
+        product: dict[Term, Fraction] = {}
         for (power, zetas), number in self._terms.items():
             for (other_power, other_zetas), other_number in other._terms.items():
                 if order is None or power + other_power <= order:
-                    product[power + other_power, zetas + other_zetas] += number * other_number
+                    _add_term(product, (power + other_power, zetas + other_zetas), number * other_number)
         return Series(product, order)
 
     __radd__ = __add__
@@ -137,11 +138,11 @@ class Series:
 
 
 def _as_series(value: Series | Rational) -> Series:
-    if isinstance(value, Series):
-        return value
-    if isinstance(value, int | Fraction):
-        return Series.constant(value)
-    raise TypeError(f"a series combines with a series, an int or a Fraction, and not with {value!r}")
+    return value if isinstance(value, Series) else Series.constant(value)
+
+
+def _add_term(terms: dict[Term, Fraction], term: Term, number: Fraction) -> None:
+    terms[term] = terms[term] + number if term in terms else number
 
 
 @cache
