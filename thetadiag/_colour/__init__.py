@@ -1,4 +1,4 @@
-"""Colour factors. The identities are the rules in `rules/colour/`, which the engine runs with a rulebook of their own."""
+"""Colour factors. Their identities are the rules in `rules/colour/`, which form a rulebook of their own."""
 
 from .algebra import Algebra
 from .printing import show

@@ -31,5 +31,5 @@ def notes(group: Group, products: Iterable[Sequence[Tensor]]) -> list[str]:
         basis = "Open indices stand in δ, f, d, strings of generators, and traces averaged over their orders."
     products = list(products)
     heads = {tensor.head for product in products for tensor in product}
-    several = len({product for product in map(tuple, products)}) > 1
+    several = len(set(map(tuple, products))) > 1
     return [first, *[basis] * several, *(meaning for head, meaning in _MEANINGS.items() if head in heads)]

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from thetadiag._printing.greek import ascii_name
 from thetadiag._printing.maths import GAP, Maths, Symbol, latex, mark, mathml, number
 from thetadiag._printing.typeset import field, name
-from thetadiag._results.export.naming import ascii_name
 from thetadiag_rewrite.errors import InputError
 
 from .tensors import TRACE, Tensor
