@@ -141,9 +141,9 @@ def _parse(text: str, start: str, place: Place) -> Any:
         raise InputError(cause, Place(place.source, place.offset + offset), hint) from None
 
 
-def expression(source: Source) -> Declaration:
-    """Parse a sum of products, as the right side of a nameless declaration."""
-    place = Place(source, 0)
+def expression(source: Source, place: Place | None = None) -> Declaration:
+    """Parse a sum of products, as the right side of a nameless declaration. It may be cut from a text at `place`."""
+    place = place or Place(source, 0)
     return Declaration("", (), "", None, "", _parse(source.text, "sum", place), (), source.text, place)
 
 
