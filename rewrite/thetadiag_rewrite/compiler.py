@@ -9,17 +9,22 @@ from math import prod
 from typing import Any
 
 from .errors import nearest
-from .expressions import Reader, Vocabulary, primed
-from .rule import PREDICATES, Compound, Condition, Rule, Var, Variable, expand
+from .expressions import Reader
+from .rule import PREDICATES, Compound, Condition, Replacement, Rule, Var, Variable, expand
 from .signature import OPERATOR, Signature
-from .syntax import Ast, Declaration
-from .terms import VECTOR, Node, flatten
+from .syntax import Ast, Declaration, indexed_name
+from .terms import VECTOR, Node, flatten, vector_of
+from .vocabulary import Vocabulary, primed
+
+_MOST_FACTORS = 12
 
 
 def compile_rule(d: Declaration, vocabulary: Vocabulary, phase: str) -> Rule:
     relation = "=" if d.keyword == "symmetry" else "->"
     if d.left is None or d.right is None or d.relation != relation:
         raise d.error(f"this {d.keyword} needs a body: LEFT {relation} RIGHT")
+    if _is_momentum(d.left, vocabulary):
+        return _replacement(d, d.left, d.right, vocabulary, phase)
     items = list(_factors(d.left))
     rest = next((t for t in items if t.kind == "name" and t.text.endswith("___")), None)
     repeats = [t.items[0] for t in items if t.kind == "repeated"]
@@ -55,6 +60,48 @@ def compile_rule(d: Declaration, vocabulary: Vocabulary, phase: str) -> Rule:
         d.words[0].text, d.keyword, d.statement, phase, d.text, d.place, tuple(pattern), repeated, rest is not None,
         substitution, replacement, conditions, reader.variables, tuple(fresh),
     )  # fmt: skip
+
+
+def _is_momentum(tree: Ast, vocabulary: Vocabulary) -> bool:
+    """Whether a left side is made of names that can only be those of vectors."""
+    if tree.kind in ("sum", "negated", "product"):
+        parts = [item for item in tree.items if item.kind not in ("number", "inverse")]
+        is_linear = len(parts) == 1 or (tree.kind == "sum" and len(parts) > 1)
+        return is_linear and all(_is_momentum(part, vocabulary) for part in parts)
+    name = indexed_name(tree) or tree
+    is_free = name.text in vocabulary.vectors or not (vocabulary.declares(name.text) or vocabulary.declares(tree.text))
+    is_free = is_free and name.text not in vocabulary.symbols and tree.text not in ("sqrt", "Sqrt")
+    return name.kind == "name" and name.text.isidentifier() and not name.text.endswith("_") and is_free
+
+
+def _replacement(d: Declaration, left: Ast, right: Ast, vocabulary: Vocabulary, phase: str) -> Rule:
+    """`q -> k - p`, whose names are the diagram's."""
+    old = indexed_name(left) or left
+    if old.kind != "name":
+        hint = "To replace a momentum, solve for it, as in p4 -> -p1-p2-p3. A scalar is declared first: symbol s"
+        raise d.error("the left side must be one momentum, or a product of factors", left, hint)
+    names = [indexed_name(part) or part for part in right.walk()]
+    if any(part.kind in ("dot", "power") or part.text in vocabulary.symbols for part in names) or _is_number(right):
+        hint = f"The square of a vector is {old.text}.{old.text}. A scalar is declared first: symbol {old.text}"
+        raise d.error(f"{old.text} is not a declared symbol", left, hint)
+    if d.keyword != "assume" or d.conditions:
+        raise d.error(
+            "only an assumption without conditions can replace a momentum", left, "Write: assume NAME: q -> 0"
+        )
+    new = Reader(vocabulary, d).value(right, VECTOR)
+    if old.text in dict(vector_of(new)):
+        raise d.error(f"{old.text} stands on both sides", right, "Give the new momentum a name of its own.")
+    other = Var("x")
+    return Rule(
+        d.words[0].text, d.keyword, d.statement, phase, d.text, d.place, (Node("Dot", (VECTOR + old.text, other)),),
+        None, False, None, Node("Dot", (new, other)), (), {other.name: Variable(VECTOR)}, (),
+        Replacement(old.text, vector_of(new)),
+    )  # fmt: skip
+
+
+def _is_number(tree: Ast) -> bool:
+    """Whether it is a number other than 0, which may be a vector too."""
+    return tree.text != "0" and not any(part.kind in ("name", "call", "apply") for part in tree.walk())
 
 
 def _factors(tree: Ast) -> tuple[Ast, ...]:
@@ -108,8 +155,8 @@ def _check_pattern(
         raise d.error("no factor on the left side binds a name", rest or d.left, hint)
     if repeated and not any(variable.repeated for variable in reader.variables.values()):
         raise d.error("a repeated factor needs a variable of its own", d.left)
-    if len(pattern) > 12:
-        raise d.error("the left side has more than 12 factors", d.left)
+    if len(pattern) > _MOST_FACTORS:
+        raise d.error(f"the left side has more than {_MOST_FACTORS} factors", d.left)
 
 
 def _without_rest(d: Declaration, reader: Reader, right: Ast, rest: Ast | None) -> tuple[Ast, tuple[Any, Any] | None]:
@@ -169,18 +216,20 @@ def check_balance(rule: Rule, d: Declaration, signature: Signature) -> None:
     words = {name for name, variable in rule.variables.items() if variable.tags == OPERATOR}
     left = rule.left(binding)
     opened = open_names(left, signature, d, d.left)
-    for product in expand(rule.replacement, binding, rule.repetitions):
-        if signature.odd(product.factors) != signature.odd(tuple(left)):
+    is_odd = signature.odd(tuple(left))
+    for product in expand(rule.replacement, binding, rule.repetitions, rule.place):
+        factors = tuple(node for node in product.factors if node.head not in ("Dot", "Symbol"))
+        if signature.odd(factors) != is_odd:
             raise d.error("the two sides differ in parity", d.right, "Count the odd factors in each product.")
         if sorted(filter(words.__contains__, product.graded)) != sorted(words):
             raise d.error(f"each product on the right must hold {', '.join(sorted(words))} exactly once", d.right)
-        if differ := opened ^ open_names(product.factors, signature, d, d.right):
+        if differ := opened ^ open_names(factors, signature, d, d.right):
             name = min(differ)
             side = "left" if name in opened else "right"
             hint = "Both sides must have the same open names. One that is summed stands exactly twice."
             raise d.error(f"{_named(name, signature)} is left open on the {side} side only", d.right, hint)
-        for node in product.factors:
-            if _is_definite(node, rule, signature) and signature.mismatched(node):
+        for node in factors:
+            if signature.mismatched(node) and _is_definite(node, rule, signature):
                 raise d.error(mismatch(node, signature), d.right)
 
 

@@ -54,8 +54,10 @@ class Ring:
     def around(cls, factors: Iterable[Factor], book: Rulebook) -> Ring:
         """The ring for a derivation from these factors: all their scalar products, and the scalars that rules make."""
         signature, factors = book.signature, set(factors)
-        names = vector_names(factors)
-        pairs = combinations_with_replacement(sorted(VECTOR + name for name in names | book.vectors), 2)
+        names = vector_names(factors) | book.vectors
+        for old, new in book.replacements():
+            names |= {name for name, _ in new if old in names}
+        pairs = combinations_with_replacement(sorted(VECTOR + name for name in names), 2)
         generators = [flatten(Node("Dot", pair)) for pair in pairs]
         generators += [flatten(Node("Symbol", (SYMBOL + name,))) for name in book.symbols | book.numbers]
         generators += [f for f in factors if signature.has(head_of(f), "scalar") and head_of(f) != "Dot"]

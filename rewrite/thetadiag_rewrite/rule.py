@@ -8,14 +8,17 @@ from itertools import combinations, pairwise, permutations
 from typing import Any, NamedTuple
 
 from . import vectors
-from .errors import LimitError, Place
+from .commuting import multiplied, require_few
+from .errors import Place
 from .signature import Signature
-from .terms import Node, permutation_sign, vector_atom, vector_of
+from .terms import VECTOR, Factor, Node, permutation_sign, vector_atom, vector_of
 
 Binding = Mapping[str, Any]
 """A value for each variable. One under `...` has a tuple of values, one for each repetition."""
+Repetitions = Callable[[Binding], Iterator[Binding]]
 
-_PRODUCTS = 200_000
+COMMUTING = ("commuting",)
+"""In place of the names of a `multiply`: all factors in it are even."""
 
 
 class Var(NamedTuple):
@@ -61,6 +64,20 @@ class Product(NamedTuple):
     """The variables that hold operators, in the order in which they stand."""
 
 
+class Replacement(NamedTuple):
+    """An assumption such as `p4 -> -p1-p2-p3`."""
+
+    name: str
+    vector: vectors.Vector
+
+    def in_vector(self, vector: vectors.Vector) -> vectors.Vector:
+        return vectors.combine((c, self.vector if name == self.name else vectors.named(name)) for name, c in vector)
+
+    def in_factor(self, factor: Factor) -> Factor:
+        atoms = [vector_atom(self.in_vector(vector_of(atom))) if atom[0] == VECTOR else atom for atom in factor[1:]]
+        return (factor[0], *atoms)
+
+
 class Rule(NamedTuple):
     name: str
     kind: str
@@ -79,6 +96,8 @@ class Rule(NamedTuple):
     conditions: tuple[Condition, ...]
     variables: Mapping[str, Variable]
     fresh: tuple[str, ...]
+    replaces: Replacement | None = None
+    """Then the two sides are those for a scalar product. A step without a binding replaces it in any other factors."""
 
     def repetitions(self, binding: Binding) -> Iterator[Binding]:
         """The binding as each repeated factor sees it."""
@@ -95,7 +114,7 @@ class Rule(NamedTuple):
         odd = [name for name in _graded(self.pattern) if signature.odd(binding[name])]
         return [
             (p.number, permutation_sign([odd.index(name) for name in p.graded if name in odd]), p.factors)
-            for p in expand(self.replacement, binding, self.repetitions)
+            for p in expand(self.replacement, binding, self.repetitions, self.place)
         ]
 
     def tests(self, binding: Binding) -> Iterator[tuple[str, tuple[Any, ...]]]:
@@ -148,34 +167,41 @@ def _graded(nodes: tuple[Node, ...]) -> tuple[str, ...]:
 
 
 def expand(
-    expression: Any, binding: Binding, repetitions: Callable[[Binding], Iterator[Binding]] = lambda _: iter(())
+    expression: Any, binding: Binding, repetitions: Repetitions = lambda _: iter(()), place: Place | None = None
 ) -> list[Product]:
-    """Multiply out an expression, keeping the order of its factors."""
+    """Multiply out an expression, keeping the order of its factors. `place` is where to say that it is too large."""
     if isinstance(expression, Fraction):
         return [Product(expression, ())] if expression else []
     if isinstance(expression, Node):
         return [Product(Fraction(1), (fill(expression, binding),), _graded((expression,)))]
     kind, items, names = expression
     if kind == "multiply":
-        products = [Product(Fraction(1), ())]
-        for item in items:
-            following = expand(item, binding, repetitions)
-            _bound(len(products) * len(following))
-            products = [
-                Product(a.number if b.number == 1 else a.number * b.number, a.factors + b.factors, a.graded + b.graded)
-                for a in products
-                for b in following
-            ]
-        return products
+        sums = [expand(item, binding, repetitions, place) for item in items]
+        if names == COMMUTING:
+            polynomials = [[(product.number, product.factors) for product in summands] for summands in sums]
+            return [Product(number, factors) for number, factors in multiplied(polynomials, place)]
+        return _in_order(sums, place)
     total: list[Product] = []
     for sign, item, each in _summands(kind, items, names, binding, repetitions):
-        total += [p if sign > 0 else p._replace(number=-p.number) for p in expand(item, each, repetitions)]
-        _bound(len(total))
+        total += [p if sign > 0 else p._replace(number=-p.number) for p in expand(item, each, repetitions, place)]
+        require_few(len(total), place)
     return total
 
 
+def _in_order(sums: list[list[Product]], place: Place | None) -> list[Product]:
+    products = [Product(Fraction(1), ())]
+    for following in sums:
+        require_few(len(products) * len(following), place)
+        products = [
+            Product(a.number if b.number == 1 else a.number * b.number, a.factors + b.factors, a.graded + b.graded)
+            for a in products
+            for b in following
+        ]
+    return products
+
+
 def _summands(
-    kind: str, items: tuple[Any, ...], names: tuple[str, ...], binding: Binding, repetitions: Any
+    kind: str, items: tuple[Any, ...], names: tuple[str, ...], binding: Binding, repetitions: Repetitions
 ) -> Iterator[tuple[int, Any, Binding]]:
     if kind == "add":
         yield from ((1, item, binding) for item in items)
@@ -204,8 +230,3 @@ def heads_of(expression: Any) -> set[str]:
 def second_name(name: str) -> str:
     """Within `pairs`, the variables x and x' of the second repetition are x2 and x2'."""
     return name.rstrip("'") + "2" + "'" * name.endswith("'")
-
-
-def _bound(products: int) -> None:
-    if products > _PRODUCTS:
-        raise LimitError(f"an expression multiplies out to more than {_PRODUCTS} products")

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from graphlib import CycleError, TopologicalSorter
 
 from .compiler import check_balance, compile_rule, mismatch, occurrences, open_names
 from .errors import Source, nearest
-from .expressions import Macro, Reader, Vocabulary
-from .rule import Product, Rule, expand
+from .expressions import IMAGINARY_NAMES, Reader
+from .rule import Product, Replacement, Rule, expand
 from .signature import SYMBOL, choose
 from .strategy import Stage, read_stage
-from .syntax import Declaration, declarations, expression
-from .terms import flatten, vector_names
+from .syntax import Ast, Declaration, declarations, expression, indexed_name
+from .terms import VECTOR, Factor, flatten, head_of, vector_names
+from .vocabulary import Macro, Vocabulary
 
 
 class Rulebook(Vocabulary):
@@ -40,7 +42,7 @@ class Rulebook(Vocabulary):
             "symbol": lambda d: self.symbols.update(self._names(d)),
             "vector": lambda d: self.vectors.update(self._names(d)),
             "let": self._let,
-            "stage": lambda d: self.stages.update({d.words[0].text: read_stage(d)}),
+            "stage": self._stage,
             "phase": self._phase,
             "rule": self._rule,
             "assume": self._rule,
@@ -79,6 +81,8 @@ class Rulebook(Vocabulary):
         if self._loading_first and not old:
             self._first.add(rule.name)
         self.rules[rule.name] = rule
+        if rule.replaces:
+            self._check_replacements(rule.replaces, d)
         (self.tested.add if self._tested else self.tested.discard)(rule.name)
 
     def phases(self) -> list[str]:
@@ -90,11 +94,25 @@ class Rulebook(Vocabulary):
         rules = [rule for name in names for rule in self.rules.values() if rule.phase == name]
         return sorted(rules, key=lambda rule: rule.name not in self._first)
 
+    def replacements(self) -> list[Replacement]:
+        """The assumptions that replace a momentum, so ordered that none brings in what an earlier one removes."""
+        found = {rule.replaces.name: rule.replaces for rule in self.rules.values() if rule.replaces}
+        needs = {name: [other for other in found if name in dict(found[other].vector)] for name in found}
+        return [found[name] for name in TopologicalSorter(needs).static_order()]
+
+    def is_final(self, factor: Factor) -> bool:
+        """Whether a result may hold the factor: its head says so, or it has a fixed name and no other that is open."""
+        if self.signature.has(head_of(factor), "final"):
+            return True
+        sorts = self.signature.paired + "".join(self.signature.constants) + VECTOR
+        names = {atom[1:] for atom in factor[1:] if atom[0] not in sorts}
+        return bool(names) and names <= self.fixed_names
+
     def term(self, source: Source) -> list[Product]:
         """Read a sum of products without variables."""
         d = expression(source)
         assert d.right is not None
-        products = expand(Reader(self, d).expression(d.right), {})
+        products = expand(Reader(self, d).expression(d.right), {}, place=d.place)
         for product in products:
             open_names(product.factors, self.signature, d, None)
             bound = [atom for node in product.factors for atom in self.signature.bound(node)]
@@ -109,10 +127,31 @@ class Rulebook(Vocabulary):
             raise d.error(f"{both[0]} stands as a vector and as a scalar", hint=f"Its square is {both[0]}.{both[0]}.")
         return products
 
+    def _check_replacements(self, new: Replacement, d: Declaration) -> None:
+        if sum(rule.replaces is not None and rule.replaces.name == new.name for rule in self.rules.values()) > 1:
+            raise d.error(f"another assumption replaces {new.name} already", d.left)
+        try:
+            self.replacements()
+        except CycleError as cycle:
+            raise d.error(f"these momenta replace each other: {', '.join(cycle.args[1][1:])}", d.left) from None
+
     def _names(self, d: Declaration) -> list[str]:
-        if d.right or not all(word.text.isidentifier() and not word.items for word in d.words):
-            raise d.error(f"`{d.keyword}` is followed by names only", d.left or d.right, "A rule needs a name.")
-        return [word.text for word in d.words]
+        words = [indexed_name(word) or word for word in d.words]
+        if d.right or not all(word.text.isidentifier() and not word.items for word in words):
+            raise d.error(f"`{d.keyword}` is followed by names only", d.left or d.right, f"Write: {d.keyword} a, b")
+        return [word.text for word in words]
+
+    def _stage(self, d: Declaration) -> None:
+        """A new stage goes last, or with `stage NAME before OTHER` in front of that one."""
+        stage = read_stage(d)
+        if len(d.words) != 3 or d.words[1].text != "before":
+            self.stages[stage.name] = stage
+            return
+        others = [other for other in self.stages.values() if other.name != stage.name]
+        names = [other.name for other in others]
+        (following,) = choose(d, d.words[2:], names)
+        others.insert(names.index(following), stage)
+        self.stages = {other.name: other for other in others}
 
     def _let(self, d: Declaration) -> None:
         name, parameters = d.words[0].text, tuple(item.text for item in d.words[0].items)
@@ -121,12 +160,25 @@ class Rulebook(Vocabulary):
             raise d.error("an abbreviation reads: let NAME[a, b] = expression")
         if name in self.macros or name in self.signature.heads:
             raise d.error(f"{name} is declared already", d.words[0], "Choose another name.")
-        for tree in d.right.walk():
-            known = {*parameters, *self.symbols, *self.vectors, *self.signature.heads, *self.macros}
-            if tree.kind in ("name", "apply") and tree.text.rstrip("'") not in known:
-                cause = "unbound variable" if tree.kind == "name" else "unknown head"
-                raise d.error(f"{cause} {tree.text}", tree, nearest(tree.text, known))
-        self.macros[name] = Macro(parameters, d.right)
+        self.macros[name] = Macro(parameters, self._resolved(d, d.right, parameters))
+
+    def _resolved(self, d: Declaration, tree: Ast, parameters: tuple[str, ...]) -> Ast:
+        """The body of an abbreviation, with i spelt so that it means the same wherever it is used."""
+
+        def is_known(name: str) -> bool:
+            return name.rstrip("'") in parameters or self.declares(name.rstrip("'"))
+
+        if (indexed := indexed_name(tree)) and is_known(indexed.text) and not is_known(tree.text):
+            return indexed
+        items = tuple(self._resolved(d, item, parameters) for item in tree.items)
+        if tree.kind in ("name", "call") and tree.text in IMAGINARY_NAMES and not is_known(tree.text):
+            return Ast("product", "", (imaginary_unit(tree), *items), tree.offset)
+        if tree.kind == "name" and not is_known(tree.text):
+            hint = nearest(tree.text, [*parameters, *self.symbols, *self.vectors])
+            raise d.error(f"unbound variable {tree.text}", tree, hint)
+        if tree.kind == "apply" and not is_known(tree.text) and tree.text not in ("sqrt", "Sqrt"):
+            raise d.error(f"unknown head {tree.text}", tree, self.head_hint(tree))
+        return tree._replace(items=items)
 
     def _phase(self, d: Declaration) -> None:
         choose(d, d.words[1:], ())
@@ -161,3 +213,9 @@ class Rulebook(Vocabulary):
         free = len(names) == len(set(names)) and not (rule.conditions or rule.fresh or rule.rest or rule.repeated)
         if len(rule.pattern) != 1 or not free:
             raise d.error("a symmetry permutes the arguments of one factor, with no conditions", d.left)
+
+
+def imaginary_unit(at: Ast) -> Ast:
+    """The tree of sqrt(-1), at the place of another."""
+    one = Ast("number", "1", (), at.offset)
+    return Ast("call", "sqrt", (Ast("negated", "", (one,), at.offset),), at.offset)

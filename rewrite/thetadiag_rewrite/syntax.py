@@ -14,7 +14,7 @@ from .errors import InputError, Place, Source
 _GRAMMAR = r"""
 declaration: header | header body_is | header _stop (body_is | equation)?
 header: word+
-word: WORD ("[" _args? "]")? ","?
+word: (WORD | INDEXED_WORD) ("[" _args? "]")? ","?
 _stop: _NEWLINE | _NEWLINE? STATEMENT | ":"
 body_is: "=" choice
 equation: sum (ARROW | EQUALS) sum (_IF _args)?
@@ -22,9 +22,11 @@ equation: sum (ARROW | EQUALS) sum (_IF _args)?
 ?choice: sum ("|" sum)*
 ?sum: SIGN? product (SIGN product)*
 ?product: power (TIMES? power)*
-?power: atom | atom "." atom -> dot | power "^" NUMBER -> raised | power "..." -> repeated
+?power: atom | atom "." atom -> dot | power "^" _exponent -> raised | power "..." -> repeated
+_exponent: SIGN? NUMBER | "(" SIGN? NUMBER ")"
 ?atom: NUMBER -> number
      | NAME -> name
+     | SUBSCRIPTED -> name
      | NAME "[" _args? "]" -> apply
      | CALL _args? ")" -> call
      | "{" _args? "}" -> list
@@ -34,6 +36,8 @@ _args: arg ("," arg)*
 
 _IF.3: /if(?=\s+\w+\()/
 CALL.2: /[^\W\d]\w*\(/
+SUBSCRIPTED.2: /[^\W\d]\w*_\{[0-9]+\}/
+INDEXED_WORD.2: /[^\W\d]\w*(_\{[0-9]+\}|\([0-9]+\))/
 NAME.1: /[^\W\d]\w*'?_*|[0-9]+'/
 NUMBER: /[0-9]+/
 WORD: /\w[\w-]*/
@@ -48,6 +52,8 @@ _NEWLINE.1: /\n/
 
 _DECLARATION = re.compile(r"^(?=[a-z]+[ \t]+\w)", re.MULTILINE)
 _CONTENT = re.compile(r"^[ \t]*[^\s#]", re.MULTILINE)
+_PUNCTUATION = re.compile(r"_\{|[}()]")
+"""What a token holds besides its name: the bracket of `f(`, and those of `p_{1}` and `p(1)`."""
 _DIGITS = 200
 
 
@@ -83,8 +89,22 @@ class Declaration(NamedTuple):
         return InputError(cause, self.at(tree) if tree else self.place, hint)
 
 
+def indexed_name(tree: Ast) -> Ast | None:
+    """`p(1)`, `p[1]` or `Subscript[p, 1]` as the name p1. The parser has done the same for `p_{1}`."""
+    stem, items = tree.text, tree.items
+    if stem == "Subscript" and len(items) > 1 and items[0].kind == "name":
+        stem, items = items[0].text, items[1:]
+    if tree.kind in ("call", "apply", "word") and stem.isidentifier() and [item.kind for item in items] == ["number"]:
+        return Ast("name", stem + items[0].text, (), tree.offset)
+    return None
+
+
 def _headed(kind: str) -> Any:
-    return lambda _, parts: Ast(kind, parts[0].value.rstrip("("), tuple(parts[1:]), parts[0].start_pos)
+    def build(_: Any, parts: list[Any]) -> Ast:
+        text = parts[0].value
+        return Ast(kind, text if text.isalnum() else _PUNCTUATION.sub("", text), tuple(parts[1:]), parts[0].start_pos)
+
+    return build
 
 
 def _joined(kind: str) -> Any:
@@ -111,7 +131,9 @@ class _Trees(Transformer[Token, Any]):
     header = equation = declaration = staticmethod(tuple)
 
     def raised(self, parts: Any) -> Ast:
-        return Ast("power", parts[1].value, (parts[0],), parts[0].offset)
+        base, *sign, exponent = parts
+        power = Ast("power", exponent.value, (base,), base.offset)
+        return Ast("inverse", "", (power,), base.offset) if sign == ["-"] else power
 
     def body_is(self, parts: Any) -> Any:
         return None, "=", parts[0]
@@ -134,9 +156,12 @@ def _parse(text: str, start: str, place: Place) -> Any:
         cause = "the text ends too early" if ended else f"unexpected {str(token or text[offset])[:30]!r}"
         opened = sum(text.count(a) - text.count(b) for a, b in ("()", "[]", "{}"))
         hint = "A bracket is not closed." if opened > 0 else "A bracket was never opened." if opened else None
+        if text[offset : offset + 1] == "/" and re.search(r"\^\s*\(\s*-?\d+\s*$", text[:offset]):
+            hint = "A power is a whole number. The root of a rational is written sqrt(2)."
         if start == "declaration":
             keyword = text.split()[0]
-            form = f'It reads: {keyword} NAME "statement", and on the next line one LEFT -> RIGHT.'
+            header = f'{keyword} NAME{" in PHASE" * (keyword == "rule")} "statement"'
+            form = f"It reads: {header}, and on the next line one LEFT -> RIGHT."
             hint = hint or (form if keyword in ("rule", "assume") else None)
         raise InputError(cause, Place(place.source, place.offset + offset), hint) from None
 

@@ -48,6 +48,8 @@ class LineKind:
     """The line is a bare δ⁴. It is the kind that a vertex with listed legs implies."""
     denominators: tuple[Denominator, ...] = (Denominator(),)
     """All that a propagator is divided by, each mass once. Z holds its numerator. An external line has none."""
+    superfield: bool = False
+    """An amputated external line, on which the whole superfield stands."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,8 @@ class VertexKind:
     derivatives: bool = False
     """Its definition tells its legs apart."""
     orders: Literal["one", "symmetric", "antisymmetric", "channels"] = "one"
+    supersymmetric: bool = True
+    """False if it holds a bare θ or θ̄, as a spurion does."""
 
 
 Elements = Mapping[str, LineKind | VertexKind]

@@ -20,6 +20,7 @@ from .elements import ElementBook
 _PACKAGE = Path(__file__).parent.parent
 _FOLDER = _PACKAGE / "_rules" if (_PACKAGE / "_rules").is_dir() else _PACKAGE.parent / "rules"
 _IDENTITIES = "notation strategy leibniz derivatives words indices deltas lines fierz expansion free sigma dimension"
+_SUPERFIELDS = "superfields"
 _FIRST_SHIPPED = ("sym", "massive", "ghosts", "higher-derivative", "sym-complete")
 """These names always mean the shipped theory. Any other gives way to a user's file, so a new theory hides none."""
 
@@ -117,11 +118,26 @@ def gather(
                 add(word.text if is_shipped else _used(word.text, given, shipped), True, d.at(word))
         files.append(file)
 
+    theories = list(theories)
     for theory in ("sym", *theories):
-        add(theory, True)
+        if theory != _SUPERFIELDS:
+            add(theory, True)
     for path in rules:
         add(path, False)
-    return tuple(files)
+    return with_superfields(tuple(files)) if _SUPERFIELDS in theories else tuple(files)
+
+
+def with_superfields(files: Files) -> Files:
+    """The files with the identities of external superfields, which go right after the other identities."""
+    if any(file.name == f"rules/{_SUPERFIELDS}.rules" for file in files):
+        return files
+    identities = len(_IDENTITIES.split())
+    return (*files[:identities], shipped_file(f"{_SUPERFIELDS}.rules"), *files[identities:])
+
+
+def shipped_names() -> list[str]:
+    """What `gather` takes to give every shipped identity and Feynman rule."""
+    return [*shipped_theories(), _SUPERFIELDS] if (_FOLDER / f"{_SUPERFIELDS}.rules").is_file() else shipped_theories()
 
 
 def _used(name: str, user: PathLike, shipped: Container[str]) -> str:
