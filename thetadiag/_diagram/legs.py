@@ -43,6 +43,10 @@ def attach(vertex: DraftVertex, lines: Sequence[DraftLine]) -> tuple[Leg, ...]:
     if not ends:
         raise InputError(f"no line meets the vertex {vertex}", vertex.place)
     legs = tuple(end.leg for end in ends) if fields is None else _matched(vertex, fields, ends, lines)
+    for end in ends if fields is None else ():
+        if end.field.indices:
+            cause = f"{vertex} cannot sum the spinor index of {end.field.name}, which {lines[end.leg.line]} brings"
+            raise InputError(cause, vertex.place, "Declare a vertex whose legs say how the indices are summed.")
     odd = [str(lines[end.leg.line]) for end in ends if end.field.odd]
     if len(odd) % 2:
         cause = f"{vertex} has an odd number of anticommuting legs: {', '.join(odd)}"

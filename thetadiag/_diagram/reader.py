@@ -13,6 +13,7 @@ from .legs import attach
 from .model import Elements, Graph, Line, LineKind, Vertex, VertexKind
 from .momenta import route
 from .notebook import assign_momentum, imply_lines
+from .superfields import superfield_kinds
 from .syntax import Assignment, Element, parse
 
 _NOTHING_DECLARED = Declared()
@@ -31,7 +32,7 @@ def read(
     With `conserve` false, momentum need not be conserved, and `Graph.conserved` tells whether it is.
     `elsewhere` may give a hint, as a whole sentence, for an element name that `elements` lacks.
     """
-    items = parse(source, limits)
+    items, elements = parse(source, limits), {**superfield_kinds(declared.fields), **elements}
     vertices: dict[str, DraftVertex] = {}
     lines: list[DraftLine] = []
     for item in items:

@@ -10,10 +10,13 @@ from fractions import Fraction
 from itertools import count
 
 from thetadiag._diagram.model import Field, Graph, Leg, Line, Vertex
+from thetadiag._diagram.superfields import cleared
 from thetadiag_rewrite import vectors
 from thetadiag_rewrite.rule import Product
 from thetadiag_rewrite.signature import Signature
 from thetadiag_rewrite.terms import Atom, Node, vector_atom
+
+_SUPERFIELDS = {"real": "RealField", "chiral": "ChiralField", "antichiral": "AntichiralField"}
 
 
 def start_term(graph: Graph, signature: Signature) -> Product:
@@ -31,12 +34,15 @@ class _Elements:
         self._vertex = {leg: vertex for vertex in graph.vertices for leg in vertex.legs}
         labels = {label for line in graph.lines for label in (line.start, line.end)}
         self._spare = (name for name in (f"u{k}" for k in count(1)) if name not in labels)
+        self._index_stem = next(s for s in ("a" * k for k in count(1)) if not any(x.startswith(s) for x in labels))
         self._zero = next(name for name in ("o" + "0" * k for k in count()) if name not in labels)
 
     def pieces(self) -> list[list[Node]]:
         lines = [self._line(k, line) for k, line in enumerate(self._graph.lines)]
         flipped = self._flipped()
-        return lines + [self._vertex_piece(vertex, vertex.label in flipped) for vertex in self._graph.vertices]
+        vertices = [self._vertex_piece(vertex, vertex.label in flipped) for vertex in self._graph.vertices]
+        bare = tuple(self._atom("label", label) for label in cleared(self._graph.lines))
+        return lines + vertices + ([[Node("Clear", (bare,))]] if bare else [])
 
     def _point(self, label: str) -> tuple[Atom, Atom]:
         """The dot 0 is the origin, so a vertex of that name goes by another."""
@@ -57,6 +63,12 @@ class _Elements:
     def _field(self, leg: Leg) -> Field | None:
         kind = self._graph.lines[leg.line].kind
         return kind.start if leg.at_start else kind.end
+
+    def _indices(self, leg: Leg, tail: str = "") -> list[Atom]:
+        """The names by which a line and its vertex sum the spinor indices of the field at this leg."""
+        field, stem = self._field(leg), f"{self._index_stem}{leg.line + 1}{'ab'[not leg.at_start]}"
+        sorts = field.indices if field else ()
+        return [self._atom(sort, f"{stem}{k}{tail}" + "'" * (sort == "dotted")) for k, sort in enumerate(sorts, 1)]
 
     def _is_odd(self, leg: Leg) -> bool:
         field = self._field(leg)
@@ -81,7 +93,21 @@ class _Elements:
                 links.append(Node("End", (*point, self._label(leg), self._leaving(leg, -1), ())))
             else:
                 args += self._point(label)
-        return [*marks, Node(line.kind.name, (*args, vector_atom(line.momentum))), *links]
+        args.append(vector_atom(line.momentum))
+        if line.kind.superfield:
+            return [*self._superfield(legs[1], args), *marks, *links]
+        return [*marks, Node(line.kind.name, (*args, *self._indices(legs[0]), *self._indices(legs[1]))), *links]
+
+    def _superfield(self, leg: Leg, args: list[Atom]) -> list[Node]:
+        """An even superfield without indices, times a constant for its statistics and one for its indices."""
+        field, label = self._field(leg), args[0]
+        assert field is not None
+        factors = [Node(_SUPERFIELDS[field.kind], (self._atom("label", field.name), *args))]
+        if field.indices:
+            moved = self._indices(leg, "moved")
+            factors.append(Node("fieldindices", (label, tuple(moved))))
+            factors += [Node("Chain", (b, (), a)) for a, b in zip(self._indices(leg), moved, strict=True)]
+        return factors + [Node("oddfield", (label,))] * field.odd
 
     def _outside(self, line: Line, label: str) -> Atom:
         if line.kind.polarised:
@@ -91,7 +117,12 @@ class _Elements:
     def _vertex_piece(self, vertex: Vertex, flipped: bool) -> list[Node]:
         args = list(self._point(vertex.label))
         for leg, field in zip(vertex.legs, vertex.kind.fields or (), strict=False) if vertex.kind.derivatives else ():
-            args += [self._label(leg), self._leaving(leg), *([self._mark(leg)] if field.odd else [])]
+            args += [
+                self._label(leg),
+                self._leaving(leg),
+                *([self._mark(leg)] if field.odd else []),
+                *self._indices(leg),
+            ]
         marks = [Node("Odd", (self._mark(leg),)) for pair in self._passing(vertex) for leg in pair]
         if flipped:
             marks[:2] = marks[1::-1]
