@@ -103,7 +103,8 @@ class Application:
 
 
 def _names_for(variable: str, rule: Rule, table: Table) -> Iterator[Atom]:
-    """Greek letters for a dummy, and the variable's own name with a number for anything else."""
+    """Greek letters for a dummy that is not canonical, and the variable's own name with a number for anything else."""
     tag, stem = rule.variables[variable].tags, variable.rstrip("'")
-    texts = dummy_names() if tag in table.planner.signature.dummy else (f"{stem}{n}" for n in count(1))
+    greek = tag in table.planner.signature.dummy and tag not in table.planner.signature.canonical
+    texts = dummy_names() if greek else (f"{stem}{n}" for n in count(1))
     return (tag + text + variable[len(stem) :] for text in texts)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from .matcher import Pattern
 from .normal import Normaliser
 from .routes import Route, route
-from .rule import Binding, Rule, holds
+from .rule import Binding, Rule, Var, holds
 from .rulebook import Rulebook
 from .signature import OPERATOR
 from .template import Atoms, Fit, Template, Test, placeholder
@@ -23,6 +23,8 @@ from .terms import CACHED, VECTOR, Atom, Factor, Node, nest
 
 Shape = tuple[str | int, ...]
 """The `Planner.kind` of each factor, then for each name the position at which it first stands."""
+
+_FEW_FORMS = 4
 
 
 class Candidate(NamedTuple):
@@ -123,7 +125,8 @@ class Planner:
     def _fits(self, rule: Rule, generic: Sequence[Factor]) -> Iterator[Fit]:
         """MatchPy's matches on each form that symmetries give the factors, less those that the shape rules out."""
         pattern = self._pattern(rule, len(generic) - len(rule.pattern))
-        for forms in product(*[self._forms(factor, rule.name in self.book.tested) for factor in generic]):
+        choices = [self._forms(factor, rule.name in self.book.tested) for factor in generic]
+        for forms in product(*choices) if prod(map(len, choices)) <= _FEW_FORMS else _promising(rule, choices, {}):
             for binding, equations in pattern.matches([form.node for form in forms]):
                 tests = [Test("equal", tuple(sorted(pair))) for pair in equations if pair[0] != pair[1]]
                 tests += [Test(*test) for test in rule.tests(binding)]
@@ -162,6 +165,27 @@ class Planner:
             forms = forms[:1]
         distinct = dict.fromkeys((sign, permute(factor)) for sign, permute in forms)
         return [_Form(sign, nest(form)) for sign, form in distinct]
+
+
+def _promising(
+    rule: Rule, choices: Sequence[list[_Form]], possible: dict[str, set[Atom]], done: tuple[_Form, ...] = ()
+) -> Iterator[tuple[_Form, ...]]:
+    """The choices of one form for each factor, less those that would give some name of the pattern two values.
+
+    Four antisymmetric factors with three slots have 1296 forms together, and this leaves MatchPy a few of them.
+    """
+    if len(done) >= len(rule.pattern):
+        yield from (done + others for others in product(*choices[len(done) :]))
+        return
+    for form in choices[len(done)]:
+        narrowed = dict(possible)
+        for wanted, found in zip(rule.pattern[len(done)].args, form.node.args, strict=False):
+            for item in wanted if type(wanted) is tuple else [wanted]:
+                if isinstance(item, Var) and not item.many and rule.variables[item.name].tags not in (VECTOR, OPERATOR):
+                    atoms = set(_atoms(found))
+                    narrowed[item.name] = narrowed.get(item.name, atoms) & atoms
+        if all(narrowed.values()):
+            yield from _promising(rule, choices, narrowed, (*done, form))
 
 
 def _well_sorted(rule: Rule, binding: Binding) -> bool:
