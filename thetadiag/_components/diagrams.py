@@ -9,6 +9,7 @@ from .grassmann import PARTNER, Element, combine, rename
 from .heads import SPIN, IllFormed, Reading
 from .network import Node, top_coefficient
 from .products import DOTS, Sum, bits, census, components, describe, odd_bits, places, total_measure
+from .windows import Weights
 
 
 class _Term(NamedTuple):
@@ -57,10 +58,10 @@ def _add_up(terms: Sequence[_Term], outline: Reading, slots: dict[str, int], met
 
 
 def contract(pieces: Sequence[Sum], sample: Sample) -> int:
-    """The value of the ordered product of sums, in which only indices may be free.
+    """The value of the ordered product of sums, in which only indices and dots may be free.
 
     The terms of a piece agree in all that the other pieces see of them. An index that is summed within a piece is
-    local to it. A free index is contracted with its test spinor, as in `values`.
+    local to it. A free index is contracted with its test spinor and a free dot is weighed, as in a comparable `values`.
     """
     read = [_read(piece, sample) for piece in pieces]
     if not all(read):
@@ -70,16 +71,18 @@ def contract(pieces: Sequence[Sum], sample: Sample) -> int:
     outlines = [_outline(number, terms, shared) for number, terms in enumerate(read, 1)]
     free, bound = census(outlines)
     for variable in free:
-        if variable[0] != SPIN:
-            raise IllFormed(f"{describe(variable)} is free, and in a whole diagram only an index may be")
+        if variable[0] not in (SPIN, *DOTS):
+            raise IllFormed(f"{describe(variable)} is free, and in a whole diagram only an index or a dot may be")
 
-    slots = {v: k for k, v in enumerate(free + bound)}
+    dots, indices = sorted(v for v in free if v[0] in DOTS), [v for v in free if v[0] == SPIN]
+    slots = {v: k for k, v in enumerate(dots + indices + bound)}
     met: set[str] = set()
     nodes = []
     for terms, outline in zip(read, outlines, strict=True):
         nodes.append(Node(_add_up(terms, outline, slots, met), outline.odd))
         met.update(outline.slots)
-    for index in free:
+    for index in indices:
         first, second = sample.spinor(index[1:])
         nodes.append(Node(rename({0b01: first, 0b10: second}, (4 * slots[index] + PARTNER,)), False))
-    return top_coefficient(nodes, odd_bits(slots), bits(slots, slots)).get(0, 0) * total_measure(bound) % PRIME
+    value, weights = top_coefficient(nodes, odd_bits(slots), bits(indices + bound, slots)), Weights(dots, sample)
+    return sum(c * weights[monomial] for monomial, c in value.items()) * total_measure(bound) % PRIME

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from . import meanings
+from . import meanings, superfields
 from .field import Sample, Vector
 from .grassmann import ONE, Element
+from .words import LETTERS
 
 Factor = tuple[str, tuple[Any, ...]]
 String = tuple[Vector, ...]
@@ -123,17 +124,18 @@ def _symbol(name: str) -> Reading:
     return Reading(lambda sample: meanings.number(sample.symbol(name)))
 
 
-_LETTERS = {"D": [False], "Dbar": [True], "D2": [], "Dbar2": []}  # for each index, whether it is dotted
+def _spelt(word: Word) -> tuple[tuple[str, ...], list[str]]:
+    """The letters of a word, and its indices from the rightmost letter to the leftmost."""
+    for letter, indices in word:
+        if letter not in LETTERS:
+            raise NoMeaning(f"the derivative {letter} has no meaning in components")
+        if tuple(map(_dotted, indices)) != LETTERS[letter]:
+            raise IllFormed(f"{letter}({', '.join(indices)}): D takes an undotted index, Dbar a dotted one, D2 none")
+    return tuple(letter for letter, _ in word), [SPIN + a for _, indices in reversed(word) for a in indices]
 
 
 def _half_line(x: str, y: str, far: tuple[str, str], p: Vector, word: Word) -> Reading:
-    for letter, indices in word:
-        if letter not in _LETTERS:
-            raise NoMeaning(f"the derivative {letter} has no meaning in components")
-        if [_dotted(a) for a in indices] != _LETTERS[letter]:
-            raise IllFormed(f"{letter}({', '.join(indices)}): D takes an undotted index, Dbar a dotted one, D2 none")
-    letters = tuple(letter for letter, _ in word)
-    spins = [SPIN + a for _, indices in reversed(word) for a in indices]
+    letters, spins = _spelt(word)
     slots = (_dot(x, False), _dot(y, True), *far, *spins)
     return Reading(lambda sample: meanings.end(letters, sample.vector(p)), slots, odd=bool(len(spins) % 2))
 
@@ -154,6 +156,46 @@ def _take(n: str) -> Reading:
 
 def _odd(n: str) -> Reading:
     return Reading(lambda _: {0b10: 1}, (f"{MARK}{n}",), odd=True, unique=(f"Odd({n})",))
+
+
+def _constants(label: str) -> str:
+    """The free dot that holds the odd constants of an external superfield. No user can spell its name."""
+    return f"{BLACK}({label})"
+
+
+def _derivatives_of(kind: str) -> Callable[[str, str, str, str, Vector, Word], Reading]:
+    def read_derivatives(name: str, label: str, x: str, y: str, p: Vector, word: Word) -> Reading:
+        letters, spins = _spelt(word)
+        return Reading(
+            lambda sample: superfields.superfield(kind, f"{kind} {name} {label}", letters, sample.vector(p), sample),
+            (_dot(x, False), _dot(y, True), _constants(label), *spins),
+            odd=bool(len(spins) % 2),
+            unique=(f"the external superfield {label}",),
+        )
+
+    return read_derivatives
+
+
+def _superfield(kind: str) -> Callable[[str, str, str, str, Vector], Reading]:
+    return lambda name, label, x, y, p: _derivatives_of(kind)(name, label, x, y, p, ())
+
+
+def _odd_field(label: str) -> Reading:
+    return Reading(lambda _: superfields.statistics(), (_constants(label),), odd=True)
+
+
+def _field_indices(label: str, indices: tuple[str, ...]) -> Reading:
+    name = f"{label} {[_dotted(a) for a in indices]}"
+    return Reading(lambda sample: superfields.tensor(name, len(indices), sample), tuple(SPIN + a for a in indices))
+
+
+def _shift(u: str, x: str, o: str) -> Reading:
+    white = any(map(_dotted, (u, x, o)))
+    return Reading(lambda _: superfields.shift(white), tuple(_dot(name, white) for name in (u, x, o)))
+
+
+def _bare_theta(x: str, a: str) -> Reading:
+    return Reading(lambda _: superfields.bare_theta(_dotted(a)), (_dot(x, _dotted(a)), SPIN + a), odd=True)
 
 
 _HEADS: dict[str, Callable[..., Reading]] = {
@@ -177,6 +219,21 @@ _HEADS: dict[str, Callable[..., Reading]] = {
     "Acts": _acts,
     "Take": _take,
     "Odd": _odd,
+    "RealField": _superfield("real"),
+    "ChiralField": _superfield("chiral"),
+    "AntichiralField": _superfield("antichiral"),
+    "realfield": _derivatives_of("real"),
+    "chiralfield": _derivatives_of("chiral"),
+    "antichiralfield": _derivatives_of("antichiral"),
+    "oddfield": _odd_field,
+    "fieldindices": _field_indices,
+    "Clear": lambda labels: Reading(lambda _: ONE),
+    "Base": lambda x, y: Reading(lambda _: ONE),
+    "Shift": _shift,
+    "Shifted": _int,
+    "measure": _int,
+    "baretheta": _bare_theta,
+    "thetasquared": lambda x: _delta(x, ORIGIN),
 }
 
 

@@ -8,6 +8,7 @@ from functools import cache, lru_cache
 from itertools import combinations, permutations
 
 from . import conventions as c
+from . import words
 from .field import PRIME, Point
 from .grassmann import Element, combine, exponential, multiply, reduced
 
@@ -103,14 +104,4 @@ _DELTA4 = multiply(c.square(c.difference(0, 2), False), c.square(c.difference(1,
 @_remembered
 def end(word: tuple[str, ...], p: Point) -> Element:
     """W δ⁴ of (θ, θ̄) − (θ_n, θ̄_n). The indices of W follow these four, from the rightmost to the leftmost."""
-    if not word:
-        return _DELTA4
-    odd = 0xFF
-    f, derivatives = end(word[1:], p), c.Derivatives(p, odd)
-    if word[0] == "D2":
-        return derivatives.d_squared(f)
-    if word[0] == "Dbar2":
-        return derivatives.d_bar_squared(f)
-    act = derivatives.d if word[0] == "D" else derivatives.d_bar_up
-    index = c.upper(4 + sum(letter in ("D", "Dbar") for letter in word[1:]))
-    return c.pair(index, [act(k, f) for k in c.BOTH], odd)
+    return words.applied(word, _DELTA4, p, 4)

@@ -24,7 +24,7 @@ class _Product(NamedTuple):
     bound: list[str]
 
 
-class _Weights(dict[int, int]):
+class Weights(dict[int, int]):
     """The functional, on monomials in the free variables."""
 
     def __init__(self, order: Sequence[str], sample: Sample) -> None:
@@ -65,7 +65,7 @@ def _order(products: Sequence[_Product]) -> list[str]:
     return order
 
 
-def _absorb(running: Element, factor: Element, where: tuple[int, ...], masks: tuple[int, ...], w: _Weights) -> Element:
+def _absorb(running: Element, factor: Element, where: tuple[int, ...], masks: tuple[int, ...], w: Weights) -> Element:
     """Multiply by a factor, integrate the slots in `top`, and weigh those in `finished`."""
     odd, begun, finished, top = masks
     # What is finished without having been begun is in this factor alone, and is weighed before multiplying.
@@ -90,7 +90,7 @@ def _absorb(running: Element, factor: Element, where: tuple[int, ...], masks: tu
     return {monomial: r for monomial, c in total.items() if (r := c % PRIME)}
 
 
-def _value(product: _Product, free_slots: dict[str, int], weights: _Weights) -> int:
+def _value(product: _Product, free_slots: dict[str, int], weights: Weights) -> int:
     slots = free_slots | {variable: len(free_slots) + k for k, variable in enumerate(product.bound)}
     odd, free, bound = odd_bits(slots), (1 << 2 * len(free_slots)) - 1, bits(product.bound, slots)
     value = product.coefficient * total_measure(product.bound)
@@ -131,11 +131,12 @@ def _finish(running: Element, nodes: list[Node], odd: int, bound: int) -> int:
     return top_coefficient([Node(fitting, bool(parity)), *nodes], odd, bound).get(0, 0)
 
 
-def values(sides: Sequence[Sum], sample: Sample) -> list[int]:
+def values(sides: Sequence[Sum], sample: Sample, *, comparable: bool = False) -> list[int]:
     """One number for each side, such that sides that differ as functions of what is free almost never agree.
 
     The functional is common to the sides of one call. Numbers from different calls can be compared only when
-    nothing but indices is free: it is then the contraction with their test spinors.
+    nothing but indices is free: it is then the contraction with their test spinors. With `comparable`, which can be
+    slower, free dots are weighed in alphabetical order, as `contract` weighs them.
     """
     products = []
     totals = [0] * len(sides)
@@ -155,8 +156,8 @@ def values(sides: Sequence[Sum], sample: Sample) -> list[int]:
                 products.append(_Product(side, coefficient, factors, free, bound))
             else:
                 totals[side] += coefficient
-    order = _order(products)
-    slots, weights = {variable: k for k, variable in enumerate(order)}, _Weights(order, sample)
+    order = sorted({v for product in products for v in product.free}) if comparable else _order(products)
+    slots, weights = {variable: k for k, variable in enumerate(order)}, Weights(order, sample)
     for each in products:
         totals[each.side] += _value(each, slots, weights)
     return [total % PRIME for total in totals]
