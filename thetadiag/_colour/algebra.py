@@ -2,40 +2,76 @@
 
 from __future__ import annotations
 
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
 from functools import lru_cache
+from typing import NamedTuple
 
 import sympy
 
+from thetadiag._run.run import Problem
+from thetadiag._support.limits import Limits
 from thetadiag._theory.catalogue import Catalogue
 from thetadiag_rewrite import rule
-from thetadiag_rewrite.derivation import Derivation
+from thetadiag_rewrite.errors import Source
 from thetadiag_rewrite.labelling import labelling
-from thetadiag_rewrite.rewriter import Budget
 from thetadiag_rewrite.terms import CACHED, flatten
 
+from .coefficients import expression, monomials
 from .factors import nodes_of, tensors_of, without_traces
 from .notes import notes
-from .rulebook import Group, shipped_files, theory_file
-from .tensors import BUILT_IN, Product, Tensor, TensorKind, flavour_delta, open_indices
+from .printing import show_sum
+from .rulebook import CONSTANTS, Group, shipped_files, theory_file
+from .run import ColourRun
+from .tensors import (
+    ADJOINT,
+    AVERAGES,
+    BUILT_IN,
+    LOWER,
+    UPPER,
+    NormalForm,
+    Product,
+    Summands,
+    Tensor,
+    TensorKind,
+    averaged,
+    flavour_delta,
+    open_indices,
+    without_deltas,
+)
 
-Summands = Iterable[tuple[sympy.Expr, Sequence[Tensor]]]
-NormalForm = dict[Product, sympy.Expr]
+_CONSTANTS = frozenset(map(sympy.Symbol, CONSTANTS))
+
+
+class _Reduction(NamedTuple):
+    form: NormalForm
+    by_average: bool
+    """The rules started from the product's average over the group."""
 
 
 class Algebra:
+    """Without a group, the results hold for every simple group and every irreducible representation R.
+
+    >>> bubble = [Tensor("f", ("a", "x", "y")), Tensor("f", ("b", "x", "y"))]
+    >>> Algebra().reduce([(sympy.Integer(2), bubble)])
+    {(Tensor(head='deltaA', indices=('a', 'b')),): 2*CA}
+    """
+
     def __init__(
-        self, flavours: Sequence[str] = (), tensors: Sequence[TensorKind] = (), group: str | None = None
+        self,
+        flavours: Sequence[str] = (),
+        tensors: Sequence[TensorKind] = (),
+        group: str | None = None,
+        limits: Limits | None = None,
     ) -> None:
-        """Without a group, the results hold for every simple group and every irreducible representation R."""
-        self.group, self.flavours = Group.named(group), tuple(flavours)
+        self.group, self.flavours, self.tensors = Group.named(group), tuple(flavours), tuple(tensors)
         self.catalogue = Catalogue((*shipped_files(self.group), theory_file(flavours, tensors, self.group)))
         self.kinds = {kind.name: kind for kind in (*BUILT_IN, *map(flavour_delta, flavours), *tensors)}
+        self._limits = limits or Limits()
         self._deltas = {"deltaA", "deltaR", *(flavour_delta(flavour).name for flavour in flavours)}
         self._canonical = lru_cache(CACHED)(self._make_canonical)
         self._reduced = lru_cache(CACHED)(self._reduce_product)
+        self._constant = lru_cache(CACHED)(self._reduce_constant)
 
     def canonical(self, product: Sequence[Tensor]) -> tuple[int, Product]:
         """The product as a sign times the one form that it shares with all that differ from it only in writing.
@@ -47,17 +83,19 @@ class Algebra:
 
     def reduce(self, products: Summands) -> NormalForm:
         """The normal form of a sum: each product that is left, with its coefficient."""
-        collected: dict[Product, list[sympy.Expr]] = {}
+        form = self._in_symbols(products)
+        if self.group.n:
+            form = {left: sympy.expand(value.subs(sympy.Symbol("N"), self.group.n)) for left, value in form.items()}
+        return {left: value for left, value in form.items() if value != 0}
+
+    def run(self, products: Summands) -> ColourRun:
+        """The derivation of a sum, step by step. It keeps N as a symbol, also where the group fixes it."""
+        products = list(products)
+        start = []
         for coefficient, product in products:
-            sign, canonical = self.canonical(product)
-            if sign:
-                collected.setdefault(canonical, []).append(sympy.sympify(sign * coefficient, strict=True))
-        total: dict[Product, list[sympy.Expr]] = {}
-        for canonical, coefficients in collected.items():
-            for left, value in self._reduced(canonical).items():
-                total.setdefault(left, []).append(sympy.Add(*coefficients) * value)
-        sums = {left: sympy.expand(sympy.Add(*values)) for left, values in sorted(total.items())}
-        return {left: value for left, value in sums.items() if value != 0}
+            by_average = self._reduced(self.canonical(product)[1]).by_average
+            start.append((coefficient, averaged(product, self.kinds) if by_average else product))
+        return self._run(start, show_sum(products))
 
     def notes(self, products: Iterable[Sequence[Tensor]] = ()) -> list[str]:
         """Sentences for the foot of a result that holds these products."""
@@ -66,7 +104,7 @@ class Algebra:
     def _make_canonical(self, product: Product) -> tuple[int, Product]:
         signature, normaliser = self.catalogue.signature, self.catalogue.planner.normaliser
         open_indices(product, self.kinds)
-        factors = [flatten(node) for node in nodes_of(self._without_deltas(product), self.kinds, signature)]
+        factors = [flatten(node) for node in nodes_of(without_deltas(product, self._deltas), self.kinds, signature)]
         names, vanishes = labelling(factors, signature, normaliser)
         forms = [normaliser.canonical(tuple([names.get(atom, atom) for atom in factor])) for factor in factors]
         if vanishes or not all(scale for scale, _ in forms):
@@ -74,46 +112,67 @@ class Algebra:
         sign = (-1) ** sum(scale < 0 for scale, _ in forms)
         return sign, tuple(sorted(tensors_of([form for _, form in forms])))
 
-    def _without_deltas(self, product: Product) -> list[Tensor]:
-        counts = Counter(index for tensor in product for index in tensor.indices)
-        kept, waiting = list[Tensor](), list(product)
-        while waiting:
-            tensor = waiting.pop()
-            if tensor.head not in self._deltas or len(set(tensor.indices)) == 1:
-                kept.append(tensor)
-                continue
-            new, old = sorted(tensor.indices, key=counts.__getitem__)
-            if counts[old] == 1:
-                kept.append(tensor)
-                continue
-            kept, waiting = _renamed(kept, old, new), _renamed(waiting, old, new)
-        return kept
+    def _in_symbols(self, products: Summands) -> NormalForm:
+        """The normal form, with N still a symbol. Each canonical product is reduced once."""
+        collected: dict[Product, list[sympy.Expr]] = {}
+        for coefficient, product in products:
+            sign, canonical = self.canonical(product)
+            if sign:
+                collected.setdefault(canonical, []).append(sign * coefficient)
+        total: dict[Product, list[sympy.Expr]] = {}
+        has_constants = False
+        for canonical, coefficients in collected.items():
+            coefficient = sympy.Add(*coefficients)
+            has_constants |= not _CONSTANTS.isdisjoint(coefficient.free_symbols)
+            for left, value in self._reduced(canonical).form.items():
+                total.setdefault(left, []).append(coefficient * value)
+        tidied = self._with_constants_reduced if has_constants else sympy.expand
+        return {left: tidied(sympy.Add(*total[left])) for left in sorted(total)}
 
-    def _reduce_product(self, product: Product) -> NormalForm:
-        nodes = nodes_of(without_traces(product), self.kinds, self.catalogue.signature)
-        derivation = Derivation(self.catalogue.planner, [rule.Product(Fraction(1), tuple(nodes))], Budget())
-        deque(derivation.run(), maxlen=0)
-        symbols = [self._symbol(generator[1][1:]) for generator in derivation.ring.generators]
+    def _with_constants_reduced(self, value: sympy.Expr) -> sympy.Expr:
+        """The rules on the group's constants, for a coefficient to which the caller has added some."""
+        if self.group.unitary:
+            return sympy.expand(sympy.cancel(value.subs({name: self._constant(name) for name in _CONSTANTS})))
+        terms = []
+        for term in sympy.Add.make_args(sympy.expand(value)):
+            powers = [base**n for base, n in term.as_powers_dict().items() if base in _CONSTANTS and n == int(n)]
+            terms.append(term / sympy.Mul(*powers) * self._constant(sympy.Mul(*powers)))
+        return sympy.expand(sympy.Add(*terms))
+
+    def _reduce_constant(self, constant: sympy.Expr) -> sympy.Expr:
+        return self._derive(constant, ())[()]
+
+    def _reduce_product(self, product: Product) -> _Reduction:
+        form = self._derive(sympy.S.One, product)
+        if self._is_multiple_of_delta(product):
+            opened = open_indices(product, self.kinds)
+            gauge = {index for index, slot in opened.items() if slot not in self.flavours}
+            if any(t.head not in self._deltas and gauge & set(t.indices) for left in form for t in left):
+                return _Reduction(self._derive(sympy.S.One, averaged(product, self.kinds)), by_average=True)
+        return _Reduction(form, by_average=False)
+
+    def _is_multiple_of_delta(self, product: Product) -> bool:
+        """Whether Schur's lemma applies. Nothing says that the tensors of a theory are invariant."""
+        own = [kind for kind in self.tensors if any(tensor.head == kind.name for tensor in product)]
+        slots = sorted(slot for slot in open_indices(product, self.kinds).values() if slot not in self.flavours)
+        invariant = all(slot in self.flavours for kind in own for slot in kind.slots)
+        return invariant and slots in ([ADJOINT, ADJOINT], [UPPER, LOWER])
+
+    def _derive(self, coefficient: sympy.Expr, product: Sequence[Tensor]) -> NormalForm:
+        run = self._run([(coefficient, product)])
+        deque(run.events(), maxlen=0)
         total: NormalForm = {}
-        for factors, polynomial in derivation.terms().items():
+        for factors, polynomial in run.derivation.terms().items():
             sign, left = self.canonical(tensors_of(factors))
-            monomials = [
-                sympy.Mul(
-                    sympy.Rational(int(c.numerator), int(c.denominator)),
-                    *(s ** int(n) for s, n in zip(symbols, powers, strict=True) if n),
-                )
-                for powers, c in polynomial.terms()
-            ]
-            total[left] = total.get(left, 0) + sign * sympy.Add(*monomials)
+            total[left] = total.get(left, 0) + sign * expression(polynomial, run.derivation.ring)
         return total
 
-    def _symbol(self, name: str) -> sympy.Expr:
-        if name.startswith("over"):
-            return 1 / self._symbol(name[4:])
-        if name == "N" and self.group.n:
-            return sympy.Integer(self.group.n)
-        return sympy.I if name == "I" else sympy.Symbol(name)
+    def _run(self, products: Summands, text: str = "") -> ColourRun:
+        return ColourRun(Problem(self.catalogue, Source("colour", text), self._terms(products), None, self._limits))
 
-
-def _renamed(product: Sequence[Tensor], old: str, new: str) -> list[Tensor]:
-    return [Tensor(head, tuple([new if index == old else index for index in indices])) for head, indices in product]
+    def _terms(self, products: Summands) -> list[rule.Product]:
+        terms = []
+        for coefficient, product in products:
+            nodes = nodes_of(without_traces(product), self.kinds | AVERAGES, self.catalogue.signature)
+            terms += [term._replace(factors=(*term.factors, *nodes)) for term in monomials(coefficient)]
+        return terms

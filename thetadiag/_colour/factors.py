@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 
 from thetadiag_rewrite.signature import Signature
-from thetadiag_rewrite.terms import Factor, Node, nest
+from thetadiag_rewrite.terms import Atom, Factor, Node, head_of
 
 from .rulebook import sort_of
 from .tensors import ADJOINT, TRACE, Kinds, Tensor, open_indices, slots_of
@@ -20,12 +20,16 @@ def nodes_of(product: Sequence[Tensor], kinds: Kinds, signature: Signature) -> l
             signature.sorts["open" if slot == ADJOINT and index in opened else sort_of(slot)][0] + index
             for index, slot in zip(tensor.indices, slots_of(tensor, kinds), strict=True)
         ]
-        if tensor.head in ("T", "deltaR"):
-            *generators, upper, lower = atoms
-            nodes.append(Node("T", (upper, tuple(generators), lower)))
-        else:
-            nodes.append(Node(tensor.head, (tuple(atoms),) if tensor.head == TRACE else tuple(atoms)))
+        nodes.append(node_of(tensor.head, atoms))
     return nodes
+
+
+def node_of(head: str, atoms: Sequence[Atom]) -> Node:
+    """One generator is a string of length 1, and δ^i_j is one of length 0."""
+    if head in ("T", "deltaR"):
+        *generators, upper, lower = atoms
+        return Node("T", (upper, tuple(generators), lower))
+    return Node(head, (tuple(atoms),) if head == TRACE else tuple(atoms))
 
 
 def tensors_of(factors: Sequence[Factor]) -> list[Tensor]:
@@ -33,10 +37,10 @@ def tensors_of(factors: Sequence[Factor]) -> list[Tensor]:
     links = _unused(atom[1:] for factor in factors for atom in factor[1:])
     tensors = []
     for factor in factors:
-        head, indices = nest(factor).head, tuple([atom[1:] for atom in factor[1:]])
+        head, indices = head_of(factor), tuple([atom[1:] for atom in factor[1:]])
         if head == "T":
             upper, *generators, lower = indices
-            tensors += _string(upper, generators, lower, links)
+            tensors += string_of(upper, generators, lower, links)
         else:
             tensors.append(Tensor(head, indices))
     return tensors
@@ -49,13 +53,13 @@ def without_traces(product: Sequence[Tensor]) -> list[Tensor]:
     for tensor in product:
         if tensor.head == TRACE:
             end = next(links)
-            tensors += _string(end, tensor.indices, end, links)
+            tensors += string_of(end, tensor.indices, end, links)
         else:
             tensors.append(tensor)
     return tensors
 
 
-def _string(upper: str, generators: Sequence[str], lower: str, links: Iterator[str]) -> list[Tensor]:
+def string_of(upper: str, generators: Sequence[str], lower: str, links: Iterator[str]) -> list[Tensor]:
     if not generators:
         return [Tensor("deltaR", (upper, lower))]
     ends = [upper, *(next(links) for _ in generators[1:]), lower]

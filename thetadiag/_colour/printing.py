@@ -5,12 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from thetadiag._printing.greek import ascii_name
-from thetadiag._printing.maths import GAP, Maths, Symbol, latex, mark, mathml, number
-from thetadiag._printing.typeset import field, name
-from thetadiag_rewrite.errors import InputError
+import sympy
 
-from .tensors import TRACE, Tensor
+from thetadiag._printing.greek import ascii_name
+from thetadiag._printing.maths import GAP, Maths, latex, mathml, number
+from thetadiag._printing.tensors import constant_maths, tensor_maths
+from thetadiag._printing.typeset import listed
+from thetadiag_rewrite.errors import InputError
+from thetadiag_rewrite.terms import Node
+
+from .factors import node_of
+from .tensors import TRACE, Summands, Tensor
 
 STYLES = ("text", "plain", "latex", "html", "mathematica", "form")
 
@@ -33,15 +38,17 @@ def show(product: Sequence[Tensor], style: str = "text") -> str:
     >>> for style in "text", "latex", "form":
     ...     print(show(product, style))
     T[i,{a,b},j] delta_Nf[m,n]
-    (T^{a}T^{b})_{j}^{i}\,\penalty900 \delta _{mn}
+    (T^{a}T^{b})_{j}^{i}\,\delta_{mn}
     T(a,i,k)*T(b,k,j)*deltaNf(m,n)
     """
     if style not in STYLES:
         raise InputError(f"there is no style {style!r} for colour", hint=f"The styles are {', '.join(STYLES)}.")
     if style == "text":
         return " ".join(map(str, _joined(product))) or "1"
-    if style in ("latex", "html"):
-        return (latex if style == "latex" else mathml)(maths(product))
+    if style == "latex":
+        return r"\,".join(latex(tensor_maths(_node(factor))) for factor in _joined(product)) or "1"
+    if style == "html":
+        return mathml(maths(product))
     spell = str if style == "plain" else spelt
     call = "{}[{}]" if style == "mathematica" else "{}({})"
     return "*".join(call.format(spell(head), ",".join(map(spell, indices))) for head, indices in product) or "1"
@@ -53,10 +60,34 @@ def spelt(text: str) -> str:
 
 
 def maths(product: Sequence[Tensor]) -> Maths:
-    row: Maths = []
-    for factor in _joined(product):
-        row += [GAP] * bool(row) + (_string(factor) if isinstance(factor, String) else _tensor(factor))
-    return row or [number(1)]
+    return listed([tensor_maths(_node(factor)) for factor in _joined(product)], [GAP]) or [number(1)]
+
+
+def show_sum(products: Summands, style: str = "text") -> str:
+    """A sum as `text`, `plain` or `latex`, with each coefficient factored.
+
+    >>> CA, CR = sympy.symbols("CA CR")
+    >>> show_sum([(CA / 2 - CR, [Tensor("T", ("a", "i", "j"))]), (-sympy.I * CA**2, [])])
+    '(CA - 2 CR)/2 T[a,i,j] - I CA^2'
+    """
+    times, text = {"plain": "*", "latex": r"\,"}.get(style, " "), ""
+    for coefficient, product in products:
+        factored = sympy.factor(coefficient)
+        negative = factored.could_extract_minus_sign() and not factored.is_Add
+        size = -factored if negative else factored
+        parts = [_coefficient(size, style, bracketed=bool(product))] * (size != 1 or not product)
+        text += (" - " if negative else " + ") if text else "-" * negative
+        text += times.join(parts + [show(product, style)] * bool(product))
+    return text or "0"
+
+
+def _coefficient(value: sympy.Expr, style: str, bracketed: bool) -> str:
+    text: str
+    if style == "latex":
+        text = sympy.latex(value, symbol_names={s: latex([constant_maths(s.name)]) for s in value.free_symbols})
+    else:
+        text = str(value).replace("**", "^").replace("*", "*" if style == "plain" else " ")
+    return f"({text})" if bracketed and value.is_Add else text
 
 
 def _joined(product: Sequence[Tensor]) -> list[Tensor | String]:
@@ -80,28 +111,8 @@ def _joined(product: Sequence[Tensor]) -> list[Tensor | String]:
     return factors
 
 
-def _string(string: String) -> Maths:
-    return [mark("("), *_generators(string.generators), mark(")", [name(string.lower)], [name(string.upper)])]
-
-
-def _generators(indices: Sequence[str]) -> Maths:
-    return [Symbol("T", sup=[name(index)]) for index in indices]
-
-
-def _tensor(tensor: Tensor) -> Maths:
-    head, indices = tensor.head, [name(index) for index in tensor.indices]
-    if head == "T":
-        return _string(String(tensor.indices[1], tensor.indices[:1], tensor.indices[2]))
-    if head == TRACE:
-        return [Symbol("tr", "word"), mark("("), *_generators(tensor.indices), mark(")")]
-    if head == "deltaA":
-        return [Symbol("δ", sup=indices)]
-    if head == "deltaR":
-        return [Symbol("δ", sub=indices[1:], sup=indices[:1])]
-    if head.startswith("delta_"):
-        return [Symbol("δ", sub=indices)]
-    if head in ("dR4", "dA4"):
-        return [Symbol("d", sub=[Symbol(head[1])], sup=indices)]
-    symbol = field(head)
-    # A conjugate tensor has its indices low: Y^{ijk} and Ȳ_{ijk}.
-    return [symbol._replace(sub=indices) if symbol.accent and not symbol.sub else symbol._replace(sup=indices)]
+def _node(factor: Tensor | String) -> Node:
+    """For the typesetter, which passes over the first character of each atom."""
+    if isinstance(factor, String):
+        return Node("T", (f" {factor.upper}", tuple(f" {a}" for a in factor.generators), f" {factor.lower}"))
+    return node_of(factor.head, [f" {index}" for index in factor.indices])

@@ -9,13 +9,14 @@ from typing import NamedTuple
 from thetadiag._theory.catalogue import _FOLDER, Files, RuleFile
 from thetadiag_rewrite.errors import InputError
 
-from .tensors import ADJOINT, BUILT_IN, LOWER, TRACE, UPPER, TensorKind, flavour_delta
+from .tensors import ADJOINT, AVERAGES, BUILT_IN, LOWER, TRACE, UPPER, TensorKind, flavour_delta
 
 CONSTANTS = ("CA", "CR", "TR", "dA", "dR")
 MOST_SYMMETRIC_SLOTS = 5
 """Every order of the indices of a symmetric tensor is tried when summed indices are renamed."""
 
-_RESERVED = {*CONSTANTS, *(kind.name for kind in BUILT_IN), TRACE, "Sym", "Commutator", "Box", "Dot", "Symbol", "I"}
+_RESERVED = {*CONSTANTS, *(kind.name for kind in BUILT_IN), *AVERAGES, TRACE}
+_RESERVED |= {"Sym", "Commutator", "Box", "Dot", "Symbol", "I"}
 
 
 class Group(NamedTuple):

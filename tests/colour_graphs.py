@@ -1,0 +1,53 @@
+"""Seeded random colour graphs: cubic vertices f and T, and perhaps d, joined at random."""
+
+import random
+import re
+
+from thetadiag._colour import Tensor
+
+
+def product(text):
+    """`f[a,b,c] T[a,i,j]` as tensors."""
+    return [Tensor(head, tuple(indices.split(","))) for head, indices in re.findall(r"(\w+)\[(.*?)\]", text)]
+
+
+def random_graph(rng: random.Random, vertices, gluons, strings, heads="fT"):
+    """A connected graph without tadpoles, with open indices a, b, … and open strings from i to j and from k to l."""
+    while True:
+        kinds = [rng.choice(heads) for _ in range(vertices)]
+        generators = [k for k, kind in enumerate(kinds) if kind == "T"]
+        ends = [(k, slot) for k, kind in enumerate(kinds) for slot in range(1 if kind == "T" else 3)]
+        if len(generators) < strings or len(ends) < gluons or (len(ends) - gluons) % 2:
+            continue
+        rng.shuffle(ends)
+        names = dict(zip(ends, [*"abcegh"[:gluons], *(f"x{n // 2}" for n in range(len(ends)))], strict=False))
+        for slot, opened in (1, "ik"), (2, "jl"):
+            rng.shuffle(generators)
+            lines = [*opened[:strings], *(f"r{n}" for n in range(len(generators)))]
+            names |= {(k, slot): line for k, line in zip(generators, lines, strict=False)}
+        graph = [Tensor(kind, tuple(names[k, slot] for slot in range(3))) for k, kind in enumerate(kinds)]
+        if _connected(graph) and not any(_is_tadpole(graph, index) for index in names.values()):
+            return graph
+
+
+def _component(graph, without=None):
+    reached, indices = {0}, set(graph[0].indices)
+    for _ in graph:
+        for k, tensor in enumerate(graph):
+            if (indices - {without}) & set(tensor.indices):
+                reached.add(k)
+                indices |= set(tensor.indices)
+    return reached
+
+
+def _connected(graph):
+    return len(_component(graph)) == len(graph)
+
+
+def _is_tadpole(graph, index):
+    """The line of this index closes on its own vertex, or is all that joins a part without open indices to the rest."""
+    if any(tensor.indices.count(index) == 2 for tensor in graph):
+        return True
+    near = _component(graph, index)
+    sides = [[t for k, t in enumerate(graph) if (k in near) == side] for side in (True, False)]
+    return all(sides) and any(all(len(name) > 1 for t in side for name in t.indices) for side in sides)

@@ -1,0 +1,80 @@
+"""Reduce a colour factor, made of f[a,b,c], d[a,b,c], T[a,i,j], tr[a,b,…], deltaA[a,b] and deltaR[i,j].
+
+An index that stands twice is summed. Without --group the result holds for every simple group."""
+
+from __future__ import annotations
+
+import textwrap
+from argparse import ArgumentParser, Namespace
+
+from thetadiag._colour import Algebra
+from thetadiag._colour.printing import show_sum
+from thetadiag._colour.reader import flavours_of, read_kind, read_sum
+from thetadiag._support.limits import Limits
+from thetadiag._support.output import writing
+from thetadiag._support.text import clean, load
+from thetadiag_rewrite.errors import InputError
+
+from . import options
+
+EXAMPLE = """\
+  thetadiag colour "f[a,c,d] f[b,c,d]"
+  thetadiag colour "tr[a,x,y,b,x,y]" --group 'SU(N)' --steps --audit"""
+
+_STYLES = ("text", "plain", "latex", "html")
+_WIDTH = 100
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("factor", metavar="FACTOR", help="a sum of products, or - to read it from standard input")
+    parser.add_argument("--group", help="SU(N), or SU(2), SU(3) and so on (any simple group)")
+    parser.add_argument(
+        "--tensor",
+        action="append",
+        default=[],
+        metavar="DECLARATION",
+        help="a tensor of your own, such as 'Y[Nf,Nf,Nf] symmetric' (repeatable)",
+    )
+    parser.add_argument("--format", choices=_STYLES, help=options.FORMAT_HELP.format("text"))
+    parser.add_argument("--steps", action="store_true", help="show the derivation: as text, latex or html")
+    parser.add_argument("--audit", action="store_true", help="check every step with explicit matrices")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the audit's random point (0)")
+    for name, what in ("steps", "rewriting steps"), ("terms", "terms held at one time"):
+        default = getattr(Limits(), name)
+        parser.add_argument(
+            f"--max-{name}", type=options.positive, default=default, metavar="N", help=f"{what} ({default})"
+        )
+    options.add_output(parser)
+    options.allow_leading_minus(parser)
+
+
+def run(arguments: Namespace) -> int:
+    limits, style = Limits(steps=arguments.max_steps, terms=arguments.max_terms), options.style_of(arguments, _STYLES)
+    if arguments.steps and style == "plain":
+        raise InputError("--steps does not go with --format plain")
+    source = load("-", limits) if arguments.factor == "-" else clean(arguments.factor, "<factor>", limits)
+    tensors = [read_kind(clean(text, "--tensor", limits)) for text in arguments.tensor]
+    algebra = Algebra(flavours_of(source, tensors), tensors, arguments.group, limits)
+    products = read_sum(source, algebra.kinds)
+    form = algebra.reduce(products)
+    result = show_sum([(value, product) for product, value in form.items()], style)
+    audit = algebra.audit(products, arguments.seed) if arguments.audit else None
+    with writing(arguments.output, []) as stream:
+        if arguments.steps or style == "html":
+            from thetadiag._views.derivations.colour import colour_derivation
+
+            print(colour_derivation(algebra, products, style).rstrip("\n"), file=stream)
+            if algebra.group.n and style == "text":
+                print(f"\nAt N = {algebra.group.n} this is {result}", file=stream)
+        else:
+            print(result, file=stream)
+            if style == "text":
+                print("", *(textwrap.fill(note, _WIDTH) for note in algebra.notes(form)), sep="\n", file=stream)
+    if audit is None:
+        return 0
+    # The report goes where it cannot spoil output that another program is to read.
+    if style == "text" or arguments.output:
+        print(f"\n{audit}" if not arguments.output else audit)
+    else:
+        options.note(f"the audit:\n{audit}")
+    return 0 if audit.ok else 1

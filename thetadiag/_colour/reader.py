@@ -1,0 +1,136 @@
+"""Read a sum of colour factors, such as `f[a,x,y] f[b,x,y] - CA/2 tr[a,b]`, and the declarations of tensors."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import count
+from typing import NamedTuple
+
+import sympy
+
+from thetadiag_rewrite.errors import InputError, Place, Source
+from thetadiag_rewrite.syntax import Ast, expression
+
+from .factors import string_of
+from .tensors import ADJOINT, LOWER, TRACE, UPPER, Kinds, Product, Tensor, TensorKind, open_indices
+
+_LARGEST_POWER = 100
+_MOST_PRODUCTS = 10_000
+
+
+class _Term(NamedTuple):
+    coefficient: sympy.Expr
+    tensors: Product = ()
+    places: tuple[Place, ...] = ()
+    """Where each tensor is written."""
+
+
+def read_kind(source: Source) -> TensorKind:
+    """
+    >>> read_kind(Source("example", "Y[Nf, Nf, Nf] symmetric"))
+    TensorKind(name='Y', slots=('Nf', 'Nf', 'Nf'), symmetry='symmetric')
+    """
+    found = re.fullmatch(r"\s*(\w+)\s*\[([\w\s,]*)\]\s*(\w*)\s*", source.text)
+    if not found:
+        hint = "Write it as Y[R,R,R] symmetric. A slot is adjoint, R, Rbar, or the name of a number of flavours."
+        raise InputError("this does not declare a tensor", Place(source, 0), hint)
+    return TensorKind(found[1], tuple(slot.strip() for slot in found[2].split(",")), found[3])
+
+
+def flavours_of(source: Source, tensors: Sequence[TensorKind]) -> list[str]:
+    """The flavour spaces of the tensors, and those whose δ stands in the text."""
+    named = {slot for kind in tensors for slot in kind.slots} | set(re.findall(r"\bdelta_(\w+)\s*\[", source.text))
+    return sorted(named - {ADJOINT, UPPER, LOWER})
+
+
+def read_sum(source: Source, kinds: Kinds) -> list[tuple[sympy.Expr, Product]]:
+    """The products, multiplied out. All must have the same open indices."""
+    declaration = expression(source)
+    assert declaration.right is not None
+    terms = _Reader(source, kinds).sum(declaration.right)
+    opened = [open_indices(term.tensors, kinds, term.places) for term in terms]
+    for term, own in zip(terms, opened, strict=True):
+        if differing := sorted(own.items() ^ opened[0].items()):
+            cause = f"the terms of a sum need the same open indices, and these differ in {differing[0][0]}"
+            raise InputError(cause, (term.places or terms[0].places)[0])
+    return [(term.coefficient, term.tensors) for term in terms]
+
+
+class _Reader:
+    def __init__(self, source: Source, kinds: Kinds) -> None:
+        self._source, self._kinds = source, kinds
+        taken = set(re.findall(r"\w+", source.text))
+        self._links: Iterator[str] = (f"i{n}" for n in count(1) if f"i{n}" not in taken)
+
+    def sum(self, tree: Ast) -> list[_Term]:
+        match tree.kind:
+            case "number":
+                return [_Term(sympy.Integer(tree.text))]
+            case "name" if tree.text.isidentifier() and tree.text not in (*self._kinds, TRACE):
+                return [_Term(sympy.I if tree.text in ("i", "I") else sympy.Symbol(tree.text))]
+            case "apply":
+                tensors = self._tensors(tree)
+                return [_Term(sympy.S.One, tensors, (self._place(tree),) * len(tensors))]
+            case "sum":
+                terms = [term for item in tree.items for term in self.sum(item)]
+                scalar = not any(term.tensors for term in terms)
+                return [_Term(sympy.Add(*(term.coefficient for term in terms)))] if scalar else terms
+            case "negated":
+                return [term._replace(coefficient=-term.coefficient) for term in self.sum(tree.items[0])]
+            case "product":
+                return self._product(tree.items, tree)
+            case "power" if abs(int(tree.text)) <= _LARGEST_POWER and not _holds_power(tree.items[0]):
+                power = int(tree.text)
+                return self._product(tree.items * power, tree) if power >= 0 else self._inverse(tree.items[0], power)
+            case "power":
+                raise self._error(f"a power is at most {_LARGEST_POWER}, and cannot hold another", tree)
+            case "inverse":
+                return self._inverse(tree.items[0], -1)
+            case "call" if tree.text == "sqrt" and [item.kind for item in tree.items] == ["number"]:
+                return [_Term(sympy.sqrt(sympy.Integer(tree.items[0].text)))]
+        hint = "A tensor has its indices in square brackets, as in f[a,b,c], and a number is exact, as in 1/2."
+        raise self._error("a tensor, a symbol or a number is expected here", tree, hint)
+
+    def _product(self, items: Sequence[Ast], tree: Ast) -> list[_Term]:
+        terms = [_Term(sympy.S.One)]
+        for following in map(self.sum, items):
+            if len(terms) * len(following) > _MOST_PRODUCTS:
+                raise self._error(f"this multiplies out to more than {_MOST_PRODUCTS} products", tree)
+            terms = [
+                _Term(a.coefficient * b.coefficient, a.tensors + b.tensors, a.places + b.places)
+                for a in terms
+                for b in following
+            ]
+        return terms
+
+    def _inverse(self, tree: Ast, power: int) -> list[_Term]:
+        divisor, *others = self.sum(tree)
+        value = sympy.expand(divisor.coefficient)
+        if others or divisor.tensors or value.is_Add or value == 0:
+            raise self._error("only a product of symbols and numbers other than 0 can divide", tree)
+        return [_Term(value**power)]
+
+    def _tensors(self, tree: Ast) -> Product:
+        """Derivations write a string as T[i,{a,b},j], and a trace as tr[{a,b}]."""
+        kinds = [item.kind for item in tree.items]
+        if (tree.text, kinds) == ("T", ["name", "list", "name"]):
+            upper, generators, lower = tree.items
+            return tuple(string_of(upper.text, self._indices(generators), lower.text, self._links))
+        return (Tensor(tree.text, self._indices(tree.items[0] if (tree.text, kinds) == (TRACE, ["list"]) else tree)),)
+
+    def _indices(self, tree: Ast) -> tuple[str, ...]:
+        for item in tree.items:
+            if item.kind != "name":
+                raise self._error("an index is a name, such as a or b1", item)
+        return tuple(item.text for item in tree.items)
+
+    def _place(self, tree: Ast) -> Place:
+        return Place(self._source, tree.offset)
+
+    def _error(self, cause: str, tree: Ast, hint: str | None = None) -> InputError:
+        return InputError(cause, self._place(tree), hint)
+
+
+def _holds_power(tree: Ast) -> bool:
+    return any(part.kind == "power" for part in tree.walk())
