@@ -128,12 +128,15 @@ class _Elements:
             marks[:2] = marks[1::-1]
         return [Node(vertex.kind.name, tuple(args)), *marks]
 
+    def _leaves(self, leg: Leg) -> bool:
+        """An external superfield is always written as arriving, and a chiral one stands for a line that leaves."""
+        kind = self._graph.lines[leg.line].kind
+        return leg.at_start or (kind.superfield and kind.end is not None and kind.end.kind == "chiral")
+
     def _passing(self, vertex: Vertex) -> list[tuple[Leg, Leg]]:
         """The odd legs whose order the vertex does not declare, in pairs: the k-th to arrive with the k-th to leave."""
         declared = {leg for leg, field in zip(vertex.legs, vertex.kind.fields or (), strict=False) if field.odd}
-        odd = sorted(
-            (leg for leg in vertex.legs if self._is_odd(leg) and leg not in declared), key=lambda g: g.at_start
-        )
+        odd = sorted((leg for leg in vertex.legs if self._is_odd(leg) and leg not in declared), key=self._leaves)
         return list(zip(odd[: len(odd) // 2], odd[len(odd) // 2 :], strict=True))
 
     def _flipped(self) -> set[str]:
