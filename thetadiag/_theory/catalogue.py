@@ -15,6 +15,7 @@ from thetadiag_rewrite.errors import InputError, Place, Source, nearest
 from thetadiag_rewrite.plans import Planner
 from thetadiag_rewrite.syntax import declarations
 
+from .actions import readable_part
 from .elements import ElementBook
 
 _PACKAGE = Path(__file__).parent.parent
@@ -113,7 +114,7 @@ def gather(
         else:
             source = load(given, limits or Limits(), encoding)
             file = RuleFile("user", source.name, uncommented(source) if "(*" in source.text else source.text)
-        for d in declarations(Source(file.name, file.text), "use"):
+        for d in declarations(Source(file.name, readable_part(file.text)), "use"):
             for word in d.words:
                 add(word.text if is_shipped else _used(word.text, given, shipped), True, d.at(word))
         files.append(file)
