@@ -8,7 +8,7 @@ from typing import Any
 
 from .errors import nearest
 from .rule import Combination, Var, Variable, fill
-from .signature import OPERATOR, SYMBOL, Head, Slot
+from .signature import OPERATOR, Head, Slot
 from .syntax import Ast, Declaration, indexed_name
 from .terms import VECTOR, Node, primitive, vector_of
 from .vocabulary import Vocabulary, primed
@@ -116,7 +116,7 @@ class FactorReader:
             raise self._wrong_sort(tree, tags)
         if tag in self.signature.constants:
             return tag + self.signature.constants[tag]
-        self._require_known(tree, tags, self.vocabulary.symbols if tags == SYMBOL else self.vocabulary.fixed_names)
+        self._require_known(tree, tags, self.vocabulary.fixed_names)
         return tag + tree.text
 
     def variable(self, tree: Ast, tags: str, many: bool = False) -> Var:

@@ -164,7 +164,8 @@ class Reader(FactorReader):
 
     def _symbol(self, tree: Ast) -> Any:
         name, symbols = tree.text, self.vocabulary.symbols
-        if name in self.variables:
+        # The variables of a definition are not all the user's choice, so there a symbol may share a name with one.
+        if name in self.variables and not (name in symbols and self.d.keyword == "definition"):
             hint = f"The square of a vector is {name}.{name}." if self.variables[name].tags == VECTOR else None
             hint = "The imaginary unit can always be written sqrt(-1)." if name in IMAGINARY_NAMES else hint
             raise self.d.error(f"{name} is an argument, and cannot stand as a factor", tree, hint)

@@ -227,6 +227,18 @@ def heads_of(expression: Any) -> set[str]:
     return {expression.head} if isinstance(expression, Node) else set()
 
 
+def vectors_of(template: Any) -> set[str]:
+    """The names of the vectors that an expression spells out."""
+    if isinstance(template, str):
+        return {name for name, _ in vector_of(template)} if template[0] == VECTOR else set()
+    if isinstance(template, Var | Fraction):
+        return set()
+    parts = (
+        template.items if isinstance(template, Compound) else template.args if isinstance(template, Node) else template
+    )
+    return {name for part in parts for name in vectors_of(part)}
+
+
 def second_name(name: str) -> str:
     """Within `pairs`, the variables x and x' of the second repetition are x2 and x2'."""
     return name.rstrip("'") + "2" + "'" * name.endswith("'")

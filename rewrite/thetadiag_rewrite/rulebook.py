@@ -160,9 +160,13 @@ class Rulebook(Vocabulary):
             raise d.error("an abbreviation reads: let NAME[a, b] = expression")
         if name in self.macros or name in self.signature.heads:
             raise d.error(f"{name} is declared already", d.words[0], "Choose another name.")
-        self.macros[name] = Macro(parameters, self._resolved(d, d.right, parameters))
+        self.macros[name] = Macro(parameters, self._resolved(d, d.right, {*parameters, *self.further_names(d)}))
 
-    def _resolved(self, d: Declaration, tree: Ast, parameters: tuple[str, ...]) -> Ast:
+    def further_names(self, d: Declaration) -> set[str]:
+        """What a host allows in this abbreviation, besides its parameters and all that is declared."""
+        return set()
+
+    def _resolved(self, d: Declaration, tree: Ast, parameters: set[str]) -> Ast:
         """The body of an abbreviation, with i spelt so that it means the same wherever it is used."""
 
         def is_known(name: str) -> bool:

@@ -25,6 +25,8 @@ class Macro(NamedTuple):
         def put(tree: Ast) -> Ast:
             if tree.kind == "name" and (value := values.get(tree.text.rstrip("'"))):
                 return primed(value) if tree.text.endswith("'") else value
+            if tree.kind == "upper" and (value := values.get(tree.text.rstrip("'"))):
+                tree = tree._replace(text=value.text)
             return Ast(tree.kind, tree.text, tuple(map(put, tree.items)), call.offset)
 
         return put(self.body)

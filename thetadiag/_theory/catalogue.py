@@ -16,10 +16,10 @@ from thetadiag_rewrite.plans import Planner
 from thetadiag_rewrite.syntax import declarations
 
 from .actions import readable_part
+from .conventions import RULES_FOLDER
 from .elements import ElementBook
 
-_PACKAGE = Path(__file__).parent.parent
-_FOLDER = _PACKAGE / "_rules" if (_PACKAGE / "_rules").is_dir() else _PACKAGE.parent / "rules"
+_FOLDER = RULES_FOLDER
 _IDENTITIES = "notation strategy leibniz derivatives words indices deltas lines fierz expansion free sigma dimension"
 _SUPERFIELDS = "superfields"
 _FIRST_SHIPPED = ("sym", "massive", "ghosts", "higher-derivative", "sym-complete")
@@ -50,9 +50,18 @@ class Catalogue(ElementBook):
         self.files = files
         self.keywords["use"] = lambda _: None
         self.origins: dict[Source, str] = {}
+        shipped: set[str] = set()
         for origin, name, text in files:
             self.origins[source := Source(name, text)] = origin
             self.load(source, first=origin == "user", tested=(origin, name, text) in _READ)
+            if origin == "shipped":
+                shipped |= {element for element in self.elements if self.rules[element].place.source is source}
+        self.replaced = tuple(element for element in self.users_elements() if element in shipped)
+        """The shipped elements that a user's file has declared again."""
+
+    def users_elements(self) -> list[str]:
+        """The lines and vertices that a user's files declare."""
+        return [name for name in self.elements if self.origins[self.rules[name].place.source] == "user"]
 
     @property
     def user_paths(self) -> list[str]:
@@ -70,12 +79,12 @@ def catalogue(files: Files) -> Catalogue:
 
 def shipped_theories() -> list[str]:
     """The names of the shipped files of Feynman rules."""
-    return sorted(path.stem for path in (_FOLDER / "theories").glob("*.rules"))
+    return sorted(path.stem for path in (RULES_FOLDER / "theories").glob("*.rules"))
 
 
 def shipped_actions() -> list[str]:
     """The names of the shipped actions. The catalogue reads them only once they are lowered to Feynman rules."""
-    return sorted(path.stem for path in (_FOLDER / "theories" / "actions").glob("*.rules"))
+    return sorted(path.stem for path in (RULES_FOLDER / "theories" / "actions").glob("*.rules"))
 
 
 def theory_with(element: str) -> str | None:
@@ -138,7 +147,7 @@ def with_superfields(files: Files) -> Files:
 
 def shipped_names() -> list[str]:
     """What `gather` takes to give every shipped identity and Feynman rule."""
-    return [*shipped_theories(), _SUPERFIELDS] if (_FOLDER / f"{_SUPERFIELDS}.rules").is_file() else shipped_theories()
+    return [*shipped_theories(), _SUPERFIELDS]
 
 
 def _used(name: str, user: PathLike, shipped: Container[str]) -> str:
@@ -152,5 +161,5 @@ def _used(name: str, user: PathLike, shipped: Container[str]) -> str:
 
 def shipped_file(name: str) -> RuleFile:
     """A file of the shipped `rules` folder, by its path there."""
-    _READ.add(file := RuleFile("shipped", f"rules/{name}", (_FOLDER / name).read_text("utf-8")))
+    _READ.add(file := RuleFile("shipped", f"rules/{name}", (RULES_FOLDER / name).read_text("utf-8")))
     return file

@@ -1,173 +1,324 @@
-"""Rewrite a term of an action, as a physicist writes it, in the heads of θ-expressions.
+"""Multiply out the factor of a vertex or a line, as a physicist writes it, and put each derivative on its operand.
 
-This is a change of notation only. `D[^α, a] D[α, b]` becomes two `End` factors and a `Contract`.
+This is a change of notation only. `g D[^α, a] D[α, b]` becomes the scalar g, two operands, and two indices.
 """
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
 from thetadiag_rewrite.errors import nearest
 from thetadiag_rewrite.syntax import Ast, Declaration
+from thetadiag_rewrite.vocabulary import Macro, Vocabulary
 
-_OPERATORS = {"D": "undotted", "Dbar": "dotted", "D2": None, "Dbar2": None}
-_MOST_TERMS = 1000
+from .constants import Constant
+from .conventions import IndexKind, conventions, kind_of
+from .indices import Index, example, read_indices
+from .trees import MINUS, apply, name, tree
+
+_MOST_TERMS = 10_000
+_MOST_ABBREVIATIONS = 100_000
+_LARGEST_POWER = 100
 
 
-class Leg(NamedTuple):
-    """The variables of the definition that hold one leg's line, its outgoing momentum and, if it is odd, its mark."""
+class Leaf(NamedTuple):
+    """Something that a derivative can act on, or whose place in a product counts."""
 
-    line: str
-    momentum: str
-    mark: str | None
-
-
-class Index(NamedTuple):
-    tree: Ast
-    kind: str
-    on_derivative: bool
-
-    @property
-    def natural(self) -> bool:
-        """Whether it stands where terms keep it: low if undotted, high if dotted."""
-        return (self.tree.kind == "upper") == (self.kind == "dotted")
-
-    @property
-    def variable(self) -> str:
-        return self.tree.text.rstrip("'") + ("" if self.natural else "moved") + "'" * (self.kind == "dotted")
+    kind: Literal["field", "coordinate", "factor"]
+    """A leg or a line's δ⁴; a bare θ; or an odd factor that is written in the heads of terms already."""
+    written: Ast
+    indices: tuple[Index, ...] = ()
 
 
 class Operand(NamedTuple):
-    """Derivatives on one field (or on δ⁴), or on a product of several."""
+    """Derivatives on one leaf, or on a product of several operands."""
 
     word: tuple[Ast, ...]
-    subject: Ast | tuple[Operand, ...]
+    subject: Leaf | list[Operand]
 
-    def fields(self) -> list[Ast]:
-        return [self.subject] if isinstance(self.subject, Ast) else [f for o in self.subject for f in o.fields()]
+    def leaves(self) -> Iterator[Leaf]:
+        if isinstance(self.subject, Leaf):
+            yield self.subject
+        else:
+            for operand in self.subject:
+                yield from operand.leaves()
 
 
-class Monomial(NamedTuple):
-    constants: tuple[Ast, ...] = ()
+@dataclass(frozen=True)
+class Monomial:
+    """One term of the factor."""
+
+    scalars: tuple[Ast, ...] = ()
+    """Even factors as they were written, on which no derivative acts."""
+    tensors: tuple[Ast, ...] = ()
+    """The factors of its matrices and commuting constants."""
     operands: tuple[Operand, ...] = ()
     indices: tuple[Index, ...] = ()
+    summed: tuple[str, ...] = ()
+    """The variables of further indices that its factors sum."""
+    measures: tuple[str, ...] = ()
+    denominators: tuple[Ast, ...] = ()
+    """What divides it and holds the momentum of the line."""
+    odd: int = 0
+    """How many odd derivatives, coordinates and constants it has."""
 
-    def times(self, other: Monomial) -> Monomial:
-        return Monomial(self.constants + other.constants, self.operands + other.operands, self.indices + other.indices)
+    def __mul__(self, other: Monomial) -> Monomial:
+        return Monomial(
+            *(mine + theirs for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True))
+        )
 
-
-def tree(kind: str, text: str = "", *items: Ast, at: Ast | None = None) -> Ast:
-    return Ast(kind, text, items, at.offset if at else 0)
-
-
-def name(text: str) -> Ast:
-    return tree("name", text)
-
-
-def apply(head: str, *args: Ast | str) -> Ast:
-    return tree("apply", head, *(name(arg) if isinstance(arg, str) else arg for arg in args))
-
-
-MINUS = tree("negated", "", tree("number", "1"))
+    def leaves(self, kind: str) -> list[Leaf]:
+        return [leaf for operand in self.operands for leaf in operand.leaves() if leaf.kind == kind]
 
 
-def monomials(d: Declaration, body: Ast, fields: Sequence[str]) -> list[Monomial]:
-    """Multiply out the body, and put each derivative on what it acts on."""
-    if body.kind == "sum":
-        return [m for item in body.items for m in monomials(d, item, fields)]
-    if body.kind in ("product", "negated"):
-        found = [Monomial((MINUS,) if body.kind == "negated" else ())]
-        for item in body.items:
-            following = monomials(d, item, fields)
+class LegName(NamedTuple):
+    """What a vertex declares of one leg."""
+
+    kinds: tuple[IndexKind, ...]
+    indices: tuple[Index, ...]
+    """Those that its field was given in the list of legs, if any."""
+
+
+class Notation:
+    """Reads the factor of one declaration: a vertex with its `legs`, or a line with its `momentum`."""
+
+    def __init__(
+        self,
+        book: Vocabulary,
+        constants: Mapping[str, Constant],
+        d: Declaration,
+        legs: Mapping[str, LegName] | None = None,
+        momentum: str | None = None,
+    ) -> None:
+        self._book, self._constants, self._d, self._conventions = book, constants, d, conventions()
+        self._legs, self._momentum, self._is_vertex = legs or {}, momentum, legs is not None
+        self._abbreviations = 0
+
+    def monomials(self, body: Ast) -> list[Monomial]:
+        if self._is_scalar(body):
+            return [Monomial(scalars=(self._with_totals(body),))]
+        match body.kind:
+            case "sum":
+                return [monomial for item in body.items for monomial in self.monomials(item)]
+            case "negated":
+                return self._product([MINUS, *body.items], body)
+            case "product":
+                return self._product(body.items, body)
+            case "inverse":
+                return [self._denominator(body)]
+            case "power":
+                return self._power(body)
+            case "call" if len(body.items) == 1 and body.text not in self._conventions.derivatives:
+                return self._product([name(body.text, body), *body.items], body)
+        return self._named(body)
+
+    def _is_scalar(self, body: Ast) -> bool:
+        """Whether it is even, and written in the heads of terms already. Such a sum is not multiplied out here."""
+        if body.kind == "inverse" and any(part.text == self._momentum for part in body.walk()):
+            return False
+        if body.kind in ("sum", "negated", "product", "inverse", "power"):
+            return all(map(self._is_scalar, body.items))
+        if body.kind not in ("name", "apply", "call"):
+            return True
+        if self._role(body):
+            return False
+        if macro := self._macro(body):
+            return self._is_scalar(self._expanded(macro, body))
+        head = self._book.signature.heads.get(body.text)
+        if head and (body.kind != "name" or not head.slots):
+            operators = [part.text for part in body.walk() if part.text in self._conventions.derivatives]
+            odd = sum(self._conventions.derivatives[text].kind is not None for text in operators)
+            return (odd + ("odd" in head.attributes)) % 2 == 0
+        return body.kind != "call" or all(map(self._is_scalar, body.items))
+
+    def _role(self, body: Ast) -> str | None:
+        """What a name is in this notation. A user's own leg, symbol or abbreviation goes before a built-in word."""
+        text, known, is_bare = body.text, self._conventions, body.kind != "apply"
+        if text in self._legs and (is_bare or self._legs[text].kinds or not self._is_applicable(text)):
+            return "leg"
+        if constant := self._constants.get(text):
+            is_other = self._macro(body) or (is_bare and text in self._book.symbols)
+            if len(body.items) == len(constant.indices) or not is_other:
+                return "constant"
+        if text in known.derivatives and not (body.kind == "name" and text in self._book.symbols):
+            return "derivative"
+        if text in known.matrices and not is_bare:
+            return "matrix"
+        if not self._is_vertex:
+            return "delta" if text == "Delta4" and not is_bare else None
+        if text in known.measures:
+            return "measure"
+        is_own = text in self._book.macros or (is_bare and text in self._book.symbols)
+        return "coordinate" if text in known.coordinates and not is_own else None
+
+    def _is_applicable(self, text: str) -> bool:
+        return text == "P" or self._book.declares(text) or text in self._constants or text in self._conventions.names()
+
+    def _macro(self, body: Ast) -> Macro | None:
+        macro = self._book.macros.get(body.text)
+        if not macro or len(macro.parameters) != len(body.items) or (self._is_vertex and body.text == "P"):
+            return None
+        return macro if body.kind == "apply" or (body.kind == "name" and body.text not in self._book.symbols) else None
+
+    def _expanded(self, macro: Macro, call: Ast) -> Ast:
+        """Each use of an abbreviation gets its own names for the indices that it sums."""
+        self._abbreviations += 1
+        if self._abbreviations > _MOST_ABBREVIATIONS:
+            raise self._d.error(f"abbreviations are written out more than {_MOST_ABBREVIATIONS} times here", call)
+        summed = sorted(summed_indices(macro.body) - set(macro.parameters))
+        own = tuple(name(f"{index}x{self._abbreviations}") for index in summed)
+        return Macro((*macro.parameters, *summed), macro.body).expand(call._replace(items=call.items + own))
+
+    def _product(self, items: Iterable[Ast], whole: Ast) -> list[Monomial]:
+        found = [Monomial()]
+        for item in items:
+            following = self.monomials(item)
             if len(found) * len(following) > _MOST_TERMS:
-                raise d.error(f"this multiplies out to more than {_MOST_TERMS} terms", body)
-            found = [a.times(b) for a in found for b in following]
+                raise self._d.error(f"this multiplies out to more than {_MOST_TERMS} terms", whole)
+            found = [first * second for first in found for second in following]
         return found
-    if (body.kind == "name" and body.text in fields) or (body.kind == "apply" and body.text == "Delta4"):
-        return [Monomial(operands=(Operand((), body),))]
-    if body.kind == "call" and len(body.items) == 1 and body.text not in _OPERATORS:
-        return monomials(d, tree("product", "", tree("name", body.text, at=body), *body.items), fields)
-    if body.kind == "apply" and body.text == "Sigma":
-        if len(body.items) != 3:
-            raise d.error("p_{αβ̇} is written Sigma[α, β, p]", body)
-        low, high = (_index(d, t, kind, False) for t, kind in zip(body.items, ("undotted", "dotted"), strict=False))
-        return [
-            Monomial((apply("Chain", low.variable, tree("list", "", body.items[2]), high.variable),), (), (low, high))
-        ]
-    if body.text in _OPERATORS:
-        return _derivative(d, body, fields)
-    return [Monomial((body,))]
+
+    def _power(self, body: Ast) -> list[Monomial]:
+        (base,), power = body.items, int(body.text)
+        square = base._replace(text=base.text + "2")
+        is_theta = base.kind == "name" and self._role(base) == "coordinate"
+        if is_theta and power == 2 and square.text in self._conventions.coordinates:
+            return [self._coordinate(square)]
+        if power > _LARGEST_POWER:
+            raise self._d.error(f"a power is at most {_LARGEST_POWER}", body)
+        return self._product([base] * power, body)
+
+    def _denominator(self, body: Ast) -> Monomial:
+        if self._is_vertex or not self._is_scalar(body.items[0]):
+            raise self._d.error("this cannot divide", body)
+        return Monomial(denominators=body.items)
+
+    def _named(self, body: Ast) -> list[Monomial]:
+        match self._role(body):
+            case "leg":
+                return [self._leg(body)]
+            case "delta":
+                return [_alone(Leaf("field", body))]
+            case "derivative":
+                return self._derivative(body)
+            case "constant":
+                return [self._constant(body)]
+            case "coordinate":
+                return [self._coordinate(body)]
+            case "matrix":
+                return [self._matrix(body)]
+            case "measure":
+                self._indices(body, ())
+                return [Monomial(measures=(body.text,))]
+        if macro := self._macro(body):
+            return self._abbreviation(macro, body)
+        return [_alone(Leaf("factor", body), odd=1)]
+
+    def _indices(self, body: Ast, kinds: Sequence[IndexKind]) -> tuple[Index, ...]:
+        if len(body.items) != len(kinds):
+            carries = f"{len(kinds) or 'no'} {'index' if len(kinds) < 2 else 'indices'}"
+            raise self._d.error(
+                f"{body.text} carries {carries}", body, f"It is written {example(body.text, len(kinds))}."
+            )
+        return read_indices(self._d, body, kinds)
+
+    def _leg(self, body: Ast) -> Monomial:
+        leg = self._legs[body.text]
+        indices = leg.indices if body.kind == "name" and leg.indices else self._indices(body, leg.kinds)
+        return _alone(Leaf("field", body, indices))
+
+    def _coordinate(self, body: Ast) -> Monomial:
+        kinds = [kind_of(parameter) for parameter in self._conventions.coordinates[body.text].parameters]
+        return _alone(Leaf("coordinate", body, self._indices(body, kinds)), odd=len(kinds))
+
+    def _constant(self, body: Ast) -> Monomial:
+        constant = self._constants[body.text]
+        indices = self._indices(body, constant.indices)
+        factor, summed = constant.factor(indices)
+        if constant.odd:
+            return _alone(Leaf("factor", factor, indices), odd=1)
+        return Monomial(tensors=(factor,), indices=indices, summed=summed)
+
+    def _matrix(self, body: Ast) -> Monomial:
+        word = self._conventions.matrices[body.text]
+        if len(body.items) != len(word.parameters):
+            raise self._d.error(f"p_{{αβ̇}} is written {body.text}[α, β, p]", body)
+        indices = read_indices(self._d, body, [kind_of(parameter) for parameter in word.parameters[:-1]])
+        factor = word.factor([*(name(index.stem) for index in indices), self._with_totals(body.items[-1])])
+        return Monomial(tensors=(factor,), indices=indices)
+
+    def _derivative(self, body: Ast) -> list[Monomial]:
+        kind, sign = self._conventions.derivatives[body.text]
+        if len(body.items) != (2 if kind else 1):
+            form = f"{body.text}[α, field] or {body.text}[^α, field]" if kind else f"{body.text}[field]"
+            raise self._d.error(f"wrong number of arguments for {body.text}", body, f"It is written {form}.")
+        indices = read_indices(self._d, body, [kind] if kind else [], sign)
+        operator, target = apply(body.text, *(index.variable for index in indices)), body.items[-1]
+        found = []
+        for inner in self.monomials(target):
+            self._require_operand(body, inner)
+            operand = inner.operands[0] if len(inner.operands) == 1 else Operand((), list(inner.operands))
+            acted = Operand((operator, *operand.word), operand.subject)
+            found.append(Monomial(indices=indices, odd=len(indices)) * replace(inner, operands=(acted,)))
+        return found
+
+    def _require_operand(self, derivative: Ast, inner: Monomial) -> None:
+        target = derivative.items[-1]
+        if not inner.operands:
+            hint = nearest(target.text, self._legs) or f"It can act on {', '.join(self._legs) or 'Delta4[i, j]'}."
+            raise self._d.error(f"{derivative.text} has no field to act on", target, hint)
+        if self._is_vertex:
+            return
+        near = [item.text for leaf in inner.leaves("field") for item in leaf.written.items[:1]]
+        for part in (part for scalar in inner.scalars for part in scalar.walk()):
+            if part.kind == "name" and part.text.rstrip("'") in near:
+                raise self._d.error("in a line, derivatives act on Delta4 alone", part)
+
+    def _abbreviation(self, macro: Macro, call: Ast) -> list[Monomial]:
+        """An index that stands on a derivative in some terms is raised as a derivative's in all, as that of Q is."""
+        found = self.monomials(self._expanded(macro, call))
+        for raised in (item for item in call.items if item.kind == "upper"):
+            if any(index.written == raised and index.sign < 0 for monomial in found for index in monomial.indices):
+                found = [_raised_as_derivative(monomial, raised) for monomial in found]
+        return found
+
+    def _with_totals(self, body: Ast) -> Ast:
+        """Write out abbreviations in a vertex, and each P[…] as the sum of P[a] over the legs in it."""
+        if not self._is_vertex:
+            return body
+        if (body.kind, body.text) == ("apply", "P"):
+            return self._total(body)
+        if macro := self._macro(body):
+            return self._with_totals(self._expanded(macro, body))
+        return body._replace(items=tuple(map(self._with_totals, body.items)))
+
+    def _total(self, body: Ast) -> Ast:
+        if len(body.items) == 1 and body.items[0].kind == "name" and body.items[0].text in self._legs:
+            return body
+        terms = self.monomials(body.items[0]) if len(body.items) == 1 else []
+        held = {tuple(sorted(leaf.written.text for leaf in term.leaves("field"))) for term in terms if term.operands}
+        if len(held) != 1:
+            hint = f"The legs are {', '.join(self._legs)}."
+            raise self._d.error("P[a] is the momentum that leaves along the leg a", body, hint)
+        return tree("sum", *(apply("P", leg, at=body) for leg in held.pop()), at=body)
 
 
-def _index(d: Declaration, written: Ast, kind: str, on_derivative: bool) -> Index:
-    if written.kind not in ("name", "upper"):
-        raise d.error("an index is expected here: α stands low, and ^α high", written)
-    return Index(written, kind, on_derivative)
+def summed_indices(body: Ast) -> set[str]:
+    """The names that stand high somewhere, as one of each summed pair does."""
+    return {part.text.rstrip("'") for part in body.walk() if part.kind == "upper"}
 
 
-def _derivative(d: Declaration, body: Ast, fields: Sequence[str]) -> list[Monomial]:
-    kind = _OPERATORS[body.text]
-    if len(body.items) != (2 if kind else 1):
-        form = f"{body.text}[α, field] or {body.text}[^α, field]" if kind else f"{body.text}[field]"
-        raise d.error(f"wrong number of arguments for {body.text}", body, f"It is written {form}.")
-    indices = (_index(d, body.items[0], kind, True),) if kind else ()
-    operator = apply(body.text, *(index.variable for index in indices))
-    found = []
-    for m in monomials(d, body.items[-1], fields):
-        if not m.operands:
-            hint = nearest(body.items[-1].text, fields) or f"It can act on {', '.join(fields) or 'Delta4[i, j]'}."
-            raise d.error(f"{body.text} has no field to act on", body.items[-1], hint)
-        inner = m.operands[0] if len(m.operands) == 1 else Operand((), m.operands)
-        found.append(Monomial(m.constants, (inner._replace(word=(operator, *inner.word)),), indices + m.indices))
-    return found
+def _alone(leaf: Leaf, odd: int = 0) -> Monomial:
+    return Monomial(operands=(Operand((), leaf),), indices=leaf.indices, odd=odd)
 
 
-def contractions(d: Declaration, m: Monomial) -> list[Ast]:
-    """The factors that sum each pair of indices. Moving the index of a derivative costs a minus sign."""
-    uses: dict[str, list[Index]] = defaultdict(list)
-    for index in m.indices:
-        uses[index.tree.text].append(index)
-    factors = []
-    for text, (first, *others) in uses.items():
-        if not others:
-            raise d.error(f"the index {text} is left open", first.tree, f"Sum it: write ^{text} once and {text} once.")
-        if len(others) > 1:
-            raise d.error(f"the index {text} is used {len(others) + 1} times", others[1].tree, "Rename one pair.")
-        (second,) = others
-        if first.kind != second.kind:
-            hint = "D is summed with D, and Dbar with Dbar. Sigma[α, β, p] joins the two kinds."
-            raise d.error(f"the index {text} is {second.kind} here and {first.kind} before", second.tree, hint)
-        if first.natural == second.natural:
-            hint = f"Write it once high, as ^{text}, and once low."
-            raise d.error(f"the index {text} stands twice in the same position", second.tree, hint)
-        moved, kept = (second, first) if first.natural else (first, second)
-        factors += [MINUS] * moved.on_derivative + [apply("Contract", moved.variable, kept.variable)]
-    return factors
-
-
-def ends(operands: Sequence[Operand], point: str, legs: Mapping[str, Leg], fresh: list[str]) -> list[Ast]:
-    """The fields at a point as ends of their lines. Derivatives on a product get a point of their own."""
-    factors = []
-    for operand in operands:
-        word = tree("list", "", *operand.word)
-        if isinstance(operand.subject, Ast):
-            leg = legs[operand.subject.text]
-            factors.append(apply("End", point, leg.line, leg.momentum, word))
-            factors += [apply("Odd", leg.mark)] if leg.mark else []
-        else:
-            inner = "w" * (1 + sum(text.strip("w") == "'" for text in fresh))
-            fresh += [inner, inner + "'"]
-            momentum = tree("sum", "", *(name(legs[field.text].momentum) for field in operand.fields()))
-            factors += [apply("Acts", point, inner, momentum, word), *ends(operand.subject, inner, legs, fresh)]
-    return factors
-
-
-def with_momenta(d: Declaration, body: Ast, legs: Mapping[str, Leg]) -> Ast:
-    """Put the momentum of the leg a in place of each P[a]."""
-    if (body.kind, body.text) != ("apply", "P"):
-        return body._replace(items=tuple(with_momenta(d, item, legs) for item in body.items))
-    if len(body.items) != 1 or body.items[0].text not in legs:
-        raise d.error("P[a] is the momentum that leaves along the leg a", body, f"The legs are {', '.join(legs)}.")
-    return tree("name", legs[body.items[0].text].momentum, at=body)
+def _raised_as_derivative(monomial: Monomial, raised: Ast) -> Monomial:
+    scalars, indices = monomial.scalars, list(monomial.indices)
+    for k, index in enumerate(indices):
+        if index.written == raised and index.sign > 0:
+            indices[k] = index._replace(sign=-1)
+            # A high dotted index is natural, so no contraction will look at its sign.
+            scalars += () if index.is_moved else (MINUS,)
+    return replace(monomial, scalars=scalars, indices=tuple(indices))
