@@ -12,7 +12,8 @@ from thetadiag._diagram.model import Graph
 from thetadiag._results.finding import Finding
 from thetadiag._support.limits import Limits
 from thetadiag._support.text import uncommented
-from thetadiag._theory.catalogue import Catalogue
+from thetadiag._theory.catalogue import Catalogue, with_superfields
+from thetadiag._theory.catalogue import catalogue as catalogue_of
 from thetadiag_rewrite.derivation import Derivation
 from thetadiag_rewrite.errors import Source
 from thetadiag_rewrite.rewriter import Budget, Event
@@ -41,6 +42,8 @@ class Problem(NamedTuple):
 
     @classmethod
     def of_diagram(cls, graph: Graph, source: Source, catalogue: Catalogue, limits: Limits) -> Problem:
+        if any(line.kind.superfield for line in graph.lines):
+            catalogue = catalogue_of(with_superfields(catalogue.files))
         return cls(catalogue, source, [start_term(graph, catalogue.signature)], graph, limits)
 
     @classmethod
