@@ -8,8 +8,8 @@ from random import Random
 import pytest
 
 from thetadiag import Limits
-from thetadiag._audit.instances import Instances
-from thetadiag._audit.report import audit_run
+from thetadiag._audit.instances import Instances, Shape
+from thetadiag._audit.tally import audit_run
 from thetadiag._audit.rules import check_rule
 from thetadiag._run.run import Problem, Run
 from thetadiag._theory.catalogue import catalogue, gather, shipped_theories
@@ -37,13 +37,13 @@ def test_each_identity_holds_in_components(rule):
 @pytest.mark.parametrize("rule", [rule for rule in IDENTITIES if rule.kind == "rule"], ids=name_of)
 def test_the_engine_takes_instances_of_each_rule_to_an_audited_end(rule):
     instances = Instances(rule, SHIPPED.signature, Random(rule.name))
-    drawn = filter(None, (instances.draw(plain=k % 2 == 0) for k in range(1000)))
+    drawn = filter(None, (instances.draw(Shape(plain=k % 2 == 0)) for k in range(1000)))
     for binding, rest in islice(drawn, 3):
         factors = (*rule.left(binding), *map(nest, rest))
         if sum(len(flatten(node)) for node in factors if node.head in ("Tr", "Path", "Open", "Chain")) < 16:
             problem = Problem(SHIPPED, Source("instance", ""), [Product(Fraction(1), factors)], None, Limits())
             audit = audit_run(Run(problem))
-            assert audit.ok or "ill-formed" in audit.failures[0].splitlines()[-1], str(audit)
+            assert audit.ok, str(audit)
 
 
 def mutants(expression):
@@ -71,9 +71,9 @@ def test_every_mutant_is_caught(rule):
 @pytest.mark.parametrize("rule", [rule for rule in IDENTITIES if rule.conditions], ids=name_of)
 def test_conditions_on_coinciding_dots_are_needed_and_tested(rule):
     """Only a condition that steers the order of work can be dropped from a true rule."""
-    steering = {"gram", "schouten", "order-swap", "fierz-paths", "fierz-open", "join", "join-open", "chain-loop"}
+    steering = {"gram", "schouten", "order-swap", "fierz-open"}
     verdict = check_rule(rule._replace(conditions=()), SHIPPED).verdict
-    assert verdict == "failed" or rule.name in steering
+    assert verdict == ("passed" if rule.name in steering else "failed")
 
 
 def test_the_shipped_files_pass_the_checks_that_loading_them_skips():

@@ -1,1 +1,1 @@
-"""Checks of steps, rules and results against explicit components."""
+"""Check derivations and rules. `auditor` explains how; `witness` gives values, and `trace` stores the steps."""

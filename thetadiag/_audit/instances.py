@@ -6,14 +6,35 @@ from collections import Counter
 from fractions import Fraction
 from itertools import pairwise
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
 from thetadiag_rewrite import vectors
 from thetadiag_rewrite.rule import Combination, Rule, Var, Variable, fill, holds
 from thetadiag_rewrite.signature import OPERATOR, Signature
 from thetadiag_rewrite.terms import VECTOR, Atom, Factor, Node, flatten, vector_atom
 
-_LONGEST_STRING, _LONGEST_WORD = 5, 3
+_SHORT_STRING, _SHORT_WORD, _FEW_REPETITIONS = 5, 3, 3
+_LONG_STRING, _LONG_WORD, _MANY_REPETITIONS = 16, 6, 8
+"""A loop of a seven-loop diagram has up to 16 matrices. Two vertices put up to 6 derivatives on one line."""
+
+
+class Shape(NamedTuple):
+    """What is fixed of a draw."""
+
+    plain: bool = False
+    """Different dots, and single names for momenta."""
+    same: tuple[str, Any] | None = None
+    """A variable, and the dot that it equals."""
+    lists: tuple[str, ...] = ()
+    length: int = 0
+    """Of each of the `lists`."""
+    repetitions: int | None = None
+
+
+class Instance(NamedTuple):
+    binding: dict[str, Any]
+    rest: list[Factor]
+    """The other factors at the bound dots."""
 
 
 class Instances:
@@ -21,7 +42,7 @@ class Instances:
 
     def __init__(self, rule: Rule, signature: Signature, random: Random) -> None:
         self._rule, self._signature, self._random = rule, signature, random
-        self._crowding, self._plain = 0.0, True
+        self._crowding, self._shape = 0.0, Shape()
         self._used: list[Atom] = []
 
     def coincidences(self) -> list[tuple[str, Any]]:
@@ -35,18 +56,27 @@ class Instances:
         pairs = [(y, x) if isinstance(y, Var) else (x, y) for x in bound for y in dots if y != x]
         return [(variable.name, dot) for variable, dot in pairs if isinstance(variable, Var)]
 
-    def draw(self, plain: bool, same: tuple[str, Any] | None = None) -> tuple[dict[str, Any], list[Factor]] | None:
-        """A binding and the other factors at the bound dots; or None, where the rule's conditions do not hold.
+    def ladders(self) -> list[list[Shape]]:
+        """Shapes that grow, one length at a time, from the short ones to those of the largest diagrams."""
+        variables, ladders = self._rule.variables, []
+        for is_word, short, long in ((False, _SHORT_STRING, _LONG_STRING), (True, _SHORT_WORD, _LONG_WORD)):
+            names = [name for name, v in variables.items() if v.many and (v.tags == OPERATOR) == is_word]
+            for name in names:
+                ladders.append([Shape(True, lists=(name,), length=n) for n in range(short + 1, long + 1)])
+            if len(names) > 1 and not is_word:
+                ladders.append([Shape(True, lists=tuple(names), length=n) for n in range(short + 1, long // 2 + 1)])
+        if self._rule.repeated:
+            ladders.append([Shape(True, repetitions=n) for n in range(_FEW_REPETITIONS + 1, _MANY_REPETITIONS + 1)])
+        return ladders
 
-        A plain draw has different dots and single names for momenta, which is the easiest to read. `same` makes one
-        variable equal to another dot.
-        """
-        rule, random = self._rule, self._random
-        self._used, self._crowding = [], 0 if plain else random.choice([0, 0.2, 0.5])
-        self._plain = plain
-        repetitions = random.randrange(4)
+    def draw(self, shape: Shape) -> Instance | None:
+        """None where the rule's conditions do not hold."""
+        rule, random, same = self._rule, self._random, shape.same
+        self._used, self._crowding = [], 0 if shape.plain else random.choice([0, 0.2, 0.5])
+        self._shape = shape
+        repetitions = shape.repetitions or random.randint(0, _FEW_REPETITIONS)
         binding = {
-            name: tuple(self._value(v) for _ in range(repetitions)) if v.repeated else self._value(v)
+            name: tuple(self._value(name, v) for _ in range(repetitions)) if v.repeated else self._value(name, v)
             for name, v in rule.variables.items()
             if name not in rule.fresh
         }
@@ -69,7 +99,7 @@ class Instances:
         counts = Counter(atom for node in (*left, *rest) for atom in flatten(node)[1:])
         if any(n > 2 for atom, n in counts.items() if atom[0] in self._signature.paired):
             return None
-        return binding, [flatten(node) for node in rest]
+        return Instance(binding, [flatten(node) for node in rest])
 
     def _arrange(self, binding: dict[str, Any]) -> None:
         """Meet the conditions that chance would seldom meet."""
@@ -96,11 +126,28 @@ class Instances:
         elif weight:
             binding[last.name] = fill(Combination(tuple((-c / weight, part) for c, part in others)), binding)
 
-    def _value(self, variable: Variable) -> Any:
+    def _value(self, name: str, variable: Variable) -> Any:
         if not variable.many:
             return self._single(variable.tags)
-        longest = _LONGEST_WORD if variable.tags == OPERATOR else _LONGEST_STRING
-        return tuple(self._single(variable.tags) for _ in range(self._random.randint(0, longest)))
+        if name not in self._shape.lists:
+            length = self._random.randint(0, _SHORT_WORD if variable.tags == OPERATOR else _SHORT_STRING)
+        elif variable.tags == OPERATOR:
+            return self._long_word(self._shape.length)
+        else:
+            length = self._shape.length
+        return tuple(self._single(variable.tags) for _ in range(length))
+
+    def _long_word(self, length: int) -> tuple[Node, ...]:
+        """Three D in a row are 0, and so are three D̄. Most long words hold those, and would test nothing."""
+        word: list[Node] = []
+        barred, in_a_row = False, 0
+        while len(word) < length:
+            letter = self._single(OPERATOR)
+            run = (1 if letter.args else 2) + (in_a_row if ("bar" in letter.head) == barred else 0)
+            if run <= 2:
+                word.append(letter)
+                barred, in_a_row = "bar" in letter.head, run
+        return tuple(word)
 
     def _single(self, tags: str) -> Any:
         random, signature = self._random, self._signature
@@ -115,7 +162,7 @@ class Instances:
         number = sum(atom[0] == tag for atom in self._used) + 1
         if tag == VECTOR:
             parts = [(Fraction(1), vectors.named(f"p{number}"))]
-            if not self._plain and random.random() < 0.3:
+            if not self._shape.plain and random.random() < 0.3:
                 parts.append((Fraction(random.choice([-2, -1, 1, 3]), 2), vectors.named("k")))
             atom = vector_atom(vectors.combine(parts))
         else:
@@ -141,5 +188,5 @@ class Instances:
         point = (self._single(other), dot) if white else (dot, self._single(other))
         if kind == "Solid":
             return Node(kind, (*point, self._single(VECTOR)))
-        word = self._value(Variable(OPERATOR, many=True))
+        word = self._value("", Variable(OPERATOR, many=True))
         return Node(kind, (*point, self._single(sorts["line"]), self._single(VECTOR), word))

@@ -1,71 +1,144 @@
-"""Tell which rules of a derivation are not the shipped ones. What a file says of itself does not count."""
+"""Tell what in some rule files is not as thetadiag ships it. What a file says of itself does not count."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from functools import cached_property
 
-from thetadiag._run.run import Problem
-from thetadiag._theory.catalogue import Catalogue, catalogue, gather, shipped_theories
-from thetadiag_rewrite.errors import InputError
-from thetadiag_rewrite.rule import heads_of
-from thetadiag_rewrite.signature import Head
+from thetadiag._theory.catalogue import Catalogue, Files, RuleFile, catalogue, gather, shipped_file, shipped_theories
+from thetadiag_rewrite.errors import Error
+from thetadiag_rewrite.rule import Compound, Rule, heads_of
+from thetadiag_rewrite.signature import Signature
+
+from . import released
+
+_SHIPPED_NAME = re.compile(r"rules/((?:[\w-]+/)*[\w-]+\.rules)")
+_WORD = re.compile(r"[^\W\d]\w*")
+
+Content = Callable[[str, Catalogue], object]
+"""All that a book declares under a name, in a form that compares between books. None if it declares nothing."""
 
 
-def _shipped(loaded: Catalogue) -> Catalogue:
-    """The installed rules; `loaded` itself where it is made of installed files alone."""
-    files = gather(shipped_theories())
-    return loaded if set(loaded.files) <= set(files) and loaded.files[:1] == files[:1] else catalogue(files)
+class Provenance:
+    def __init__(self, loaded: Catalogue) -> None:
+        self.loaded = loaded
+        self.authentic = tuple(file for file in loaded.files if file == _installed(file) or released.holds(file))
+        """The files that are, to the letter, what this release or an earlier one ships."""
+        self._known: dict[tuple[Content, str], bool] = {}
+
+    def is_shipped_head(self, name: str) -> bool:
+        """Only such a head has the meaning that goes with its name."""
+        return self._is_shipped(_head, name)
+
+    def is_foreign_head(self, name: str) -> bool:
+        """One that neither thetadiag nor the definition of an element gives a meaning."""
+        return name not in self.loaded.elements and not self.is_shipped_head(name)
+
+    def is_shipped_rule(self, name: str) -> bool:
+        return self._is_shipped(_rule, name)
+
+    def false_notation(self) -> list[str]:
+        """The heads and sorts that have a fixed meaning, and that the files declare in another way."""
+        signature = self.loaded.signature
+        heads = [name for name in sorted(released.HEADS & signature.heads.keys()) if not self.is_shipped_head(name)]
+        sorts = [name for name in sorted(released.SORTS & signature.sorts.keys()) if not self._is_shipped(_sort, name)]
+        return [*(f"the sort {name}" for name in sorts), *(f"the head {name}" for name in heads)]
+
+    def unreadable_heads(self) -> list[str]:
+        """Those of a fixed meaning that even have another parity, or other arguments."""
+        declared = sorted(released.HEADS & self.loaded.signature.heads.keys())
+        return [name for name in declared if not self._is_shipped(_grammar, name)]
+
+    def heads_behind(self, heads: Iterable[str]) -> list[str]:
+        """These heads, and all that the definitions of the elements among them use."""
+        found = list(dict.fromkeys(heads))
+        for name in found:
+            if name in self.loaded.elements:
+                found += sorted(heads_of(self.loaded.rules[name].replacement) - {*found})
+        return found
+
+    def foreign_abbreviations(self, texts: Iterable[str]) -> list[str]:
+        """Those that the texts use, themselves or through others."""
+        macros = self.loaded.macros
+        found = list(dict.fromkeys(word for text in texts for word in _WORD.findall(text) if word in macros))
+        for name in found:
+            found += sorted({tree.text for tree in macros[name].body.walk()} & macros.keys() - {*found})
+        return [name for name in found if not self._is_shipped(_abbreviation, name)]
+
+    def _is_shipped(self, content: Content, name: str) -> bool:
+        if self.authentic == self.loaded.files:
+            return content(name, self.loaded) is not None
+        if (content, name) not in self._known:
+            own = content(name, self.loaded)
+            self._known[content, name] = own is not None and any(own == content(name, book) for book in self._books())
+        return self._known[content, name]
+
+    def _books(self) -> Iterator[Catalogue]:
+        """Books of shipped files alone, the likeliest first. Files that do not load together make none."""
+        for files in self._selections:
+            with suppress(Error):
+                yield catalogue(files)
+
+    @cached_property
+    def _selections(self) -> list[Files]:
+        namesakes = tuple(filter(None, map(_installed, self.loaded.files)))
+        return list(dict.fromkeys([self.authentic, namesakes, gather(shipped_theories())]))
 
 
-def _content(name: str, book: Catalogue) -> object:
-    """A rule as it is compiled, so that a changed abbreviation or field shows, and a changed comment does not."""
-    if name not in book.rules:
+def heads_in(rule: Rule) -> set[str]:
+    return heads_of(Compound("add", (*rule.pattern, rule.repeated, rule.replacement)))
+
+
+def _installed(file: RuleFile) -> RuleFile | None:
+    """The installed file that this one claims to be."""
+    if file.origin == "shipped" and (name := _SHIPPED_NAME.fullmatch(file.name)):
+        with suppress(OSError):
+            return shipped_file(name[1])
+    return None
+
+
+def _member(tag: str, signature: Signature) -> str:
+    """What a tag stands for. The tags themselves differ from book to book."""
+    if tag in signature.constants:
+        return f"<{signature.constants[tag]}>"
+    names = [name for name, tags in signature.sorts.items() if set(tags) - set(signature.constants) == {tag}]
+    marks = [tag in tags for tags in (signature.primed, signature.paired, signature.dummy)]
+    return f"<{names[:1]} {marks}>"
+
+
+def _spelt(declared: object, signature: Signature) -> str:
+    tags = {tag for tags in signature.sorts.values() for tag in tags if not tag.isascii()}
+    return repr(declared).translate({ord(tag): _member(tag, signature) for tag in tags})
+
+
+def _sort(name: str, book: Catalogue) -> object:
+    tags = book.signature.sorts.get(name)
+    return tags and _member(tags[0], book.signature)
+
+
+def _head(name: str, book: Catalogue) -> object:
+    head = book.signature.heads.get(name)
+    if head is None or name in book.elements:
         return None
-    rule = book.rules[name]
-    tags = dict.fromkeys(ord(tag) for tags in book.signature.sorts.values() for tag in tags if not tag.isascii())
-    parts = rule.kind, rule.pattern, rule.repeated, rule.rest, rule.substitution, rule.replacement, rule.conditions
-    return repr(parts).translate(tags), book.elements.get(name)
+    return _spelt(head._replace(statement="", attributes=frozenset()), book.signature), head.attributes
+
+
+def _grammar(name: str, book: Catalogue) -> object:
+    head = book.signature.heads.get(name)
+    return head and ("odd" in head.attributes, [(slot.sort, slot.many) for slot in head.slots])
+
+
+def _rule(name: str, book: Catalogue) -> object:
+    """A rule as it is compiled, so that a changed abbreviation or field shows, and a changed comment does not."""
+    rule = book.rules.get(name)
+    if rule is None:
+        return None
+    parts = {key: part for key, part in rule._asdict().items() if key not in ("statement", "phase", "text", "place")}
+    return _spelt(parts, book.signature), book.elements.get(name)
 
 
 def _abbreviation(name: str, book: Catalogue) -> object:
     macro = book.macros.get(name)
     return macro and (macro.parameters, [(tree.kind, tree.text, len(tree.items)) for tree in macro.body.walk()])
-
-
-def foreign_rules(used: Iterable[str], problem: Problem) -> list[str]:
-    """Of the rules that steps used, and of all that the input's meaning rests on, those that are not shipped."""
-    loaded, graph = problem.catalogue, problem.graph
-    shipped = _shipped(loaded)
-    written = [line.kind.name for line in graph.lines] if graph else []
-    written += [node.head for product in problem.start for node in product.factors]
-    names = list(dict.fromkeys([*used, *(name for name in written if name in loaded.elements)]))
-    for name in names:
-        names += sorted(heads_of(loaded.rules[name].replacement) & loaded.elements.keys() - {*names})
-    names += [rule.name for rule in loaded.phase("")]
-    macros = (
-        []
-        if graph
-        else [w for w in dict.fromkeys(re.findall(r"[^\W\d]\w*", problem.source.text)) if w in loaded.macros]
-    )
-    for name in macros:
-        macros += sorted({tree.text for tree in loaded.macros[name].body.walk()} & loaded.macros.keys() - {*macros})
-    return [
-        *(name for name in names if _content(name, loaded) != _content(name, shipped)),
-        *(name for name in macros if _abbreviation(name, loaded) != _abbreviation(name, shipped)),
-    ]
-
-
-def require_known_notation(loaded: Catalogue) -> None:
-    """A head's meaning goes by its name, so its parity and its slots must be those that the name has here."""
-
-    def essence(head: Head) -> object:
-        return head.attributes & {"odd", "scalar", "final", "operator"}, [(s.sort, s.binds, s.many) for s in head.slots]
-
-    shipped = _shipped(loaded)
-    for name, head in loaded.signature.heads.items():
-        known = shipped.signature.heads.get(name) if name not in shipped.elements else None
-        if known and (name in loaded.elements or essence(head) != essence(known)):
-            raise InputError(f"it declares the head {name} in another way than thetadiag does")
-    if missing := {"black", "white", "line", "mark", "label", "undotted", "dotted"} - set(loaded.signature.sorts):
-        raise InputError(f"its rules lack the sort {min(missing)}")

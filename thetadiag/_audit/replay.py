@@ -16,7 +16,7 @@ from thetadiag_rewrite.signature import OPERATOR
 from thetadiag_rewrite.steps import Change
 from thetadiag_rewrite.terms import CACHED, VECTOR, Atom, Factor, flatten, rational
 
-Products = Iterable[tuple[Any, Sequence[Factor]]]
+from .sides import Side
 
 
 class Fault(Exception):
@@ -50,13 +50,13 @@ class Replay:
     def bound(self, factors: Iterable[Factor]) -> set[Atom]:
         return {factor[k] for factor in factors for k in self._normaliser.layout(factor).bound}
 
-    def coefficient(self, scalars: Products) -> Coefficient:
+    def coefficient(self, scalars: Side) -> Coefficient:
         total = self.collected(scalars)
         if set(total) - {()}:
             raise Fault("a coefficient holds a factor that is not a scalar of this derivation")
         return total.get((), fmpq(0))
 
-    def collected(self, products: Products) -> dict[tuple[Factor, ...], Coefficient]:
+    def collected(self, products: Side) -> dict[tuple[Factor, ...], Coefficient]:
         """A sum with its factors canonical and sorted, and its scalars in the coefficients."""
         total: dict[tuple[Factor, ...], Coefficient] = {}
         for number, factors in products:
@@ -66,7 +66,14 @@ class Replay:
             for coefficient, held in terms:
                 key = tuple(sorted(held))
                 total[key] = total.get(key, 0) + sorting_sign(self.odd(held)) * coefficient
-        return {key: coefficient for key, coefficient in total.items() if coefficient}
+        reduced = {key: self._ring.reduced(coefficient) for key, coefficient in total.items()}
+        return {key: coefficient for key, coefficient in reduced.items() if coefficient}
+
+    def forms(self, factor: Factor) -> list[Side]:
+        """The other ways in which replay may write a factor."""
+        scale, least = self._normaliser.canonical(factor)
+        forms: list[Side] = [[(scale, (least,))], self._normal(factor)]
+        return [form for form in forms if [factors for _, factors in form] != [(factor,)] or form[0][0] != 1]
 
     def _parts(self, factor: Factor) -> list[tuple[Coefficient, tuple[Factor, ...]]]:
         layout = self._normaliser.layout(factor)
@@ -75,12 +82,13 @@ class Replay:
         parts = self._normaliser.expanded(factor) if layout.multilinear else [self._normaliser.canonical(factor)]
         return [(scale, (form,)) for scale, form in parts]
 
-    def start(self, change: Change, start: Products) -> None:
+    def start(self, change: Change, start: Side) -> None:
         if change.before:
             raise Fault("the first step replaces something")
         self._same(change, start, "the input")
 
-    def rule(self, change: Change) -> None:
+    def rule(self, change: Change) -> list[Factor]:
+        """The factors of both sides of the rule, as it writes them."""
         rule, binding, signature = change.rule, change.binding, self._signature
         assert rule is not None
         for name, variable in rule.variables.items():
@@ -93,7 +101,8 @@ class Replay:
         for predicate, values in rule.tests(binding):
             if not holds(predicate, values, signature):
                 raise Fault(f"the condition {predicate}({', '.join(map(signature.show, values))}) does not hold")
-        left = [self._normaliser.canonical(flatten(node)) for node in rule.left(binding)]
+        pattern = [flatten(node) for node in rule.left(binding)]
+        left = [self._normaliser.canonical(factor) for factor in pattern]
         matched, rest = change.before[: len(left)], change.before[len(left) :]
         if (
             tuple(form for _, form in left) != matched
@@ -111,6 +120,7 @@ class Replay:
         right = rule.right(binding, signature)
         products = [(rational(n) * sign * scale, [*map(flatten, nodes), *moved]) for n, sign, nodes in right]
         self._same(change, products, "the right side of the rule")
+        return [*pattern, *(factor for _, factors in products for factor in factors)]
 
     def rename(self, change: Change) -> None:
         counts, names = names_of(change.before), change.names
@@ -120,7 +130,7 @@ class Replay:
             raise Fault("two names are renamed to one")
         self._same(change, [(fmpq(1), _renamed(change.before, names))], "the renamed factors")
 
-    def _same(self, change: Change, due: Products, what: str) -> None:
+    def _same(self, change: Change, due: Side, what: str) -> None:
         if self.collected(summands(change)) != self.collected(due):
             raise Fault(f"what the factors become is not {what}")
 

@@ -4,28 +4,34 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from random import Random
-from typing import Literal
 
 from thetadiag._components import IllFormed, NoMeaning
+from thetadiag._support.digest import seed_of
 from thetadiag._theory.catalogue import Catalogue
-from thetadiag_rewrite.errors import InputError
-from thetadiag_rewrite.rule import Binding, Rule, fill
-from thetadiag_rewrite.signature import Signature
-from thetadiag_rewrite.terms import Factor, flatten
+from thetadiag_rewrite.errors import InputError, LimitError
+from thetadiag_rewrite.ring import Ring
+from thetadiag_rewrite.rule import Rule, fill
+from thetadiag_rewrite.terms import flatten
 
-from .instances import Instances
-from .meaning import Meaning, Side
-from .notation import disagreement, side_text
+from .instances import Instance, Instances, Shape
+from .notation import TERMS_IN_A_FAILURE, side_text
+from .provenance import Provenance
+from .sides import Side, WitnessMaker
+from .verdict import Outcome
+from .witness import Components
 
-_INSTANCES, _PLAIN, _FORCED, _DRAWS = 60, 8, 16, 6000
+_INSTANCES, _PLAIN, _DRAWS = 60, 8, 6000
+"""Of any short shape. The first few are plain, which makes a counter-example easy to read."""
+_COINCIDING, _COINCIDING_DRAWS = 16, 300
+_LONG_DRAWS = 30
+_MOST_PRODUCTS = 2000
+"""A rule whose right side has grown to this is tried on nothing longer."""
 
 
 @dataclass(frozen=True)
-class RuleCheck:
-    """What came of testing one rule."""
-
+class RuleReport:
     name: str
-    verdict: Literal["passed", "failed", "unchecked", "definition", "assumption"]
+    verdict: Outcome
     instances: int = 0
     detail: str = ""
     """The counter-example, or why the rule could not be tested."""
@@ -39,46 +45,87 @@ class RuleCheck:
         return "\n".join([line, *(f"    {detail}" for detail in self.detail.splitlines())])
 
 
-def check_rule(rule: Rule, catalogue: Catalogue, seed: int = 0) -> RuleCheck:
-    if rule.kind in ("definition", "assume"):
-        return RuleCheck(rule.name, "definition" if rule.kind == "definition" else "assumption")
-    meaning = Meaning(catalogue, seed)
-    instances, tested = Instances(rule, catalogue.signature, Random(f"{seed} {rule.name}")), 0
-    rounds = [(None, _INSTANCES, _DRAWS), *((same, _FORCED, _DRAWS // 20) for same in instances.coincidences())]
-    for same, wanted, draws in rounds:
-        enough = tested + wanted
-        for draw in range(draws):
-            drawn = instances.draw(bool(same) or (tested < _PLAIN and draw < draws // 4), same)
+class _CounterExample(Exception):
+    pass
+
+
+class _Trial:
+    def __init__(self, rule: Rule, catalogue: Catalogue, seed: int, witness: WitnessMaker) -> None:
+        self._rule, self._signature = rule, catalogue.signature
+        own = seed_of(seed, rule.text)
+        point = seed_of(own, *(file.text for file in catalogue.files))
+        self._witness = witness(Provenance(catalogue), Ring.around((), catalogue), point)
+        self._instances = Instances(rule, self._signature, Random(own))
+        self.tested = self._products = 0
+
+    def run(self) -> bool:
+        """Whether enough instances were found. A false one raises `_CounterExample`."""
+        self._try(Shape(plain=True), _PLAIN, _DRAWS // 4)
+        self._try(Shape(), _INSTANCES - self.tested, _DRAWS)
+        if self.tested < _INSTANCES:
+            return False
+        for same in self._instances.coincidences():
+            self._try(Shape(plain=True, same=same), _COINCIDING, _COINCIDING_DRAWS)
+        for ladder in self._instances.ladders():
+            self._climb(ladder)
+        return True
+
+    def _climb(self, ladder: list[Shape]) -> None:
+        self._products = 0
+        for shape in ladder:
             try:
-                fault = _fault(rule, *drawn, meaning, catalogue.signature) if drawn else None
-            except NoMeaning as error:
-                return RuleCheck(rule.name, "unchecked", tested, str(error.args[0]))
-            if fault:
-                return RuleCheck(rule.name, "failed", tested, fault)
-            tested += fault is not None
-            if tested == enough:
-                break
-        if tested < _INSTANCES:
-            return RuleCheck(rule.name, "unchecked", tested, "too few well-formed instances meet its conditions")
-    return RuleCheck(rule.name, "passed", tested)
+                self._try(shape, 1, _LONG_DRAWS)
+            except LimitError:
+                return
+            if self._products > _MOST_PRODUCTS:
+                return
+
+    def _try(self, shape: Shape, wanted: int, draws: int) -> None:
+        enough = self.tested + wanted
+        for _ in range(draws):
+            if self.tested == enough:
+                return
+            if instance := self._instances.draw(shape):
+                self._test(instance)
+
+    def _test(self, instance: Instance) -> None:
+        """An instance whose left side is ill-formed does not count."""
+        rule, signature, (binding, rest) = self._rule, self._signature, instance
+        left: Side = [(1, [*map(flatten, rule.left(binding)), *rest])]
+        names = dict([fill(rule.substitution, binding)]) if rule.substitution else {}
+        moved = [tuple(names.get(atom, atom) for atom in factor) for factor in rest]
+        right = [(n * sign, [*map(flatten, nodes), *moved]) for n, sign, nodes in rule.right(binding, signature)]
+        try:
+            cause = self._witness.difference(left, right)
+        except IllFormed as error:
+            if not self._is_well_formed(left):
+                return
+            cause = f"right is ill-formed: {error}"
+        if cause:
+            texts = [side_text(side, signature, TERMS_IN_A_FAILURE) for side in (left, right)]
+            raise _CounterExample(f"left:  {texts[0]}\nright: {texts[1]}\n{cause}")
+        self.tested, self._products = self.tested + 1, len(right)
+
+    def _is_well_formed(self, side: Side) -> bool:
+        try:
+            self._witness.difference(side, side)
+        except IllFormed:
+            return False
+        return True
 
 
-def _fault(rule: Rule, binding: Binding, rest: list[Factor], meaning: Meaning, signature: Signature) -> str | None:
-    """The counter-example; an empty text if the instance holds; None if its left side is ill-formed."""
-    left: Side = [(1, [*map(flatten, rule.left(binding)), *rest])]
-    names = dict([fill(rule.substitution, binding)]) if rule.substitution else {}
-    moved = [tuple(names.get(atom, atom) for atom in factor) for factor in rest]
-    right = [(n * sign, [*map(flatten, nodes), *moved]) for n, sign, nodes in rule.right(binding, signature)]
+def check_rule(rule: Rule, catalogue: Catalogue, seed: int = 0, witness: WitnessMaker = Components) -> RuleReport:
+    if rule.kind in ("definition", "assume"):
+        return RuleReport(rule.name, "definition" if rule.kind == "definition" else "assumption")
+    trial = _Trial(rule, catalogue, seed, witness)
     try:
-        meaning.values(left)
-    except IllFormed:
-        return None
-    try:
-        first, second = meaning.values(left, right)
-        cause = disagreement(first, second) if first != second else ""
-    except IllFormed as error:
-        cause = f"right is ill-formed: {error}"
-    return cause and f"left:  {side_text(left, signature)}\nright: {side_text(right, signature)}\n{cause}"
+        if trial.run():
+            return RuleReport(rule.name, "passed", trial.tested)
+    except _CounterExample as found:
+        return RuleReport(rule.name, "failed", trial.tested, str(found))
+    except NoMeaning as error:
+        return RuleReport(rule.name, "unchecked", trial.tested, str(error.args[0]))
+    return RuleReport(rule.name, "unchecked", trial.tested, "too few well-formed instances meet its conditions")
 
 
 def user_rules(catalogue: Catalogue) -> list[Rule]:
@@ -94,3 +141,6 @@ def refuse_false_rules(catalogue: Catalogue) -> None:
             detail = outcome.detail.replace("\n", "\n  ")
             hint = f"{detail}\n  If it is meant as an assumption, write `assume` in place of `{rule.kind}`."
             raise InputError(f"the {rule.kind} {rule.name} {cause}", rule.place, hint)
+
+
+RuleCheck = RuleReport

@@ -1,30 +1,71 @@
-"""Compare a result with the component evaluation of the whole diagram."""
+"""Compare a result with the component evaluation of its whole input, without auditing each step."""
 
 from __future__ import annotations
 
-from thetadiag._components import IllFormed, NoMeaning
+from collections.abc import Iterator
+
 from thetadiag._run.run import Run
-from thetadiag._run.start import pieces
+from thetadiag_rewrite.derivation import Derivation
 from thetadiag_rewrite.errors import CheckError
+from thetadiag_rewrite.steps import Step
 
-from .meaning import Meaning
-from .notation import disagreement
+from .auditor import Auditor
+from .ledger import Entry
+from .premises import Premises
+from .verdict import Verdict
 
 
-def check_result(run: Run, seed: int = 0) -> None:
-    """Random momenta do not meet a user's assumptions. Where the run used one, Z is compared as it is without them."""
-    catalogue, graph = run.problem.catalogue, run.problem.graph
-    assert graph is not None
-    if run.derivation.assumptions():
-        run = Run(run.problem, run.form, assume=False)
-        run.finish()
-    meaning = Meaning(catalogue, seed)
-    try:
-        (rewritten,) = meaning.values(meaning.side(run.derivation.terms().items(), run.derivation.ring))
-        direct = meaning.diagram(pieces(graph, catalogue.signature))
-    except (IllFormed, NoMeaning) as error:
-        raise CheckError(f"{run.problem.source.name}: the result cannot be checked: {error.args[0]}") from None
-    if rewritten != direct:
-        cause = f"{run.problem.source.name}: the result (left) differs from the diagram in components (right)"
-        numbers = disagreement(rewritten, direct)
-        raise CheckError(cause, hint=f"{numbers}\n  `thetadiag audit` finds the step where they part.")
+class Unchecked(CheckError):
+    """The result has no value in components."""
+
+
+def check_result(run: Run, seed: int = 0) -> str:
+    """Raise `CheckError` unless a finished run has the value of its input. Otherwise say what was found."""
+    problem = run.problem
+    auditor = Auditor(problem, seed)
+    if changed := auditor.provenance.false_notation():
+        raise CheckError(f"{problem.source.name}: the result cannot be checked: the rules change {changed[0]}")
+    if run.derivation.rewriter.assumed:
+        _follow_assumptions(run, auditor)
+    else:
+        auditor.resume(_live(run.derivation))
+    _require(auditor.whole(), run)
+    premises = Premises.of(problem, auditor.provenance, run.derivation.rewriter.assumed, ())
+    return f"Z agrees with the {'diagram' if problem.graph else 'term'} in explicit components{premises.caveat()}"
+
+
+def _follow_assumptions(run: Run, auditor: Auditor) -> None:
+    """Random momenta do not meet an assumption. So the run is repeated, and audited from where they may first apply."""
+    again = Run(run.problem, run.form)
+    for step in _from_the_assumptions(again, auditor):
+        _require(auditor.check(step), run)
+    if auditor.terms() != run.derivation.terms():
+        _require(Verdict("failed", "failed", "a second run gives another result"), run)
+
+
+def _from_the_assumptions(run: Run, auditor: Auditor) -> Iterator[Step]:
+    """Most assumptions wait for the stages on coefficients, and the many steps before those can be skipped."""
+    book, steps = run.problem.catalogue, run.steps()
+    late = {phase for stage in book.stages.values() for phase in stage.coefficients}
+    if all(rule.phase in late for rule in book.rules.values() if rule.kind == "assume"):
+        for step in steps:
+            if step.kind == "stage" and book.stages[step.name].coefficients:
+                break
+        auditor.resume(_live(run.derivation))
+    yield from steps
+
+
+def _live(derivation: Derivation) -> dict[int, Entry]:
+    factors = derivation.table.factors
+    return {number: (c, [factors[n] for n in key]) for key, (number, c) in derivation.sum.items()}
+
+
+def _require(verdict: Verdict, run: Run) -> None:
+    if verdict.ok:
+        return
+    name, detail = run.problem.source.name, verdict.detail.replace("\n", "\n  ")
+    if "failed" not in verdict[:2]:
+        raise Unchecked(f"{name}: the result cannot be checked: {detail}")
+    given = "diagram" if run.problem.graph else "term"
+    hint = f"{detail}\n  `thetadiag audit` finds the step where they part."
+    raise CheckError(f"{name}: the result (right) differs from the {given} in components (left)", hint=hint)

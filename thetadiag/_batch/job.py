@@ -5,11 +5,13 @@ from __future__ import annotations
 from itertools import islice
 from typing import NamedTuple
 
-from thetadiag._diagram import read, routing
+from thetadiag._audit.result import verify
+from thetadiag._diagram import routing
+from thetadiag._run.reading import notes_on, read_diagram
 from thetadiag._run.run import Form, Problem, Run
 from thetadiag._support.limits import Limits
 from thetadiag._support.text import clean
-from thetadiag._theory.catalogue import Files, catalogue, theory_with
+from thetadiag._theory.catalogue import Files, catalogue
 from thetadiag_rewrite.errors import Source
 
 from .task import Answer, Look
@@ -26,16 +28,17 @@ class Job(NamedTuple):
     style: str
     integrand: bool
     check: bool
+    seed: int = 0
 
     def problem(self, source: Source) -> Problem:
         rules, source = catalogue(self.files), clean(source.text, source.name, self.limits)
-        graph = read(source, rules.elements, self.limits, self.conserve, theory_with)
+        graph = read_diagram(source, rules, self.limits, self.conserve)
         return Problem.of_diagram(graph, source, rules, self.limits)
 
     def answer(self, run: Run) -> Answer:
         """Check and write out a finished run."""
         assert run.problem.graph
-        result, notes = run.result(), []
+        result, notes = run.result(), notes_on(run.problem.graph, run.problem.catalogue)
         if self.style == "plain" and (routed := routing(run.problem.graph)):
             notes.append(f"routing: {', '.join(routed)}")
         if self.style == "plain" and result.origin.assumptions:
@@ -43,11 +46,7 @@ class Job(NamedTuple):
         assumed = [rule.name for rule in run.problem.catalogue.rules.values() if rule.kind == "assume"]
         if idle := [name for name in assumed if name not in result.origin.assumptions]:
             notes.append(f"assumptions that matched nothing: {', '.join(idle)}")
-        if self.check:
-            from thetadiag._audit.whole import check_result
-
-            check_result(run)
-            notes.append("check passed: Z agrees with the diagram in explicit components")
+        notes += verify(run, asked=self.check, seed=self.seed)
         return Answer(result.format(self.style, integrand=self.integrand) + "\n", tuple(notes))
 
 

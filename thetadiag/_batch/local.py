@@ -22,8 +22,6 @@ from thetadiag_rewrite.errors import LimitError
 from .task import Answer, Task, lost, perform
 
 _ATTEMPTS = 3
-_RENEWED_AFTER = 1 << 24
-"""Characters of results. python-flint does not free the text of a polynomial, so a worker grows by what it writes."""
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 
@@ -69,7 +67,7 @@ class LocalPool:
         if sys.platform != "win32":
             # A worker inherits the mask, so from its first instruction Ctrl-C is for the run alone to handle.
             signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-        worker, written = None, 0
+        worker = None
         try:
             for ticket, task in iter(self._tasks.get, None):
                 answer = lost(task)
@@ -83,10 +81,6 @@ class LocalPool:
                     self._stop(worker)
                     worker = None
                 self._answers.put((ticket, answer))
-                written += len(answer.text)
-                if worker and written > _RENEWED_AFTER:
-                    self._stop(worker)
-                    worker, written = None, 0
         except BaseException as error:
             self._answers.put(error)
         finally:

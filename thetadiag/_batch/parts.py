@@ -21,15 +21,17 @@ def part_text(derivation: Derivation) -> str:
         (factors, [([*map(int, powers)], str(number)) for powers, number in coefficient.terms()])
         for factors, coefficient in derivation.terms().items()
     ]
-    return json.dumps([sorted(derivation.rewriter.assumed), terms], separators=(",", ":"))
+    rewriter = derivation.rewriter
+    return json.dumps([sorted(rewriter.assumed), sorted(rewriter.untested), terms], separators=(",", ":"))
 
 
 def finish_from(parts: Iterable[str], run: Run) -> None:
     """Finish a run that has not begun, from all its parts."""
     derivation = run.derivation
     for part in parts:
-        assumed, terms = json.loads(part)
+        assumed, untested, terms = json.loads(part)
         derivation.rewriter.assumed.update(assumed)
+        derivation.rewriter.untested.update(untested)
         for factors, monomials in terms:
             coefficient = derivation.ring.context.from_dict({tuple(powers): fmpq(n) for powers, n in monomials})
             derivation.add(map(tuple, factors), coefficient)

@@ -100,7 +100,7 @@ class Folder(Store):
             prepare_folder(place, place)
         # Limits and the paths of files do not change a result, so raising a limit leaves what is done in place.
         rules = [(file.origin, file.text) for file in job.files]
-        options = [job.conserve, job.form, job.style, job.integrand, job.check]
+        options = [job.conserve, job.form, job.style, job.integrand, job.check, job.seed]
         self._job = digest(json.dumps([thetadiag.__version__, rules, options]))
 
     def has(self, n: int, source: Source) -> bool:
@@ -135,7 +135,7 @@ class Folder(Store):
         """Its path, and what it is made from."""
         assert task.share
         path = os.path.join(self._records[n] + ".parts", str(task.share[0]))
-        return path, f"{self._job}{task.share}{task.source.text}"
+        return path, f"{self._job} part {task.share}{task.source.text}"
 
     def _drop_parts(self, n: int) -> None:
         shutil.rmtree(self._records[n] + ".parts", ignore_errors=True)

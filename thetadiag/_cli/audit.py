@@ -9,7 +9,10 @@ from __future__ import annotations
 import os
 from argparse import ArgumentParser, Namespace
 
-from thetadiag._audit.report import Audit, Tally, audit_run, audit_stream, opened
+from thetadiag._api.audit import audit_opened
+from thetadiag._audit.report import Report
+from thetadiag._audit.stored import opened
+from thetadiag._audit.tally import audit_run
 from thetadiag._run.run import Run
 from thetadiag._support.progress import describe_run, progress
 from thetadiag._support.text import decode
@@ -21,7 +24,7 @@ EXAMPLE = "  thetadiag audit paper-gaugino\n  thetadiag audit derivation.jsonl"
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="DIAGRAM|TRACE", help=f"a trace in JSON Lines, {options.DIAGRAM_HELP}")
-    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the random point (0)")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="draws another point and prime (0)")
     options.add_theory(parser)
 
 
@@ -31,19 +34,17 @@ def run(arguments: Namespace) -> int:
     return 0 if audit.ok else 1
 
 
-def _audit(given: str, arguments: Namespace) -> Audit:
+def _audit(given: str, arguments: Namespace) -> Report:
     if given != "-" and (not os.path.exists(given) or os.path.isdir(given)):
         source = options.source_of(given, arguments)
     else:
         name, limits = "<stdin>" if given == "-" else given, options.limits_of(arguments)
         with opened(given) as stream:
-            start = stream.peek(64).translate(None, b"\0\xef\xbb\xbf\xfe\xff \t\r\n")  # type: ignore[attr-defined]
+            start = stream.peek(64).translate(None, b"\0\xef\xbb\xbf\xfe\xff \t\r\n")
             if start.startswith(b'{"') or given.endswith(".jsonl"):
                 if arguments.theory or arguments.rules:
                     options.note("a trace carries its own rules, so --theory and --rules are not used")
-                watch: list[Tally] = []
-                with progress(lambda: f"auditing step {watch[0].number if watch else 0}"):
-                    return audit_stream(stream, name, arguments.seed, limits, watch)
+                return audit_opened(stream, name, arguments.seed, limits)
             source = decode(stream.read(limits.size + 1), name, limits, arguments.encoding)
     derivation = Run(options.diagram_of(source, arguments)._problem)
     with progress(lambda: describe_run(derivation)):

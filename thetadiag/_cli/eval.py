@@ -34,6 +34,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--form", choices=get_args(Form), default="expanded", help="traces leaves traces as they are")
     parser.add_argument("--integrand", action="store_true", help="add the denominators and the loop momenta")
     parser.add_argument("--check", action="store_true", help="compare Z with the whole diagram in explicit components")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="draws another point and prime for it (0)")
     options.add_output(parser, "FILE|FOLDER")
     group = options.add_workers(parser)
     group.add_argument("--split", type=options.positive, default=1, metavar="N", help="cut each diagram into N parts")
@@ -57,6 +58,7 @@ def run(arguments: Namespace) -> int:
         style=options.style_of(arguments, FORMATS),
         integrand=arguments.integrand,
         check=arguments.check,
+        seed=arguments.seed,
     )
     if output and not to_folder:
         from thetadiag._batch.files import prepare_file

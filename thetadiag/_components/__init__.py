@@ -4,27 +4,28 @@ It knows no rule and no θ-diagram identity, and imports nothing from the rest o
 head follows from the conventions alone. That is what makes it a witness against the rules.
 
 >>> square = ("Path", ("1", (), "1"))
->>> values([[(1, [("Int", ("1",)), square])]], Sample(seed=0))
+>>> values([[(1, [("Int", ("1",)), square])]], Sample(0, Field(0)))
 [1]
 """
 
 from .diagrams import contract
-from .field import IMAGINARY, PRIME, Sample, Vector, residue
-from .heads import Factor, IllFormed, NoMeaning
+from .errors import IllFormed, NoMeaning
+from .field import Field
+from .heads import Factor
 from .products import Sum, check
+from .sample import Sample, SmallSample, Vector
 from .windows import values
 
 __all__ = [
-    "IMAGINARY",
-    "PRIME",
     "Factor",
+    "Field",
     "IllFormed",
     "NoMeaning",
     "Sample",
+    "SmallSample",
     "Sum",
     "Vector",
     "check",
     "contract",
-    "residue",
     "values",
 ]

@@ -4,10 +4,12 @@ The generators of a spinor's slot are its components with the index up: θ^1, θ
 """
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import lru_cache
 
-from .field import IMAGINARY, PRIME, Point
+from .field import Field
 from .grassmann import Element, combine, derivative, multiply
+from .sample import Point
 
 Matrix = tuple[tuple[int, int], tuple[int, int]]
 Spinor = Sequence[Element]
@@ -19,19 +21,21 @@ BOTH = (0, 1)
 
 
 @lru_cache(maxsize=1 << 14)
-def sigma(p: Point, barred: bool) -> Matrix:
+def sigma(p: Point, barred: bool, field: Field) -> Matrix:
     """p_μ σ^μ with σ = (τ, −i), or p_μ σ̄^μ with σ̄ = (−τ, −i)."""
     x, y, z = (-c if barred else c for c in p[:3])
-    iy, it = IMAGINARY * y, IMAGINARY * p[3]
-    return ((z - it) % PRIME, (x - iy) % PRIME), ((x + iy) % PRIME, (-z - it) % PRIME)
+    iy, it = field.i * y, field.i * p[3]
+    prime = field.prime
+    return ((z - it) % prime, (x - iy) % prime), ((x + iy) % prime, (-z - it) % prime)
 
 
-def string(points: Sequence[Point], barred: bool) -> Matrix:
+def string(points: Sequence[Point], barred: bool, field: Field) -> Matrix:
     """The product of σ and σ̄ in turn; `barred` says which comes first."""
     (a, b), (c, d) = UNIT
+    prime = field.prime
     for p in points:
-        (e, f), (g, h) = sigma(p, barred)
-        a, b, c, d = (a * e + b * g) % PRIME, (a * f + b * h) % PRIME, (c * e + d * g) % PRIME, (c * f + d * h) % PRIME
+        (e, f), (g, h) = sigma(p, barred, field)
+        a, b, c, d = (a * e + b * g) % prime, (a * f + b * h) % prime, (c * e + d * g) % prime, (c * f + d * h) % prime
         barred = not barred
     return (a, b), (c, d)
 
@@ -69,16 +73,16 @@ def square(spinor: Spinor, dotted: bool) -> Element:
     return pair(dual(spinor, dotted), natural(spinor, dotted))
 
 
-def measure(dotted: bool) -> int:
+def measure(dotted: bool) -> Fraction:
     """The integral of the product of a slot's two generators, such that ∫d²θ θ² = ∫d²θ̄ θ̄² = 1."""
-    return pow(square(upper(0), dotted)[0b11], -1, PRIME)
+    return Fraction(1, square(upper(0), dotted)[0b11])
 
 
 class Derivatives:
     """The covariant derivatives with momentum p, for θ in slot 0 and θ̄ in slot 1; k is the value of the index."""
 
-    def __init__(self, p: Point, odd: int) -> None:
-        matrix = sigma(p, False)
+    def __init__(self, p: Point, odd: int, field: Field) -> None:
+        matrix = sigma(p, False, field)
         self.odd = odd
         self.p_theta_bar = apply(matrix, upper(1))
         self.theta_p = apply(((matrix[0][0], matrix[1][0]), (matrix[0][1], matrix[1][1])), upper(0))

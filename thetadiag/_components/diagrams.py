@@ -4,11 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .field import PRIME, Sample
-from .grassmann import PARTNER, Element, combine, rename
-from .heads import SPIN, IllFormed, Reading
+from .errors import IllFormed
+from .field import Field
+from .grassmann import PARTNER, Element, combine, reduced, rename
+from .heads import SPIN, Reading
 from .network import Node, top_coefficient
 from .products import DOTS, Sum, bits, census, components, describe, odd_bits, places, total_measure
+from .sample import Sample
 from .windows import Weights
 
 
@@ -44,7 +46,7 @@ def _outline(number: int, terms: Sequence[_Term], shared: set[str]) -> Reading:
     return Reading(lambda _: {}, (*seen, *dots), odd, integrated, once)
 
 
-def _add_up(terms: Sequence[_Term], outline: Reading, slots: dict[str, int], met: set[str]) -> Element:
+def _add_up(terms: Sequence[_Term], outline: Reading, slots: dict[str, int], met: set[str], field: Field) -> Element:
     """The components of a piece, with everything integrated or summed that no other piece sees."""
     summands = []
     for term in terms:
@@ -52,16 +54,17 @@ def _add_up(terms: Sequence[_Term], outline: Reading, slots: dict[str, int], met
         here = slots | {v: len(slots) + k for k, v in enumerate(local)}
         met_here = met.difference(local)
         nodes = [Node(rename(element, places(r.slots, here, met_here)), r.odd) for r, element in term.factors]
-        value = top_coefficient(nodes, odd_bits(here), bits(local, here))
-        summands.append((term.coefficient * total_measure(local) % PRIME, value))
-    return combine(summands)
+        value = top_coefficient(nodes, odd_bits(here), bits(local, here), field.prime)
+        summands.append((term.coefficient * total_measure(local, field), value))
+    return reduced(combine(summands), field.prime)
 
 
 def contract(pieces: Sequence[Sum], sample: Sample) -> int:
-    """The value of the ordered product of sums, in which only indices and dots may be free.
+    """The value of the ordered product of sums, in which only indices and a few dots may be free.
 
     The terms of a piece agree in all that the other pieces see of them. An index that is summed within a piece is
-    local to it. A free index is contracted with its test spinor and a free dot is weighed, as in a comparable `values`.
+    local to it. A free index is contracted with its test spinor, as in `values`. The components in the free dots
+    are weighed in the order of their names, so that the values of different calls can be compared.
     """
     read = [_read(piece, sample) for piece in pieces]
     if not all(read):
@@ -79,10 +82,12 @@ def contract(pieces: Sequence[Sum], sample: Sample) -> int:
     met: set[str] = set()
     nodes = []
     for terms, outline in zip(read, outlines, strict=True):
-        nodes.append(Node(_add_up(terms, outline, slots, met), outline.odd))
+        nodes.append(Node(_add_up(terms, outline, slots, met, sample.field), outline.odd))
         met.update(outline.slots)
     for index in indices:
         first, second = sample.spinor(index[1:])
         nodes.append(Node(rename({0b01: first, 0b10: second}, (4 * slots[index] + PARTNER,)), False))
-    value, weights = top_coefficient(nodes, odd_bits(slots), bits(indices + bound, slots)), Weights(dots, sample)
-    return sum(c * weights[monomial] for monomial, c in value.items()) * total_measure(bound) % PRIME
+    top = top_coefficient(nodes, odd_bits(slots), bits(indices + bound, slots), sample.field.prime)
+    weights = Weights(dots, sample)
+    value = sum(c * weights[monomial] for monomial, c in top.items())
+    return value * total_measure(bound, sample.field) % sample.field.prime

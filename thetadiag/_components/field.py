@@ -1,81 +1,90 @@
-"""The prime field, and a random point in it."""
+"""A random prime field that holds i and the square roots that are needed."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable
+from copy import copy
 from fractions import Fraction
-from functools import lru_cache
+from itertools import count
+from math import isqrt, prod
+from typing import Protocol
 
-PRIME = 2**61 - 31
-# Half of all residues are not squares, and the (PRIME - 1)/4-th power of such a one squares to -1.
-IMAGINARY = next(pow(n, PRIME // 4, PRIME) for n in range(2, PRIME) if pow(n, PRIME // 2, PRIME) != 1)
+from flint import fmpz
 
-Vector = tuple[tuple[str, Fraction], ...]
-Point = tuple[int, ...]  # the four components of a vector
+from .errors import NoMeaning
 
-
-def residue(number: Fraction | int) -> int:
-    """The element of the field that stands for a rational number."""
-    if number.denominator == 1:
-        return number.numerator % PRIME
-    return number.numerator * pow(number.denominator, -1, PRIME) % PRIME
+_BITS = 120
 
 
-@lru_cache(maxsize=1 << 14)
-def draw(seed: int, purpose: str, name: str) -> tuple[int, ...]:
-    """Four random residues that depend on the arguments alone."""
-    digest = hashlib.sha512(f"{seed}\0{purpose}\0{name}".encode()).digest()
-    return tuple(int.from_bytes(digest[k : k + 16], "big") % PRIME for k in range(0, 64, 16))
+class Rational(Protocol):
+    @property
+    def numerator(self) -> int | fmpz: ...
+    @property
+    def denominator(self) -> int | fmpz: ...
 
 
-def dot(u: Point, v: Point) -> int:
-    return (u[0] * v[0] + u[1] * v[1] + u[2] * v[2] + u[3] * v[3]) % PRIME
+def random_bits(bits: int, *keys: int | str) -> int:
+    """A random number that depends on the keys alone."""
+    text = "\0".join([key if isinstance(key, str) else hex(key) for key in keys])
+    return int.from_bytes(hashlib.shake_256(text.encode()).digest(bits // 8 + 1), "big") % (1 << bits)
 
 
-class Sample:
-    """A random point: a value for every vector and symbol, and a test spinor for every free index.
+class Field:
+    """The integers modulo a prime that the seed picks. `radicands` are the primes whose square roots it must hold.
 
-    The mappings fix some of them by name: a vector to four rationals, a symbol to one, an index to 1 or 2.
+    The prime is 1 modulo 8 and modulo each radicand, which by quadratic reciprocity makes −1, 2 and these squares.
     """
 
-    def __init__(
-        self,
-        seed: int,
-        vectors: Mapping[str, Sequence[Fraction | int]] | None = None,
-        symbols: Mapping[str, Fraction | int] | None = None,
-        spins: Mapping[str, int] | None = None,
-    ) -> None:
-        self.seed = seed
-        self._vectors = {name: tuple(map(residue, given)) for name, given in (vectors or {}).items()}
-        self._symbols = {name: residue(given) for name, given in (symbols or {}).items()}
-        self._spins = dict(spins or {})
-        for name, point in self._vectors.items():
-            if len(point) != 4:
-                raise ValueError(f"the vector {name} needs 4 components, not {len(point)}")
-        for name, spin in self._spins.items():
-            if spin not in (1, 2):
-                raise ValueError(f"the index {name} is 1 or 2, not {spin}")
+    def __init__(self, seed: int, radicands: Iterable[int] = (), bits: int = _BITS) -> None:
+        self.radicands = sorted({-1, *radicands})
+        step, lowest = 8 * prod(n for n in self.radicands if n > 2), 1 << bits - 4
+        candidates = (1 + step * (lowest + random_bits(bits - 4, seed, "prime", k)) for k in count())
+        self.prime = next(n for n in candidates if fmpz(n).is_probable_prime())
+        self._roots = {}
+        for n in self.radicands:
+            root = int(fmpz(n % self.prime).sqrtmod(self.prime))
+            self._roots[n] = min(root, self.prime - root)
 
-    def vector(self, v: Vector) -> Point:
-        """The four components of a linear combination of named vectors."""
-        return self._combination(tuple([(name, *c.as_integer_ratio()) for name, c in v]))
+    @property
+    def i(self) -> int:
+        return self._roots[-1]
 
-    @lru_cache(maxsize=1 << 14)  # noqa: B019  (bounded; keyed by integers, as a Fraction is slow to hash)
-    def _combination(self, terms: tuple[tuple[str, int, int], ...]) -> Point:
-        total = [0, 0, 0, 0]
-        for name, numerator, denominator in terms:
-            c = residue(Fraction(numerator, denominator))
-            point = self._vectors.get(name) or draw(self.seed, "vector", name)
-            total = [t + c * x for t, x in zip(total, point, strict=True)]
-        return tuple(t % PRIME for t in total)
+    def root(self, radicand: int) -> int:
+        if radicand not in self._roots:
+            raise NoMeaning(f"neither the input nor the rules hold sqrt({radicand})")
+        return self._roots[radicand]
 
-    def dot(self, u: Vector, v: Vector) -> int:
-        return dot(self.vector(u), self.vector(v))
+    def conjugate(self, radicands: Collection[int]) -> "Field":
+        """The same field with the other sign for these roots."""
+        other = copy(self)
+        other._roots = {n: self.prime - root if n in radicands else root for n, root in self._roots.items()}
+        return other
 
-    def symbol(self, name: str) -> int:
-        return self._symbols[name] if name in self._symbols else draw(self.seed, "symbol", name)[0]
+    def inverse(self, number: int) -> int:
+        if not number % self.prime:
+            raise NoMeaning("a denominator is 0 at the random point")
+        return pow(number, -1, self.prime)
 
-    def spinor(self, index: str) -> tuple[int, ...]:
-        """The two numbers that the values 1 and 2 of a free index are weighted with."""
-        if index in self._spins:
-            return (1, 0) if self._spins[index] == 1 else (0, 1)
-        return draw(self.seed, "index", index)[:2]
+    def residue(self, number: Rational) -> int:
+        """The element that stands for a rational number."""
+        numerator, denominator = int(number.numerator), int(number.denominator)
+        return (numerator if denominator == 1 else numerator * self.inverse(denominator)) % self.prime
+
+    def fraction(self, residue: int) -> Fraction | None:
+        """The fraction that a residue stands for, if it is too small to be chance: the inverse of `residue`."""
+        largest = isqrt(self.prime >> 60)
+        # Euclid's algorithm keeps remainder = residue × multiple, and so passes through every small fraction.
+        previous, remainder, earlier, multiple = self.prime, residue % self.prime, 0, 1
+        while remainder > largest:
+            quotient = previous // remainder
+            previous, remainder = remainder, previous - quotient * remainder
+            earlier, multiple = multiple, earlier - quotient * multiple
+        return Fraction(remainder, multiple) if abs(multiple) <= largest else None
+
+    def chance_of_zero(self, size: int) -> Fraction:
+        """A bound on the chance that a polynomial which is not 0 vanishes at a random point of a random field.
+
+        `size` bounds both its degree and the bits of its coefficients. The point is a zero with a chance of at most
+        degree/prime. Or the prime divides the norm of a coefficient: that has 2^roots × size bits, so fewer than
+        2^roots × size/119 of the primes do, and there are more than 2^110 primes to pick from.
+        """
+        return Fraction(max(size, 1) << len(self.radicands), 1 << 115)

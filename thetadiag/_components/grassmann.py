@@ -1,7 +1,7 @@
-"""A Grassmann algebra over the prime field.
+"""A Grassmann algebra over the integers.
 
 A monomial is a bit mask, and stands for the product of its generators from the lowest bit to the highest.
-An element maps monomials to residues, and is never changed once it is made.
+An element maps monomials to integers, and is never changed once it is made. `reduced` takes it modulo a prime.
 
 Every variable owns a *slot* of two adjacent bits. Those of a spinor are its two components. Those of an index say
 which of its two values a term has; they commute with everything, so `odd` masks tell the two sorts apart.
@@ -10,15 +10,17 @@ which of its two values a term has; they commute with everything, so `odd` masks
 from collections.abc import Iterable
 from functools import lru_cache
 
-from .field import PRIME
-
 Element = dict[int, int]
 
 ONE: Element = {0: 1}
 
 
-def reduced(element: Element) -> Element:
-    return {monomial: r for monomial, c in element.items() if (r := c % PRIME)}
+def reduced(element: Element, prime: int) -> Element:
+    return {monomial: r for monomial, c in element.items() if (r := c % prime)}
+
+
+def _without_zeros(element: Element) -> Element:
+    return {monomial: c for monomial, c in element.items() if c}
 
 
 def combine(terms: Iterable[tuple[int, Element]]) -> Element:
@@ -27,7 +29,7 @@ def combine(terms: Iterable[tuple[int, Element]]) -> Element:
     for factor, element in terms:
         for monomial, c in element.items():
             total[monomial] = total.get(monomial, 0) + factor * c
-    return reduced(total)
+    return _without_zeros(total)
 
 
 def support(element: Element) -> int:
@@ -73,20 +75,20 @@ def multiply(left: Element, right: Element, odd: int = -1, top: int = 0) -> Elem
                 total[monomial] = so_far(monomial, 0) - x * y
             else:
                 total[monomial] = so_far(monomial, 0) + x * y
-    return reduced(total)
+    return _without_zeros(total)
 
 
 def derivative(bit: int, element: Element, odd: int) -> Element:
     """The derivative from the left by one odd generator."""
     before = (bit - 1) & odd
-    return {m ^ bit: PRIME - c if (m & before).bit_count() & 1 else c for m, c in element.items() if m & bit}
+    return {m ^ bit: -c if (m & before).bit_count() & 1 else c for m, c in element.items() if m & bit}
 
 
-def exponential(element: Element) -> Element:
+def exponential(element: Element, prime: int) -> Element:
     """The sum of the series, for an even element without a constant term."""
     terms, power, factorial = [], ONE, 1
     while power:
-        terms.append((pow(factorial, -1, PRIME), power))
+        terms.append((pow(factorial, -1, prime), power))
         power, factorial = multiply(power, element), factorial * len(terms)
     return combine(terms)
 
@@ -135,4 +137,4 @@ def rename(element: Element, places: tuple[int, ...]) -> Element:
     for monomial, c in element.items():
         image, sign = table[monomial]
         total[image] = total.get(image, 0) + sign * c
-    return reduced(total)
+    return _without_zeros(total)

@@ -4,8 +4,10 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from . import meanings, superfields
-from .field import Sample, Vector
+from .errors import IllFormed, NoMeaning
+from .field import Field
 from .grassmann import ONE, Element
+from .sample import Sample, Vector
 from .words import LETTERS
 
 Factor = tuple[str, tuple[Any, ...]]
@@ -15,14 +17,6 @@ Word = tuple[tuple[str, tuple[str, ...]], ...]
 # A variable is one of these letters and then a name, which keeps the name spaces apart.
 BLACK, WHITE, LINE, LINE_BAR, SPIN, MARK = "bwBWim"
 ORIGIN = "0"
-
-
-class IllFormed(ValueError):
-    """A factor or a product that has no value."""
-
-
-class NoMeaning(LookupError):
-    """A head that the evaluator does not know."""
 
 
 class Reading(NamedTuple):
@@ -67,7 +61,7 @@ def _int(x: str) -> Reading:
 
 
 def _solid(x: str, y: str, p: Vector) -> Reading:
-    return Reading(lambda sample: meanings.solid(sample.vector(p)), (_dot(x, False), _dot(y, True)))
+    return Reading(lambda sample: meanings.solid(sample.vector(p), sample.field), (_dot(x, False), _dot(y, True)))
 
 
 def _delta(x: str, y: str) -> Reading:
@@ -83,18 +77,20 @@ def _theta(x: str, y: str, a: str) -> Reading:
 def _path(x: str, string: String, y: str) -> Reading:
     if ORIGIN not in (x, y):
         _fit(x, string, y)
-    return Reading(lambda sample: meanings.path(_dotted(x), _points(string, sample)), (_dot(x), _dot(y)))
+    return Reading(lambda s: meanings.path(_dotted(x), _points(string, s), s.field), (_dot(x), _dot(y)))
 
 
 def _open(a: str, string: String, x: str) -> Reading:
     if x != ORIGIN:
         _fit(a, string, x)
-    return Reading(lambda s: meanings.open_string(_dotted(a), _points(string, s)), (SPIN + a, _dot(x)), odd=True)
+    return Reading(
+        lambda s: meanings.open_string(_dotted(a), _points(string, s), s.field), (SPIN + a, _dot(x)), odd=True
+    )
 
 
 def _chain(a: str, string: String, b: str) -> Reading:
     _fit(a, string, b)
-    return Reading(lambda sample: meanings.chain(_dotted(a), _points(string, sample)), (SPIN + a, SPIN + b))
+    return Reading(lambda s: meanings.chain(_dotted(a), _points(string, s), s.field), (SPIN + a, SPIN + b))
 
 
 def _contract(a: str, b: str) -> Reading:
@@ -103,11 +99,11 @@ def _contract(a: str, b: str) -> Reading:
     return Reading(lambda _: meanings.contraction(_dotted(a)), (SPIN + a, SPIN + b))
 
 
-def _trace(value: Callable[[meanings.Points], int]) -> Callable[[String], Reading]:
+def _trace(value: Callable[[meanings.Points, Field], int]) -> Callable[[String], Reading]:
     def read_trace(string: String) -> Reading:
         if len(string) % 2:
             raise IllFormed(f"wrong parity: a trace needs a string of even length, not {len(string)}")
-        return Reading(lambda sample: meanings.number(value(_points(string, sample))))
+        return Reading(lambda sample: meanings.number(value(_points(string, sample), sample.field)))
 
     return read_trace
 
@@ -124,6 +120,14 @@ def _symbol(name: str) -> Reading:
     return Reading(lambda sample: meanings.number(sample.symbol(name)))
 
 
+def _inverse(name: str) -> Reading:
+    return Reading(lambda sample: meanings.number(sample.field.inverse(sample.symbol(name))))
+
+
+def _root(radicand: int) -> Reading:
+    return Reading(lambda sample: meanings.number(sample.field.root(radicand)))
+
+
 def _spelt(word: Word) -> tuple[tuple[str, ...], list[str]]:
     """The letters of a word, and its indices from the rightmost letter to the leftmost."""
     for letter, indices in word:
@@ -137,7 +141,7 @@ def _spelt(word: Word) -> tuple[tuple[str, ...], list[str]]:
 def _half_line(x: str, y: str, far: tuple[str, str], p: Vector, word: Word) -> Reading:
     letters, spins = _spelt(word)
     slots = (_dot(x, False), _dot(y, True), *far, *spins)
-    return Reading(lambda sample: meanings.end(letters, sample.vector(p)), slots, odd=bool(len(spins) % 2))
+    return Reading(lambda s: meanings.end(letters, s.vector(p), s.field), slots, odd=bool(len(spins) % 2))
 
 
 def _end(x: str, y: str, n: str, p: Vector, word: Word) -> Reading:
@@ -208,13 +212,15 @@ _HEADS: dict[str, Callable[..., Reading]] = {
     "Chain": _chain,
     "chain": _chain,
     "Contract": _contract,
-    "Tr": _trace(lambda points: meanings.trace(points, barred=False)),
-    "TrEven": _trace(lambda points: meanings.half_trace(points, +1)),
-    "TrOdd": _trace(lambda points: meanings.half_trace(points, -1)),
+    "Tr": _trace(lambda points, field: meanings.trace(points, False, field)),
+    "TrEven": _trace(lambda points, field: meanings.half_trace(points, +1, field)),
+    "TrOdd": _trace(lambda points, field: meanings.half_trace(points, -1, field)),
     "Eps": _eps,
     "eps": _eps,
     "Dot": _scalar_product,
     "Symbol": _symbol,
+    "1/": _inverse,
+    "√": _root,
     "End": _end,
     "Acts": _acts,
     "Take": _take,

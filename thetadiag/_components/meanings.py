@@ -9,8 +9,9 @@ from itertools import combinations, permutations
 
 from . import conventions as c
 from . import words
-from .field import PRIME, Point
+from .field import Field
 from .grassmann import Element, combine, exponential, multiply, reduced
+from .sample import Point
 
 Points = tuple[Point, ...]
 
@@ -19,7 +20,7 @@ _SIGNED_ORDERS = [((-1) ** sum(a > b for a, b in combinations(s, 2)), s) for s i
 
 
 def number(value: int) -> Element:
-    return reduced({0: value})
+    return {0: value}
 
 
 def _ends_dotted(starts_dotted: bool, points: Points) -> bool:
@@ -33,16 +34,16 @@ def _products(left_dotted: bool, right_dotted: bool) -> list[Element]:
 
 
 @_remembered
-def path(dotted: bool, points: Points) -> Element:
+def path(dotted: bool, points: Points, field: Field) -> Element:
     """x A y, for x of the given kind."""
-    first, second = c.string(points, dotted)
+    first, second = c.string(points, dotted, field)
     return combine(zip(first + second, _products(dotted, _ends_dotted(dotted, points)), strict=True))
 
 
 @_remembered
-def solid(p: Point) -> Element:
+def solid(p: Point, field: Field) -> Element:
     """exp(2 x p y)."""
-    return exponential(combine([(2, path(False, (p,)))]))
+    return exponential(combine([(2, path(False, (p,), field))]), field.prime)
 
 
 @cache
@@ -58,20 +59,20 @@ def theta(dotted: bool) -> Element:
 
 
 @_remembered
-def open_string(dotted: bool, points: Points) -> Element:
+def open_string(dotted: bool, points: Points, field: Field) -> Element:
     """The component a of A x, for a of the given kind."""
     x = c.natural(c.upper(1), _ends_dotted(dotted, points))
-    return c.pair(c.upper(0), c.apply(c.string(points, dotted), x), odd=0b1100)
+    return c.pair(c.upper(0), c.apply(c.string(points, dotted, field), x), odd=0b1100)
 
 
 def _tensor(entries: list[list[int]]) -> Element:
-    return reduced({1 << a | 4 << b: entries[a][b] for a in c.BOTH for b in c.BOTH})
+    return {1 << a | 4 << b: entries[a][b] for a in c.BOTH for b in c.BOTH}
 
 
 @_remembered
-def chain(dotted: bool, points: Points) -> Element:
+def chain(dotted: bool, points: Points, field: Field) -> Element:
     """The entry a, b of A, with ε moving b to its natural position."""
-    matrix = c.string(points, dotted)
+    matrix = c.string(points, dotted, field)
     eps = c.EPS_UP if _ends_dotted(dotted, points) else c.EPS_DOWN
     return _tensor([[sum(eps[b][k] * matrix[a][k] for k in c.BOTH) for b in c.BOTH] for a in c.BOTH])
 
@@ -83,14 +84,14 @@ def contraction(dotted: bool) -> Element:
     return _tensor([[eps[b][a] for b in c.BOTH] for a in c.BOTH])
 
 
-def trace(points: Points, barred: bool) -> int:
-    matrix = c.string(points, barred)
+def trace(points: Points, barred: bool, field: Field) -> int:
+    matrix = c.string(points, barred, field)
     return matrix[0][0] + matrix[1][1]
 
 
-def half_trace(points: Points, sign: int) -> int:
+def half_trace(points: Points, sign: int, field: Field) -> int:
     """Half the sum, or half the difference, of the traces that start with σ and with σ̄."""
-    return (trace(points, False) + sign * trace(points, True)) * ((PRIME + 1) // 2)
+    return (trace(points, False, field) + sign * trace(points, True, field)) * field.inverse(2)
 
 
 def epsilon(p: Point, q: Point, r: Point, s: Point) -> int:
@@ -102,6 +103,6 @@ _DELTA4 = multiply(c.square(c.difference(0, 2), False), c.square(c.difference(1,
 
 
 @_remembered
-def end(word: tuple[str, ...], p: Point) -> Element:
+def end(word: tuple[str, ...], p: Point, field: Field) -> Element:
     """W δ⁴ of (θ, θ̄) − (θ_n, θ̄_n). The indices of W follow these four, from the rightmost to the leftmost."""
-    return words.applied(word, _DELTA4, p, 4)
+    return words.applied(word, _DELTA4, p, 4, field)

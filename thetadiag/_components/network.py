@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from .grassmann import ONE, Element, combine, multiply, support
+from .grassmann import ONE, Element, combine, multiply, reduced, support
 
 # Planning stops when it has cost a fair part of the best plan, counted in products of two monomials.
 _COST_OF_WEIGHING_A_PAIR = 4
@@ -84,7 +84,7 @@ def _best_plan(nodes: Sequence[Node], top: int) -> list[_Step]:
     return best[1]
 
 
-def top_coefficient(nodes: Sequence[Node], odd: int, top: int) -> Element:
+def top_coefficient(nodes: Sequence[Node], odd: int, top: int, prime: int) -> Element:
     """The coefficient of the generators `top` in the ordered product of elements that are each even or odd."""
     left, top = _prune(nodes, top)
     if not all(node.element for node in left):
@@ -96,7 +96,7 @@ def top_coefficient(nodes: Sequence[Node], odd: int, top: int) -> Element:
             sign = -sign
         if len(a.element) < len(b.element):  # the work that is done for each term is less on the left
             sign, a, b = -sign if a.odd and b.odd else sign, b, a
-        left[i] = Node(multiply(a.element, b.element, odd, done), a.odd != b.odd)
+        left[i] = Node(reduced(multiply(a.element, b.element, odd, done), prime), a.odd != b.odd)
         top ^= done
     product = left[0].element if left else ONE
     return combine([(sign, {m ^ top: c for m, c in product.items() if m & top == top})])

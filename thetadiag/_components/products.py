@@ -4,9 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from .conventions import measure
-from .field import PRIME, Sample
-from .grassmann import INDEX, PARTNER, SPINOR, ZERO, Element
-from .heads import BLACK, LINE, LINE_BAR, MARK, ORIGIN, SPIN, WHITE, Factor, IllFormed, Reading, read
+from .errors import IllFormed
+from .field import Field
+from .grassmann import INDEX, PARTNER, SPINOR, ZERO, Element, reduced
+from .heads import BLACK, LINE, LINE_BAR, MARK, ORIGIN, SPIN, WHITE, Factor, Reading, read
+from .sample import Sample
 
 Sum = Sequence[tuple[int, Sequence[Factor]]]
 
@@ -56,15 +58,20 @@ def check(product: Sequence[Factor]) -> None:
 @lru_cache(maxsize=1 << 15)
 def components(factor: Factor, sample: Sample) -> tuple[Reading, Element]:
     reading = read(factor)
-    return reading, reading.components(sample)
+    return reading, reduced(reading.components(sample), sample.field.prime)
 
 
-def total_measure(bound: Iterable[str]) -> int:
+def total_measure(bound: Iterable[str], field: Field) -> int:
     """What turns the top coefficient in these variables into the integral, or sum, over them."""
     total = 1
     for variable in bound:
-        total = total * _MEASURES.get(variable[0], 1) % PRIME
+        total = total * _measure(variable[0], field) % field.prime
     return total
+
+
+@lru_cache(maxsize=64)
+def _measure(kind: str, field: Field) -> int:
+    return field.residue(_MEASURES.get(kind, 1))
 
 
 def bits(variables: Iterable[str], slots: Mapping[str, int]) -> int:

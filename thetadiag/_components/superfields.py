@@ -10,8 +10,8 @@ from itertools import product
 
 from . import conventions as c
 from . import meanings, words
-from .field import Point, Sample, draw
 from .grassmann import Element, combine, exponential, multiply
+from .sample import Point, Sample
 
 _THETA, _THETA_BAR = (0b00, 0b01, 0b10, 0b11), (0b0000, 0b0100, 0b1000, 0b1100)
 _MONOMIALS = {"real": [a | b for a in _THETA for b in _THETA_BAR], "chiral": _THETA, "antichiral": _THETA_BAR}
@@ -26,12 +26,12 @@ def superfield(kind: str, name: str, word: tuple[str, ...], incoming: Point, sam
     A chiral F is exp(θ p θ̄) times a function of θ, and an antichiral one exp(−θ p θ̄) times a function of θ̄.
     """
     function = {
-        monomial | _ODD_CONSTANT * (monomial.bit_count() % 2): draw(sample.seed, f"{name} {incoming}", str(monomial))[0]
+        monomial | _ODD_CONSTANT * (monomial.bit_count() % 2): sample.draw("field", f"{name} {incoming} {monomial}")[0]
         for monomial in _MONOMIALS[kind]
     }
-    phase = exponential(combine([(_PHASES[kind], meanings.path(False, (incoming,)))]))
+    phase = exponential(combine([(_PHASES[kind], meanings.path(False, (incoming,), sample.field))]), sample.field.prime)
     outgoing = tuple(-component for component in incoming)
-    return words.applied(word, multiply(phase, function), outgoing, 3)
+    return words.applied(word, multiply(phase, function), outgoing, 3, sample.field)
 
 
 def statistics() -> Element:
@@ -42,7 +42,7 @@ def statistics() -> Element:
 def tensor(name: str, rank: int, sample: Sample) -> Element:
     """A random number for each value of some indices."""
     entries = (sum(1 << 2 * slot + k for slot, k in enumerate(values)) for values in product(c.BOTH, repeat=rank))
-    return {entry: draw(sample.seed, f"indices {name}", str(entry))[0] for entry in entries}
+    return {entry: sample.draw("indices", f"{name} {entry}")[0] for entry in entries}
 
 
 def shift(dotted: bool) -> Element:

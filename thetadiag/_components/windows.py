@@ -9,11 +9,11 @@ taken as soon as it and all before it are in no factor that is still to come, wh
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .field import PRIME, Sample, draw
-from .grassmann import ONE, Element, crossings, rename, renaming
+from .grassmann import ONE, Element, crossings, reduced, rename, renaming
 from .heads import ORIGIN, SPIN, Reading
 from .network import Node, top_coefficient
 from .products import Sum, bits, census, components, odd_bits, places, total_measure
+from .sample import Sample
 
 
 class _Product(NamedTuple):
@@ -28,15 +28,15 @@ class Weights(dict[int, int]):
     """The functional, on monomials in the free variables."""
 
     def __init__(self, order: Sequence[str], sample: Sample) -> None:
-        self[0] = 1
+        self[0], self.field = 1, sample.field
         for slot, variable in enumerate(order):
-            drawn = sample.spinor(variable[1:]) if variable[0] == SPIN else draw(sample.seed, "weight", variable)[:3]
+            drawn = sample.spinor(variable[1:]) if variable[0] == SPIN else sample.draw("weight", variable)[:3]
             for generators, weight in enumerate(drawn, 1):
                 self[generators << 2 * slot] = weight
 
     def __missing__(self, monomial: int) -> int:
         last = monomial & 3 << (monomial.bit_length() - 1 & ~1)
-        weight = self[monomial] = self[last] * self[monomial ^ last] % PRIME
+        weight = self[monomial] = self[last] * self[monomial ^ last] % self.field.prime
         return weight
 
 
@@ -87,13 +87,13 @@ def _absorb(running: Element, factor: Element, where: tuple[int, ...], masks: tu
         for monomial, c in total.items():
             weighed[monomial & rest] = weighed.get(monomial & rest, 0) + c * w[monomial & finished]
         total = weighed
-    return {monomial: r for monomial, c in total.items() if (r := c % PRIME)}
+    return reduced(total, w.field.prime)
 
 
 def _value(product: _Product, free_slots: dict[str, int], weights: Weights) -> int:
     slots = free_slots | {variable: len(free_slots) + k for k, variable in enumerate(product.bound)}
     odd, free, bound = odd_bits(slots), (1 << 2 * len(free_slots)) - 1, bits(product.bound, slots)
-    value = product.coefficient * total_measure(product.bound)
+    value = product.coefficient * total_measure(product.bound, weights.field)
 
     queue = []
     met: set[str] = set()
@@ -116,7 +116,7 @@ def _value(product: _Product, free_slots: dict[str, int], weights: Weights) -> i
     for k, (first, _, mask, element, where, _) in enumerate(queue):
         if first > free and len(queue) - k > 3:  # many factors without a free variable: worth planning for
             nodes = [Node(rename(element, where), is_odd) for *_, element, where, is_odd in queue[k:]]
-            return value * _finish(running, nodes, odd, bound)
+            return value * _finish(running, nodes, odd, bound, weights.field.prime)
         later = to_come.pop()
         finished, top = free & ((later & -later) - 1), bound & ~later
         running = _absorb(running, element, where, (odd, begun, finished, top), weights)
@@ -124,19 +124,18 @@ def _value(product: _Product, free_slots: dict[str, int], weights: Weights) -> i
     return value * running.get(0, 0)
 
 
-def _finish(running: Element, nodes: list[Node], odd: int, bound: int) -> int:
+def _finish(running: Element, nodes: list[Node], odd: int, bound: int, prime: int) -> int:
     """Integrate the rest. Only the terms of `running` that make the whole product even can contribute."""
     parity = sum(node.odd for node in nodes) % 2
     fitting = {monomial: c for monomial, c in running.items() if (monomial & odd).bit_count() % 2 == parity}
-    return top_coefficient([Node(fitting, bool(parity)), *nodes], odd, bound).get(0, 0)
+    return top_coefficient([Node(fitting, bool(parity)), *nodes], odd, bound, prime).get(0, 0)
 
 
-def values(sides: Sequence[Sum], sample: Sample, *, comparable: bool = False) -> list[int]:
+def values(sides: Sequence[Sum], sample: Sample) -> list[int]:
     """One number for each side, such that sides that differ as functions of what is free almost never agree.
 
     The functional is common to the sides of one call. Numbers from different calls can be compared only when
-    nothing but indices is free: it is then the contraction with their test spinors. With `comparable`, which can be
-    slower, free dots are weighed in alphabetical order, as `contract` weighs them.
+    nothing but indices is free: it is then the contraction with their test spinors.
     """
     products = []
     totals = [0] * len(sides)
@@ -150,14 +149,14 @@ def values(sides: Sequence[Sum], sample: Sample, *, comparable: bool = False) ->
                 if reading.slots:
                     factors.append((reading, element))
                 else:
-                    coefficient = coefficient * element.get(0, 0) % PRIME
+                    coefficient = coefficient * element.get(0, 0) % sample.field.prime
             free, bound = census(readings)
             if factors or bound:
                 products.append(_Product(side, coefficient, factors, free, bound))
             else:
                 totals[side] += coefficient
-    order = sorted({v for product in products for v in product.free}) if comparable else _order(products)
+    order = _order(products)
     slots, weights = {variable: k for k, variable in enumerate(order)}, Weights(order, sample)
     for each in products:
         totals[each.side] += _value(each, slots, weights)
-    return [total % PRIME for total in totals]
+    return [total % sample.field.prime for total in totals]

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from . import conventions as c
-from .field import Point
-from .grassmann import Element, combine
+from .field import Field
+from .grassmann import Element, combine, reduced
+from .sample import Point
 
 LETTERS: dict[str, tuple[bool, ...]] = {
     "D": (False,),
@@ -18,10 +19,10 @@ LETTERS: dict[str, tuple[bool, ...]] = {
 """For each index of a letter, whether it is dotted."""
 
 
-def applied(word: Sequence[str], f: Element, p: Point, slot: int) -> Element:
+def applied(word: Sequence[str], f: Element, p: Point, slot: int, field: Field) -> Element:
     """W f, where f has the slots before `slot`. The indices of W follow, from its rightmost letter to its leftmost."""
     odd = (1 << 2 * slot) - 1
-    derivatives = c.Derivatives(p, odd)
+    derivatives = c.Derivatives(p, odd, field)
     single = {"D": derivatives.d, "Dbar": derivatives.d_bar_up, "DUp": derivatives.d_up, "DbarDown": derivatives.d_bar}
 
     def indexed(letter: str, g: Element, index_slot: int) -> Element:
@@ -38,5 +39,5 @@ def applied(word: Sequence[str], f: Element, p: Point, slot: int) -> Element:
             f = combine([(1, first), (-1, second)])
         else:
             f = indexed(letter, f, slot)
-        slot += len(LETTERS[letter])
+        f, slot = reduced(f, field.prime), slot + len(LETTERS[letter])
     return f

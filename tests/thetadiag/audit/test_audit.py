@@ -150,7 +150,7 @@ def test_a_dot_cannot_be_integrated_while_another_factor_holds_it(write, command
         (lambda text: text[: text.index('{"step":9,') + 20], 10, "not whole JSON"),
         (lambda text: text.replace('"step":4,"kind":"rule"', '"step":4,"kind":"magic"'), 5, "unknown kind"),
         (lambda text: text.replace('"before":["GV[5]"]', '"before":["GV[5"]'), r"\d+", "bracket"),
-        (lambda text: text.replace('"step":3,', '"step":"3",'), 4, "'step' is missing"),
+        (lambda text: text.replace('"step":3,', '"step":"3",'), 4, '"step" has the wrong type'),
         (lambda text: text + text, r"\d+", "more after its result"),
         (lambda text: text.replace("Theta[dot, dot, index] odd", "Theta[dot, dot, index]"), 1, "parity|Theta"),
         (lambda text: "", 1, "has been cut"),
@@ -203,7 +203,7 @@ def test_a_false_rule_fails_at_its_step_and_is_reported_as_foreign(tmp_path, com
     status, report, _ = command("audit", tmp_path / "trace.jsonl")
     assert status == 1
     assert "vl1: replay passed, meaning failed" in report.splitlines()[0]
-    assert all(word in report for word in ("left: ", "right: ", "values modulo", "not the shipped ones: vl1."))
+    assert all(word in report for word in ("left: ", "right: ", "left = ", "not the shipped ones: vl1."))
     with pytest.raises(CheckError, match="differs from the diagram in components"):
         diagram.evaluate(check=True)
 
@@ -238,11 +238,10 @@ def test_what_the_input_rests_on_is_reported_though_no_step_names_it(text, old, 
     assert Diagram(text, theory).audit().foreign_rules == (named,)
 
 
-def test_a_denominator_that_the_prime_divides_is_unchecked():
+def test_no_denominator_is_known_to_defeat_the_check():
     diagram = Diagram("ECSc[1,3,q/2305843009213693921], EACAS[3,2], GV[3]")
-    assert diagram.audit().unchecked
-    with pytest.raises(CheckError, match="cannot be checked"):
-        diagram.evaluate(check=True)
+    assert diagram.audit().ok
+    assert diagram.evaluate(check=True) != 0
 
 
 def test_a_head_without_a_meaning_is_unchecked_and_does_not_pass():

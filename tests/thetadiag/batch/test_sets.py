@@ -10,7 +10,6 @@ import pytest
 import thetadiag
 from thetadiag import Diagram, InputError, Limits, Theory
 from thetadiag._batch.job import DiagramTask, Job
-from thetadiag._batch.local import LocalPool
 from thetadiag._batch.names import result_names
 from thetadiag._batch.stores import Stream
 from thetadiag._batch.task import perform
@@ -162,15 +161,6 @@ def test_a_worker_keeps_no_derivation(steps, status):
         task = DiagramTask(job(limits=Limits(steps=steps)), Source("box", str(Diagram.example("paper-box"))))
         assert perform(task).status == status
         assert alive() <= before
-
-
-def test_a_worker_that_has_written_much_is_replaced(desk, monkeypatch):
-    stopped, stop = set(), LocalPool._stop
-    monkeypatch.setattr("thetadiag._batch.local._RENEWED_AFTER", 20)
-    monkeypatch.setattr(LocalPool, "_stop", lambda pool, worker: (stopped.add(worker.pid), stop(pool, worker)))
-    assert desk.eval("set/box.diagram set/loop.diagram -o out").status == 0
-    assert len(stopped) == 2
-    assert desk.results() == desk.expected("set/box.diagram", "set/loop.diagram")
 
 
 def test_a_scheduler_without_dask_names_the_extra(desk, monkeypatch):

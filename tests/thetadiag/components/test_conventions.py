@@ -6,7 +6,10 @@ from itertools import product
 import pytest
 from sympy import isprime
 
-from thetadiag._components import IMAGINARY, PRIME, IllFormed, NoMeaning, Sample, check, contract, residue, values
+from thetadiag._components import Field, IllFormed, NoMeaning, Sample, check, contract, values
+
+FIELD = Field(0)
+PRIME, IMAGINARY, residue = FIELD.prime, FIELD.i, FIELD.residue
 
 p, q, r, s = (((name, Fraction(1)),) for name in "pqrs")
 MINUS_P = (("p", Fraction(-1)),)
@@ -103,7 +106,7 @@ IDENTITIES = {
 
 @pytest.mark.parametrize("name", IDENTITIES)
 def test_identity(name):
-    left, right = values(IDENTITIES[name], Sample(1))
+    left, right = values(IDENTITIES[name], Sample(1, FIELD))
     assert left == right != 0
 
 
@@ -120,30 +123,44 @@ def test_identity(name):
     ],
 )
 def test_vanishes(factors):
-    assert values([[term(1, *factors)]], Sample(1)) == [0]
+    assert values([[term(1, *factors)]], Sample(1, FIELD)) == [0]
 
 
 def test_the_field():
     assert isprime(PRIME)
     assert IMAGINARY**2 % PRIME == PRIME - 1
     assert residue(Fraction(-2, 3)) * 3 % PRIME == PRIME - 2
+    assert FIELD.fraction(residue(Fraction(-200, 3001))) == Fraction(-200, 3001)
+    assert FIELD.fraction(IMAGINARY) is None
+
+
+def test_each_seed_has_a_prime_of_its_own_with_the_roots_asked_for():
+    fields = [Field(seed, [2, 3, 7, 999999999989]) for seed in range(5)]
+    assert len({field.prime for field in fields}) == 5
+    for field in fields:
+        assert isprime(field.prime) and field.prime > 2**119
+        assert all((field.root(n) ** 2 - n) % field.prime == 0 for n in (-1, 2, 3, 7, 999999999989))
+    with pytest.raises(NoMeaning):
+        FIELD.root(5)
 
 
 def test_fixed_components():
     units = {name: [int(k == j) for k in range(4)] for j, name in enumerate("pqrs")}
-    sample = Sample(0, units, {"m": Fraction(1, 2)})
+    sample = Sample(0, FIELD, units, {"m": Fraction(1, 2)})
     assert values([[term(1, f("eps", p, q, r, s))], [term(6, f("Symbol", "m"))]], sample) == [1, 3]
     entries = [
-        contract([[term(1, f("chain", "a", (p,), "b'"))]], Sample(0, {"p": [1, 2, 3, 4]}, spins={"a": a, "b'": b}))
+        contract(
+            [[term(1, f("chain", "a", (p,), "b'"))]], Sample(0, FIELD, {"p": [1, 2, 3, 4]}, spins={"a": a, "b'": b})
+        )
         for a, b in product((1, 2), repeat=2)
     ]
     assert entries == [(x + IMAGINARY * y) % PRIME for x, y in [(1, -2), (-3, 4), (-3, -4), (-1, -2)]]
 
 
 def test_values_depend_on_seed_and_name_alone():
-    first, second = Sample(3), Sample(3)
+    first, second = Sample(3, FIELD), Sample(3, FIELD)
     first.vector(q)
-    assert first.vector(p) == second.vector(p) != Sample(4).vector(p)
+    assert first.vector(p) == second.vector(p) != Sample(4, FIELD).vector(p)
     assert first.vector(()) == (0, 0, 0, 0)
     assert first.symbol("p") not in (first.symbol("q"), *first.vector(p))
 
@@ -151,7 +168,7 @@ def test_values_depend_on_seed_and_name_alone():
 @pytest.mark.parametrize("fixed", [{"vectors": {"p": [1, 2, 3]}}, {"spins": {"a": 0}}])
 def test_a_bad_sample(fixed):
     with pytest.raises(ValueError, match=", not "):
-        Sample(0, **fixed)
+        Sample(0, FIELD, **fixed)
 
 
 @pytest.mark.parametrize(
@@ -179,9 +196,9 @@ def test_ill_formed(factors, cause):
     with pytest.raises(IllFormed, match=cause):
         check(factors)
     with pytest.raises(IllFormed, match=cause):
-        values([[term(1, *factors)]], Sample(0))
+        values([[term(1, *factors)]], Sample(0, FIELD))
     with pytest.raises(IllFormed, match=cause):
-        contract([[term(1, *factors)]], Sample(0))
+        contract([[term(1, *factors)]], Sample(0, FIELD))
 
 
 @pytest.mark.parametrize("factor", [f("Wavy", "1"), end(f("Wavy"))])
@@ -193,7 +210,6 @@ def test_no_meaning(factor):
 @pytest.mark.parametrize(
     ("pieces", "cause"),
     [
-        ([[term(1, square("1"))]], "dot 1 is free"),
         ([[term(1, f("Odd", "1"))]], "mark 1 is free"),
         ([[term(1, f("Odd", "1"))]] * 2, "occurs twice"),
         ([[term(1, f("Int", "1")), term(1)], [term(1, square("1"))]], "piece 1 differ"),
@@ -203,7 +219,13 @@ def test_no_meaning(factor):
 )
 def test_ill_formed_diagram(pieces, cause):
     with pytest.raises(IllFormed, match=cause):
-        contract(pieces, Sample(0))
+        contract(pieces, Sample(0, FIELD))
+
+
+def test_free_dots_of_a_whole_diagram_are_weighed_alike_in_every_order():
+    first, second = [term(1, f("Theta", "1", "0", "a"))], [term(1, f("Theta", "2", "0", "b"))]
+    value = contract([first, second], Sample(0, FIELD))
+    assert value and contract([second, first], Sample(0, FIELD)) == PRIME - value
 
 
 def test_auxiliary_dots_may_differ_between_terms():
@@ -211,5 +233,5 @@ def test_auxiliary_dots_may_differ_between_terms():
         return term(1, f("Acts", "1", "1'", u, u + "'", p, (D2,)), square(u))
 
     vertex = [term(1, f("Int", "1"), f("Int", "1'"), square("1"), square("1'"))]
-    assert contract([vertex, [piece("2"), piece("3")]], Sample(0)) == 8
-    assert contract([vertex, []], Sample(0)) == 0
+    assert contract([vertex, [piece("2"), piece("3")]], Sample(0, FIELD)) == 8
+    assert contract([vertex, []], Sample(0, FIELD)) == 0

@@ -8,7 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from thetadiag._components import IMAGINARY, PRIME, Sample, contract, residue, values
+from thetadiag._components import Field, Sample, contract, values
+
+FIELD = Field(0)
+PRIME, IMAGINARY, residue = FIELD.prime, FIELD.i, FIELD.residue
 
 CASES = {
     case["name"]: case
@@ -130,7 +133,7 @@ def translate(text):
 def sample_of(case, row):
     spins = {x + "'" * (x in case.get("dotted", ())): spin for x, spin in row.get("spin", {}).items()}
     vectors = {name: value for name, value in row["at"].items() if isinstance(value, list)}
-    return Sample(0, vectors, {name: value for name, value in row["at"].items() if name not in vectors}, spins)
+    return Sample(0, FIELD, vectors, {name: value for name, value in row["at"].items() if name not in vectors}, spins)
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -144,7 +147,7 @@ def test_reference_value(name):
 
 @pytest.mark.parametrize("name", ["paper-box", "paper-chiralino", "paper-gaugino", "spinor-mixed", "v3-vertex"])
 def test_the_expanded_product_has_the_same_value(name):
-    pieces, sample = translate(CASES[name]["diagram"]), Sample(5)
+    pieces, sample = translate(CASES[name]["diagram"]), Sample(5, FIELD)
     expanded = []
     for terms in product(*pieces):
         coefficient = 1

@@ -5,9 +5,12 @@ from fractions import Fraction
 
 import pytest
 
-from thetadiag._components import PRIME, IllFormed, Sample, check, values, windows
+from thetadiag._components import Field, IllFormed, Sample, check, values, windows
 from thetadiag._components.grassmann import ONE, multiply, rename
 from thetadiag._components.products import bits, census, components, odd_bits, places, total_measure
+
+FIELD = Field(0)
+PRIME = FIELD.prime
 
 
 def random_factor(rng):
@@ -50,13 +53,13 @@ def multiplied_out(product, order, sample):
     element, met = ONE, set()
     for reading, factor in factors:
         element = multiply(element, rename(factor, places(reading.slots, slots, met)), odd_bits(slots))
-    top, weights = bits(bound, slots), windows._Weights(order, sample)
-    return sum(c * weights[m ^ top] for m, c in element.items() if m & top == top) * total_measure(bound) % PRIME
+    top, weights = bits(bound, slots), windows.Weights(order, sample)
+    return sum(c * weights[m ^ top] for m, c in element.items() if m & top == top) * total_measure(bound, FIELD) % PRIME
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_random_products(seed, monkeypatch):
-    rng, sample, orders, nonzero = random.Random(seed), Sample(seed), [], 0
+    rng, sample, orders, nonzero = random.Random(seed), Sample(seed, FIELD), [], 0
     choose = windows._order
     monkeypatch.setattr(windows, "_order", lambda products: orders.append(choose(products)) or orders[-1])
     for _ in range(150):
@@ -71,7 +74,7 @@ def test_different_free_variables_give_different_numbers():
     factors = [("Theta", (x, "0", a)) for x in "12" for a in "ab"]
     factors += [("Theta", ("1'", "0", "a'")), ("Odd", ("1",)), ("Take", ("1",)), ("Odd", ("2",))]
     factors += [("End", ("0", "0", n, (), ())) for n in "12"] + [("Delta", (x, "0")) for x in ("1", "1'")]
-    numbers = values([[(1, [factor])] for factor in factors] + [[(1, [])], []], Sample(0))
+    numbers = values([[(1, [factor])] for factor in factors] + [[(1, [])], []], Sample(0, FIELD))
     assert len(set(numbers)) == len(numbers)
 
 
@@ -80,5 +83,5 @@ def test_a_wide_star_stays_small():
         return [("End", (x, f"{k}'", str(k), ((f"p{k}", Fraction(1)),), (("Dbar2", ()),))) for k in range(3, 33)]
 
     left = [(1, [("Int", ("1",)), ("Delta", ("1", "2")), *star("1")])]
-    moved, kept, unmoved = values([left, [(1, star("2"))], [(1, star("1"))]], Sample(0))
+    moved, kept, unmoved = values([left, [(1, star("2"))], [(1, star("1"))]], Sample(0, FIELD))
     assert moved == kept != unmoved

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import Any, TextIO
+from typing import Any, NamedTuple, TextIO
 
 from thetadiag._run.run import Run, paused_collector
 from thetadiag_rewrite.derivation import Terms
-from thetadiag_rewrite.ring import Ring, polynomial_text
+from thetadiag_rewrite.polynomials import polynomial_text
+from thetadiag_rewrite.ring import Ring
 from thetadiag_rewrite.signature import Signature
 from thetadiag_rewrite.steps import Change, Summand
 from thetadiag_rewrite.terms import CACHED, Factor, Node
@@ -20,12 +21,16 @@ _dump: Callable[[Any], str] = json.JSONEncoder(ensure_ascii=False, separators=("
 _LINES_AT_ONCE = 1000
 
 
-def result_record(terms: Terms, ring: Ring, signature: Signature) -> list[dict[str, Any]]:
+class WrittenTerm(NamedTuple):
+    """A term of the result, as the last line of a trace has it."""
+
+    factors: Sequence[Factor]
+    coefficient: str
+
+
+def written_terms(terms: Terms, ring: Ring, signature: Signature) -> list[WrittenTerm]:
     names = [signature.text(generator) for generator in ring.generators]
-    return [
-        {"factors": [signature.text(factor) for factor in factors], "coefficient": polynomial_text(coefficient, names)}
-        for factors, coefficient in terms.items()
-    ]
+    return [WrittenTerm(factors, polynomial_text(coefficient, names)) for factors, coefficient in terms.items()]
 
 
 def write_trace(run: Run, stream: TextIO) -> None:
@@ -45,7 +50,8 @@ def write_trace(run: Run, stream: TextIO) -> None:
             if len(lines) == _LINES_AT_ONCE:
                 stream.write("".join(lines))
                 lines.clear()
-    result = result_record(run.derivation.terms(), run.derivation.ring, signature)
+    terms = written_terms(run.derivation.terms(), run.derivation.ring, signature)
+    result = [{"factors": list(map(signature.text, factors)), "coefficient": text} for factors, text in terms]
     stream.write("".join(lines) + _dump({"steps": number, "result": result}) + "\n")
 
 

@@ -1,0 +1,111 @@
+"""Judge a local change by itself, whichever term it is made in."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import lru_cache, partial
+from typing import NamedTuple
+
+from thetadiag_rewrite.ring import Coefficient
+from thetadiag_rewrite.steps import Change
+from thetadiag_rewrite.terms import CACHED, Atom, Factor, head_of
+
+from .provenance import Provenance
+from .replay import Fault, Replay, names_of, summands
+from .sides import Side, Witness, unbound
+from .verdict import PASSED, Verdict, compared
+
+
+class Local(NamedTuple):
+    """What holds of a change in every term."""
+
+    verdict: Verdict
+    private: frozenset[Atom]
+    """Names that no other factor of the term may hold: the integrated, the summed and the fresh."""
+    coefficients: list[Coefficient]
+    odd: list[list[Factor]]
+    """The odd factors before, and those of each summand."""
+    assumed: bool = False
+
+
+class Examiner:
+    def __init__(self, provenance: Provenance, replay: Replay, witness: Witness) -> None:
+        self._provenance, self._replay, self._witness = provenance, replay, witness
+        self._signature = provenance.loaded.signature
+        self._form = lru_cache(CACHED)(self._check_form)
+
+    def start(self, change: Change, given: Side, *, is_diagram: bool) -> Local:
+        """The elements of a diagram are too many to evaluate here. The end of the derivation is held against them."""
+        if is_diagram:
+            verdict = Verdict("passed", "definition")
+        else:
+            verdict = compared(lambda: self._witness.difference(given, summands(change)))
+        try:
+            self._replay.start(change, given)
+        except Fault as fault:
+            verdict = verdict.failing(fault)
+        if is_diagram:
+            verdict = self._with_forms(verdict, change, [factor for _, factors in given for factor in factors])
+        return self._local(change, verdict, set(), binds=not is_diagram)
+
+    def rename(self, change: Change) -> Local:
+        verdict = self._keeps_value(change, set())
+        try:
+            self._replay.rename(change)
+        except Fault as fault:
+            verdict = verdict.failing(fault)
+        return self._local(change, verdict, set())
+
+    def rule(self, change: Change) -> Local:
+        rule = change.rule
+        assert rule is not None
+        # A factor that is only carried along may bind names of its own. The equation must hold with those left free.
+        carried = self._replay.bound(f for f in change.before[len(rule.pattern) :] if head_of(f) == "Acts")
+        is_identity = rule.kind not in ("definition", "assume")
+        if is_identity:
+            verdict = self._keeps_value(change, carried)
+        else:
+            verdict = Verdict("passed", "assumption" if rule.kind == "assume" else "definition")
+        try:
+            written = self._replay.rule(change)
+            verdict = verdict if is_identity else self._with_forms(verdict, change, written)
+        except Fault as fault:
+            verdict = verdict.failing(fault)
+        local = self._local(change, verdict, carried, binds=rule.kind != "definition")
+        return local._replace(assumed=True) if rule.kind == "assume" else local
+
+    def _keeps_value(self, change: Change, carried: set[Atom]) -> Verdict:
+        left, right = unbound([(1, change.before)], carried), unbound(summands(change), carried)
+        return compared(lambda: self._witness.difference(left, right))
+
+    def _with_forms(self, verdict: Verdict, change: Change, written: Iterable[Factor]) -> Verdict:
+        """A definition or an assumption is only replayed, and replay compares canonical forms. These come from what
+        the files say of symmetries and linear slots, so each must be seen to keep the value of its factor."""
+        recorded = [factor for _, factors in summands(change) for factor in factors]
+        for factor in dict.fromkeys([*written, *change.before, *recorded]):
+            if not (form := self._form(factor)).ok:
+                return verdict.doubted(form, f"{self._signature.text(factor)} (left) is not its canonical form (right)")
+        return verdict
+
+    def _check_form(self, factor: Factor) -> Verdict:
+        if self._provenance.is_foreign_head(head_of(factor)):
+            return PASSED  # Its declaration is all that defines it, and the report says so.
+        dots = self._replay.bound([factor])
+        for form in self._replay.forms(factor):
+            left, right = unbound([(1, [factor])], dots), unbound(form, dots)
+            if not (verdict := compared(partial(self._witness.difference, left, right))).ok:
+                return verdict
+        return PASSED
+
+    def _local(self, change: Change, verdict: Verdict, carried: set[Atom], *, binds: bool = True) -> Local:
+        """A vertex brings the integral over a point that other factors hold. Every other step `binds` in private."""
+        replay, signature = self._replay, self._signature
+        sides = [change.before, *(summand.factors for summand in change.after)]
+        counts = [names_of(side) for side in sides]
+        private = {name for held in counts for name, n in held.items() if n > 1 and name[0] in signature.paired}
+        private |= {name for held in counts[1:] for name in held if name not in counts[0]}
+        if binds:
+            private |= {name for side in sides for name in replay.bound(side)} - carried
+        private = {name for name in private if name[0] not in signature.constants}
+        coefficients = [replay.coefficient(summand.scalars) for summand in change.after]
+        return Local(verdict, frozenset(private), coefficients, list(map(replay.odd, sides)))

@@ -1,0 +1,42 @@
+"""What earlier releases shipped. Their traces carry these files, which a later release may have rewritten."""
+
+import hashlib
+
+from thetadiag._theory.catalogue import RuleFile
+
+HEADS = frozenset(
+    "D Dbar D2 Dbar2 Int Solid Delta Theta Path Open Chain Contract End Acts Odd Take "  # noqa: SIM905
+    "Tr TrEven TrOdd Eps eps chain cs ct cu".split()
+)
+"""No file can give these another meaning. A head that came later may have been a user's own name before."""
+
+SORTS = frozenset({"black", "white", "undotted", "dotted", "line", "mark", "label"})
+"""Those by which a diagram is written as a term."""
+
+_FILES = frozenset(
+    {
+        ("rules/deltas.rules", "d248df063be7fcd9a7558e35c18e29128dc073c4c84ee278d6adbe3d11bbe7e7"),
+        ("rules/derivatives.rules", "62a39d0f05d5d8d2f2bdc9dfb4ccf6fc648e13ac58af919c22d5f3e7c13ed99c"),
+        ("rules/dimension.rules", "28d7780e728c9de661a9bdc91ba067050409a09468c61623e51c5854d62341a8"),
+        ("rules/expansion.rules", "cac3a45d0f23a60542ca8ecca9790f96be25ece3b22132e6a851921d2649e864"),
+        ("rules/fierz.rules", "0310fdaf0a9990a9d9962e27ec5aac41fadda9258747b850f029f5890f0f5ac0"),
+        ("rules/free.rules", "aa1d88ec309701701d59d4af9ba1f77e4e9aa381eff200f847440f932c2d3f63"),
+        ("rules/indices.rules", "9c6902b6ecec9943e102b1091abe60fdcdabeee6f64243cff3c795216c1f1b81"),
+        ("rules/leibniz.rules", "381ddd3dfa7d32a8b85038ded4eea24e5e007ea6926da1f6d071873da115d6d6"),
+        ("rules/lines.rules", "dc03f8d026f28c8ae050197519197fd223433f461d05f074e50fc717dd0af570"),
+        ("rules/notation.rules", "be20b2d1501438fe2c97fa8ea18f9dada46f9c05f4fc2dce12d70805060d7e18"),
+        ("rules/sigma.rules", "d5f375e661fc006e178c860d7e3bee3ae2de47cd8ac9c745f5ca210f663fe72d"),
+        ("rules/strategy.rules", "6763d8e3f3d429a3af44dc0ac898c84a188680fd8b4155536a27a19640457528"),
+        ("rules/words.rules", "9d435a9c96f429e2263b71736205b348987bb007aea46b584d1d1e0ffe7de309"),
+        ("rules/theories/ghosts.rules", "1116caa1be786ec7bd9923d0c35438ea0ccfbaef44b4502846a4a2f337137f7b"),
+        ("rules/theories/higher-derivative.rules", "01fec1f7a4b93084acc61836b41edc74b53408747e6533b37fa55954bc20e28c"),
+        ("rules/theories/massive.rules", "d08379abcaa8dd61c789b2cea9d2c8911a0c8be5bfb4a7dfe43f9d7cca0b4aff"),
+        ("rules/theories/sym-complete.rules", "34573c29e6cabac64ebe39b9da74d83a6545a1b81fc88fab71a077c95be1c72f"),
+        ("rules/theories/sym.rules", "eb92dc69ff7155bbaf6117969076db6850d071e25da1f2a695fa9fe9247113cd"),
+    }
+)
+"""The name and the SHA-256 of each rule file of release 0.1.0."""
+
+
+def holds(file: RuleFile) -> bool:
+    return (file.name, hashlib.sha256(file.text.encode("utf-8", "surrogatepass")).hexdigest()) in _FILES
