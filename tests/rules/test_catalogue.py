@@ -9,16 +9,16 @@ import pytest
 
 from thetadiag import Limits
 from thetadiag._audit.instances import Instances, Shape
-from thetadiag._audit.tally import audit_run
 from thetadiag._audit.rules import check_rule
+from thetadiag._audit.tally import audit_run
 from thetadiag._run.run import Problem, Run
-from thetadiag._theory.catalogue import catalogue, gather, shipped_theories
+from thetadiag._theory.catalogue import catalogue, gather, shipped_names
 from thetadiag._theory.elements import ElementBook
 from thetadiag_rewrite.errors import Source
 from thetadiag_rewrite.rule import Compound, Product
 from thetadiag_rewrite.terms import flatten, nest
 
-FILES = gather(shipped_theories())
+FILES = gather(shipped_names())
 SHIPPED = catalogue(FILES)
 IDENTITIES = [rule for rule in SHIPPED.rules.values() if rule.kind != "definition"]
 

@@ -52,11 +52,18 @@ class _Lemma(NamedTuple):
 
 class Auditor:
     def __init__(
-        self, problem: Problem, seed: int = 0, *, subject: str = "", witness: WitnessMaker = Components
+        self,
+        problem: Problem,
+        seed: int = 0,
+        *,
+        subject: str = "",
+        partial: bool = False,
+        witness: WitnessMaker = Components,
     ) -> None:
         """The point depends on the rules, the input, the seed and the `subject`.
 
-        That is any text which fixes the steps, where the rules and the input do not.
+        That is any text which fixes the steps, where the rules and the input do not. A `partial` derivation of a
+        diagram may stop before its normal form.
         """
         catalogue = problem.catalogue
         self._problem, self._signature, self.provenance = problem, catalogue.signature, Provenance(catalogue)
@@ -67,7 +74,7 @@ class Auditor:
         self._replay = Replay(catalogue, self.ring)
         self._examiner = Examiner(self.provenance, self._replay, self.witness)
         self._ledger = Ledger(self.ring, {0: (fmpq(1), [])})
-        self._started = False
+        self._started, self._partial = False, partial
         self._proofs: list[_Proof] = []
         self._lemmas: dict[int, _Lemma] = {}
         self._locals: dict[Change, Local] = {}
@@ -129,9 +136,14 @@ class Auditor:
             return verdict.failing("the derivation is not finished")
         if len(terms) < len(self._ledger.live):
             return verdict.failing("equal terms are left uncollected")
-        if self._problem.graph and not all(self._signature.has(head, "final") for head in _heads(terms)):
+        if self.stops_early() and not self._partial:
             return verdict.failing("a term of the result is not in normal form")
         return verdict
+
+    def stops_early(self) -> bool:
+        """Whether what is left of a diagram still holds integrals, or anything else that a result cannot."""
+        heads = {head_of(factor) for _, factors in self._ledger.live.values() for factor in factors}
+        return self._problem.graph is not None and not all(self._signature.has(head, "final") for head in heads)
 
     def premises(self) -> Premises:
         """Of the steps so far."""

@@ -42,14 +42,12 @@ class Premises(NamedTuple):
         """What must follow the word "passed".
 
         >>> Premises(("CP", "VP"), ("shell",)).caveat()
-        ', given the definitions of CP and VP, and the assumption shell'
+        ', given the assumptions (shell) and the definitions of CP and VP'
         """
-        parts = []
+        parts = [f"the assumptions ({', '.join(self.assumptions)})"] if self.assumptions else []
         if self.definitions:
             parts.append(f"the definition{'s' * (len(self.definitions) > 1)} of {_listed(self.definitions)}")
-        if self.assumptions:
-            parts.append(f"the assumption{'s' * (len(self.assumptions) > 1)} {_listed(self.assumptions)}")
-        return f", given {', and '.join(parts)}" if parts else ""
+        return f", given {' and '.join(parts)}" if parts else ""
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
 
-from thetadiag._theory.catalogue import Catalogue, Files, RuleFile, catalogue, gather, shipped_file, shipped_theories
+from thetadiag._theory.catalogue import Catalogue, Files, RuleFile, catalogue, gather, shipped_file, shipped_names
 from thetadiag_rewrite.errors import Error
 from thetadiag_rewrite.rule import Compound, Rule, heads_of
 from thetadiag_rewrite.signature import Signature
@@ -84,7 +84,7 @@ class Provenance:
     @cached_property
     def _selections(self) -> list[Files]:
         namesakes = tuple(filter(None, map(_installed, self.loaded.files)))
-        return list(dict.fromkeys([self.authentic, namesakes, gather(shipped_theories())]))
+        return list(dict.fromkeys([self.authentic, namesakes, gather(shipped_names())]))
 
 
 def heads_in(rule: Rule) -> set[str]:

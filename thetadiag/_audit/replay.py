@@ -128,7 +128,10 @@ class Replay:
             raise Fault("a name that is not summed is renamed, or changes its sort")
         if len({names.get(name, name) for name in counts}) < len(counts):
             raise Fault("two names are renamed to one")
-        self._same(change, [(fmpq(1), _renamed(change.before, names))], "the renamed factors")
+        renamed = (fmpq(1), _renamed(change.before, names))
+        is_minus_itself = not change.after and not self.collected([renamed, (fmpq(1), change.before)])
+        if not is_minus_itself:
+            self._same(change, [renamed], "the renamed factors")
 
     def _same(self, change: Change, due: Side, what: str) -> None:
         if self.collected(summands(change)) != self.collected(due):

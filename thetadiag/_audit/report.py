@@ -33,6 +33,10 @@ class Report:
     """The diagram or the term, as the audit read it."""
     result: str = ""
     """What the steps leave. A long one is cut."""
+    is_z: bool = False
+    """The input is a diagram, and the steps end in its Z."""
+    partial: bool = False
+    """The input is a diagram, and the steps stop before that."""
     declarations: tuple[str, ...] = ()
     """The text of the assumptions, and of the elements among the definitions."""
 
@@ -59,8 +63,9 @@ class Report:
     def verdict(self) -> str:
         """The last line of the report."""
         word = "FAILED" if self.failed else "INCOMPLETE" if self.unchecked else "passed"
-        caveat = Premises(self.definitions, self.assumptions).caveat() if self.ok else ""
-        return f"{self.name}: {self.steps} steps, {self.failed} failed, {self.unchecked} unchecked: {word}{caveat}"
+        word += Premises(self.definitions, self.assumptions).caveat() if self.ok else ""
+        word += ", but it stops before a result" if self.ok and self.partial else ""
+        return f"{self.name}: {self.steps} steps, {self.failed} failed, {self.unchecked} unchecked: {word}"
 
     def __str__(self) -> str:
         sections = [*self.failures, self._table(), self._statement(), self._ending()]
@@ -77,7 +82,7 @@ class Report:
         return "\n".join(lines)
 
     def _statement(self) -> str:
-        lines = [f"Input: {self.input}", f"Z = {self.result}"] if self.input else []
+        lines = [f"Input: {self.input}", f"{'Z =' if self.is_z else 'Result:'} {self.result}"] if self.input else []
         if self.declarations:
             lines.append("Taken as given:")
             lines += [f"    {line}" for text in self.declarations for line in text.splitlines()]

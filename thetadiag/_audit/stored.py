@@ -55,7 +55,9 @@ def audit_stream(
         if refusal := notation_report(provenance, name):
             return refusal
         problem = trace.problem()
-        auditor = Auditor(problem, seed, subject=digest.hexdigest(), witness=witness_for(provenance))
+        auditor = Auditor(
+            problem, seed, subject=digest.hexdigest(), partial=trace.partial, witness=witness_for(provenance)
+        )
         tally = Tally(problem, auditor, name)
         with progress(lambda: f"auditing step {tally.number:,}"):
             tally.follow(trace.steps())

@@ -63,13 +63,17 @@ class Tally:
             definitions=premises.definitions,
             input=self._input_text(),
             result=self._result_text(result),
+            is_z=self._problem.graph is not None and not auditor.stops_early(),
+            partial=auditor.stops_early(),
             declarations=tuple(catalogue.rules[name].text for name in given),
         )
 
     def _enter(self, name: str, verdict: Verdict, step: Step | None) -> None:
         self._counts[name, verdict.replay, verdict.meaning] += 1
         if verdict.detail and len(self.failures) < _FAILURES_SHOWN:
-            where = f"Step {self.number} on term {step.term}, {name}" if step else "The input (left) and Z (right)"
+            where = (
+                f"Step {self.number} on term {step.term}, {name}" if step else "The input (left) and the result (right)"
+            )
             lines = [f"{where}: replay {verdict.replay}, meaning {verdict.meaning}"]
             if step and step.change:
                 signature, rule = self._problem.catalogue.signature, step.change.rule
@@ -122,10 +126,12 @@ def notation_report(provenance: Provenance, name: str) -> Report | None:
     return Report(name, {NOTATION: {("failed", "failed"): 1}}, (failure,))
 
 
-def audit_run(run: Run, seed: int = 0, *, subject: str = "", witness: WitnessMaker = Components) -> Report:
+def audit_run(
+    run: Run, seed: int = 0, *, subject: str = "", partial: bool = False, witness: WitnessMaker = Components
+) -> Report:
     """Derive and audit in one pass."""
     problem = run.problem
-    auditor = Auditor(problem, seed, subject=subject, witness=witness)
+    auditor = Auditor(problem, seed, subject=subject, partial=partial, witness=witness)
     if refusal := notation_report(auditor.provenance, problem.source.name):
         return refusal
     tally = Tally(problem, auditor, problem.source.name)

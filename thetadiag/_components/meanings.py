@@ -10,7 +10,7 @@ from itertools import combinations, permutations
 from . import conventions as c
 from . import words
 from .field import Field
-from .grassmann import Element, combine, exponential, multiply, reduced
+from .grassmann import Element, combine, exponential, multiply
 from .sample import Point
 
 Points = tuple[Point, ...]

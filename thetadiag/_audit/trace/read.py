@@ -47,6 +47,7 @@ class Trace:
         with self._guarded():
             self._header = self._next()[1]
             self.catalogue = self._rules()
+        self.partial = self._header.get("partial") is True
 
     def problem(self) -> Problem:
         """The input. Reading a diagram takes the notation for granted, so check that first."""
