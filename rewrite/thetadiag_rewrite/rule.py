@@ -106,11 +106,15 @@ class Rule(NamedTuple):
             yield {**binding, **dict(zip(names, values, strict=True))}
 
     def left(self, binding: Binding) -> list[Node]:
+        if self.replaces and not binding:
+            return []
         repeats = [fill(self.repeated, each) for each in self.repetitions(binding)]
         return [*(fill(node, binding) for node in self.pattern), *repeats]
 
     def right(self, binding: Binding, signature: Signature) -> list[tuple[Fraction, int, tuple[Node, ...]]]:
         """The products of the right side, each with its number and its sign from exchanging odd operators."""
+        if self.replaces and not binding:
+            return []
         odd = [name for name in _graded(self.pattern) if signature.odd(binding[name])]
         return [
             (p.number, permutation_sign([odd.index(name) for name in p.graded if name in odd]), p.factors)
