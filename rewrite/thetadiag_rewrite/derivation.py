@@ -19,7 +19,8 @@ from .rule import Product, Rule
 from .search import Search
 from .strategy import Stage
 from .table import Table
-from .terms import Factor, flatten, vector_names
+from .template import Written
+from .terms import ONE, Factor, flatten, vector_names
 
 Terms = dict[tuple[Factor, ...], fmpq_mpoly]
 """A sum, from the sorted factors of each term to its coefficient."""
@@ -64,6 +65,8 @@ class Derivation:
         for stage in self.book.stages.values() if stages is None else stages:
             self.stage = stage.name
             yield Event("stage", stage=stage.name)
+            if stage.replace and not self.without_assumptions:
+                yield from self._replace_momenta()
             if stage.coefficients:
                 yield from self._coefficients(stage)
                 continue
@@ -103,12 +106,28 @@ class Derivation:
         return dict(sorted(terms.items()))
 
     def require_normal_form(self) -> None:
-        """Refuse a sum in which a term still holds a head that is not declared `final`."""
+        """Refuse a sum in which a term still holds a factor that the rulebook does not call final."""
         signature, table = self.book.signature, self.table
         for key in self.sum:
-            if left := sorted({table.heads[n] for n in key if not signature.has(table.heads[n], "final")}):
+            if left := sorted({table.heads[n] for n in key if not self.book.is_final(table.factors[n])}):
                 term = " ".join(signature.text(factor) for factor in sorted(table.factors[n] for n in key))
                 raise Stuck(f"rewriting is stuck: no rule removes {', '.join(left)} from the term\n    {term}")
+
+    def _replace_momenta(self) -> Iterator[Event]:
+        """One step for each assumption such as `q -> 0` and each term whose factors hold that momentum."""
+        table, nothing = self.table, self.search([])
+        rules = {rule.replaces: rule for rule in self.book.rules.values()}
+        for replacement in self.book.replacements():
+            waiting, self.sum = self.sum, {}
+            for key, (number, coefficient) in waiting.items():
+                window = tuple(n for n in key if replacement.name in vector_names([table.factors[n]]))
+                application = None
+                if window:
+                    replaced = Written(ONE, 1, [replacement.in_factor(table.factors[n]) for n in window])
+                    application = Application(table, "rule", window, table.outcomes([replaced]))
+                    application.rule, application.noted = rules[replacement], True
+                branch = Branch(number, coefficient, set(key), deque())
+                yield from self.rewriter.settle(branch, application, nothing, self.sum)
 
     def _repeat(self, search: Search) -> Iterator[Event]:
         waiting, self.sum = self.sum, {}

@@ -9,6 +9,7 @@
                              run over, at the name that it binds).
 `reuse(phases)`              A factor that these phases rewrite is brought to normal form once, as a lemma.
 `coefficients(phases)`       Like `repeat`, and the rules also see the scalars inside each coefficient.
+`replace(momenta)`           First put in the momenta that assumptions replace, in all factors but the scalars.
 `vectors(n)`                 Pass over terms that mention more than n vectors.
 """
 
@@ -20,7 +21,7 @@ from .errors import nearest
 from .syntax import Declaration
 
 _CHOICES = ("shortest", "longest", "neighbours", "fewest")
-_COMBINATORS = ("repeat", "each", "reuse", "coefficients", "vectors")
+_COMBINATORS = ("repeat", "each", "reuse", "coefficients", "replace", "vectors")
 
 
 class Stage(NamedTuple):
@@ -32,6 +33,7 @@ class Stage(NamedTuple):
     reuse: tuple[str, ...] = ()
     coefficients: tuple[str, ...] = ()
     vectors: int | None = None
+    replace: bool = False
 
     def phases(self) -> list[str]:
         return [phase for phase in (self.each, *self.repeat, *self.reuse, *self.coefficients) if phase]
@@ -52,6 +54,8 @@ def read_stage(d: Declaration) -> Stage:
                 stage = stage._replace(coefficients=args)
             case "each", ["name", "name"] if args[1] in _CHOICES:
                 stage = stage._replace(each=args[0], choice=args[1])
+            case "replace", ["name"] if args == ("momenta",):
+                stage = stage._replace(replace=True)
             case "vectors", ["number"]:
                 stage = stage._replace(vectors=int(args[0]))
             case _:
