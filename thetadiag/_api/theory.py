@@ -14,7 +14,7 @@ from thetadiag._theory.catalogue import Catalogue, Files, catalogue, gather
 from thetadiag_rewrite import rule as engine
 
 if TYPE_CHECKING:
-    from thetadiag._audit.rules import RuleCheck
+    from .audit import RuleCheck
 
 PathLike = str | os.PathLike[str]
 
@@ -106,8 +106,10 @@ def check_rules(
     from thetadiag._audit.rules import check_rule, user_rules
     from thetadiag._theory.catalogue import shipped_theories
 
+    from .audit import RuleCheck
+
     loaded = catalogue(gather([*theories, *files] if files else [*shipped_theories(), *theories], (), limits, encoding))
     named = {f"rules/theories/{file}.rules" for file in files}
     wanted = {rule.name for rule in user_rules(loaded)}
     rules = [r for r in loaded.rules.values() if not files or r.name in wanted or r.place.source.name in named]
-    return [check_rule(rule, loaded, seed) for rule in rules]
+    return [RuleCheck._of(check_rule(rule, loaded, seed)) for rule in rules]
