@@ -11,6 +11,7 @@ from itertools import count
 
 from thetadiag._diagram.model import Field, Graph, Leg, Line, Vertex
 from thetadiag._diagram.superfields import cleared
+from thetadiag._theory.conventions import conventions
 from thetadiag_rewrite import vectors
 from thetadiag_rewrite.rule import Product
 from thetadiag_rewrite.signature import Signature
@@ -77,7 +78,8 @@ class _Elements:
     def _line(self, number: int, line: Line) -> list[Node]:
         legs = [Leg(number, True), Leg(number, False)]
         apart = [leg for leg in legs if leg in self._vertex and self._vertex[leg].kind.derivatives]
-        marks = [Node("Take", (self._mark(leg),)) for leg in reversed(legs) if self._is_odd(leg)]
+        odd = [self._mark(leg) for leg in legs if self._is_odd(leg)]
+        marks = conventions().marks("OddLine", *odd) if len(odd) == 2 else [Node("Take", (mark,)) for mark in odd]
         if line.kind.delta and apart:
             plain = [(leg, self._point(self._vertex[leg].label)) for leg in legs if leg not in apart]
             return marks + [Node("End", (*point, self._label(leg), self._leaving(leg), ())) for leg, point in plain]
@@ -123,9 +125,10 @@ class _Elements:
                 *([self._mark(leg)] if field.odd else []),
                 *self._indices(leg),
             ]
-        marks = [Node("Odd", (self._mark(leg),)) for pair in self._passing(vertex) for leg in pair]
+        pairs = self._passing(vertex)
         if flipped:
-            marks[:2] = marks[1::-1]
+            pairs[0] = pairs[0][::-1]
+        marks = [mark for pair in pairs for mark in conventions().marks("OddPair", *map(self._mark, pair))]
         return [Node(vertex.kind.name, tuple(args)), *marks]
 
     def _leaves(self, leg: Leg) -> bool:
