@@ -15,14 +15,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from thetadiag_rewrite.errors import CheckError, Error, InputError, LimitError
 
+    from ._api.audit import Audit, RuleCheck, audit_trace
     from ._api.comparison import Comparison, compare
     from ._api.derivation import Derivation
     from ._api.diagram import Diagram, examples
     from ._api.result import Result
     from ._api.term import Step, Term
     from ._api.theory import Rule, Theory, check_rules
-    from ._audit.report import Audit, audit_trace
-    from ._audit.rules import RuleCheck
     from ._support.limits import Limits
 
 __version__ = "0.1.0"
@@ -30,8 +29,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "thetadiag_rewrite.errors": "CheckError Error InputError LimitError",
     "._api.diagram": "Diagram examples",
-    "._audit.report": "Audit audit_trace",
-    "._audit.rules": "RuleCheck",
+    "._api.audit": "Audit RuleCheck audit_trace",
     "._api.term": "Step Term",
     "._support.limits": "Limits",
     "._api.comparison": "Comparison compare",
