@@ -17,6 +17,7 @@ Word = tuple[tuple[str, tuple[str, ...]], ...]
 # A variable is one of these letters and then a name, which keeps the name spaces apart.
 BLACK, WHITE, LINE, LINE_BAR, SPIN, MARK = "bwBWim"
 ORIGIN = "0"
+_MOST_INDICES = 6
 
 
 class Reading(NamedTuple):
@@ -128,6 +129,24 @@ def _root(radicand: int) -> Reading:
     return Reading(lambda sample: meanings.number(sample.field.root(radicand)))
 
 
+def _constant(name: str, indices: tuple[str, ...]) -> Reading:
+    if len(indices) > _MOST_INDICES:
+        raise IllFormed(f"a constant has at most {_MOST_INDICES} indices")
+
+    def components(sample: Sample) -> Element:
+        return meanings.constant(tuple(map(_dotted, indices)), lambda k: sample.draw("constant", f"{name} {k}")[0])
+
+    return Reading(components, tuple(SPIN + a for a in indices))
+
+
+def _determinant(name: str) -> Reading:
+    def components(sample: Sample) -> Element:
+        entry = _constant(name, ("a", "b")).components(sample)
+        return meanings.number(entry[0b0101] * entry[0b1010] - entry[0b1001] * entry[0b0110])
+
+    return Reading(components)
+
+
 def _spelt(word: Word) -> tuple[tuple[str, ...], list[str]]:
     """The letters of a word, and its indices from the rightmost letter to the leftmost."""
     for letter, indices in word:
@@ -221,6 +240,8 @@ _HEADS: dict[str, Callable[..., Reading]] = {
     "Symbol": _symbol,
     "1/": _inverse,
     "√": _root,
+    "Tensor": _constant,
+    "Det": _determinant,
     "End": _end,
     "Acts": _acts,
     "Take": _take,

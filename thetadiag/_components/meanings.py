@@ -4,8 +4,9 @@ Each function gives its spinors and indices the slots 0, 1, … in the order tha
 are all distinct here; only afterwards are they set to the dots of a factor, which may coincide or be the origin.
 """
 
+from collections.abc import Callable
 from functools import cache, lru_cache
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 
 from . import conventions as c
 from . import words
@@ -82,6 +83,17 @@ def contraction(dotted: bool) -> Element:
     """The entry a, b of the tensor in ψ^β χ_β = ε^{βα} ψ_α χ_β, or in ψ̄_β χ̄^β = ε_{βα} ψ̄^α χ̄^β."""
     eps = c.EPS_DOWN if dotted else c.EPS_UP
     return _tensor([[eps[b][a] for b in c.BOTH] for a in c.BOTH])
+
+
+def constant(dotted: tuple[bool, ...], entry: Callable[[str], int]) -> Element:
+    """A tensor that is symmetric in its indices of each kind: an entry is named by how many of each have the value 2."""
+    kinds = [kind for kind in (False, True) if kind in dotted]
+    element = {}
+    for values in product(c.BOTH, repeat=len(dotted)):
+        counts = [sum(k for k, own in zip(values, dotted, strict=True) if own == kind) for kind in kinds]
+        monomial = sum(1 << 2 * slot + k for slot, k in enumerate(values))
+        element[monomial] = entry(f"{[dotted.count(kind) for kind in kinds]} {counts}")
+    return element
 
 
 def trace(points: Points, barred: bool, field: Field) -> int:

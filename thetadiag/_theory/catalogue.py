@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Container, Iterable
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -20,6 +21,7 @@ from .conventions import RULES_FOLDER
 from .elements import ElementBook
 
 _FOLDER = RULES_FOLDER
+_CONSTANT = re.compile(r"^constant[ \t]+\w", re.MULTILINE)
 _IDENTITIES = "notation strategy leibniz derivatives words indices deltas lines fierz expansion free sigma dimension"
 _SUPERFIELDS = "superfields"
 _FIRST_SHIPPED = ("sym", "massive", "ghosts", "higher-derivative", "sym-complete")
@@ -126,6 +128,8 @@ def gather(
         for d in declarations(Source(file.name, readable_part(file.text)), "use"):
             for word in d.words:
                 add(word.text if is_shipped else _used(word.text, given, shipped), True, d.at(word))
+        if _CONSTANT.search(file.text):
+            add("constants", True, Place(Source(file.name, file.text), 0))
         files.append(file)
 
     theories = list(theories)

@@ -44,6 +44,10 @@ class Word(NamedTuple):
         macro = Macro(("v", *(parameter.rstrip("'") for parameter in self.parameters)), self.body)
         return macro.expand(tree("apply", name(point), *arguments))
 
+    def dot_at_zero(self) -> str | None:
+        """The dot of a vertex that this measure sets to 0, if any."""
+        return next((factor.items[0].text for factor in self.factor().items if factor.text == "Delta"), None)
+
 
 class Conventions(NamedTuple):
     derivatives: dict[str, Derivative]

@@ -7,15 +7,17 @@ from itertools import permutations
 from typing import Literal, NamedTuple
 
 from thetadiag._diagram.model import Field, VertexKind
+from thetadiag_rewrite import vectors
 from thetadiag_rewrite.errors import nearest
-from thetadiag_rewrite.expressions import IMAGINARY_NAMES
+from thetadiag_rewrite.expressions import IMAGINARY_NAMES, Reader
+from thetadiag_rewrite.rule import Product, Variable, expand
 from thetadiag_rewrite.signature import choose
 from thetadiag_rewrite.syntax import Ast, Declaration, indexed_name
-from thetadiag_rewrite.terms import permutation_sign
+from thetadiag_rewrite.terms import permutation_sign, vector_atom
 from thetadiag_rewrite.vocabulary import Vocabulary
 
 from .constants import Constant
-from .conventions import POINT, conventions
+from .conventions import POINT, Word, conventions
 from .definitions import Definition, Slot, body, field_indices, known_field, parameters
 from .indices import contractions
 from .monomials import Leaf, LegName, Monomial, Notation, Operand
@@ -78,12 +80,24 @@ class Vertex:
         terms, fresh = self._terms(self.monomials, apart, integrated=True)
         return Definition(kind, self._slots(apart), terms, fresh)
 
-    def integrand(self, measure: str, head: str) -> Definition:
-        """What stands under one measure, with its point left free, as the definition of a head that has every leg."""
-        measures = conventions().measures
-        chosen = [m for m in self.monomials if measures[m.measures[0]] == measures[measure]]
+    def legs(self) -> list[Leg]:
+        return [Leg.numbered(k, field) for k, field in enumerate(self.fields.values(), 1)]
+
+    def measures(self) -> list[Word]:
+        return list(dict.fromkeys(conventions().measures[m.measures[0]] for m in self.monomials))
+
+    def integrand(self, measure: Word) -> list[Product]:
+        """What stands under one measure, with momentum conserved. Each variable is left free, under its own name."""
+        chosen = [m for m in self.monomials if conventions().measures[m.measures[0]] == measure]
         terms, fresh = self._terms(chosen, apart=True, integrated=False)
-        return Definition(VertexKind(head, tuple(self.fields.values()), True), self._slots(True), terms, fresh)
+        names = [POINT + "'", *fresh, *(slot.variable for slot in self._slots(apart=True))]
+        d, signature = self.declaration._replace(keyword="definition"), self._book.signature
+        reader = Reader(self._book, d, dict.fromkeys(names, Variable("")))
+        expression = reader.expression(tree("sum", *terms))
+        binding = {text: signature.fitting(text, x.tags)[:1] + text for text, x in reader.variables.items()}
+        *others, last = (leg.momentum for leg in self.legs())
+        binding[last] = vector_atom(vectors.combine((-1, vectors.named(other)) for other in others))
+        return expand(expression, binding, place=d.place)
 
     def _orders(self) -> Orders:
         d, count = self.declaration, len(self.fields)
@@ -166,11 +180,8 @@ class Vertex:
         scalars = (part for m in self.monomials for scalar in (*m.scalars, *m.tensors) for part in scalar.walk())
         return has_derivatives or any((part.kind, part.text) == ("apply", "P") for part in scalars)
 
-    def _legs(self) -> list[Leg]:
-        return [Leg.numbered(k, field) for k, field in enumerate(self.fields.values(), 1)]
-
     def _slots(self, apart: bool) -> list[Slot]:
-        return [Slot("point", POINT), *(slot for leg in self._legs() if apart for slot in leg.slots())]
+        return [Slot("point", POINT), *(slot for leg in self.legs() if apart for slot in leg.slots())]
 
     def _terms(self, monomials: Sequence[Monomial], apart: bool, integrated: bool) -> tuple[list[Ast], list[str]]:
         """The products for each order of the legs, and the variables that they need."""
@@ -189,7 +200,7 @@ class Vertex:
 
     def _assignments(self) -> Iterator[tuple[list[Ast], list[Leg]]]:
         """The orders of the legs that keep each field in its place, with their weights."""
-        legs, fields = self._legs(), list(self.fields.values())
+        legs, fields = self.legs(), list(self.fields.values())
         if self.orders == "one":
             yield [], legs
             return
