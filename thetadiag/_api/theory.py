@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from thetadiag._support.arguments import require
 from thetadiag._support.limits import Limits
-from thetadiag._theory.catalogue import Catalogue, Files, catalogue, gather
+from thetadiag._theory.catalogue import Catalogue, Files, catalogue, gather, shipped_names
 from thetadiag_rewrite import rule as engine
 
 if TYPE_CHECKING:
@@ -56,10 +57,26 @@ def _checked(files: Files) -> Catalogue:
     return loaded
 
 
+@lru_cache(maxsize=8)
+def _warnings(files: Files) -> tuple[str, ...]:
+    loaded = catalogue(files)
+    if not loaded.users_elements():
+        return ()
+    from thetadiag._audit.chirality import chirality_warnings
+
+    return tuple(chirality_warnings(loaded))
+
+
+def _warn(files: Files) -> None:
+    for message in _warnings(files):
+        warnings.warn(message, stacklevel=3)
+
+
 class Theory:
     """The paper's theory, with any further theories (shipped names or files) and files of further rules.
 
     An identity in a user's file is tested against explicit components here, and a false one raises `InputError`.
+    A line or an integral over d²θ that is not chiral where it should be gives a `UserWarning`.
 
     >>> Theory("massive").rules["MP"].statement
     'The mass insertion ⟨Φ Φ⟩'
@@ -75,6 +92,7 @@ class Theory:
         paths = [rules] if isinstance(rules, str | os.PathLike) else rules
         self._files = gather(theories, paths, limits, encoding)
         _checked(self._files)
+        _warn(self._files)
 
     @property
     def _catalogue(self) -> Catalogue:
@@ -84,6 +102,11 @@ class Theory:
     @property
     def rules(self) -> Mapping[str, Rule]:
         return {name: public_rule(rule) for name, rule in self._catalogue.rules.items()}
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What the check in components found when the theory was loaded."""
+        return _warnings(self._files)
 
     def __repr__(self) -> str:
         added = [file.name for file in self._files if file.origin == "user" or "/theories/" in file.name]
@@ -104,12 +127,12 @@ def check_rules(
 ) -> list[RuleCheck]:
     """Test each rule of these files alone, on random instances. Without files, test all that are shipped."""
     from thetadiag._audit.rules import check_rule, user_rules
-    from thetadiag._theory.catalogue import shipped_theories
 
     from .audit import RuleCheck
 
-    loaded = catalogue(gather([*theories, *files] if files else [*shipped_theories(), *theories], (), limits, encoding))
-    named = {f"rules/theories/{file}.rules" for file in files}
+    loaded = catalogue(gather([*theories, *files] if files else [*shipped_names(), *theories], (), limits, encoding))
+    _warn(loaded.files)
+    named = {f"rules/{folder}{file}.rules" for file in files for folder in ("", "theories/")}
     wanted = {rule.name for rule in user_rules(loaded)}
     rules = [r for r in loaded.rules.values() if not files or r.name in wanted or r.place.source.name in named]
     return [RuleCheck._of(check_rule(rule, loaded, seed)) for rule in rules]

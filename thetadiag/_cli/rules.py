@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections import Counter
 
 from thetadiag._api.theory import Theory, check_rules
-from thetadiag._theory.catalogue import shipped_theories
+from thetadiag._theory.catalogue import shipped_names
 from thetadiag_rewrite.errors import InputError, nearest
 
 from . import options
@@ -49,7 +49,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _show(name: str, theory: Theory) -> None:
-    rule = theory.rules.get(name) or Theory(*shipped_theories()).rules.get(name)
+    rule = theory.rules.get(name) or Theory(*shipped_names()).rules.get(name)
     if rule is None:
         raise InputError(f"there is no rule called {name}", hint=nearest(name, theory.rules))
     print(f"# {rule.location}" + (f", phase {rule.phase}" if rule.phase else ""))

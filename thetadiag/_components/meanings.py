@@ -86,7 +86,7 @@ def contraction(dotted: bool) -> Element:
 
 
 def constant(dotted: tuple[bool, ...], entry: Callable[[str], int]) -> Element:
-    """A tensor that is symmetric in its indices of each kind: an entry is named by how many of each have the value 2."""
+    """A tensor, symmetric in its indices of each kind: an entry is named by how many of each have the value 2."""
     kinds = [kind for kind in (False, True) if kind in dotted]
     element = {}
     for values in product(c.BOTH, repeat=len(dotted)):
