@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from thetadiag._audit.result import verify
 from thetadiag._diagram import describe, routing
 from thetadiag._run.reading import notes_on, read_diagram
 from thetadiag._run.run import Form, Problem, Run
@@ -18,8 +19,7 @@ from .result import Result
 from .theory import PathLike, Theory, given_theory
 
 if TYPE_CHECKING:
-    from thetadiag._audit.report import Audit
-
+    from .audit import Audit
     from .derivation import Derivation
 
 _EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -99,22 +99,22 @@ class Diagram:
         """Z, by rewriting. With `form="traces"` its traces and chains stay as they are.
 
         With `check`, the whole diagram is also evaluated in explicit components, and a difference raises `CheckError`.
+        That is done unasked if a user's identity has a part in Z.
         """
         if form not in ("expanded", "traces"):
             raise InputError(f"unknown form {form!r}", hint="The forms are expanded and traces.")
         run = Run(self._problem, form)
         result = Result._of(run.finish())
-        if check:
-            from thetadiag._audit.whole import check_result
-
-            check_result(run)
+        verify(run, asked=check)
         return result
 
     def audit(self, *, seed: int = 0) -> Audit:
         """Derive Z, and check every step by replay and by its value in explicit components."""
-        from thetadiag._audit.report import audit_run
+        from thetadiag._audit.tally import audit_run
 
-        return audit_run(Run(self._problem), seed)
+        from .audit import Audit
+
+        return Audit._of(audit_run(Run(self._problem), seed))
 
     def derivation(
         self,
