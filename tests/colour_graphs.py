@@ -3,6 +3,8 @@
 import random
 import re
 
+import sympy
+
 from thetadiag._colour import Tensor
 
 
@@ -28,6 +30,25 @@ def random_graph(rng: random.Random, vertices, gluons, strings, heads="fT"):
         graph = [Tensor(kind, tuple(names[k, slot] for slot in range(3))) for k, kind in enumerate(kinds)]
         if _connected(graph) and not any(_is_tadpole(graph, index) for index in names.values()):
             return graph
+
+
+def identity_at(graph, rng):
+    """A sum that is 0: the Jacobi identity at a line between two f, or the commutator of two neighbouring T."""
+    indices = [index for tensor in graph for index in tensor.indices]
+    lines = sorted({index for index in indices if indices.count(index) == 2})
+    for x in rng.sample(lines, len(lines)):
+        first, second = sorted((t for t in graph if x in t.indices), key=lambda t: t.indices[2] != x)
+        rest = [tensor for tensor in graph if x not in tensor.indices]
+        if x.startswith("r"):
+            (a, i, _), (b, _, j) = first.indices, second.indices
+            exchanged = [Tensor("T", (b, i, x)), Tensor("T", (a, x, j))]
+            commutator = [Tensor("f", (a, b, "new")), Tensor("T", ("new", i, j))]
+            return [(1, graph), (-1, rest + exchanged), (-sympy.I, rest + commutator)]
+        if first.head == second.head == "f":
+            a, b, c, e = (index for index in first.indices + second.indices if index != x)
+            orders = (a, b, c), (b, c, a), (c, a, b)
+            return [(1, [*rest, Tensor("f", (u, v, x)), Tensor("f", (w, e, x))]) for u, v, w in orders]
+    return []
 
 
 def _component(graph, without=None):

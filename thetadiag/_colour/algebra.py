@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import sympy
 
 from thetadiag._run.run import Problem
 from thetadiag._support.limits import Limits
-from thetadiag._theory.catalogue import Catalogue
+from thetadiag._theory.catalogue import catalogue
 from thetadiag_rewrite import rule
 from thetadiag_rewrite.errors import Source
 from thetadiag_rewrite.labelling import labelling
@@ -21,7 +21,7 @@ from .coefficients import expression, monomials
 from .factors import nodes_of, tensors_of, without_traces
 from .notes import notes
 from .printing import show_sum
-from .rulebook import CONSTANTS, Group, shipped_files, theory_file
+from .rulebook import CONSTANTS, Group, Spaces, shipped_files, theory_file
 from .run import ColourRun
 from .tensors import (
     ADJOINT,
@@ -39,6 +39,9 @@ from .tensors import (
     open_indices,
     without_deltas,
 )
+
+if TYPE_CHECKING:
+    from .audit import ColourReport
 
 _CONSTANTS = frozenset(map(sympy.Symbol, CONSTANTS))
 
@@ -65,7 +68,8 @@ class Algebra:
         limits: Limits | None = None,
     ) -> None:
         self.group, self.flavours, self.tensors = Group.named(group), tuple(flavours), tuple(tensors)
-        self.catalogue = Catalogue((*shipped_files(self.group), theory_file(flavours, tensors, self.group)))
+        own = [theory_file(flavours, tensors, self.group)] if flavours or tensors else []
+        self.catalogue = catalogue((*shipped_files(self.group), *own))
         self.kinds = {kind.name: kind for kind in (*BUILT_IN, *map(flavour_delta, flavours), *tensors)}
         self._limits = limits or Limits()
         self._deltas = {"deltaA", "deltaR", *(flavour_delta(flavour).name for flavour in flavours)}
@@ -96,6 +100,15 @@ class Algebra:
             by_average = self._reduced(self.canonical(product)[1]).by_average
             start.append((coefficient, averaged(product, self.kinds) if by_average else product))
         return self._run(start, show_sum(products))
+
+    def audit(self, products: Summands, seed: int = 0) -> ColourReport:
+        """Check each step of the derivation, and what `reduce` gives, with explicit matrices."""
+        from .audit import audit_colour
+
+        products = list(products)
+        result = [(value, left) for left, value in self._in_symbols(products).items()]
+        theory = Spaces(self.group, self.flavours, self.tensors)
+        return audit_colour(self.run(products), self._terms(products), self._terms(result), theory, seed)
 
     def notes(self, products: Iterable[Sequence[Tensor]] = ()) -> list[str]:
         """Sentences for the foot of a result that holds these products."""

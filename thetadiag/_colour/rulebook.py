@@ -6,7 +6,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from thetadiag._theory.catalogue import _FOLDER, Files, RuleFile
+from thetadiag._theory.catalogue import Files, RuleFile
+from thetadiag._theory.conventions import RULES_FOLDER
 from thetadiag_rewrite.errors import InputError
 
 from .tensors import ADJOINT, AVERAGES, BUILT_IN, LOWER, TRACE, UPPER, TensorKind, flavour_delta
@@ -16,7 +17,7 @@ MOST_SYMMETRIC_SLOTS = 5
 """Every order of the indices of a symmetric tensor is tried when summed indices are renamed."""
 
 _RESERVED = {*CONSTANTS, *(kind.name for kind in BUILT_IN), *AVERAGES, TRACE}
-_RESERVED |= {"Sym", "Commutator", "Box", "Dot", "Symbol", "I"}
+_RESERVED |= {"Sym", "Commutator", "Box", "Dot", "Symbol", "Exchange", "I", "i"}
 
 
 class Group(NamedTuple):
@@ -48,12 +49,24 @@ class Group(NamedTuple):
         return f"SU({self.n or 'N'})" if self.unitary else "a general simple group"
 
 
+FAMILIES = (Group(), Group(True), Group(True, 2), Group(True, 3))
+"""Together their rulebooks hold every colour rule. Where two have a rule of one name, it is the same rule."""
+
+
+class Spaces(NamedTuple):
+    """What a theory declares of its indices."""
+
+    group: Group = Group()
+    flavours: Sequence[str] = ()
+    tensors: Sequence[TensorKind] = ()
+
+
 def shipped_files(group: Group) -> Files:
     family = "unitary" if group.unitary else "general"
     names = ["notation", f"{family}-strategy", "deltas", "casimirs", family]
     names += [f"su{group.n}"] if group.n in (2, 3) else []
     paths = [f"colour/{name}.rules" for name in names]
-    return tuple(RuleFile("shipped", f"rules/{path}", (_FOLDER / path).read_text("utf-8")) for path in paths)
+    return tuple(RuleFile("shipped", f"rules/{path}", (RULES_FOLDER / path).read_text("utf-8")) for path in paths)
 
 
 def theory_file(flavours: Sequence[str], tensors: Sequence[TensorKind], group: Group) -> RuleFile:

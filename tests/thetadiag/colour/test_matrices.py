@@ -1,0 +1,140 @@
+"""Each colour rule, and whole derivations, against explicit matrices."""
+
+import random
+from fractions import Fraction
+from functools import cache
+
+import pytest
+import sympy
+from colour_graphs import product, random_graph
+
+from thetadiag._colour import Algebra, TensorKind
+from thetadiag._colour.audit import REDUCED, RuleChecker, check_colour_rules
+from thetadiag._colour.matrices import ASSORTED, RADICANDS, Representation
+from thetadiag._colour.rulebook import Spaces
+from thetadiag._components import Field
+from thetadiag._theory.catalogue import Catalogue
+from thetadiag_rewrite.rule import Compound
+
+TENSORS = (TensorKind("Y", ("Nf",) * 3, "symmetric"), TensorKind("h", ("adjoint", "R", "Rbar")))
+GROUPS = (None, "SU(N)", "SU(2)", "SU(3)")
+
+
+@cache
+def algebra(group):
+    return Algebra(["Nf"], TENSORS, group)
+
+
+@cache
+def checker(group):
+    return RuleChecker(algebra(group).catalogue, Spaces(algebra(group).group, ["Nf"], TENSORS))
+
+
+def distinct_rules():
+    found = {}
+    for group in GROUPS:
+        for rule in algebra(group).catalogue.rules.values():
+            found.setdefault(rule.text, (group, rule))
+    return list(found.values())
+
+
+def test_the_matrices_have_their_textbook_constants():
+    field = Field(0, RADICANDS)
+    representations = {choice.name: Representation(choice, field) for choice in ASSORTED}
+    found = {name: [str(field.fraction(n)) for n in r.constants.values()] for name, r in representations.items()}
+    assert found == {  # CA, CR, TR, dA, dR
+        "the 4 of SU(2)": ["2", "15/4", "5", "3", "4"],
+        "the 3 of SU(3)": ["3", "4/3", "1/2", "8", "3"],
+        "the 15 of SU(3)": ["3", "16/3", "10", "8", "15"],
+        "the 4 of SU(4)": ["4", "15/8", "1/2", "15", "4"],
+        "the 5 of SO(5)": ["6", "4", "2", "10", "5"],
+    }
+
+
+def test_every_shipped_rule_holds():
+    reports = check_colour_rules()
+    assert len(reports) > 55 and [str(report) for report in reports if report.verdict != "passed"] == []
+
+
+def mutants(expression):
+    """Each number one larger, and each summand with the other sign."""
+    if isinstance(expression, Fraction) and expression:
+        yield expression + 1
+    elif isinstance(expression, Compound):
+        for k, item in enumerate(expression.items):
+            negated = [Compound("multiply", (Fraction(-1), item))] * (expression.kind == "add")
+            for other in (*negated, *mutants(item)):
+                yield expression._replace(items=(*expression.items[:k], other, *expression.items[k + 1 :]))
+
+
+def test_every_sign_and_coefficient_mutant_is_caught():
+    survivors, tried, zeros = [], 0, []
+    for group, rule in distinct_rules():
+        if rule.text.endswith("-> 0"):
+            zeros.append(rule.name)
+            continue
+        scaled = [Compound("multiply", (Fraction(n), rule.replacement)) for n in (-1, 2)]
+        for replacement in (*scaled, *mutants(rule.replacement)):
+            tried += 1
+            if checker(group).check(rule._replace(replacement=replacement)).verdict != "failed":
+                survivors.append((rule.name, replacement))
+        assert rule.place.source.name.startswith("rules/") or checker(group).check(rule).verdict == "passed"
+    assert survivors == [] and tried > 300
+    assert zeros == ["trace-one", "d-traceless", "bubble-fd", "commutator-none", "su2-d"]
+
+
+def changed(group, old, new):
+    """An algebra whose rule files have one fault."""
+    faulty = Algebra(group=group)
+    assert sum(file.text.count(old) for file in faulty.catalogue.files) == 1
+    faulty.catalogue = Catalogue(tuple(f._replace(text=f.text.replace(old, new)) for f in faulty.catalogue.files))
+    return faulty
+
+
+def test_the_audit_names_a_false_rule():
+    report = changed(None, "-> -CA/2 f[a, b, c]", "-> CA/2 f[a, b, c]").audit(
+        [(1, product("f[x,a,y] f[y,b,z] f[z,c,x]"))]
+    )
+    assert not report.ok and report.counts["triangle"] == {("passed", "failed"): 1}
+    assert report.counts[REDUCED] == {("passed", "failed"): 1}
+    assert "the left side is -1 times the right" in str(report) and "FAILED" in report.verdict
+
+
+def test_what_holds_only_in_some_representations_fails():
+    """d^{abc} T^a T^b is a multiple of T^c in every fundamental representation, but not in the 15 of SU(3)."""
+    old = "rule dR4-contracted"
+    rule = (
+        "rule wrong\n  d[a_, b_, c_] T[i_, {a_, b_}, j_] -> T[i, {c}, j] d[a, b, x] d[a, b, x] / (2 dA) if fresh(x)\n"
+    )
+    book = changed(None, old, rule + old).catalogue
+    assert "the 15 of SU(3)" in RuleChecker(book, Spaces()).check(book.rules["wrong"]).detail
+
+
+@pytest.mark.parametrize(
+    ("group", "shapes"),
+    [
+        (None, [(6, 2, 0), (6, 0, 1), (5, 1, 1), (4, 4, 0), (4, 2, 1), (4, 0, 2)]),
+        ("SU(N)", [(4, 2, 0), (3, 3, 0), (4, 2, 1)]),
+        ("SU(2)", [(4, 4, 0), (4, 2, 1)]),
+        ("SU(3)", [(4, 4, 0), (6, 2, 0)]),
+    ],
+)
+def test_random_graphs_pass_the_audit(group, shapes):
+    rng = random.Random(5)
+    graphs = [(sympy.Symbol(f"c{k}"), random_graph(rng, *shape, "fTTd")) for k, shape in enumerate(shapes * 2)]
+    report = Algebra(group=group).audit(graphs, seed=1)
+    assert report.ok and report.steps > 20, str(report)
+    assert f"of {group if group != 'SU(N)' and group else 'SU(4)'}" in str(report)
+
+
+@pytest.mark.parametrize(
+    ("text", "step"),
+    [
+        ("f[a,x,y] dA4[x,y,b,c]", "(rename)"),
+        ("dR4[w,x,y,z] f[a,w,p] f[p,x,q] f[q,y,r] f[r,z,b]", "schur-A"),
+        ("Y[m,n,p] delta_Nf[p,q] Y[q,n,r] h[a,i,k] T[x,k,l] T[x,l,j]", "delta-h-3"),
+    ],
+)
+def test_the_audit_follows_the_unusual_steps(text, step):
+    report = algebra(None).audit([(sympy.sqrt(7) * sympy.I, product(text))])
+    assert report.ok and step in report.counts, str(report)
