@@ -21,6 +21,7 @@ _COMMANDS = {
     "reduce": "rewrite a θ-expression",
     "compare": "tell whether two diagrams, results or formulas agree",
     "draw": "draw a diagram",
+    "colour": "reduce a colour factor",
     "rules": "list, show and check rules",
     "examples": "list or print the paper's diagrams",
 }
