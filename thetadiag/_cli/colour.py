@@ -4,7 +4,6 @@ An index that stands twice is summed. Without --group the result holds for every
 
 from __future__ import annotations
 
-import textwrap
 from argparse import ArgumentParser, Namespace
 
 from thetadiag._colour import Algebra
@@ -22,7 +21,6 @@ EXAMPLE = """\
   thetadiag colour "tr[a,x,y,b,x,y]" --group 'SU(N)' --steps --audit"""
 
 _STYLES = ("text", "plain", "latex", "html")
-_WIDTH = 100
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -69,7 +67,7 @@ def run(arguments: Namespace) -> int:
         else:
             print(result, file=stream)
             if style == "text":
-                print("", *(textwrap.fill(note, _WIDTH) for note in algebra.notes(form)), sep="\n", file=stream)
+                print("", *algebra.notes(form), sep="\n", file=stream)
     if audit is None:
         return 0
     # The report goes where it cannot spoil output that another program is to read.

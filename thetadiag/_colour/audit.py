@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import count, product
 
 from thetadiag._audit.notation import side_text
-from thetadiag._audit.report import Report
+from thetadiag._audit.report import RESULT, Report
 from thetadiag._audit.rules import RuleReport
 from thetadiag._audit.sides import Side
 from thetadiag._audit.tally import audit_run
@@ -20,10 +20,8 @@ from thetadiag_rewrite.rule import Binding, Product, Rule
 from thetadiag_rewrite.terms import flatten, rational
 
 from .meaning import Matrices
-from .rulebook import FAMILIES, Spaces, shipped_files
-
-REDUCED = "(result as given out)"
-"""The row of a report for what `Algebra.reduce` gives, which has gone through its cache and its canonical products."""
+from .rulebook import FAMILIES, THEORY_FILE, Spaces, shipped_files
+from .tensors import flavour_delta
 
 _LONGEST_LIST = 2
 
@@ -52,12 +50,20 @@ def audit_colour(
 
     report = audit_run(run, seed, witness=witness)
     (matrices,) = witnesses
+    # What is given out has gone through the cache and through canonical products, which the steps do not show.
     verdict = compared(lambda: matrices.difference(_side(given), _side(result)))
-    failures = [f"The input (left) and the result as given out (right)\n    {verdict.detail}"] * (not verdict.ok)
+    if not verdict.ok:
+        failure = f"The input (left) and the result as it is given out (right)\n    {verdict.detail}"
+        row = {**report.counts[RESULT], (verdict.replay, verdict.meaning): 1}
+        report = replace(report, counts={**report.counts, RESULT: row}, failures=(*report.failures, failure))
+    # The theory's own heads and δ rules are no premises here: the matrices give them a meaning.
+    book = run.problem.catalogue
+    own = {name for name, rule in book.rules.items() if rule.place.source.name == THEORY_FILE}
+    own |= {kind.name for kind in (*spaces.tensors, *map(flavour_delta, spaces.flavours))}
     report = replace(
         report,
-        counts={**report.counts, REDUCED: {(verdict.replay, verdict.meaning): 1}},
-        failures=(*report.failures, *failures),
+        foreign_rules=tuple(name for name in report.foreign_rules if name not in own),
+        definitions=tuple(name for name in report.definitions if name not in own),
         false_pass=matrices.false_pass,
     )
     return ColourReport(**vars(report), representations=matrices.representations, caveats=tuple(_caveats(spaces)))

@@ -20,16 +20,18 @@ _MEANINGS = {
 
 def notes(group: Group, products: Iterable[Sequence[Tensor]]) -> list[str]:
     """The conventions, and the meaning of each tensor that these products hold."""
+    sentences = ["The generators have [T^a, T^b] = i f^{abc} T^c."]
     if group.unitary:
-        first = f"R is the fundamental of {group}, with [T^a, T^b] = i f^{{abc}} T^c and tr T^a T^b = ½ δ^{{ab}}."
-        basis = "Open indices stand in δ, f, d, strings of generators, and traces of four or more."
+        sentences += [f"R is the fundamental of {group}, with tr T^a T^b = ½ δ^{{ab}}."]
+        traces = "traces of four or more"
     else:
-        first = (
-            "The group is simple and R irreducible, with [T^a, T^b] = i f^{abc} T^c, tr T^a T^b = TR δ^{ab}, "
-            "T^a T^a = CR and f^{axy} f^{bxy} = CA δ^{ab}. Their dimensions are dA and dR, and CR dR is written TR dA."
-        )
-        basis = "Open indices stand in δ, f, d, strings of generators, and traces averaged over their orders."
-    products = list(products)
-    heads = {tensor.head for product in products for tensor in product}
-    several = len(set(map(tuple, products))) > 1
-    return [first, *[basis] * several, *(meaning for head, meaning in _MEANINGS.items() if head in heads)]
+        sentences += [
+            "The group is simple, with dimension dA. R is irreducible, with dimension dR.",
+            "tr T^a T^b = TR δ^{ab}, T^a T^a = CR and f^{axy} f^{bxy} = CA δ^{ab}. CR dR is written as TR dA.",
+        ]
+        traces = "traces averaged over their orders"
+    distinct = set(map(tuple, products))
+    if len(distinct) > 1:
+        sentences += [f"The basis is made of δ, f, d, strings of generators, and {traces}."]
+    heads = {tensor.head for product in distinct for tensor in product}
+    return sentences + [meaning for head, meaning in _MEANINGS.items() if head in heads]

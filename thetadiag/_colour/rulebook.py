@@ -6,13 +6,15 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from thetadiag._theory.catalogue import Files, RuleFile
+from thetadiag._theory.catalogue import Files, RuleFile, catalogue
 from thetadiag._theory.conventions import RULES_FOLDER
 from thetadiag_rewrite.errors import InputError
+from thetadiag_rewrite.rule import Rule
 
 from .tensors import ADJOINT, AVERAGES, BUILT_IN, LOWER, TRACE, UPPER, TensorKind, flavour_delta
 
 CONSTANTS = ("CA", "CR", "TR", "dA", "dR")
+THEORY_FILE = "<tensors of the theory>"
 MOST_SYMMETRIC_SLOTS = 5
 """Every order of the indices of a symmetric tensor is tried when summed indices are renamed."""
 
@@ -69,6 +71,11 @@ def shipped_files(group: Group) -> Files:
     return tuple(RuleFile("shipped", f"rules/{path}", (RULES_FOLDER / path).read_text("utf-8")) for path in paths)
 
 
+def shipped_rules() -> dict[str, Rule]:
+    """Every colour rule, in the order of the files."""
+    return {name: rule for group in FAMILIES for name, rule in catalogue(shipped_files(group)).rules.items()}
+
+
 def theory_file(flavours: Sequence[str], tensors: Sequence[TensorKind], group: Group) -> RuleFile:
     """Declare flavour spaces and tensors. All that is known of a tensor is its symmetry, and that δ renames an index.
 
@@ -104,7 +111,7 @@ def theory_file(flavours: Sequence[str], tensors: Sequence[TensorKind], group: G
                 f'rule delta-{name}-{k + 1} "δ renames a summed index"',
                 f"  {delta} {name}[{before}] -> {name}[{after}]",
             ]
-    return RuleFile("shipped", "<tensors of the theory>", "\n".join(lines))
+    return RuleFile("shipped", THEORY_FILE, "\n".join(lines))
 
 
 def sort_of(slot: str) -> str:

@@ -9,7 +9,7 @@ import sympy
 from colour_graphs import product, random_graph
 
 from thetadiag._colour import Algebra, TensorKind
-from thetadiag._colour.audit import REDUCED, RuleChecker, check_colour_rules
+from thetadiag._colour.audit import RuleChecker, check_colour_rules
 from thetadiag._colour.matrices import ASSORTED, RADICANDS, Representation
 from thetadiag._colour.rulebook import Spaces
 from thetadiag._components import Field
@@ -96,8 +96,16 @@ def test_the_audit_names_a_false_rule():
         [(1, product("f[x,a,y] f[y,b,z] f[z,c,x]"))]
     )
     assert not report.ok and report.counts["triangle"] == {("passed", "failed"): 1}
-    assert report.counts[REDUCED] == {("passed", "failed"): 1}
     assert "the left side is -1 times the right" in str(report) and "FAILED" in report.verdict
+
+
+def test_the_audit_catches_a_result_that_is_not_what_the_steps_give(monkeypatch):
+    faulty, graph = Algebra(), product("f[a,x,y] f[b,x,y]")
+    monkeypatch.setattr(
+        faulty, "canonical", lambda tensors: (-1, tuple(tensors)) if "f" in tensors[0] else (1, tuple(tensors))
+    )
+    report = faulty.audit([(1, graph)])
+    assert report.failed == 1 and "the result as it is given out" in str(report)
 
 
 def test_what_holds_only_in_some_representations_fails():
