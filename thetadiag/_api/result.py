@@ -6,17 +6,21 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from thetadiag._results.export.plain import plain
 from thetadiag._results.expression import Expression
+from thetadiag._results.factor import Names
 from thetadiag._results.finding import Finding
 from thetadiag._results.origin import Origin
+from thetadiag._support.arguments import require
 from thetadiag._support.limits import Limits
 from thetadiag._support.text import load
-from thetadiag_rewrite.errors import InputError, Source
-from thetadiag_rewrite.ring import context
+from thetadiag_rewrite.errors import InputError, LimitError, Source
+from thetadiag_rewrite.radicals import radicand
 from thetadiag_rewrite.terms import fraction, rational
+
+if TYPE_CHECKING:
+    from .integral import Integral
 
 Momenta = Mapping[str, Sequence[int | Fraction | str]]
 Spins = Mapping[str, int] | Mapping[int, int]
@@ -24,6 +28,7 @@ Symbols = Mapping[str, int | Fraction | str]
 
 _BYTES_IN_A_TERM = 100
 _LARGEST_SHOWN = 300
+_HIGHEST_ORDER = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,6 +41,11 @@ class Result:
     >>> z = Diagram.example("paper-one-loop").evaluate()
     >>> z.format("plain"), z.value({"q": [1, 2, 0, "1/2"]})
     ('-q.q', Fraction(-21, 4))
+
+    Results can be added, subtracted, and multiplied by a number, a SymPy expression or the text of a formula.
+
+    >>> (z * "g^2/2" - z.substitute(q="2p")).format("plain")
+    '4*p.p - 1/2*q.q*g^2'
     """
 
     _expression: Expression
@@ -46,8 +56,12 @@ class Result:
         return cls(*finding)
 
     @property
+    def _finding(self) -> Finding:
+        return Finding(self._expression, self._origin)
+
+    @property
     def diagram(self) -> str | None:
-        """The text of the diagram, with every momentum written. The result of a θ-expression has none."""
+        """The text of the diagram, with every momentum written. Only the Z of one diagram has one."""
         return self._origin.diagram
 
     @property
@@ -55,25 +69,67 @@ class Result:
         """The names of the assumptions that were used."""
         return self._origin.assumptions
 
+    @property
+    def replaced(self) -> tuple[str, ...]:
+        """The names of the shipped elements that a user's file declared again."""
+        return self._origin.replaced
+
     def format(self, style: str = "text", *, integrand: bool = False) -> str:
         """Z as `text`, `plain`, `latex`, `mathematica`, `form` or `json`.
 
         With `integrand` it stands over the denominators of its propagators, and the loop momenta are listed.
+        `forcer` is a program for Forcer, which does what `integrate` does, through four loops.
         """
-        return Finding(self._expression, self._origin).format(style, integrand=integrand)
+        if style == "forcer":
+            from thetadiag._results.integral import forcer_program
+
+            return forcer_program(self._finding)
+        return self._finding.format(style, integrand=integrand)
+
+    def integrand(self) -> Result:
+        """Z over the denominators of its propagators, as one value. A sum of these has a common denominator."""
+        from thetadiag._results.arithmetic import as_integrand
+
+        return self._of(as_integrand(self._finding))
+
+    def integrate(self, order: int = 0) -> Integral:
+        """The loop integral of a massless two-point diagram of up to three loops, through ε^order.
+
+        >>> from thetadiag import Diagram
+        >>> Diagram.example("paper-one-loop").evaluate().integrate()
+        <Integral -1/ep - 2>
+        """
+        from thetadiag._results import integral
+
+        from .integral import Integral
+
+        require(order, int, "the order in ep", "Give a whole number.")
+        if abs(order) > _HIGHEST_ORDER:
+            raise LimitError(f"the order in ep is past the limit of {_HIGHEST_ORDER}")
+        return Integral(integral.Integral.of(self._finding, order))
+
+    def substitute(self, momenta: Mapping[str, str] | None = None, /, **named: str) -> Result:
+        """With other momenta for some names, all at once: `z.substitute(k="k-q")`. The propagators follow."""
+        from thetadiag._results.arithmetic import in_momenta
+        from thetadiag._results.read.given import substitution
+
+        require(momenta, Mapping | None, "the momenta", 'Give a dict such as {"k": "k-q"}.')
+        return self._of(in_momenta(self._finding, substitution({**(momenta or {}), **named})))
 
     def value(self, momenta: Momenta, spins: Spins | None = None, symbols: Symbols | None = None) -> Any:
-        """The exact value: a `Fraction`, or with outside spinors a SymPy number a + b i.
+        """The exact value: a `Fraction`, or a SymPy number where the result has outside spinors, i or a root.
 
         `momenta` has four components for each momentum and polarisation, `spins` the index value 1 or 2 for the label
         of each outside spinor, and `symbols` a number for names such as `"cs(5)"`. Floats are refused.
         """
-        from thetadiag._results.read.given import point, sympy_number
+        from thetadiag._results.read.given import point
 
-        factors = self._expression.factors()
-        number = point(factors, momenta, spins, symbols).value(self._expression)
-        spinors = self._origin.spinors or any(factor.spinors for factor in factors)
-        return sympy_number(number) if spinors else fraction(number.real)
+        factors = self._finding.factors()
+        number = self._finding.value(point(factors, momenta, spins, symbols))
+        irrational = any(f.spinors or (f.head == "Symbol" and radicand(f.args[0])) for f in factors)
+        if irrational or self._origin.spinors or number.rational is None:
+            return number.to_sympy()
+        return fraction(number.rational)
 
     def to_sympy(self) -> Any:
         """A polynomial in SymPy symbols that have the plain names, such as `Symbol("k.q")`.
@@ -82,18 +138,22 @@ class Result:
         """
         from thetadiag._results.export.symbolic import to_sympy
 
-        return to_sympy(self._expression)
+        value = to_sympy(self._expression)
+        for denominator in self._origin.denominators:
+            value /= to_sympy(denominator.polynomial()) ** denominator.power
+        return value
 
     def substitutions(
         self, momenta: Momenta, spins: Spins | None = None, symbols: Symbols | None = None
     ) -> dict[Any, Any]:
         """The exact value of each symbol of `to_sympy`, from the same arguments as `value` takes."""
         from thetadiag._results.export.symbolic import symbol
-        from thetadiag._results.read.given import point, sympy_number
+        from thetadiag._results.read.given import point
 
-        factors = self._expression.factors()
+        factors = self._finding.factors()
         given = point(factors, momenta, spins, symbols)
-        return {symbol(factor): sympy_number(given.factor(factor)) for factor in factors}
+        named = [factor for factor in factors if factor.head != "Symbol"] + Names.of(factors).symbols
+        return {symbol(factor): given.factor(factor).to_sympy() for factor in named}
 
     @classmethod
     def from_json(cls, text: str, *, name: str = "<json>") -> Result:
@@ -114,18 +174,53 @@ class Result:
 
     def __eq__(self, other: object) -> bool:
         """A result also equals a number, such as 0. `compare` takes diagrams and formulas too."""
-        from thetadiag._results.values import equal
+        from thetadiag._results.arithmetic import same
 
         if isinstance(other, int | Fraction):
-            return equal(self._expression, Expression.collected((), [((), context(0).constant(rational(other)))]))
-        return equal(self._expression, other._expression) if isinstance(other, Result) else NotImplemented
+            return same(self._finding, Finding(Expression.of(rational(other)), Origin()))
+        return same(self._finding, other._finding) if isinstance(other, Result) else NotImplemented
+
+    def __add__(self, other: Any) -> Result:
+        from thetadiag._results.arithmetic import added
+
+        return self._of(added(self._finding, self._operand(other)))
+
+    def __sub__(self, other: Any) -> Result:
+        from thetadiag._results.arithmetic import added
+
+        return self._of(added(self._finding, self._operand(other), -1))
+
+    def __rsub__(self, other: Any) -> Result:
+        return (-self).__add__(other)
+
+    def __neg__(self) -> Result:
+        return self * -1
+
+    def __pos__(self) -> Result:
+        return self
+
+    def __mul__(self, other: Any) -> Result:
+        from thetadiag._results.arithmetic import multiplied
+
+        return self._of(multiplied(self._finding, self._operand(other)))
+
+    def __truediv__(self, other: Any) -> Result:
+        divisor = self._operand(other)
+        return self * Result(divisor.expression.inverse(), divisor.origin)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def _operand(self, other: Any) -> Finding:
+        from thetadiag._results.read.given import scalar
+
+        return other._finding if isinstance(other, Result) else Finding(scalar(other, self._finding), Origin())
 
     def __str__(self) -> str:
         return self.format()
 
     def __repr__(self) -> str:
         size = self._expression.size()
-        return f"<Result {plain(self._expression)}>" if size <= 8 else f"<Result of {size} terms>"
+        return f"<Result {self.format('plain').splitlines()[0]}>" if size <= 8 else f"<Result of {size} terms>"
 
     def _repr_latex_(self) -> str | None:
         """A notebook falls back on `repr` for what is too long to typeset, or is still a θ-expression."""

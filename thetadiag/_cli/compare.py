@@ -6,11 +6,15 @@ from __future__ import annotations
 import os
 import re
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 
-from thetadiag._api.comparison import Side, compare_sides
+from thetadiag._api.comparison import Comparison
 from thetadiag._api.diagram import Diagram, example_source, examples
 from thetadiag._api.result import Result, for_results
-from thetadiag._results.read.formula import HEADS, Formula
+from thetadiag._results.comparison import Side, compared
+from thetadiag._results.factor import Names
+from thetadiag._results.finding import Finding
+from thetadiag._results.read.formula import HEADS, Formula, refuse_exports
 from thetadiag._support.text import clean, load, uncommented
 from thetadiag_rewrite.errors import InputError, Source
 
@@ -21,7 +25,8 @@ EXAMPLE = """\
   thetadiag compare mine.diagram stored.json
   thetadiag compare 'tr(a,b,c,d)' '2 (a.b c.d - a.c b.d + a.d b.c - eps(a,b,c,d))'"""
 
-_PATH = r"(?i).*\.(diagram|json|txt|plain|formula|tex|frm)|(\.{0,2}|~)/.*"
+_PATH = r"(?i).*\.(diagram|json|txt|plain|formula|tex|frm)|(\.{0,2}|~)/.*|[a-z]:\\.*"
+_PATH_OR_PRODUCT = re.compile(r"(?:[\w/\\-]*[/\\-])?(\w+)\.(m|[A-Za-z]{2}\w*)")
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -38,9 +43,21 @@ def run(arguments: Namespace) -> int:
     sources = [_source(arguments.a, "A", arguments), _source(arguments.b, "B", arguments)]
     # Both are read before either is computed, so that a slip in one costs no time.
     read = [_read(source, arguments) for source in sources]
-    comparison = compare_sides(*(side.evaluate() if isinstance(side, Diagram) else side for side in read))
+    sides = [side.evaluate()._finding if isinstance(side, Diagram) else side for side in read]
+    comparison = Comparison(*compared(*sides))
+    if not comparison:
+        _refuse_missing_files([arguments.a, arguments.b], sides)
     print(comparison)
     return 0 if comparison else 1
+
+
+def _refuse_missing_files(given: Sequence[str], sides: Sequence[Side]) -> None:
+    """A word such as mine.out is also a scalar product. It was meant as a file if the other side has neither vector."""
+    for word, other in zip(given, sides[::-1], strict=True):
+        if (found := _PATH_OR_PRODUCT.fullmatch(word)) and not os.path.exists(word):
+            known = Names.of(other.factors() if isinstance(other, Finding) else list(other.factors)).vectors
+            if not {*found.groups()} & {*known}:
+                raise InputError(f"{word}: no such file", hint=f"If it is a formula, write it in brackets: ({word}).")
 
 
 def _source(given: str, name: str, arguments: Namespace) -> Source:
@@ -56,7 +73,8 @@ def _source(given: str, name: str, arguments: Namespace) -> Source:
 def _read(source: Source, arguments: Namespace) -> Side | Diagram:
     """Anything with an element in square brackets is a diagram."""
     if re.match(r'\s*\{\s*["}]', source.text):
-        return Result.from_json(source.text, name=source.name)
+        return Result.from_json(source.text, name=source.name)._finding
+    refuse_exports(source)
     text = uncommented(source)
     if "[" in text and any(head not in HEADS for head in re.findall(r"(?<!\w)[0-9]*([^\W\d]\w*)\s*\[", text)):
         return options.diagram_of(source, arguments)

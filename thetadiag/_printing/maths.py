@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from html import escape
 from typing import Literal, NamedTuple
 
+from thetadiag_rewrite.radicals import inverted, radicand
+
 from .ascii import BAR, DOT
 from .greek import LETTERS, LIKE_LATIN
 
@@ -28,7 +30,7 @@ GAP = Symbol("", "gap")
 _COMMANDS = {
     "−": "-", "·": r"\cdot ", "×": r"\times ", "±": r"\pm ", "∫": r"\int\!", "…": r"\ldots ", "→": r"\to ",
     "⟨": r"\langle ", "⟩": r"\rangle ", "′": r"\prime ", "∂": r"\partial ", "\\": r"\backslash ",
-    "^": r"\wedge ", "~": r"\sim ", "<": "<", ">": ">", "|": "|", "√": r"\surd ",
+    "^": r"\wedge ", "~": r"\sim ", "<": "<", ">": ">", "|": "|",
     "φ": r"\varphi ", "ϵ": r"\epsilon ", "ϑ": r"\vartheta ", "ϱ": r"\varrho ",
 } | LIKE_LATIN | {letter: f"\\{name} " for name, letter in LETTERS.items()}  # fmt: skip
 _IN_TEXT = {
@@ -52,7 +54,11 @@ def operator(text: str) -> Symbol:
 
 
 def name(text: str, accent: str = "") -> Symbol:
-    """A user's name. Digits at the end are a subscript, and `xi` is ξ."""
+    """A user's name. Digits at the end are a subscript, and `xi` is ξ. It may also be i, a root or an inverse."""
+    if under := radicand(text):
+        return Symbol("i") if under < 0 else Symbol(f"√{under}", "number")
+    if below := inverted(text):
+        return name(below)._replace(sup=[mark("−"), number(1)])
     if found := re.fullmatch(r"([^\W\d_]+)(?:_?([0-9]+))?", text):
         return Symbol(LETTERS.get(found[1], found[1]), accent=accent, sub=[number(found[2])] if found[2] else ())
     return Symbol(text, "number" if text.isascii() and text.isdigit() else "variable", accent)
@@ -92,6 +98,8 @@ def _latex(symbol: Symbol) -> str:
         return r"\,\penalty900 "
     if kind == "fraction":
         return r"\tfrac{{{}}}{{{}}}".format(*text.split("/"))
+    if kind == "number" and text.startswith("√"):
+        return rf"\sqrt{{{text[1:]}}}"
     body = "".join(map(_character, text))
     if kind == "word" or (kind == "variable" and len(text) > 1):
         body = rf"\math{'rm' if kind == 'word' else 'it'}{{{body}}}"

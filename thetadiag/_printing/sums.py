@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, reduce
 from itertools import groupby
+from math import prod
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly
@@ -60,6 +61,13 @@ class Variables(NamedTuple):
 
 def product(factors: Sequence[Factor]) -> Sum:
     return [Monomial(fmpq(1), (), factors)]
+
+
+def multiplied(*totals: Sum) -> Sum:
+    """Their product as one term, in which each sum of several has brackets."""
+    terms = [total[0] if len(total) == 1 else Monomial(fmpq(1), [(total, 1)]) for total in totals]
+    scalars, factors = [x for m in terms for x in m.scalars], [x for m in terms for x in m.factors]
+    return [Monomial(prod((m.number for m in terms), start=fmpq(1)), scalars, factors)] if all(totals) else []
 
 
 def size(total: Sum) -> int:
@@ -216,9 +224,9 @@ class Style(NamedTuple):
         return cls(cache(power), lambda factors: map(spell, factors), times)
 
 
-def written(total: Sum, style: Style) -> list[Stretch]:
-    """A sum as text, in the stretches between which a line may break."""
-    return list(_sum(opened(total), style, 0)) or [Stretch("0")]
+def written(total: Sum, style: Style, *, closed: bool = False) -> list[Stretch]:
+    """A sum as text, in the stretches between which a line may break. A `closed` one can stand as a factor."""
+    return list(_sum(multiplied(total) if closed else opened(total), style, 0)) or [Stretch("0")]
 
 
 def _sum(total: Sum, style: Style, depth: int) -> Iterator[Stretch]:

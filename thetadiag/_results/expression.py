@@ -3,80 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import reduce
+from itertools import product
+from math import prod
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from flint import fmpq_mpoly
+from flint import fmpq, fmpq_mpoly
 
 from thetadiag._printing import sums
-from thetadiag_rewrite import terms as engine
+from thetadiag_rewrite import radicals
+from thetadiag_rewrite.errors import InputError, Place
+from thetadiag_rewrite.polynomials import monomials
 from thetadiag_rewrite.ring import context
-from thetadiag_rewrite.signature import Signature
-from thetadiag_rewrite.vectors import Vector
+from thetadiag_rewrite.terms import rational
 
-COLOURS = sums.COLOURS
-EPS = ("eps", "Eps")
-CHAINS = ("chain", "Chain")
-TRACES = ("Tr", "TrEven", "TrOdd")
-OTHER = "other"
-"""Any other factor of a θ-expression. Its one argument is its text."""
-
-_SCALARS = ("Dot", "Symbol", *COLOURS)
-_KNOWN = (*_SCALARS, *EPS, *CHAINS, *TRACES)
-
-
-class Factor(NamedTuple):
-    """A head of the term notation with the texts of its arguments. A dotted spinor ends in a prime."""
-
-    head: str
-    args: tuple[str, ...]
-
-    @classmethod
-    def of(cls, factor: engine.Factor, signature: Signature) -> Factor:
-        head = engine.head_of(factor)
-        if head in _KNOWN:
-            return cls(head, tuple([atom[1:] for atom in factor[1:]]))
-        return cls(OTHER, (signature.text(factor),))
-
-    @property
-    def vectors(self) -> tuple[str, ...]:
-        """The arguments that are vectors."""
-        return self.args[1:-1] if self.head in CHAINS else self.args if self.head in ("Dot", *EPS, *TRACES) else ()
-
-    @property
-    def spinors(self) -> tuple[str, ...]:
-        return (self.args[0], self.args[-1]) if self.head in CHAINS else ()
-
-    def plain(self) -> str:
-        """As the plain format has it."""
-        if self.head in ("eps", "chain", *COLOURS):
-            return f"{self.head}({','.join(map(unprimed, self.args))})"
-        return self.notation()
-
-    def notation(self) -> str:
-        """As a rule file has it."""
-        if self.head == "Dot":
-            return ".".join(map(grouped, self.args))
-        if self.head in ("Symbol", OTHER):
-            return self.args[0]
-        string = f"{{{','.join(self.vectors)}}}"
-        args = (self.args[0], string, self.args[-1]) if self.spinors else [string] if self.head in TRACES else self.args
-        return f"{self.head}[{','.join(args)}]"
-
+from . import kinds as kinds
+from .exact import Exact
+from .factor import Factor, Point
 
 Term = tuple[tuple[Factor, ...], fmpq_mpoly]
-
-
-def vector(text: str) -> Vector:
-    return engine.vector_of(engine.VECTOR + text)
-
-
-def grouped(momentum: str) -> str:
-    return momentum if momentum.isidentifier() else f"({momentum})"
-
-
-def unprimed(spinor: str) -> str:
-    return spinor.rstrip("'")
 
 
 class Expression(NamedTuple):
@@ -88,12 +34,21 @@ class Expression(NamedTuple):
 
     @classmethod
     def collected(cls, scalars: Sequence[Factor], terms: Iterable[Term]) -> Expression:
-        """Equal products added up, and sorted."""
+        """Equal products added up, and sorted. No root stays squared, and no symbol beside its inverse."""
         total: dict[tuple[Factor, ...], fmpq_mpoly] = {}
         for factors, coefficient in terms:
             total[factors] = total[factors] + coefficient if factors in total else coefficient
-        kept = [term for term in total.items() if not term[1].is_zero()]
+        names = [scalar.args[0] if scalar.head == "Symbol" else "" for scalar in scalars]
+        relations = radicals.relations(names, context(len(scalars))) if any(names) else []
+        kept = [(factors, c) for factors, whole in total.items() if (c := radicals.reduced(whole, relations))]
         return cls(tuple(scalars), tuple(sorted(kept, key=lambda term: (len(term[0]), term[0]))))
+
+    @classmethod
+    def of(cls, number: fmpq | int, factors: Sequence[Factor] = ()) -> Expression:
+        """One product."""
+        scalars = sorted({factor for factor in factors if factor.kind.scalar})
+        coefficient = context(len(scalars)).term(fmpq(number), [factors.count(scalar) for scalar in scalars])
+        return cls.collected(scalars, [(tuple(f for f in factors if not f.kind.scalar), coefficient)])
 
     @classmethod
     def sum(cls, parts: Iterable[tuple[Any, Expression]]) -> Expression:
@@ -101,6 +56,23 @@ class Expression(NamedTuple):
         parts = list(parts)
         scalars = tuple(sorted({scalar for _, part in parts for scalar in part.scalars}))
         return cls.collected(scalars, ((f, n * c) for n, part in parts for f, c in part.over(scalars).terms))
+
+    def times(self, other: Expression) -> Expression:
+        """The factors of the other one stand last."""
+        scalars = tuple(sorted({*self.scalars, *other.scalars}))
+        pairs = product(self.over(scalars).terms, other.over(scalars).terms)
+        return self.collected(scalars, ((f + g, a * b) for (f, a), (g, b) in pairs))
+
+    def power(self, n: int) -> Expression:
+        return reduce(Expression.times, [self] * n, self.of(1))
+
+    def inverse(self, place: Place | None = None) -> Expression:
+        if self.size() != 1 or any(factor.head != "Symbol" for factor in self.factors()):
+            raise InputError("only a product of numbers other than 0 and symbols can divide a result", place)
+        ((number, powers),) = monomials(self.terms[0][1])
+        inverses = [radicals.inverse(self.scalars[k].args[0]) for k, n in powers for _ in range(n)]
+        scale = prod((rational(scale) for scale, _ in inverses), start=1 / number)
+        return self.of(scale, [Factor("Symbol", (name,)) for _, name in inverses])
 
     def over(self, scalars: tuple[Factor, ...]) -> Expression:
         """The same, with other generators. They include all that occur."""
@@ -130,7 +102,27 @@ class Expression(NamedTuple):
     def factored(self, *, sums_of_vectors: bool = True) -> sums.Sum:
         """The shape in which it is read. With `sums_of_vectors`, k.k - k.q is k.(k-q)."""
         dot = (lambda a, b: Factor("Dot", (a, b))) if sums_of_vectors else None
-        return sums.gathered(self.terms, sums.Variables(self.scalars, attrgetter("head"), attrgetter("args"), dot))
+        variables = sums.Variables(self.scalars, attrgetter("head"), attrgetter("args"), dot)
+        total = sums.gathered(self.terms, variables)
+        return _with_radicals(total) if any(s.kind.version(s) > 1 for s in self.used()) else total
+
+    def expanded(self) -> sums.Sum:
+        terms = ((factors, term) for factors, c in self.terms for term in monomials(c))
+        return _with_radicals([sums.Monomial(n, [(self.scalars[k], p) for k, p in held], f) for f, (n, held) in terms])
+
+    def value(self, point: Point) -> Exact:
+        used = set(self.used())
+        scalars = [point.factor(scalar) if scalar in used else Exact({}) for scalar in self.scalars]
+        rationals = [scalar.rational for scalar in scalars]
+        known: dict[Any, Any] = {k: number for k, number in enumerate(rationals) if number is not None}
+
+        def polynomial(c: fmpq_mpoly) -> Exact:
+            if c.is_constant() or len(known) == len(scalars):
+                return Exact.of(c.leading_coefficient() if c.is_constant() else c(*known.values()))
+            in_roots = [(Exact.of(n), [scalars[k] ** p for k, p in held]) for n, held in monomials(c.subs(known))]
+            return sum((reduce(Exact.__mul__, roots, number) for number, roots in in_roots), Exact({}))
+
+        return sum((polynomial(c) * _product_value(factors, point) for factors, c in self.terms), Exact({}))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restored, (self.scalars, [(factors, c.to_dict()) for factors, c in self.terms])
@@ -141,20 +133,23 @@ def _restored(scalars: tuple[Factor, ...], terms: list[tuple[tuple[Factor, ...],
     return Expression(scalars, tuple((factors, ring.from_dict(held)) for factors, held in terms))
 
 
-class Names(NamedTuple):
-    """What some factors mention, each kind in sorted order."""
+def _product_value(factors: Sequence[Factor], point: Point) -> Exact:
+    return reduce(Exact.__mul__, map(point.factor, factors), Exact.of(1))
 
-    vectors: list[str]
-    spinors: list[str]
-    symbols: list[Factor]
-    """Colour symbols too."""
-    others: list[str]
 
-    @classmethod
-    def of(cls, factors: Sequence[Factor]) -> Names:
-        return cls(
-            sorted({name for factor in factors for text in factor.vectors for name, _ in vector(text)}),
-            sorted({spinor for factor in factors for spinor in factor.spinors}),
-            sorted({factor for factor in factors if factor.head in ("Symbol", *COLOURS)}),
-            sorted({factor.args[0] for factor in factors if factor.head == OTHER}),
-        )
+def _with_radicals(total: sums.Sum) -> sums.Sum:
+    """Roots stand first in each term, and the symbol 1/m is m to a negative power."""
+
+    def rewritten(base: Any, power: int) -> tuple[Any, int]:
+        if isinstance(base, list):
+            return _with_radicals(base), power
+        below = radicals.inverted(base.args[0]) if base.head == "Symbol" else None
+        return (Factor("Symbol", (below,)), -power) if below else (base, power)
+
+    def is_root(base: Any) -> bool:
+        return not isinstance(base, list) and base.head == "Symbol" and bool(radicals.radicand(base.args[0]))
+
+    return [
+        m._replace(scalars=sorted((rewritten(*scalar) for scalar in m.scalars), key=lambda x: not is_root(x[0])))
+        for m in total
+    ]

@@ -5,11 +5,13 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
-from thetadiag_rewrite.errors import InputError, nearest
+from thetadiag._printing.sums import COLOURS
+from thetadiag_rewrite.errors import InputError
 
-from . import FORMATS
-from .export.plain import plain
-from .expression import COLOURS, Expression, Factor, Names
+from . import require_format
+from .exact import Exact
+from .expression import Expression
+from .factor import Factor, Names, Point
 from .origin import Origin
 
 if TYPE_CHECKING:
@@ -25,14 +27,31 @@ class Finding(NamedTuple):
     origin: Origin
 
     @classmethod
-    def of(cls, derivation: Derivation, graph: Graph | None) -> Finding:
+    def of(cls, derivation: Derivation, graph: Graph | None, replaced: tuple[str, ...] = ()) -> Finding:
         terms = derivation.terms()
         known = _translation(derivation, terms, graph)
         scalars = tuple([known[generator] for generator in derivation.ring.generators])
         expression = Expression.collected(scalars, ((tuple([known[f] for f in fs]), c) for fs, c in terms.items()))
         assumed = tuple(sorted(rule.name for rule in derivation.assumptions()))
-        origin = (Origin.of(graph) if graph else Origin())._replace(assumptions=assumed)
+        origin = (Origin.of(graph) if graph else Origin())._replace(assumptions=assumed, replaced=replaced)
+        for name, momentum in derivation.book.replacements():
+            origin = origin.substituted({name: momentum})
         return cls(expression.over(tuple(sorted(scalars))), origin)
+
+    def factors(self) -> list[Factor]:
+        """Every factor that occurs, in a denominator too."""
+        return self.expression.factors() + [f for below, _ in self._below() for f in below.factors()]
+
+    def value(self, point: Point) -> Exact:
+        value = self.expression.value(point)
+        for below, power in self._below():
+            if not (number := below.value(point)):
+                raise InputError("a denominator of the integrand is 0 at this point")
+            value *= number.inverse() ** power
+        return value
+
+    def _below(self) -> list[tuple[Expression, int]]:
+        return [(d.polynomial(), d.power) for d in self.origin.denominators]
 
     def vanishes(self) -> bool:
         """Whether the end of a derivation is 0 in four dimensions. No identity relates scalars of four vectors."""
@@ -45,23 +64,19 @@ class Finding(NamedTuple):
         return vanishes(self.expression)
 
     def format(self, style: str = "text", *, integrand: bool = False) -> str:
-        if style not in FORMATS:
-            hint = nearest(str(style), FORMATS) or f"The formats are {', '.join(FORMATS)}."
-            raise InputError(f"unknown format {style!r}", hint=hint)
-        if style == "plain" and not integrand:
-            return plain(self.expression)
+        """Each format is imported only when it is asked for."""
+        require_format(style)
         whole = None
-        if integrand:
+        if integrand or self.origin.measure:
             from .integrand import Integrand
 
             whole = Integrand.of(self.expression, self.origin)
-        if whole and style == "plain":
-            from .export.text import plain_integrand
+        if style == "json":
+            from .stored import to_json
 
-            return plain_integrand(whole)
-        module, function = ("stored", "to_json") if style == "json" else (f"export.{style}", style)
-        write = getattr(import_module(f"{__package__}.{module}"), function)
-        return str(write(whole.numerator if whole and style != "json" else self.expression, self.origin, whole))
+            return to_json(self.expression, self.origin, whole)
+        export = import_module(f"{__package__}.export.{style}")
+        return str(export.result(whole.numerator if whole else self.expression, self.origin, whole))
 
 
 def _translation(derivation: Derivation, terms: Terms, graph: Graph | None) -> dict[engine.Factor, Factor]:

@@ -2,12 +2,59 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Literal, NamedTuple
 
 from thetadiag._diagram import describe, routing
 from thetadiag._diagram.draft import line_text
 from thetadiag._diagram.model import Graph
-from thetadiag_rewrite.vectors import show
+from thetadiag_rewrite.terms import rational
+from thetadiag_rewrite.vectors import combine, show
+
+from .expression import Expression
+from .factor import Factor, vector
+from .substitution import Substitution, names_of, replaced, substituted
+
+MassSquared = tuple[tuple[Fraction, tuple[str, ...]], ...]
+"""A sum of numbers times symbols, each symbol as often as its power."""
+MASSLESS: tuple[tuple[MassSquared, int], ...] = (((), 1),)
+
+
+class Denominator(NamedTuple):
+    """(p² + mass²)^power."""
+
+    momentum: str
+    mass: MassSquared
+    power: int
+
+    @classmethod
+    def collected(cls, denominators: Iterable[Denominator]) -> tuple[Denominator, ...]:
+        """Each once, in the order given. p and −p give the same."""
+        powers = Counter[tuple[str, MassSquared]]()
+        for momentum, mass, power in denominators:
+            powers[show(combine([(-1 if momentum[0] == "-" else 1, vector(momentum))])), mass] += power
+        return tuple(cls(momentum, mass, power) for (momentum, mass), power in powers.items())
+
+    def mass_squared(self) -> Expression:
+        terms = [Expression.of(rational(n), [Factor("Symbol", (x,)) for x in names]) for n, names in self.mass]
+        return Expression.sum((1, term) for term in terms)
+
+    def polynomial(self) -> Expression:
+        """p² + mass², without the power."""
+        square = substituted(Expression.of(1, [Factor("Dot", (self.momentum, self.momentum))]), {})
+        return Expression.sum([(1, square), (1, self.mass_squared())])
+
+
+class Measure(NamedTuple):
+    """What makes an integrand of a numerator."""
+
+    denominators: tuple[Denominator, ...]
+    loops: tuple[str, ...]
+    renamed: tuple[tuple[str, str], ...] = ()
+    """The outside momenta that needed a name of their own, each with what it is in the diagram's names."""
+    jacobian: str = "1"
 
 
 class Outside(NamedTuple):
@@ -24,6 +71,17 @@ class Propagator(NamedTuple):
     start: str
     end: str
     momentum: str
+    masses: tuple[tuple[MassSquared, int], ...] = MASSLESS
+    """The mass² and the power of each denominator."""
+
+    @property
+    def simple(self) -> bool:
+        """Its theory gives it no other denominator than p²."""
+        return self.masses == MASSLESS
+
+    @property
+    def denominators(self) -> list[Denominator]:
+        return [Denominator(self.momentum, mass, power) for mass, power in self.masses]
 
 
 class Colour(NamedTuple):
@@ -46,6 +104,12 @@ class Origin(NamedTuple):
     routing: tuple[str, ...] = ()
     conserved: bool = True
     assumptions: tuple[str, ...] = ()
+    replaced: tuple[str, ...] = ()
+    """The shipped elements that a user's file declared again."""
+    made: Literal["", "changed", "sum"] = ""
+    """How it came from the results of diagrams, if it is not itself one. A `sum` has no one set of propagators."""
+    measure: Measure | None = None
+    """Where the value is an integrand, and not Z alone."""
 
     @classmethod
     def of(cls, graph: Graph) -> Origin:
@@ -53,7 +117,8 @@ class Origin(NamedTuple):
         outside, propagators = [], []
         for line, text in zip(graph.lines, texts, strict=True):
             if line.kind.start and line.kind.end:
-                propagators.append(Propagator(text, line.start, line.end, show(line.momentum)))
+                masses = tuple((d.mass_squared, d.power) for d in line.kind.denominators)
+                propagators.append(Propagator(text, line.start, line.end, show(line.momentum), masses))
                 continue
             kind = line.kind.spinor or ("vector" if line.kind.polarised else "scalar")
             label, sign = (line.end, -1) if line.kind.start else (line.start, 1)
@@ -64,6 +129,37 @@ class Origin(NamedTuple):
             if vertex.kind.orders in ("antisymmetric", "channels")
         )
         return cls(describe(graph), tuple(outside), tuple(propagators), colours, tuple(routing(graph)), graph.conserved)
+
+    def changed(self) -> Origin:
+        """That of a value which is no longer the diagram's Z."""
+        return self._replace(diagram=None, routing=(), made="changed") if self.diagram is not None else self
+
+    def substituted(self, new: Substitution) -> Origin:
+        """With other momenta on its lines. The lines keep their texts, by which a reader knows them."""
+
+        def moved(momentum: str) -> str:
+            return show(replaced(vector(momentum), new))
+
+        denominators = Denominator.collected(d._replace(momentum=moved(d.momentum)) for d in self.denominators)
+        return self._replace(
+            measure=self.measure and self.measure._replace(denominators=denominators),
+            outside=tuple(x._replace(momentum=moved(x.momentum)) for x in self.outside),
+            propagators=tuple(x._replace(momentum=moved(x.momentum)) for x in self.propagators),
+        )
+
+    @property
+    def of_diagrams(self) -> bool:
+        return self.diagram is not None or bool(self.made)
+
+    @property
+    def denominators(self) -> tuple[Denominator, ...]:
+        """Those that the value itself has."""
+        return self.measure.denominators if self.measure else ()
+
+    @property
+    def momentum_names(self) -> list[str]:
+        lines: list[Outside | Propagator | Denominator] = [*self.outside, *self.propagators, *self.denominators]
+        return sorted({*names_of([vector(x.momentum) for x in lines]), *(self.measure.loops if self.measure else ())})
 
     @property
     def spinors(self) -> list[str]:
@@ -89,7 +185,7 @@ class Origin(NamedTuple):
             else:
                 what = f"f^{{{''.join(str(n + 1) for n in range(len(legs)))}}} is left out"
             notes += [f"Colour of {element}[{v}]: {what},", f"  with the legs {numbered}."]
-        if self.diagram is not None:
+        if self.of_diagrams:
             notes.append(f"The colour of {'all other vertices' if self.colours else 'every vertex'} is left out.")
         if self.routing:
             notes.append(f"Routing: {', '.join(self.routing)}.")
@@ -97,4 +193,6 @@ class Origin(NamedTuple):
             notes.append("The momenta are taken as written, and need not be conserved.")
         if self.assumptions:
             notes.append(f"Assumed: {', '.join(self.assumptions)}.")
+        if self.replaced:
+            notes.append(f"Replaced by your own definitions: {', '.join(self.replaced)}.")
         return notes

@@ -1,26 +1,27 @@
-"""The JSON format. Every later release must still read version 1."""
+"""The JSON format. A result is written in the first version that can hold it, and every version keeps opening."""
 
 from __future__ import annotations
 
 import json
 import re
-from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 from flint import fmpq_mpoly
 
-from thetadiag._results.export.naming import CHAIN, SIGMA
-from thetadiag_rewrite import vectors
-from thetadiag_rewrite.errors import InputError, Place, Source
+from thetadiag._support.records import Damaged, entry, items, parsed, rational, require, typed
+from thetadiag_rewrite.errors import InputError, Source
 from thetadiag_rewrite.polynomials import monomials
 from thetadiag_rewrite.ring import context
+from thetadiag_rewrite.terms import fraction
 
-from .expression import CHAINS, COLOURS, EPS, OTHER, TRACES, Expression, Factor, vector
+from .expression import Expression
+from .factor import KINDS, NAME, Factor, is_vector
 from .integrand import Integrand
-from .origin import Colour, Origin, Outside, Propagator
+from .kinds.sigma import CHAIN, SIGMA
+from .origin import Colour, Denominator, MassSquared, Measure, Origin, Outside, Propagator
 from .values import HIGHEST_DEGREE
 
-VERSION = 1
+VERSION = 2
 _FORMAT = "thetadiag-result"
 _CONVENTIONS = {
     "metric": "Euclidean: Dot(k,q) = k1 q1 + ... + k4 q4",
@@ -28,32 +29,54 @@ _CONVENTIONS = {
     "sigma": SIGMA,
     "chain": f"chain(x,a,b,...,y) {' '.join(CHAIN)} A dotted spinor ends in a prime.",
 }
-_NAME, _LABEL = r"[^\W\d]\w*", r"\w+'?"
+_SINCE_2 = ("replaced", "made", "measure")
+"""Entries that are written only where they say something."""
 _NUMBER = re.compile("-?[0-9]{1,1000}(/[1-9][0-9]{0,1000})?")
-_T = TypeVar("_T")
 
 
 def to_json(expression: Expression, origin: Origin, integrand: Integrand | None) -> str:
-    """One line for each entry, and for each term."""
-    data: dict[str, Any] = {"format": _FORMAT, "format_version": VERSION, "conventions": _CONVENTIONS}
-    for key, value in origin._asdict().items():
-        data[key] = [item._asdict() for item in value] if key in ("outside", "propagators", "colours") else value
-    entries = [f'"{key}": {_dumped(value)}' for key, value in data.items()]
-    if integrand:
-        more = {
-            "loop_momenta": integrand.loops,
-            "denominators": [{"momentum": p, "power": n} for p, n in integrand.denominators],
-            "jacobian": integrand.jacobian,
-            "new_momenta": integrand.renamed,
-            "notes": integrand.notes(),
-        }
-        own = [f'"numerator": {{{", ".join(_entries(integrand.numerator))}}}'] if integrand.renamed else []
+    """One line for each entry, and for each term. The terms are those of `expression`, in the diagram's momenta."""
+    data: dict[str, Any] = {"format": _FORMAT, "format_version": _version(expression, origin)}
+    data |= {"conventions": _CONVENTIONS, **origin._asdict()}
+    data["outside"], data["colours"] = [x._asdict() for x in origin.outside], [x._asdict() for x in origin.colours]
+    data["propagators"] = list(map(_propagator_record, origin.propagators))
+    data["measure"] = origin.measure and _measure_record(origin.measure)
+    entries = [f'"{key}": {_dumped(value)}' for key, value in data.items() if value or key not in _SINCE_2]
+    if integrand and not origin.measure:
+        more = _measure_record(integrand.measure) | {"notes": integrand.notes()}
+        own = [f'"numerator": {{{", ".join(_entries(integrand.numerator))}}}'] if integrand.measure.renamed else []
         entries.append(f'"integrand": {{{", ".join([_dumped(more)[1:-1], *own])}}}')
     return "{\n  " + ",\n  ".join([*entries, *_entries(expression)]) + "\n}"
 
 
+def _version(expression: Expression, origin: Origin) -> int:
+    if any(getattr(origin, key) for key in _SINCE_2) or not all(line.simple for line in origin.propagators):
+        return 2
+    if any(line.kind not in ("scalar", "vector", "undotted", "dotted") for line in origin.outside):
+        return 2
+    return max((factor.kind.version(factor) for factor in expression.factors()), default=1)
+
+
 def _dumped(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False)
+
+
+def _mass_record(mass: MassSquared, power: int) -> dict[str, Any]:
+    return ({"mass_squared": [[str(number), names] for number, names in mass]} if mass else {}) | {"power": power}
+
+
+def _propagator_record(line: Propagator) -> dict[str, Any]:
+    record = {key: value for key, value in line._asdict().items() if key != "masses"}
+    return record if line.simple else record | {"denominators": [_mass_record(*mass) for mass in line.masses]}
+
+
+def _measure_record(measure: Measure) -> dict[str, Any]:
+    return {
+        "loop_momenta": measure.loops,
+        "denominators": [{"momentum": p} | _mass_record(mass, power) for p, mass, power in measure.denominators],
+        "jacobian": measure.jacobian,
+        "new_momenta": dict(measure.renamed),
+    }
 
 
 def _entries(expression: Expression) -> list[str]:
@@ -70,110 +93,121 @@ def _entries(expression: Expression) -> list[str]:
     ]
 
 
-class _Damaged(Exception):
-    pass
-
-
 def from_json(source: Source) -> tuple[Expression, Origin]:
-    try:
-        data = json.loads(source.text)
-    except json.JSONDecodeError as error:
-        raise InputError(f"this is not valid JSON: {error.msg.lower()}", Place(source, error.pos)) from None
-    except (RecursionError, ValueError):
-        raise InputError(f"{source.name}: this JSON is too deep, or a number in it too long") from None
+    data = parsed(source)
     if not isinstance(data, dict) or data.get("format") != _FORMAT:
-        raise InputError(f"{source.name}: this is not a result", hint="`thetadiag eval --format json` writes one.")
+        hint = "`thetadiag eval --format json` writes one, but not with --integrate."
+        raise InputError(f"{source.name}: this is not a result", hint=hint)
     try:
-        version = _entry(data, "format_version", int)
-        if version != VERSION:
-            cause = f"{source.name}: this result has format_version {version}, and this release reads {VERSION}"
+        version = entry(data, "format_version", int)
+        if not 1 <= version <= VERSION:
+            cause = f"{source.name}: this result has format_version {version}, and this release reads 1 and {VERSION}"
             raise InputError(cause, hint="A later release of thetadiag may read it." if version > VERSION else None)
         return _expression(data), _origin(data)
-    except _Damaged as error:
+    except Damaged as error:
         raise InputError(f"{source.name}: this result is damaged: {error}") from None
-
-
-def _require(holds: object, cause: str, value: Any) -> None:
-    if not holds:
-        raise _Damaged(f"{cause}: {json.dumps(value)[:80]}")
-
-
-def _entry(data: Any, key: str, kind: type[_T]) -> _T:
-    _require(type(data) is dict and key in data, f'"{key}" is missing from', data)
-    value: _T = data[key]
-    _require(type(value) is kind, f'"{key}" has the wrong type', value)
-    return value
 
 
 def _text(value: Any) -> str:
     """It goes into comments of other formats, which it must not be able to end."""
-    _require(
-        type(value) is str and value.isprintable() and not re.search(r"\(\*|\*\)|\^\^", value), "not a text", value
-    )
+    require(type(value) is str and value.isprintable() and not re.search(r"\(\*|\*\)|\^\^", value), "not a text", value)
     return str(value)
 
 
-def _is_vector(text: str) -> bool:
-    if re.search("[0-9]{200}|/0", text):
-        return False
-    parts = vector(text)
-    return all(re.fullmatch(_NAME, name) for name, _ in parts) and vectors.show(vectors.combine([(1, parts)])) == text
+def _texts(record: Any, key: str) -> tuple[str, ...]:
+    return tuple(map(_text, entry(record, key, list)))
+
+
+def _fields(record: Any, *keys: str) -> list[str]:
+    return [_text(entry(record, key, str)) for key in keys]
+
+
+def _momentum(value: Any) -> str:
+    require(is_vector(_text(value)), "not a momentum", value)
+    return str(value)
+
+
+def _name(value: Any) -> str:
+    require(re.fullmatch(NAME, _text(value)), "bad name", value)
+    return str(value)
 
 
 def _origin(data: dict[str, Any]) -> Origin:
-    def records(key: str, fields: Sequence[str]) -> list[list[str]]:
-        return [[_text(_entry(item, field, str)) for field in fields] for item in _entry(data, key, list)]
-
-    def texts(holder: Any, key: str) -> tuple[str, ...]:
-        return tuple(map(_text, _entry(holder, key, list)))
-
-    outside = tuple(Outside(*fields) for fields in records("outside", Outside._fields))
-    propagators = tuple(Propagator(*fields) for fields in records("propagators", Propagator._fields))
-    vertices = zip(records("colours", Colour._fields[:3]), data["colours"], strict=True)
-    colours = tuple(
-        Colour(vertex, element, orders, texts(item, "legs")) for (vertex, element, orders), item in vertices
+    outside, propagators, colours = [], [], []
+    for record in items(data, "outside", dict):
+        label, kind, text, momentum = _fields(record, *Outside._fields)
+        outside.append(Outside(label, kind, text, _momentum(momentum)))
+    for record in items(data, "propagators", dict):
+        text, start, end, momentum = _fields(record, "line", "start", "end", "momentum")
+        line = Propagator(text, start, end, _momentum(momentum))
+        masses = tuple(map(_mass, items(record, "denominators", dict))) if "denominators" in record else line.masses
+        propagators.append(line._replace(masses=masses))
+    for record in items(data, "colours", dict):
+        vertex, element, orders = _fields(record, "vertex", "element", "orders")
+        colours.append(Colour(vertex, element, orders, _texts(record, "legs")))
+    made = data.get("made", "")
+    require(made in ("", "changed", "sum"), '"made" is not known', made)
+    return Origin(
+        None if data.get("diagram", "") is None else _text(entry(data, "diagram", str)),
+        tuple(outside),
+        tuple(propagators),
+        tuple(colours),
+        _texts(data, "routing"),
+        entry(data, "conserved", bool),
+        _texts(data, "assumptions"),
+        _texts(data, "replaced") if "replaced" in data else (),
+        made,
+        _measure(entry(data, "measure", dict)) if "measure" in data else None,
     )
-    for momentum in [line.momentum for line in outside] + [line.momentum for line in propagators]:
-        _require(_is_vector(momentum), "not a momentum", momentum)
-    diagram = None if data.get("diagram", "") is None else _text(_entry(data, "diagram", str))
-    routing, conserved = texts(data, "routing"), _entry(data, "conserved", bool)
-    return Origin(diagram, outside, propagators, colours, routing, conserved, texts(data, "assumptions"))
 
 
-def _factor(item: Any, heads: Sequence[str]) -> Factor:
-    _require(type(item) is list and item and item[0] in heads, "not a factor that can stand there", item)
+def _mass(record: dict[str, Any]) -> tuple[MassSquared, int]:
+    terms = []
+    for term in items(record, "mass_squared", list) if "mass_squared" in record else ():
+        require(len(term) == 2 and len(typed(term[1], list, "a mass")) <= HIGHEST_DEGREE, "not a mass", term)
+        terms.append((fraction(rational(term[0])), tuple(_factor(["Symbol", x], True).args[0] for x in term[1])))
+    power = entry(record, "power", int)
+    require(0 < power <= HIGHEST_DEGREE, "not a power", power)
+    require(
+        all(number for number, _ in terms) and len(dict(t[::-1] for t in terms)) == len(terms), "not a mass", record
+    )
+    return tuple(terms), power
+
+
+def _measure(record: dict[str, Any]) -> Measure:
+    lines = [Denominator(_momentum(entry(d, "momentum", str)), *_mass(d)) for d in items(record, "denominators", dict)]
+    require(all(d.mass or d.momentum != "0" for d in lines), "a denominator is 0", record["denominators"])
+    renamed = tuple((_name(new), _momentum(old)) for new, old in entry(record, "new_momenta", dict).items())
+    return Measure(Denominator.collected(lines), tuple(map(_name, entry(record, "loop_momenta", list))), renamed)
+
+
+def _factor(item: Any, scalar: bool) -> Factor:
+    known = type(item) is list and item and type(item[0]) is str and item[0] in KINDS
+    require(known and KINDS[item[0]].scalar == scalar, "not a factor that can stand there", item)
     factor = Factor(item[0], tuple(map(_text, item[1:])))
-    head, args = factor
-    size = {"Dot": 2, "eps": 4, "Eps": 4}.get(head, 1)
-    _require(head in TRACES or (len(args) > 1 if head in CHAINS else len(args) == size), "wrong arguments", item)
-    named = factor.vectors if head in ("Dot", "eps", "chain") else args if head == "Symbol" else ()
-    labels = args if head in COLOURS else factor.spinors
-    _require(
-        all(re.fullmatch(_NAME, x) for x in named) and all(re.fullmatch(_LABEL, x) for x in labels), "bad name", item
-    )
-    _require(all(p != "0" and _is_vector(p) for p in factor.vectors), "bad momentum", item)
-    if head in CHAINS:
-        _require((args[0].endswith("'") != args[-1].endswith("'")) == len(args) % 2, "wrong kind of index", item)
+    fault = factor.kind.fault(factor)
+    require(not fault, fault or "", item)
     return factor
 
 
 def _expression(data: dict[str, Any]) -> Expression:
-    scalars = tuple(_factor(item, ("Dot", "Symbol", *COLOURS)) for item in _entry(data, "scalars", list))
-    _require(len(set(scalars)) == len(scalars), "a scalar is listed twice", data["scalars"])
+    scalars = tuple(_factor(item, True) for item in entry(data, "scalars", list))
+    require(len(set(scalars)) == len(scalars), "a scalar is listed twice", data["scalars"])
     terms = []
-    for term in _entry(data, "terms", list):
-        factors = tuple(_factor(item, (*EPS, *CHAINS, *TRACES, OTHER)) for item in _entry(term, "factors", list))
-        text = "+".join([_monomial(item, len(scalars)) for item in _entry(term, "coefficient", list)])
+    for term in entry(data, "terms", list):
+        factors = tuple(_factor(item, False) for item in entry(term, "factors", list))
+        text = "+".join([_monomial(item, len(scalars)) for item in entry(term, "coefficient", list)])
         terms.append((factors, fmpq_mpoly(text or "0", context(len(scalars)))))
     return Expression.collected(scalars, terms).over(tuple(sorted(scalars)))
 
 
 def _monomial(item: Any, scalars: int) -> str:
+    """As FLINT reads it, which is the quickest way in."""
     try:
         number, powers = item
         sound = all(type(k) is type(n) is int and 0 <= k < scalars and n > 0 for k, n in powers)
         sound = sound and type(powers) is list and sum(n for _, n in powers) <= HIGHEST_DEGREE
-        _require(sound and _NUMBER.fullmatch(number), "not a term", item)
+        require(sound and _NUMBER.fullmatch(number), "not a term", item)
     except (TypeError, ValueError):
-        _require(False, "not a term", item)
+        require(False, "not a term", item)
     return f"({number})" + "".join([f"*@{k};^{n}" for k, n in powers])

@@ -2,49 +2,84 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import cache
 from itertools import product
 from math import prod
 
+from flint import fmpq_mat
+
 from thetadiag_rewrite import vectors
 from thetadiag_rewrite.ring import context
-from thetadiag_rewrite.terms import permutation_sign, rational
+from thetadiag_rewrite.terms import fraction, rational
 from thetadiag_rewrite.vectors import Vector
 
-from .expression import EPS, Expression, Factor, vector
+from .expression import Expression
+from .factor import Factor, vector
+
+Substitution = Mapping[str, Vector]
+"""A sum of vectors for each of some names, all put in at once."""
 
 
-def replaced(text: str, new: Mapping[str, Vector]) -> Vector:
-    return vectors.combine((c, new.get(name, vectors.named(name))) for name, c in vector(text))
+def replaced(p: Vector, new: Substitution) -> Vector:
+    return vectors.combine((c, new.get(name, vectors.named(name))) for name, c in p)
 
 
-def substituted(expression: Expression, new: Mapping[str, Vector]) -> Expression:
-    """Put a sum of vectors for some names. Only traces and unexpanded chains keep sums as their arguments."""
+def substituted(expression: Expression, new: Substitution) -> Expression:
+    """Only traces and unexpanded chains keep sums as their arguments."""
+
+    @cache
+    def image(factor: Factor) -> list[tuple[Fraction, Factor]]:
+        return list(factor.kind.substituted(factor, [replaced(vector(text), new) for text in factor.vectors]))
+
     used = expression.used()
-    images = [list(_parts(scalar, new)) for scalar in used]
-    scalars = tuple(sorted({factor for image in images for _, factor in image}))
+    scalars = tuple(sorted({factor for scalar in used for _, factor in image(scalar)}))
     ring = context(len(scalars))
     variable = dict(zip(scalars, ring.gens(), strict=True))
-    values = [sum((rational(c) * variable[factor] for c, factor in image), ring.constant(0)) for image in images]
+    values = [sum((rational(c) * variable[f] for c, f in image(scalar)), ring.constant(0)) for scalar in used]
     terms = []
     for factors, old in expression.over(used).terms:
         coefficient = old.compose(*values, ctx=ring) if used else old
-        for choice in product(*(_parts(factor, new) for factor in factors)):
+        for choice in product(*map(image, factors)):
             number = rational(prod((c for c, _ in choice), start=Fraction(1)))
             terms.append((tuple(sorted(factor for _, factor in choice)), number * coefficient))
     return Expression.collected(scalars, terms)
 
 
-def _parts(factor: Factor, new: Mapping[str, Vector]) -> Iterator[tuple[Fraction, Factor]]:
-    sums = [replaced(text, new) for text in factor.vectors]
-    if factor.head not in ("Dot", "chain", *EPS):
-        args = (*factor.spinors[:1], *map(vectors.show, sums), *factor.spinors[1:])
-        yield Fraction(1), factor._replace(args=args) if sums else factor
-        return
-    for choice in product(*sums):
-        names, number = [name for name, _ in choice], prod((c for _, c in choice), start=Fraction(1))
-        if factor.head == "chain":
-            yield number, factor._replace(args=(factor.args[0], *names, factor.args[-1]))
-        elif sign := 1 if factor.head == "Dot" else permutation_sign(names):
-            yield sign * number, Factor("Dot" if factor.head == "Dot" else "eps", tuple(sorted(names)))
+def names_of(momenta: Sequence[Vector]) -> list[str]:
+    return sorted({name for p in momenta for name, _ in p})
+
+
+def matrix(momenta: Sequence[Vector], names: Sequence[str]) -> fmpq_mat:
+    """A row for each momentum, and a column for each name."""
+    return fmpq_mat(len(momenta), len(names), [rational(dict(p).get(name, 0)) for p in momenta for name in names])
+
+
+def _pivots(entries: fmpq_mat) -> Iterator[int]:
+    """The columns that do not depend on earlier ones."""
+    reduced, rank = entries.rref()
+    return (next(k for k in range(entries.ncols()) if reduced[row, k]) for row in range(rank))
+
+
+def independent_names(momenta: Sequence[Vector], names: Sequence[str]) -> list[str]:
+    """The first names that can move the momenta in every way that all of them can."""
+    return [names[k] for k in _pivots(matrix(momenta, names))]
+
+
+def independent_momenta(momenta: Sequence[Vector], names: Sequence[str]) -> list[Vector]:
+    """The first momenta that are a basis, as far as these names go."""
+    return [momenta[k] for k in _pivots(matrix(momenta, names).transpose())]
+
+
+def solution(momenta: Sequence[Vector], wanted: Sequence[Vector], unknowns: Sequence[str]) -> dict[str, Vector]:
+    """What to put for as many names as there are momenta, to make them the wanted ones."""
+    sides = [
+        vectors.combine([(1, q), (-1, tuple(part for part in p if part[0] not in unknowns))])
+        for p, q in zip(momenta, wanted, strict=True)
+    ]
+    inverse = matrix(momenta, unknowns).inv()
+    return {
+        name: vectors.combine((fraction(inverse[row, k]), side) for k, side in enumerate(sides))
+        for row, name in enumerate(unknowns)
+    }

@@ -15,7 +15,7 @@ def test_denominators_and_loop_momenta(evaluated):
     z = evaluated("paper-one-loop")
     assert z.format("plain", integrand=True).splitlines()[:2] == ["(-q.q)/((k.k)*((k-q).(k-q)))", "# Loop momenta: k."]
     assert z.format(integrand=True).splitlines()[:2] == ["Z = -q.q", "Integrand = Z / (k^2 (k-q)^2)"]
-    assert '{k}, "Integrand" -> FAD[k, k-q, Dimension -> 4] (' in z.format("mathematica", integrand=True)
+    assert '{k}, "Integrand" -> FAD[k, k-q] (' in z.format("mathematica", integrand=True)
     assert integrand(evaluated("paper-three-vector"))["loop_momenta"] == ["r", "s", "t"]
 
 

@@ -41,7 +41,7 @@ def test_a_file_may_be_utf_16(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format_version": 1', '"format_version": 2', "format_version 2"),
+        ('"format_version": 1', '"format_version": 3', "format_version 3"),
         ("thetadiag-result", "other", "not a result"),
         ('"terms"', '"term"', '"terms" is missing'),
         ('"terms":', '"terms"', "not valid JSON"),

@@ -1,69 +1,144 @@
-"""Z as a FORM file, to be included in a program. FORM's e_ contracts as the Euclidean eps does."""
+"""Z as a FORM file. Any number of them can be included in one program, and none touches the expressions there."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 from thetadiag._printing.lines import Stretch, indented
-from thetadiag._printing.names import Namer, renamings
-from thetadiag._results.expression import CHAINS, TRACES, Expression, Factor, unprimed
+from thetadiag._printing.spelling import Form
+from thetadiag._printing.sums import Sum, written
+from thetadiag._results.expression import Expression
+from thetadiag._results.factor import Factor, unprimed
 from thetadiag._results.integrand import Integrand
-from thetadiag._results.origin import Origin
+from thetadiag._results.origin import Denominator, Origin
 from thetadiag._results.substitution import substituted
-from thetadiag_rewrite.polynomials import polynomial_text
 
-from .naming import CHAIN, SIGMA, combination, mentioned
+from .plain import expanded
+from .shared import Entry, introduce, loop_notes, mentioned, mentioned_in
 
-_OURS = ("Z", "Integrand", "Loops", "chain", "den")
-_CHIRALITY = {"Tr": (1, "g7_({})"), "TrEven": (1, "gi_({})"), "TrOdd": (-1, "g5_({})")}
-"""With FORM's matrices a trace of 2n is (−1)ⁿ/2 tr((1 − γ5) …)."""
+_WIDTH = 90
+_METRIC = "Euclidean metric: k.q = k1 q1 + ... + k4 q4. e_(1,2,3,4) = +1, and two e_ contract to +det."
+_COUNT = """\
+.sort
+#if exists($thetadiag) == 0
+  #$thetadiag = 0;
+#endif
+#$thetadiag = $thetadiag + 1;"""
+_ALIAS = """\
+#if ( exists({name}) == 0 ) || ( exists($thetadiag{name}) )
+  #$thetadiag{name} = 1;
+  Local {name} = {numbered};
+#else
+  #message "{name} is left as it is. The included one is {numbered}."
+#endif"""
+_LOOPS = """\
+Set [Loops:`$thetadiag']: {loops};
+#if exists($thetadiagLoops) == 0
+  #$thetadiagLoops = 1;
+  Set Loops: {loops};
+#endif"""
 
 
-def form(expression: Expression, origin: Origin, integrand: Integrand | None) -> str:
-    names = mentioned(expression, integrand, "FORM")
-    if any(factor.head == "Eps" for factor in expression.factors()):
-        expression = substituted(expression, {})
-    namer = Namer.form(_OURS)
-    vectors = namer.names(names.vectors)
-    symbols = namer.names([symbol.plain() for symbol in names.symbols])
-    spinors = {x: namer.name(("sbar" if "'" in x else "s") + unprimed(x)) for x in names.spinors}
+def result(expression: Expression, origin: Origin, integrand: Integrand | None) -> str:
+    writer = _Writer(Form(), mentioned(expression, integrand))
+    values = {"Z": writer.expression(expression)}
+    notes = [*(integrand.notes() if integrand else ()), *origin.notes()]
+    if not integrand:
+        return writer.file([values], notes)
+    quotient = {"Integrand": [f"  {_numbered('Z')}{writer.over(integrand.measure.denominators)}"]}
+    return writer.file([values, quotient], notes, loops=integrand.measure.loops)
 
-    def spelt(factor: Factor) -> str:
-        args = [combination(p, vectors) for p in factor.vectors]
-        if factor.head in CHAINS:
-            return f"chain({','.join([spinors[factor.args[0]], *args, spinors[factor.args[-1]]])})"
-        return ".".join(args) if factor.head == "Dot" else f"e_({','.join(args)})" if args else symbols[factor.plain()]
 
-    def trace(factor: Factor, line: int) -> str:
-        sign, projector = _CHIRALITY[factor.head]
-        matrices = {name: f"g_({line},{valid})" for name, valid in vectors.items()}
-        string = "".join(f"*({combination(p, matrices)})" for p in factor.args)
-        return f"({sign * (-1) ** (len(factor.args) // 2)}/2)*{projector.format(line)}{string}"
+def several(entries: Sequence[Entry], notes: Sequence[str], total: str | None) -> str:
+    names = [entry.name for entry in entries]
+    writer = _Writer(Form(amplitude=True, taken=[*names, total or ""]), mentioned_in(entries))
+    values = {}
+    for name, coefficient, integrand in entries:
+        values[name] = [] if coefficient is None else ["  + (", *writer.sum(coefficient), "  )"]
+        if integrand:
+            below = writer.over(integrand.measure.denominators)
+            values[name] += [
+                f"  {'*' if values[name] else '+'} (",
+                *writer.expression(integrand.numerator),
+                f"  ){below}",
+            ]
+    summed = [{total: [f"  + {_numbered(name)}" for name in names] or ["  0"]}] if total else []
+    loops = sorted({k for entry in entries if entry.integrand for k in entry.integrand.measure.loops})
+    return writer.file([values, *summed], [*loop_notes(entries), *notes], loops=loops)
 
-    used, body, traces = set(expression.used()), [], 0
-    scalars = [spelt(scalar) if scalar in used else "" for scalar in expression.scalars]
-    for factors, coefficient in expression.terms:
-        loops = [trace(f, n) for n, f in enumerate((f for f in factors if f.head in TRACES), 1)]
-        traces = max(traces, len(loops))
-        tail = [*(spelt(f) for f in factors if f.head not in TRACES), *loops]
-        terms = re.split("(?= [-+] )", polynomial_text(coefficient, scalars))
-        body += [f"  + {''.join(f'{x}*' for x in tail)}(", *indented([Stretch(term, 1) for term in terms], 90), "  )"]
 
-    notes = ["Euclidean metric: k.q = k1 q1 + ... + k4 q4. e_(1,2,3,4) = +1, and two e_ contract to +det."]
-    if spinors:
-        notes += [f"chain(x,a,b,...,y) {CHAIN[0]}", *CHAIN[1:], SIGMA]
-    notes += ["den(p) is 1/p.p.", *integrand.notes()] if integrand else []
-    kept = [(old, new) for old, new in [*vectors.items(), *symbols.items()] if new != f"[{old}]"]
-    notes += [*origin.notes(), *renamings([*kept, *((f"the spinor {unprimed(x)}", s) for x, s in spinors.items())])]
-    declared = {
-        "Vectors": list(vectors.values()),
-        "Symbols": [*symbols.values(), *spinors.values()],
-        "CFunctions": ["chain"] * bool(spinors) + ["den"] * bool(integrand),
-    }
-    out = [f"* {note}" for note in notes] + [f"{kind} {','.join(held)};" for kind, held in declared.items() if held]
-    out += ["Local Z =", *(body or ["  0"]), "  ;", *(f"trace4,{n + 1};" for n in range(traces)), ".sort"]
-    if integrand:
-        squares = [f"*den({combination(p, vectors)})" + f"^{n}" * (n > 1) for p, n in integrand.denominators]
-        out += [f"Set Loops: {','.join(vectors[k] for k in integrand.loops)};"] if integrand.loops else []
-        out += [f"Local Integrand = Z{''.join(squares)};", ".sort"]
-    return "\n".join(out)
+def _numbered(name: str) -> str:
+    return f"[{name}:`$thetadiag']"
+
+
+class _Writer:
+    def __init__(self, spelling: Form, held: Sequence[Any]) -> None:
+        self._spelling, self._traces = spelling, 0
+        self._notes = [_METRIC, *introduce(spelling, held, "form")]
+        factors = [factor for factor in held if isinstance(factor, Factor)]
+        for label in sorted({label for factor in factors for label in factor.spinors}):
+            self._notes.append(f"{spelling.spinor(label)} is the spinor {unprimed(label)}.")
+        self._style = spelling.style(self._factor)._replace(factors=self._product)
+
+    def _factor(self, factor: Factor) -> str:
+        return factor.kind.form(factor, self._spelling)
+
+    def _product(self, factors: Sequence[Factor]) -> list[str]:
+        self._spelling.spin_lines = 0
+        spelt = list(map(self._factor, factors))
+        self._traces = max(self._traces, self._spelling.spin_lines)
+        return spelt
+
+    def sum(self, total: Sum) -> list[str]:
+        return indented(written(total, self._style), _WIDTH)
+
+    def expression(self, expression: Expression) -> list[str]:
+        """It is multiplied out, as FORM would do at once."""
+        if any(factor.head == "Eps" for factor in expression.factors()):
+            expression = substituted(expression, {})
+        used, lines = set(expression.used()), []
+        scalars = [self._factor(scalar) if scalar in used else "" for scalar in expression.scalars]
+        for factors, coefficient in expression.terms:
+            terms = indented(
+                [Stretch(term, 1) for term in re.split("(?= [-+] )", expanded(coefficient, scalars))], _WIDTH
+            )
+            lines += [f"  + {''.join(f'{x}*' for x in self._product(factors))}(", *terms, "  )"]
+        return lines or ["  0"]
+
+    def over(self, denominators: Sequence[Denominator]) -> str:
+        text = ""
+        for d in denominators:
+            mass = ["".join(stretch.text for stretch in written(d.mass_squared().expanded(), self._style))]
+            den = self._spelling.call("den", [self._spelling.momentum(d.momentum), *mass * bool(d.mass)])
+            text += f"*{den}" + f"^{d.power}" * (d.power > 1)
+        return text
+
+    def file(self, modules: Sequence[dict[str, list[str]]], notes: Sequence[str], loops: Sequence[str] = ()) -> str:
+        """Each module defines some expressions, and may use the numbered ones of those before it."""
+        body, spelling = [line for module in modules for line in self._module(module)], self._spelling
+        names = [name for module in modules for name in module]
+        own = ["den(p) is 1/p.p, and den(p,M) is 1/(p.p + M)."] * ("den" in spelling.own_functions)
+        if any("sqrt_(" in line for line in body):
+            own.append("FORM does not simplify roots by itself: use id sqrt_(2)^2 = 2; and its like.")
+        if names:
+            own.append(
+                f"{names[-1]} is that of the export included last. The nth one included is also [{names[-1]}:n]."
+            )
+        comments = [f"* {note}" for note in [*self._notes, *own, *notes, *spelling.changes()]]
+        sets = [_LOOPS.format(loops=",".join(map(spelling.momentum, loops)))] * bool(loops)
+        aliases = [_ALIAS.format(name=name, numbered=_numbered(name)) for name in names]
+        hidden = [f"Hide {_numbered(name)};" for name in names]
+        return "\n".join(
+            [*comments, _COUNT, *spelling.declarations(), *sets, *body, "Skip;", *hidden, *aliases, ".sort"]
+        )
+
+    def _module(self, values: dict[str, list[str]]) -> Iterator[str]:
+        """Skip keeps its statements from all the expressions that were there before."""
+        yield "Skip;"
+        for name, lines in values.items():
+            yield from (f"Local {_numbered(name)} =", *lines, "  ;")
+        yield from (f"trace4,{line + 1};" for line in range(self._traces))
+        yield ".sort"
+        self._traces = 0

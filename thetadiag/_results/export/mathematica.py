@@ -2,65 +2,81 @@
 
 from __future__ import annotations
 
-import re
+from collections.abc import Sequence
+from typing import Any
 
 from thetadiag._printing.lines import indented
-from thetadiag._printing.names import Namer, renamings
-from thetadiag._printing.sums import Style, written
-from thetadiag._results.expression import CHAINS, COLOURS, EPS, TRACES, Expression, Factor, unprimed
+from thetadiag._printing.spelling import Mathematica
+from thetadiag._printing.sums import Sum, written
+from thetadiag._results.expression import Expression
 from thetadiag._results.integrand import Integrand
-from thetadiag._results.origin import Origin
+from thetadiag._results.origin import Denominator, Origin
 
-from .naming import CHAIN, SIGMA, combination, mentioned
+from .shared import Entry, introduce, loop_notes, mentioned, mentioned_in
 
-_TRACES = {"Tr": "sigmaTrace", "TrEven": "sigmaTraceEven", "TrOdd": "sigmaTraceOdd"}
-_OURS = ("sigmaChain", "undotted", "dotted", *_TRACES.values(), *COLOURS)
-_CONVENTIONS = (
-    "Euclidean metric: SP[k,q] = k1 q1 + ... + k4 q4, and LC[][a,b,c,d] = Det[{a,b,c,d}], so eps^{1234} = +1.",
-    "Set $LeviCivitaSign = -I, so that FeynCalc contracts two LC to +Det. Nothing is continued to Minkowski space.",
+_WIDTH = 110
+_METRIC = (
+    "Euclidean metric: SP{0}[k,q] = k1 q1 + ... + k4 q4, and LC{0}[][a,b,c,d] = Det[{{a,b,c,d}}], "
+    "so eps^{{1234}} = +1.",
+    "Set $LeviCivitaSign = -I, so that FeynCalc contracts two LC{0} to +Det. Nothing is continued to Minkowski space.",
+)
+_INTEGRALS = (
+    "Z was found in four dimensions, and is written in D for the integrals: this is dimensional reduction.",
+    'Give FCFeynmanParametrize the option "Euclidean" -> True. The PaVe functions of TID are Minkowskian.',
+    "1/(k^2 + m^2) is SFAD[{{k, 0}, -m^2}]. It is not FAD[{k, m}], which is 1/(k^2 - m^2).",
 )
 
 
-def mathematica(expression: Expression, origin: Origin, integrand: Integrand | None) -> str:
-    names, heads = mentioned(expression, integrand, "Mathematica"), {factor.head for factor in expression.factors()}
-    namer = Namer.mathematica(_OURS)
-    vectors = namer.names(names.vectors)
-    symbols = namer.names([symbol.args[0] for symbol in names.symbols if symbol.head == "Symbol"])
-
-    def spelt(factor: Factor) -> str:
-        args = ",".join(combination(p, vectors) for p in factor.vectors)
-        if factor.head in CHAINS:
-            x, y = (f"{'un' * (x == unprimed(x))}dotted[{_label(unprimed(x))}]" for x in factor.spinors)
-            return f"sigmaChain[{x},{{{args}}},{y}]"
-        if factor.head in COLOURS:
-            return f"{factor.head}[{_label(factor.args[0])}]"
-        if factor.head in TRACES:
-            return f"{_TRACES[factor.head]}[{{{args}}}]"
-        return f"LC[][{args}]" if factor.head in EPS else f"SP[{args}]" if args else symbols[factor.args[0]]
-
-    body = indented(written(expression.factored(sums_of_vectors=False), Style.linear(spelt)), 110)
-    notes = [*_CONVENTIONS]
-    if heads & {*CHAINS}:
-        notes += [f"sigmaChain[x,{{a,b,...}},y] {CHAIN[0]}", *CHAIN[1:]]
-    if heads & {*TRACES}:
-        notes += [
-            "sigmaTrace[{a,b,c,d,...}] is tr(a bbar c dbar ...). Its parts Even and Odd are without and with eps."
-        ]
-    notes += [SIGMA] if heads & {*CHAINS, *TRACES} else []
-    notes += [*(integrand.notes() if integrand else ()), *origin.notes()]
-    notes += renamings([*vectors.items(), *symbols.items()])
-    out = [f"(* {note} *)" for note in notes]
-    if not integrand:
-        return "\n".join([*out, "(", *body, ")"])
-    momenta = [combination(p, vectors) for p, n in integrand.denominators for _ in range(n)]
-    denominators = f"FAD[{', '.join(momenta)}, Dimension -> 4] " if momenta else ""
-    loops = ", ".join(vectors[k] for k in integrand.loops)
-    return "\n".join([*out, f'<|"LoopMomenta" -> {{{loops}}}, "Integrand" -> {denominators}(', *body, ")|>"])
+def result(expression: Expression, origin: Origin, integrand: Integrand | None) -> str:
+    writer = _Writer(Mathematica(), mentioned(expression, integrand), integrands=bool(integrand))
+    body = writer.value(expression.factored(sums_of_vectors=False), integrand)
+    return writer.file(body, [*(integrand.notes(masses=False) if integrand else ()), *origin.notes()])
 
 
-def _label(label: str) -> str:
-    """A number or a string, neither of which can mean anything else."""
-    escaped = "".join(
-        c if c.isascii() else rf"\:{ord(c):04x}" if ord(c) < 0x10000 else rf"\|{ord(c):06x}" for c in label
-    )
-    return label if re.fullmatch("0|[1-9][0-9]*", label) else f'"{escaped}"'
+def several(entries: Sequence[Entry], notes: Sequence[str], total: str | None) -> str:
+    """An association by name, or a lone sum as it is. Integrands have no total, as their loop momenta may differ."""
+    integrands = any(entry.integrand for entry in entries)
+    writer = _Writer(Mathematica(amplitude=True), mentioned_in(entries), integrands=integrands)
+    values = {entry.name: writer.value(entry.numerator(sums_of_vectors=False), entry.integrand) for entry in entries}
+    if total and not integrands:
+        values[total] = " + ".join(values.values()) or "0"
+    listed = ",\n".join(f'"{name}" -> {value}' for name, value in values.items())
+    body = values[entries[0].name] if len(values) == len(entries) == 1 and not integrands else f"<|\n{listed}\n|>"
+    summed = [f"{total} is the sum of the integrals of all of these."] if total and integrands else []
+    return writer.file(body, [*loop_notes(entries), *summed, *notes])
+
+
+class _Writer:
+    def __init__(self, spelling: Mathematica, held: Sequence[Any], *, integrands: bool) -> None:
+        # TID refuses anything four-dimensional.
+        spelling.dimension = "D" * integrands
+        self._spelling, self._notes = spelling, introduce(spelling, held, "mathematica")
+        self._notes[:0] = [note.format(spelling.dimension) for note in _METRIC] + [*_INTEGRALS] * integrands
+        self._style = spelling.style(lambda factor: factor.kind.mathematica(factor, spelling))
+
+    def file(self, body: str, notes: Sequence[str]) -> str:
+        return "\n".join([*(f"(* {note} *)" for note in [*self._notes, *notes, *self._spelling.changes()]), body])
+
+    def value(self, total: Sum, integrand: Integrand | None) -> str:
+        above = "\n".join(["(", *indented(written(total, self._style), _WIDTH), ")"])
+        if not integrand:
+            return above
+        loops = ", ".join(map(self._spelling.momentum, integrand.measure.loops))
+        return f'<|"LoopMomenta" -> {{{loops}}}, "Integrand" -> {self._over(integrand.measure.denominators)}{above}|>'
+
+    def _over(self, denominators: Sequence[Denominator]) -> str:
+        """SFAD[{{p, 0}, M, n}] is 1/(p² − M)ⁿ. A line without momentum is a plain factor."""
+        lines, factors = [], ""
+        massive = any(d.mass for d in denominators)
+        for d in denominators:
+            p, mass = self._spelling.momentum(d.momentum), d.mass_squared()
+            if d.momentum == "0":
+                factors += f"({self._inline(mass)})^-{d.power} "
+            elif massive:
+                lines.append(f"{{{{{p}, 0}}, {self._inline(Expression.sum([(-1, mass)]))}, {d.power}}}")
+            else:
+                lines += [p] * d.power
+        return factors + f"{'S' * massive}FAD[{', '.join(lines)}] " * bool(lines)
+
+    def _inline(self, expression: Expression) -> str:
+        return "".join(stretch.text for stretch in written(expression.expanded(), self._style))

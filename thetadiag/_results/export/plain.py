@@ -2,22 +2,50 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING
 
-from thetadiag._results.expression import Expression, Factor
+from flint import fmpq_mpoly
+
+from thetadiag._results.expression import Expression
+from thetadiag._results.factor import Factor, grouped
 from thetadiag_rewrite.polynomials import polynomial_text
+
+if TYPE_CHECKING:
+    from thetadiag._results.integrand import Integrand
+    from thetadiag._results.origin import Denominator, Origin
+
+
+def result(expression: Expression, origin: Origin, integrand: Integrand | None) -> str:
+    """An integrand is a quotient on one line, and then comments."""
+    if not integrand:
+        return plain(expression)
+    quotient = f"({plain(expression)})/({'*'.join(map(_denominator, integrand.measure.denominators)) or 1})"
+    return "\n".join([quotient, *(f"# {note}" for note in integrand.notes())])
+
+
+def _denominator(denominator: Denominator) -> str:
+    p, mass, power = denominator
+    terms = [f"{grouped(p)}.{grouped(p)}"] * (p != "0") + [plain(denominator.mass_squared())] * bool(mass)
+    return f"({added(terms)})" + f"^{power}" * (power > 1)
 
 
 def spelling(expression: Expression) -> Callable[[Factor], str]:
     """One factor that the plain format lacks puts them all in the term notation, so that the whole reads back."""
-    final = all(factor.head in ("eps", "chain") for factors, _ in expression.terms for factor in factors)
+    final = all(factor.kind.final(factor) for factors, _ in expression.terms for factor in factors)
     return Factor.plain if final else Factor.notation
 
 
-def plain(expression: Expression) -> str:
-    spell = spelling(expression)
+def plain(expression: Expression, *, notation: bool = False) -> str:
+    spell = Factor.notation if notation else spelling(expression)
     names = list(map(spell, expression.scalars))
-    return added(polynomial_text(c, names, "*".join(map(spell, factors))) for factors, c in expression.terms)
+    return added(expanded(c, names, "*".join(map(spell, factors))) for factors, c in expression.terms)
+
+
+def expanded(coefficient: fmpq_mpoly, names: Sequence[str], tail: str = "") -> str:
+    """A product with the symbol 1/m is written as a quotient."""
+    text = polynomial_text(coefficient, names, tail)
+    return text.replace("*1/", "/") if any(name.startswith("1/") for name in names) else text
 
 
 def added(parts: Iterable[str]) -> str:

@@ -2,36 +2,61 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from thetadiag._printing.lines import indented
-from thetadiag._printing.sums import Style, written
-from thetadiag._results.expression import Expression, Factor, grouped
+from thetadiag._printing.spelling import Spelling, Text
+from thetadiag._printing.sums import Style, Sum, written
+from thetadiag._results.expression import Expression
+from thetadiag._results.factor import Factor, grouped
+from thetadiag._results.integrand import Integrand, as_written
 from thetadiag._results.origin import Origin
 
-from .plain import plain, spelling
-
-if TYPE_CHECKING:
-    from thetadiag._results.integrand import Integrand
+from . import plain
+from .shared import Entry, introduce, loop_notes, mentioned, mentioned_in
 
 _WIDTH = 96
 
 
-def text(expression: Expression, origin: Origin, integrand: Integrand | None) -> str:
-    # Without a diagram, only the primes of the term notation can tell which spinors are dotted.
-    bare = origin.diagram is None and any(factor.spinors for factor in expression.factors())
-    spell = Factor.notation if bare else spelling(expression)
-    first, *others = indented(written(expression.factored(), Style.linear(spell)), _WIDTH)
-    body = [("" if origin.diagram is None else "Z = ") + first.lstrip(), *others]
+def result(expression: Expression, origin: Origin, integrand: Integrand | None) -> str:
+    # The result of a term must read back as a term, where i is a symbol and only a prime tells a dotted spinor.
+    spelling = Text(taken=() if origin.of_diagrams else ["i"])
+    primes = not origin.of_diagrams and any(factor.spinors for factor in expression.factors())
+    notes = introduce(spelling, mentioned(expression, integrand), "text")
+    style = _style(spelling, Factor.notation if primes else plain.spelling(expression))
+    body = _equation("Z = " * origin.of_diagrams, expression.factored(), style)
     if integrand:
-        squares = [f"{grouped(p)}^{2 * n}" for p, n in integrand.denominators]
-        body.append(f"Integrand = Z / ({' '.join(squares)})" if squares else "Integrand = Z")
-    notes = [*(integrand.notes() if integrand else ()), *origin.notes()]
+        body.append(f"Integrand = Z{_over(integrand, style)}")
+    notes += [*(integrand.notes() if integrand else ()), *origin.notes()]
     return "\n".join([*body, *(f"# {note}" for note in notes)])
 
 
-def plain_integrand(integrand: Integrand) -> str:
-    """A quotient on one line, and then comments."""
-    squares = [f"({grouped(p)}.{grouped(p)})" + f"^{n}" * (n > 1) for p, n in integrand.denominators]
-    quotient = f"({plain(integrand.numerator)})/({'*'.join(squares) or 1})"
-    return "\n".join([quotient, *(f"# {note}" for note in integrand.notes())])
+def several(entries: Sequence[Entry], notes: Sequence[str], total: str | None) -> str:
+    spelling, body = Text(amplitude=True), []
+    own_notes = introduce(spelling, mentioned_in(entries), "text")
+    style = _style(spelling, Factor.plain)
+    for entry in entries:
+        body += _equation(f"{entry.name} = ", entry.numerator(), style, closed=bool(entry.integrand))
+        body[-1] += _over(entry.integrand, style) if entry.integrand else ""
+    body += [f"{total} = {' + '.join(entry.name for entry in entries) or 0}"] if total else []
+    return "\n".join([*body, *(f"# {note}" for note in [*own_notes, *loop_notes(entries), *notes])])
+
+
+def _style(spelling: Spelling, spell: Callable[[Factor], str]) -> Style:
+    return spelling.style(lambda factor: spelling.symbol(factor.args[0]) if factor.head == "Symbol" else spell(factor))
+
+
+def _equation(lead: str, total: Sum, style: Style, *, closed: bool = False) -> list[str]:
+    first, *others = indented(written(total, style, closed=closed), _WIDTH)
+    return [lead + first.lstrip(), *others]
+
+
+def _over(integrand: Integrand, style: Style) -> str:
+    """The denominators, in which p.p is p^2."""
+
+    def power(base: Any, n: int) -> str:
+        return f"{grouped(base.args[0])}^{2 * n}" if base.head == "Dot" else style.power(base, n)
+
+    below = written(as_written(integrand.measure.denominators), style._replace(power=power))
+    return f" / ({''.join(stretch.text for stretch in below)})" if integrand.measure.denominators else ""

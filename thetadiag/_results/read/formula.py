@@ -4,16 +4,23 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection
+from copy import copy
 from fractions import Fraction
 from functools import reduce
 from typing import Any, NamedTuple
 
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq_mpoly
 
-from thetadiag._results.expression import CHAINS, COLOURS, EPS, TRACES, Expression, Factor, unprimed, vector
-from thetadiag._results.values import HIGHEST_DEGREE, Complex, Point
+from thetadiag._printing.sums import COLOURS
+from thetadiag._results.exact import Exact
+from thetadiag._results.expression import Expression
+from thetadiag._results.factor import NAME, Factor, Point, unprimed, vector
+from thetadiag._results.kinds.sigma import CHAINS, EPS, TRACES
+from thetadiag._results.substitution import substituted
+from thetadiag._results.values import HIGHEST_DEGREE
 from thetadiag._support.limits import Limits
 from thetadiag._support.text import uncommented
+from thetadiag_rewrite import radicals
 from thetadiag_rewrite.errors import InputError, LimitError, Place, Source, nearest
 from thetadiag_rewrite.expressions import Reader, Vocabulary
 from thetadiag_rewrite.ring import context
@@ -21,17 +28,47 @@ from thetadiag_rewrite.syntax import Ast, expression
 from thetadiag_rewrite.terms import VECTOR, fraction, rational
 
 HEADS = {"tr": "Tr", **{head: head for head in ("Dot", *EPS, *CHAINS, *TRACES, *COLOURS)}}
-_N = r"[^\W\d]\w*"
-_PLAIN = re.compile(rf"(?:({_N}\.{_N}|{_N}|c[stu]\(\w+\))|\(({_N}\.{_N})\))(\^[0-9]{{1,2}})?")
+_GENERATOR = rf"{NAME}\.{NAME}|(?:1/)?{NAME}|c[stu]\(\w+\)|sqrt\([~0-9]+\)"
+_PLAIN = re.compile(rf"(?:({_GENERATOR})|\(({NAME}\.{NAME})\))(\^[0-9]{{1,2}})?")
+_TEXT_INTEGRAND = re.compile(r"^[ \t]*Integrand *= *Z *(?:/(.*))?$", re.MULTILINE)
+_EXPORTS = {"LaTeX": r"% Euclidean|\\begin", "Mathematica": r"\(\* Euclidean metric: SP", "FORM": r"\* |Vectors "}
+"""How each starts."""
 _LONG = 20_000
 """Characters from which a plain result is read without the parser, which takes a hundred times as long."""
 
 
 class Operation(NamedTuple):
     kind: str
-    """`sum`, `product`, `power`, or `square` for a power of a sum of names, which may be vectors or symbols."""
+    """`sum`, `product`, `power` or `inverse`; or `square`, for an even power of a sum of vectors or of symbols."""
     items: tuple[Any, ...]
     power: int = 1
+    place: Place | None = None
+
+
+class Reading(NamedTuple):
+    """What a formula leaves open, and the other side of a comparison settles."""
+
+    dotted: Collection[str] = ()
+    """The labels of the dotted spinors."""
+    symbols: Collection[str] = ()
+    """Any other name under an even power is a vector."""
+    units: Collection[str] = ()
+    """The names that mean sqrt(-1)."""
+
+    def factor(self, factor: Factor) -> Factor:
+        if factor.head == "Symbol" and factor.args[0] in self.units:
+            return _symbol(radicals.IMAGINARY_UNIT)
+        if factor.head not in CHAINS:
+            return factor
+        x, y = (label + "'" * (label in self.dotted) for label in factor.spinors)
+        return factor._replace(args=(x, *factor.vectors, y))
+
+    def square(self, linear: str) -> Any:
+        """The square of a sum of names, as a tree."""
+        if not any(name in self.symbols for name, _ in vector(linear)):
+            return Factor("Dot", (linear, linear))
+        terms = tuple(Operation("product", (number, _symbol(name))) for name, number in vector(linear))
+        return Operation("power", (Operation("sum", terms),), 2)
 
 
 class Formula:
@@ -42,24 +79,48 @@ class Formula:
         self.squared: dict[tuple[str, ...], Place] = {}
         """The names of each sum that stands under an even power."""
         self.dotted: set[str] = set()
+        self._below: list[tuple[Any, Place]] = []
+        """The factors and the squares in its divisors."""
+        refuse_exports(source)
         text = re.sub(r"^(\s*)Z( *)=", r"\1 \2 ", uncommented(source)).rstrip().removesuffix(";").replace("**", "^ ")
         if not text.strip():
             raise InputError(f"{source.name}: there is no diagram, result or formula here")
+        self.text, (above, below) = text, _quotient(text, "# Loop momenta:" in source.text)
+        self.is_integrand = False
+        """It is what --integrand writes."""
+        self._tree = self._read(Source(source.name, above), limits)
+        self.numerator = copy(self)
+        """The Z of an integrand."""
+        self.is_integrand = below is not None
+        if below:
+            self.factors, self.squared = dict(self.factors), dict(self.squared)
+            divisor = Operation("inverse", (self._read(Source(source.name, below), limits),))
+            self._tree = Operation("product", (self._tree, divisor))
+
+    def divides(self, symbols: Collection[str]) -> Place | None:
+        """Where it first divides by what holds a vector."""
+        for leaf, place in self._below:
+            node = Reading(symbols=symbols).square(leaf.items[0]) if isinstance(leaf, Operation) else leaf
+            if isinstance(node, Factor) and node.vectors:
+                return place
+        return None
+
+    def _read(self, source: Source, limits: Limits) -> Any:
+        size = len(source.text.strip())
         try:
-            self._tree = self._plain(Source(source.name, text)) if len(text) > _LONG else None
-            if self._tree is None:
-                limits.enforce(
-                    "size", len(text), f"{source.name}: the size of a formula that is not in the plain format"
-                )
-                self._tree = self._parsed(Source(source.name, text))
-            if _degree(self._tree) > HIGHEST_DEGREE:
+            tree = self._plain(source) if size > _LONG else None
+            if tree is None:
+                limits.enforce("size", size, f"{source.name}: the size of a formula that is not in the plain format")
+                tree = self._parsed(source)
+            if _degree(tree) > HIGHEST_DEGREE:
                 raise LimitError(f"{source.name}: the degree of this formula is past the limit of {HIGHEST_DEGREE}")
         except RecursionError:
             raise LimitError(f"{source.name}: this formula is nested too deeply") from None
+        return tree
 
     def _parsed(self, source: Source) -> Any:
         # In `q.q(k.k - 1)` the bracket is a factor.
-        text = re.sub(rf"\.({_N})\(", r".\1 (", source.text)
+        text = re.sub(rf"\.({NAME})\(", r".\1 (", source.text)
         if decimal := re.search(r"(?<![\w.])[0-9]*\.[0-9]", text):
             raise InputError(
                 "a decimal number is not exact", Place(Source(source.name, text), decimal.start()), "Write 1/2."
@@ -74,7 +135,10 @@ class Formula:
         scalars: dict[Factor, str] = {}
         known: dict[str, str | Factor] = {}
         sums: dict[tuple[Factor, ...], list[str]] = {}
+        before = dict(self.factors)
         text = re.sub(r"\s*([-+*])\s*", r"\1", source.text.strip())
+        # No sign may stand inside a factor, and each inverse is a factor of its own.
+        text = re.sub(f"/(?={NAME})", "*1/", text.replace("sqrt(-1)", "sqrt(~1)"))
         if re.search(r"[-+]($|[-+])", text):
             return None
         for sign, term in re.findall(r"([-+]?)([^-+]+)", text):
@@ -82,19 +146,18 @@ class Formula:
             for part in [part for part in parts if part not in known]:
                 if re.fullmatch("[0-9]{1,199}(/[1-9][0-9]{0,198})?", part):
                     known[part] = f"({part})"
-                elif found := _PLAIN.fullmatch(part):
-                    scalar = self._parsed(Source(source.name, found[1] or found[2]))
+                elif (found := _PLAIN.fullmatch(part)) and (scalar := self._scalar(source.name, found[1] or found[2])):
                     known[part] = scalars.setdefault(scalar, f"@{len(scalars)};") + (found[3] or "")
                 elif re.fullmatch(r"(eps|chain)\([\w,]+\)", part):
                     known[part] = self._parsed(Source(source.name, part))
                 else:
-                    self.factors.clear()
+                    self.factors = before
                     return None
             read = [known[part] for part in parts]
             product = "*".join([x for x in read if isinstance(x, str)]) or "1"
             sums.setdefault(tuple([x for x in read if isinstance(x, Factor)]), []).append((sign or "+") + product)
         if {f.args[0] for f in scalars if f.head == "Symbol"} & {name for f in self.factors for name in f.vectors}:
-            self.factors.clear()
+            self.factors = before
             return None
         ring, held = context(len(scalars)), tuple(scalars)
         polynomials = {
@@ -103,6 +166,11 @@ class Formula:
         return Operation(
             "sum", tuple(Operation("product", (polynomial, *tail)) for tail, polynomial in polynomials.items())
         )
+
+    def _scalar(self, name: str, text: str) -> Factor | None:
+        """A generator of the plain format."""
+        node = self._parsed(Source(name, text.replace("~", "-")))
+        return _symbol(text) if text.startswith("1/") else node if isinstance(node, Factor) else None
 
     def _node(self, tree: Ast) -> Any:
         match tree.kind:
@@ -113,7 +181,9 @@ class Formula:
             case "negated":
                 return Operation("product", (Fraction(-1), self._node(tree.items[0])))
             case "inverse":
-                return 1 / self._divisor(tree.items[0])
+                divisor = self._node(tree.items[0])
+                self._below += [(leaf, self._d.at(tree)) for leaf in _leaves(divisor)]
+                return Operation("inverse", (divisor,), place=self._d.at(tree))
             case "power":
                 power = int(tree.text)
                 if power % 2 == 0 and (linear := self._linear(tree.items[0])):
@@ -124,8 +194,10 @@ class Formula:
                 return self._held(Factor("Dot", tuple(map(self._vector, tree.items))), tree)
             case "call" | "apply" if tree.text in HEADS:
                 return self._held(self._factor(tree), tree)
+            case "call" if tree.text == "sqrt" and len(tree.items) == 1:
+                return self._root(tree)
             case "name" if tree.text.isidentifier():
-                return self._held(Factor("Symbol", (tree.text,)), tree)
+                return self._held(_symbol(tree.text), tree)
             case "call" if len(tree.items) == 1:
                 return Operation("product", (self._node(tree._replace(kind="name")), self._node(tree.items[0])))
             case "call" | "apply":
@@ -137,12 +209,16 @@ class Formula:
         self.factors.setdefault(factor, self._d.at(tree))
         return factor
 
-    def _divisor(self, tree: Ast) -> Fraction:
-        if not any(part.kind in ("name", "call", "apply") for part in tree.walk()):
-            node = self._node(tree)
-            if _degree(node) <= HIGHEST_DEGREE and (number := _value(node, Point({}, {}, {}), str, ()).real):
-                return fraction(number)
-        raise self._d.error("only a number other than 0 can divide", tree, "Compare Z, without its denominators.")
+    def _root(self, tree: Ast) -> Any:
+        node, number = self._node(tree.items[0]), None
+        if all(isinstance(leaf, Fraction) for leaf in _leaves(node)) and _degree(node) <= HIGHEST_DEGREE:
+            number = _value(node, Point({}, {}, {}), Reading()).rational
+        if number is None or max(abs(number.p), number.q) > radicals.LARGEST_RADICAND:
+            hint = f"Its numerator and denominator may be at most {radicals.LARGEST_RADICAND:,}."
+            raise self._d.error("only a rational number can stand under a root", tree, hint)
+        outside, names = radicals.square_root(fraction(number))
+        roots = [self._held(_symbol(name), tree) for name in names]
+        return roots[0] if outside == len(roots) == 1 else Operation("product", (outside, *roots))
 
     def _vector(self, tree: Ast) -> str:
         return str(self._reader.value(tree, VECTOR)[1:])
@@ -175,23 +251,47 @@ class Formula:
             raise self._d.error("a label is expected here: a whole number or a name", tree)
         return str(int(tree.text)) if tree.kind == "number" else tree.text
 
-    def understood(
-        self, dotted: Collection[str], symbols: Collection[str]
-    ) -> tuple[list[Factor], Callable[[Point], Complex]]:
-        """The factors and the value, once it is known which spinors are dotted and which names are symbols."""
-
-        def primed(label: str) -> str:
-            return label + "'" * (label in dotted)
-
+    def understood(self, reading: Reading) -> tuple[list[Factor], Callable[[Point], Exact]]:
+        """The factors and the value."""
         names = sorted({name for held in self.squared for name in held})
-        squares = [Factor("Symbol", (x,)) if x in symbols else Factor("Dot", (x, x)) for x in names]
-        factors = [*(_primed(factor, primed) for factor in self.factors), *squares]
-        return factors, lambda point: _value(self._tree, point, primed, symbols)
+        squares = [_symbol(x) if x in reading.symbols else Factor("Dot", (x, x)) for x in names]
+        return list(map(reading.factor, [*self.factors, *squares])), lambda point: _value(self._tree, point, reading)
+
+    def multiplied_out(self, reading: Reading) -> Expression:
+        return substituted(_multiplied_out(self._tree, reading), {})
 
 
-def _primed(factor: Factor, primed: Callable[[str], str]) -> Factor:
-    x = factor.spinors
-    return factor._replace(args=(primed(x[0]), *factor.vectors, primed(x[1]))) if x else factor
+def refuse_exports(source: Source) -> None:
+    for program, opening in _EXPORTS.items():
+        if re.match(opening, source.text):
+            hint = "Only the formats text, plain and json read back."
+            raise InputError(f"{source.name}: this is an export for {program}", hint=hint)
+    if re.match(r"\s*Integral *=", source.text):
+        raise InputError(f"{source.name}: this is an integral, and not a Z", hint="Compare what --format plain gives.")
+
+
+def _quotient(text: str, has_loops: bool) -> tuple[str, str | None]:
+    """The numerator of a written integrand and its denominator, each in its place. Any other formula has None."""
+
+    def blank(start: int, end: int) -> str:
+        return "\n".join(" " * len(line) for line in text[start:end].split("\n"))
+
+    if found := _TEXT_INTEGRAND.search(text):
+        below = blank(0, found.start(1)) + found[1] if found[1] else ""
+        return text[: found.start()] + blank(*found.span()) + text[found.end() :], below
+    if has_loops and text.startswith("(") and (middle := text.rfind(")/(")) > 0:
+        return " " + text[1:middle], blank(0, middle + 2) + text[middle + 2 :]
+    return text, None
+
+
+def _symbol(name: str) -> Factor:
+    return Factor("Symbol", (name,))
+
+
+def _leaves(node: Any) -> list[Any]:
+    if isinstance(node, Operation) and node.kind != "square":
+        return [leaf for item in node.items for leaf in _leaves(item)]
+    return [node]
 
 
 def _degree(node: Any) -> int:
@@ -204,21 +304,35 @@ def _degree(node: Any) -> int:
     return max(degrees) if node.kind == "sum" else sum(degrees) * max(node.power, 1)
 
 
-def _value(node: Any, point: Point, primed: Callable[[str], str], symbols: Collection[str]) -> Complex:
+def _value(node: Any, point: Point, reading: Reading) -> Exact:
     if isinstance(node, Fraction):
-        return Complex(rational(node))
+        return Exact.of(rational(node))
     if isinstance(node, Factor):
-        return point.factor(_primed(node, primed))
+        return point.factor(reading.factor(node))
     if isinstance(node, Expression):
-        return point.value(node)
+        return node.value(point)
     if node.kind == "square":
-        parts = vector(node.items[0])
-        if not any(name in symbols for name, _ in parts):
-            return Complex(point.factor(Factor("Dot", node.items * 2)).real ** (node.power // 2))
-        return Complex(
-            sum((rational(c) * point.symbols[Factor("Symbol", (x,))] for x, c in parts), fmpq(0)) ** node.power
-        )
-    values = [_value(item, point, primed, symbols) for item in node.items]
+        return _value(reading.square(node.items[0]), point, reading) ** int(node.power // 2)
+    values = [_value(item, point, reading) for item in node.items]
+    if node.kind == "inverse" and not values[0]:
+        raise InputError("only a number other than 0 can divide", node.place)
+    if node.kind == "inverse":
+        return values[0].inverse()
+    return reduce(Exact.__add__, values) if node.kind == "sum" else reduce(Exact.__mul__, values) ** int(node.power)
+
+
+def _multiplied_out(node: Any, reading: Reading) -> Expression:
+    if isinstance(node, Fraction):
+        return Expression.of(rational(node))
+    if isinstance(node, Factor):
+        return Expression.of(1, [reading.factor(node)])
+    if isinstance(node, Expression):
+        return node
+    if node.kind == "square":
+        return _multiplied_out(reading.square(node.items[0]), reading).power(node.power // 2)
+    parts = [_multiplied_out(item, reading) for item in node.items]
+    if node.kind == "inverse":
+        return parts[0].inverse(node.place)
     if node.kind == "sum":
-        return reduce(Complex.plus, values)
-    return reduce(Complex.times, values * node.power, Complex(fmpq(1)))
+        return Expression.sum((1, part) for part in parts)
+    return reduce(Expression.times, parts).power(node.power)

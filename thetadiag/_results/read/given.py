@@ -1,4 +1,4 @@
-"""The numbers that a user gives for the names in a result, checked."""
+"""What a user gives to a result, checked: numbers for its names, other momenta, and coefficients."""
 
 from __future__ import annotations
 
@@ -10,19 +10,21 @@ from typing import Any
 
 from flint import fmpq
 
-from thetadiag._results.expression import Factor, Names, unprimed
-from thetadiag._results.values import COMPONENTS, Complex, Point, evaluable
+from thetadiag._results.expression import Expression
+from thetadiag._results.factor import COMPONENTS, Factor, Names, Point, unprimed
+from thetadiag._results.finding import Finding
+from thetadiag._results.values import require_value
+from thetadiag._support.limits import Limits
+from thetadiag._support.text import clean
 from thetadiag_rewrite.errors import InputError
+from thetadiag_rewrite.expressions import Reader, Vocabulary
+from thetadiag_rewrite.syntax import expression
+from thetadiag_rewrite.terms import VECTOR, vector_of
+from thetadiag_rewrite.vectors import Vector
+
+from .formula import Formula, Reading
 
 _EXACT = "Give an int, a Fraction, or a string such as '-3/2'."
-
-
-def require_value(factors: Sequence[Factor], purpose: str) -> None:
-    """Refuse a θ-expression that is not yet a function of momenta."""
-    for factor in factors:
-        if not evaluable([factor]):
-            hint = "The text, plain and json formats can hold it."
-            raise InputError(f"a result that holds {factor.notation()} {purpose}", hint=hint)
 
 
 def point(factors: Sequence[Factor], momenta: Any, spins: Any, symbols: Any) -> Point:
@@ -43,6 +45,52 @@ def point(factors: Sequence[Factor], momenta: Any, spins: Any, symbols: Any) -> 
         {x: COMPONENTS[int(indices[unprimed(x)]) - 1] for x in names.spinors},
         {symbol: _number(numbers[symbol.plain()], symbol.plain()) for symbol in names.symbols},
     )
+
+
+def substitution(given: Mapping[Any, Any]) -> dict[str, Vector]:
+    return {_name(key): _momentum(momentum, f"the momentum for {key}") for key, momentum in given.items()}
+
+
+def _name(key: Any) -> str:
+    momentum = _momentum(key, "the name of a momentum")
+    if len(momentum) != 1 or momentum[0][1] != 1:
+        raise InputError(f"only the name of a momentum can be replaced, and not {key}")
+    return momentum[0][0]
+
+
+def _momentum(given: Any, what: str) -> Vector:
+    parsed = expression(clean(str(given), what, Limits()))
+    assert parsed.right is not None
+    return vector_of(Reader(Vocabulary(), parsed).value(parsed.right, VECTOR))
+
+
+def scalar(given: Any, beside: Finding) -> Expression:
+    """A number, a SymPy expression or the text of a formula. A name is a symbol unless it is known as a vector."""
+    if isinstance(given, Rational | float):
+        return Expression.of(_number(given, "the number"))
+    symbolic = hasattr(given, "as_ordered_terms")
+    if symbolic:
+        from thetadiag._printing.symbolic import printed
+
+        given = printed(given, "plain")
+    if not isinstance(given, str):
+        hint = 'Give a Result, an exact number, a SymPy expression, or a formula such as "g^2/2".'
+        raise InputError(f"a result cannot be combined with a value of type {type(given).__name__}", hint=hint)
+    formula = Formula(clean(given, "the formula", Limits()), Limits())
+    own, written = Names.of(beside.factors()), Names.of(list(formula.factors))
+    vectors = {*own.vectors, *beside.origin.momentum_names, *written.vectors} - {*own.symbol_names}
+    for factor, place in formula.factors.items():
+        if factor.head == "Symbol" and factor.args[0] in vectors:
+            hint = "A scalar product is written a.b."
+            raise InputError(f"{factor.args[0]} is a vector, and cannot stand as a factor", place, hint)
+        if not factor.kind.scalar:
+            raise InputError("only numbers, symbols and scalar products can stand here", place)
+    for held, place in formula.squared.items():
+        if {*held} & vectors and {*held} & {*own.symbol_names, *written.symbol_names}:
+            raise InputError("a symbol is added to a vector here", place)
+    symbols = {name for held in formula.squared if not {*held} & vectors for name in held}
+    units = set() if symbolic else {"i", "I"} - vectors - {*own.symbol_names}
+    return formula.multiplied_out(Reading((), symbols, units))
 
 
 def _take(given: Any, wanted: Sequence[str], parameter: str, what: str) -> dict[str, Any]:
@@ -69,10 +117,3 @@ def _number(given: Any, what: str) -> fmpq:
         cause = "a float, which is not exact" if isinstance(given, float) else "not a rational number"
         raise InputError(f"{what} is {repr(given)[:50]}: {cause}", hint=_EXACT)
     return fmpq(int(given.numerator), int(given.denominator))
-
-
-def sympy_number(number: Complex) -> Any:
-    import sympy
-
-    real, imaginary = (sympy.Rational(int(part.p), int(part.q)) for part in number)
-    return real + imaginary * sympy.I

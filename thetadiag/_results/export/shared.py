@@ -1,0 +1,65 @@
+"""What the exports share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from thetadiag._printing.spelling import Name, Spelling
+from thetadiag._printing.sums import Sum, multiplied
+from thetadiag._results.expression import Expression
+from thetadiag._results.factor import Factor, Names
+from thetadiag._results.integrand import Integrand
+from thetadiag._results.values import require_value
+
+
+class Entry(NamedTuple):
+    """A named value in a file of several: a sum, an integrand, or their product."""
+
+    name: str
+    """ASCII letters, and then any digits."""
+    coefficient: Sum | None = None
+    """Of `Name`s, as `_printing.symbolic.as_sum` gives, and of factors of results."""
+    integrand: Integrand | None = None
+
+    def numerator(self, *, sums_of_vectors: bool = True) -> Sum:
+        if not self.integrand:
+            return self.coefficient or []
+        z = self.integrand.numerator.factored(sums_of_vectors=sums_of_vectors)
+        return z if self.coefficient is None else multiplied(self.coefficient, z)
+
+
+def bases(total: Sum) -> Iterator[Any]:
+    for m in total:
+        yield from m.factors
+        for base, _ in m.scalars:
+            yield from bases(base) if isinstance(base, list) else [base]
+
+
+def mentioned(expression: Expression, integrand: Integrand | None) -> list[Any]:
+    return integrand.factors() if integrand else expression.factors()
+
+
+def mentioned_in(entries: Sequence[Entry]) -> list[Any]:
+    in_coefficients = [base for entry in entries for base in bases(entry.coefficient or [])]
+    return in_coefficients + [f for entry in entries if entry.integrand for f in entry.integrand.factors()]
+
+
+def introduce(spelling: Spelling, held: Sequence[Factor | Name], style: str) -> list[str]:
+    """Name all that some factors mention. Gives what the format must say of their kinds."""
+    factors = [factor for factor in held if isinstance(factor, Factor)]
+    if style != "text":
+        require_value(factors, f"cannot be written in the format {style}")
+    names, symbols = Names.of(factors), [name.text for name in held if isinstance(name, Name) and not name.args]
+    spelling.introduce("vector", names.vectors)
+    spelling.introduce("symbol", {*names.symbol_names, *symbols})
+    kinds = dict.fromkeys(factor.kind for factor in factors)
+    return list(dict.fromkeys(note for kind in kinds for note in kind.notes(style)))
+
+
+def loop_notes(entries: Sequence[Entry]) -> list[str]:
+    """What the integrands say of their loop momenta: once if all agree, and else by name."""
+    notes = {entry.name: entry.integrand.notes(masses=False) for entry in entries if entry.integrand}
+    if len(set(map(tuple, notes.values()))) < 2:
+        return next(iter(notes.values()), [])
+    return [f"{name}: {note}" for name, own in notes.items() for note in own]

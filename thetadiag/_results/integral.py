@@ -1,0 +1,160 @@
+"""The loop integral of a two-point diagram: its series in ε, in each format, and the program for Forcer."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import groupby
+from typing import NamedTuple
+
+from thetadiag import _integrals
+from thetadiag._diagram.model import Graph
+from thetadiag._printing.greek import ascii_name
+from thetadiag._printing.spelling import Name, Spelling
+from thetadiag._printing.sums import Monomial, Sum, multiplied, opened, written
+from thetadiag_rewrite.errors import InputError, LimitError
+from thetadiag_rewrite.radicals import inverted
+from thetadiag_rewrite.terms import rational
+
+from . import require_format
+from .export import document
+from .export.shared import Entry
+from .expression import Expression
+from .factor import Factor, Names, grouped
+from .finding import Finding
+from .loops import Piece, infrared_lines, may_be_ambiguous, pieces, require_integrable
+from .origin import Origin
+
+_MEASURE = (
+    "Each loop has the measure exp(gamma_E ep + z2 ep^2/2) d^dk / pi^(d/2), with d = 4 - 2 ep and mu = 1.",
+    "1/(16 pi^2) is left out for each loop, and zn is zeta(n).",
+)
+
+
+class Integral(NamedTuple):
+    terms: Sequence[tuple[tuple[Factor, ...], _integrals.Series]]
+    """The factors of each `Piece`, with its series."""
+    order: int
+    origin: Origin
+    scale: Sequence[str]
+    """Notes on the external momentum."""
+    cautions: Sequence[str]
+
+    @classmethod
+    def of(cls, finding: Finding, order: int = 0) -> Integral:
+        parts = pieces(finding)
+        for name in Names.of(finding.expression.factors()).symbol_names:
+            if re.fullmatch("ep|z[0-9]+", name):
+                raise InputError(f"the symbol {name} has a name that the series in ep needs", hint="Rename it.")
+        with _refusals():
+            series = [(factors, _integrals.integrate(integrand, order)) for factors, integrand in parts]
+        kept = [term for term in series if term[1].terms]
+        return cls(kept, order, finding.origin, _scale(parts, finding.origin), _cautions(parts))
+
+    def notes(self) -> list[str]:
+        known = f"The series is cut after ep^{self.order}."
+        return [known, *self.scale, *_MEASURE, *self.cautions, *self.origin.notes()]
+
+    def total(self) -> Sum:
+        products = (multiplied(Expression.of(1, factors).expanded(), series_sum(s)) for factors, s in self.terms)
+        return [term for product in products for term in opened(product)]
+
+    def format(self, style: str = "text") -> str:
+        require_format(style)
+        if style == "json":
+            return self._json()
+        if style != "plain":
+            return document(style, [Entry("Integral", self.total())], self.notes())
+        return "".join(stretch.text for stretch in written(self.total(), Spelling().style(Factor.plain)))
+
+    def _json(self) -> str:
+        terms = [
+            {
+                "factors": [[factor.head, *factor.args] for factor in factors],
+                "series": [{"ep": n, "zetas": zetas, "number": str(c)} for (n, zetas), c in series.terms.items()],
+            }
+            for factors, series in self.terms
+        ]
+        data = {"format": "thetadiag-integral", "format_version": 1, "diagram": self.origin.diagram}
+        more = {"order": self.order, "notes": self.notes(), "plain": self.format("plain"), "terms": terms}
+        entries = (f'  "{key}": {json.dumps(value, ensure_ascii=False)}' for key, value in (data | more).items())
+        return "{\n" + ",\n".join(entries) + "\n}"
+
+
+def require_for(graph: Graph, style: str) -> None:
+    """Refuse what cannot be integrated, before any time is spent on its Z."""
+    require_integrable(Origin.of(graph), _integrals.FORCER_LOOPS if style == "forcer" else _integrals.MAX_LOOPS)
+
+
+def integrated(finding: Finding, style: str) -> tuple[str, Sequence[str]]:
+    """The text in any format or for Forcer, and the cautions that it has no room for."""
+    if style == "forcer":
+        return forcer_program(finding), ()
+    integral = Integral.of(finding)
+    return integral.format(style), integral.cautions if style == "plain" else ()
+
+
+def series_sum(series: _integrals.Series) -> Sum:
+    total = []
+    for (power, zetas), number in series.terms.items():
+        scalars = [(Name(f"z{n}"), len(list(run))) for n, run in groupby(zetas)] + [(Name("ep"), power)] * (power != 0)
+        total.append(Monomial(rational(number), scalars))
+    return total
+
+
+def forcer_program(finding: Finding) -> str:
+    """A factor that is no plain symbol gets a name there, which a comment explains."""
+    parts = pieces(finding, _integrals.FORCER_LOOPS)
+    names: dict[str, str] = {}
+
+    def spelt(factor: Factor) -> str:
+        below = inverted(factor.plain())
+        text = below or factor.plain()
+        if text not in names:
+            wish = re.sub(r"^(?![A-Za-z])|\W", "x", ascii_name(text)) if text.isidentifier() else "factor"
+            while wish in names.values() or (wish != text and Factor("Symbol", (wish,)) in finding.expression.scalars):
+                wish += str(len(names))
+            names[text] = wish
+        return "*/"[bool(below)] + names[text]
+
+    terms = [("1" + "".join(map(spelt, factors)), integrand) for factors, integrand in parts]
+    with _refusals():
+        program = _integrals.forcer_program(terms, list(names.values()))
+    legend = [f"[_{new}] is {old}." for old, new in names.items()]
+    notes = [*_scale(parts, finding.origin), *_MEASURE, *_cautions(parts), *finding.origin.notes(), *legend]
+    return "".join(f"* {note}\n" for note in notes) + program.rstrip("\n")
+
+
+@contextmanager
+def _refusals() -> Iterator[None]:
+    try:
+        yield
+    except _integrals.PrecisionError as error:
+        raise LimitError(str(error)) from None
+    except _integrals.IntegralError as error:
+        raise InputError(str(error)) from None
+
+
+def _scale(parts: Sequence[Piece], origin: Origin) -> list[str]:
+    momentum = origin.outside[0].momentum
+    q = parts[0].integrand.external if parts else grouped(momentum)
+    notes = [f"{q} is the external momentum {momentum}."] * (q not in (momentum.lstrip("-"), grouped(momentum)))
+    powers = {n for part in parts for n in _integrals.split_by_dimension(part.integrand)}
+    if not powers:
+        return notes
+    loops = len(parts[0].integrand.loops)
+    power = f"{min(powers) if len(powers) == 1 else 'n'}" + f" - {f'{loops} ' * (loops > 1)}ep" * bool(loops)
+    which = "." if len(powers) == 1 else ", where n is set by the dimension of each term."
+    return [*notes, f"It is at {q}.{q} = 1. For any other {q}, multiply by ({q}.{q})^({power}){which}"]
+
+
+def _cautions(parts: Sequence[Piece]) -> list[str]:
+    notes = []
+    if soft := infrared_lines(parts):
+        notes.append(f"Infrared poles may be mixed in with the ultraviolet ones, from {' and '.join(soft)} near 0.")
+    if may_be_ambiguous(parts):
+        notes.append("Z is four-dimensional, so at five vectors it is fixed only up to their Gram determinant.")
+        notes.append("Its degree allows one, whose integral in d dimensions need not vanish.")
+    return notes

@@ -1,0 +1,8 @@
+"""The kinds of factor that a result can hold. A new one is a subclass of `Kind`, and an entry here."""
+
+from thetadiag._results.factor import KINDS
+
+from .scalars import Colour, Dot, Other, Symbol
+from .sigma import Chain, Eps, Trace
+
+KINDS.update({head: kind() for kind in (Dot, Symbol, Colour, Eps, Chain, Trace, Other) for head in kind.heads})

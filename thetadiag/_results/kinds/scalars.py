@@ -1,0 +1,142 @@
+"""Scalar products, symbols and the colour of a quartic vertex; and whatever else a θ-expression holds."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import product
+from typing import TYPE_CHECKING
+
+from flint import fmpq, fmpz
+
+from thetadiag._printing.sums import COLOURS
+from thetadiag._results.exact import Exact
+from thetadiag._results.factor import LABEL, NAME, OTHER, Factor, Kind, Point, grouped
+from thetadiag_rewrite.errors import InputError
+from thetadiag_rewrite.radicals import inverted, radicand
+from thetadiag_rewrite.vectors import Vector
+
+if TYPE_CHECKING:
+    from thetadiag._printing.spelling import Form, Mathematica
+    from thetadiag._results.export.indices import Indexed
+
+
+def _fault(factor: Factor, size: int, pattern: str) -> str | None:
+    if len(factor.args) != size:
+        return "wrong arguments"
+    return None if all(re.fullmatch(pattern, arg) for arg in factor.args) else "bad name"
+
+
+class Dot(Kind):
+    heads, scalar = ("Dot",), True
+
+    def vectors(self, factor: Factor) -> tuple[str, ...]:
+        return factor.args
+
+    def substituted(self, factor: Factor, vectors: Sequence[Vector]) -> Iterator[tuple[Fraction, Factor]]:
+        for (a, m), (b, n) in product(*vectors):
+            yield m * n, Factor("Dot", (min(a, b), max(a, b)))
+
+    def value(self, factor: Factor, point: Point) -> Exact:
+        return Exact.of(sum((a * b for a, b in zip(*point.components(factor), strict=True)), fmpq(0)))
+
+    def notation(self, factor: Factor) -> str:
+        return ".".join(map(grouped, factor.args))
+
+    def latex_power(self, factor: Factor, power: int, spelling: Indexed) -> str:
+        a, b = sorted(factor.args, key=lambda name: name in spelling.open)
+        if a in spelling.open:
+            return rf"\delta^{{{spelling.open[a]} {spelling.open[b]}}}"
+        if b in spelling.open or a == b:
+            return f"{spelling.grouped(a)}^{{{spelling.open.get(b, 2 * power)}}}"
+        return rf"({spelling.grouped(a)} \cdot {spelling.grouped(b)})" + f"^{{{power}}}" * (power > 1)
+
+    def mathematica(self, factor: Factor, spelling: Mathematica) -> str:
+        return f"SP{spelling.dimension}[{','.join(map(spelling.momentum, factor.args))}]"
+
+    def form(self, factor: Factor, spelling: Form) -> str:
+        return ".".join(map(spelling.momentum, factor.args))
+
+    def fault(self, factor: Factor) -> str | None:
+        return _fault(factor, 2, NAME)
+
+
+class Symbol(Kind):
+    """A user's symbol; or sqrt(-1), the root of a prime or 1/m, as `radicals` names them."""
+
+    heads, scalar = ("Symbol",), True
+
+    def symbols(self, factor: Factor) -> Sequence[Factor]:
+        name = factor.args[0]
+        return [] if radicand(name) else [Factor("Symbol", (inverted(name) or name,))]
+
+    def value(self, factor: Factor, point: Point) -> Exact:
+        if under := radicand(factor.args[0]):
+            return Exact({under: fmpq(1)})
+        (symbol,) = self.symbols(factor)
+        if symbol != factor and not point.symbols[symbol]:
+            raise InputError(f"{symbol.plain()} is 0, and the result divides by it")
+        return Exact.of(point.symbols[symbol] ** (1 if symbol == factor else -1))
+
+    def notation(self, factor: Factor) -> str:
+        return factor.args[0]
+
+    def latex(self, factor: Factor, spelling: Indexed) -> str:
+        return spelling.symbol(factor.args[0])
+
+    def mathematica(self, factor: Factor, spelling: Mathematica) -> str:
+        return spelling.symbol(factor.args[0])
+
+    def form(self, factor: Factor, spelling: Form) -> str:
+        return spelling.symbol(factor.args[0])
+
+    def version(self, factor: Factor) -> int:
+        return 1 if re.fullmatch(NAME, factor.args[0]) else 2
+
+    def fault(self, factor: Factor) -> str | None:
+        fault = _fault(factor, 1, rf"(1/)?{NAME}|sqrt\((-1|[1-9][0-9]{{0,23}})\)")
+        under = None if fault else radicand(factor.args[0])
+        return "the root of what is not a prime" if under not in (None, -1) and not fmpz(under).is_prime() else fault
+
+
+class Colour(Kind):
+    heads, scalar = COLOURS, True
+
+    def symbols(self, factor: Factor) -> Sequence[Factor]:
+        return [factor]
+
+    def plain(self, factor: Factor) -> str:
+        return f"{factor.head}({factor.args[0]})"
+
+    def latex(self, factor: Factor, spelling: Indexed) -> str:
+        return f"c_{factor.head[1]}({spelling.valid(factor.args[0])})"
+
+    def mathematica(self, factor: Factor, spelling: Mathematica) -> str:
+        return f"{factor.head}[{spelling.label(factor.args[0])}]"
+
+    def form(self, factor: Factor, spelling: Form) -> str:
+        return spelling.name("symbol", factor.plain())
+
+    def fault(self, factor: Factor) -> str | None:
+        return _fault(factor, 1, LABEL)
+
+
+class Other(Kind):
+    heads = (OTHER,)
+
+    def substituted(self, factor: Factor, vectors: Sequence[Vector]) -> Iterator[tuple[Fraction, Factor]]:
+        hint = "Change the momenta in the diagram or the term."
+        raise InputError(f"a result that holds {factor.notation()} cannot be written in other momenta", hint=hint)
+
+    def has_value(self, factor: Factor) -> bool:
+        return False
+
+    def final(self, factor: Factor) -> bool:
+        return False
+
+    def notation(self, factor: Factor) -> str:
+        return factor.args[0]
+
+    def fault(self, factor: Factor) -> str | None:
+        return _fault(factor, 1, ".+")

@@ -1,0 +1,204 @@
+"""What σ matrices leave: eps, chains and traces. The heads with a capital may hold sums of vectors."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import product
+from math import prod
+from typing import TYPE_CHECKING
+
+from flint import fmpq, fmpq_mat
+
+from thetadiag._results.exact import Exact
+from thetadiag._results.factor import COMPONENTS, LABEL, NAME, Factor, Kind, Point, is_vector, unprimed
+from thetadiag_rewrite.terms import permutation_sign
+from thetadiag_rewrite.vectors import Vector, show
+
+if TYPE_CHECKING:
+    from thetadiag._printing.spelling import Form, Mathematica
+    from thetadiag._results.export.indices import Indexed
+
+EPS = ("eps", "Eps")
+CHAINS = ("chain", "Chain")
+TRACES = ("Tr", "TrEven", "TrOdd")
+
+SIGMA = "sigma = (tau, -i), sigmabar = (-tau, -i), and the spinor epsilon has epsilon^{12} = epsilon_{21} = 1."
+CHAIN = (
+    "is the matrices a bbar ... between the outside spinors x and y.",
+    "It starts with sigma at an undotted x, and with sigmabar at a dotted one.",
+    "Undotted indices are low and dotted ones high, and the last index is moved by epsilon.",
+)
+_SIGMA_IN_LATEX = (
+    SIGMA,
+    "sigma^{mu nu} = (sigma^mu sigmabar^nu - sigma^nu sigmabar^mu)/2. A spinor index is moved by",
+    "epsilon from the left, as in psi_alpha = epsilon_{alpha beta} psi^beta.",
+)
+_CHIRALITY = {"Tr": (1, "g7_({})"), "TrEven": (1, "gi_({})"), "TrOdd": (-1, "g5_({})")}
+"""With FORM's matrices a trace of 2n is (−1)ⁿ/2 tr((1 − γ5) …)."""
+
+
+class _OfVectors(Kind):
+    def vectors(self, factor: Factor) -> tuple[str, ...]:
+        return factor.args
+
+    def final(self, factor: Factor) -> bool:
+        return factor.head.islower()
+
+    def plain(self, factor: Factor) -> str:
+        if not self.final(factor):
+            return self.notation(factor)
+        return f"{factor.head}({','.join(map(unprimed, factor.args))})"
+
+    def fault(self, factor: Factor) -> str | None:
+        if self.final(factor) and not all(re.fullmatch(NAME, p) for p in factor.vectors):
+            return "bad name"
+        return None if all(p != "0" and is_vector(p) for p in factor.vectors) else "bad momentum"
+
+
+def _multiplied_out(vectors: Sequence[Vector]) -> Iterator[tuple[Fraction, list[str]]]:
+    for choice in product(*vectors):
+        yield prod((number for _, number in choice), start=Fraction(1)), [name for name, _ in choice]
+
+
+class Eps(_OfVectors):
+    heads = EPS
+
+    def substituted(self, factor: Factor, vectors: Sequence[Vector]) -> Iterator[tuple[Fraction, Factor]]:
+        for number, names in _multiplied_out(vectors):
+            if sign := permutation_sign(names):
+                yield sign * number, Factor("eps", tuple(sorted(names)))
+
+    def value(self, factor: Factor, point: Point) -> Exact:
+        return Exact.of(fmpq_mat(point.components(factor)).det())
+
+    def latex(self, factor: Factor, spelling: Indexed) -> str:
+        indices, carriers = spelling.contracted(factor.args)
+        return rf"\epsilon^{{{' '.join(indices)}}} {carriers}".rstrip()
+
+    def mathematica(self, factor: Factor, spelling: Mathematica) -> str:
+        return f"LC{spelling.dimension}[][{','.join(map(spelling.momentum, factor.args))}]"
+
+    def form(self, factor: Factor, spelling: Form) -> str:
+        """FORM's e_ contracts as the Euclidean eps does."""
+        return f"e_({','.join(map(spelling.momentum, factor.args))})"
+
+    def fault(self, factor: Factor) -> str | None:
+        return "wrong arguments" if len(factor.args) != 4 else super().fault(factor)
+
+
+class Chain(_OfVectors):
+    heads = CHAINS
+
+    def vectors(self, factor: Factor) -> tuple[str, ...]:
+        return factor.args[1:-1]
+
+    def spinors(self, factor: Factor) -> tuple[str, ...]:
+        return factor.args[0], factor.args[-1]
+
+    def substituted(self, factor: Factor, vectors: Sequence[Vector]) -> Iterator[tuple[Fraction, Factor]]:
+        x, y = factor.spinors
+        if self.final(factor):
+            yield from ((number, Factor("chain", (x, *names, y))) for number, names in _multiplied_out(vectors))
+        elif all(vectors):
+            yield Fraction(1), Factor("Chain", (x, *map(show, vectors), y))
+
+    def value(self, factor: Factor, point: Point) -> Exact:
+        x, y = factor.spinors
+        a, b, c, d = _through(point.spinors[x], point.components(factor), barred=x.endswith("'"))
+        # The last index is moved by ε^{12} = 1 if it is dotted, and by ε_{21} = 1 if not.
+        (u, v), sign = point.spinors[y], 1 if y.endswith("'") else -1
+        return Exact.of(sign * (c * u - a * v), sign * (d * u - b * v))
+
+    def notation(self, factor: Factor) -> str:
+        return f"{factor.head}[{factor.args[0]},{{{','.join(factor.vectors)}}},{factor.args[-1]}]"
+
+    def latex(self, factor: Factor, spelling: Indexed) -> str:
+        """In a chain of two matrices only σ^{μν} is written. The export has taken out the rest."""
+        (x, y), vectors = factor.spinors, factor.vectors
+        barred, first, last = x.endswith("'"), spelling.spinor(x), spelling.spinor(y)
+        near, far = "_^"[barred], "_^"[y.endswith("'")]
+        if not vectors:
+            return rf"\epsilon{near}{{{last} {first}}}"
+        ends = f"{near}{{{first} {last}}}" if near == far else f"{near}{{{first}}}{{}}{far}{{{last}}}"
+        if not self.final(factor):
+            return rf"\bigl({spelling.matrices(vectors, barred)}\bigr){ends}"
+        indices, carriers = spelling.contracted(vectors)
+        indices = [" ".join(indices)] if len(vectors) == 2 else indices
+        return f"{carriers}({' '.join(spelling.sigma(barred != k % 2, mu) for k, mu in enumerate(indices))}){ends}"
+
+    def mathematica(self, factor: Factor, spelling: Mathematica) -> str:
+        x, y = map(spelling.spinor, factor.spinors)
+        return f"sigmaChain[{x},{{{','.join(map(spelling.momentum, factor.vectors))}}},{y}]"
+
+    def form(self, factor: Factor, spelling: Form) -> str:
+        x, y = map(spelling.spinor, factor.spinors)
+        return spelling.call("chain", [x, *map(spelling.momentum, factor.vectors), y])
+
+    def notes(self, style: str) -> Sequence[str]:
+        name = {"mathematica": "sigmaChain[x,{a,b,...},y]", "form": "chain(x,a,b,...,y)"}.get(style)
+        return [f"{name} {CHAIN[0]}", *CHAIN[1:], SIGMA] if name else _SIGMA_IN_LATEX * (style == "latex")
+
+    def fault(self, factor: Factor) -> str | None:
+        if len(factor.args) < 2:
+            return "wrong arguments"
+        x, y = factor.spinors
+        if not (re.fullmatch(LABEL, x) and re.fullmatch(LABEL, y)):
+            return "bad name"
+        fits = (x.endswith("'") != y.endswith("'")) == len(factor.args) % 2
+        return super().fault(factor) if fits else "wrong kind of index"
+
+
+class Trace(_OfVectors):
+    heads = TRACES
+
+    def substituted(self, factor: Factor, vectors: Sequence[Vector]) -> Iterator[tuple[Fraction, Factor]]:
+        if all(vectors):
+            yield Fraction(1), Factor(factor.head, tuple(map(show, vectors)))
+
+    def has_value(self, factor: Factor) -> bool:
+        return len(factor.args) % 2 == 0
+
+    def value(self, factor: Factor, point: Point) -> Exact:
+        """It is real. The string of an even number of matrices is a quaternion, whose diagonal is conjugate."""
+        vectors = point.components(factor)
+        half = _through(COMPONENTS[0], vectors, barred=False)[0]
+        mirrored = half if factor.head == "Tr" else _through(COMPONENTS[0], vectors, barred=True)[0]
+        return Exact.of(half - mirrored if factor.head == "TrOdd" else half + mirrored)
+
+    def notation(self, factor: Factor) -> str:
+        return f"{factor.head}[{{{','.join(factor.args)}}}]"
+
+    def latex(self, factor: Factor, spelling: Indexed) -> str:
+        part = rf"_{{\mathrm{{{factor.head[2:].lower()}}}}}" * (factor.head != "Tr")
+        return rf"\operatorname{{tr}}{part}\bigl({spelling.matrices(factor.args, barred=False) or 1}\bigr)"
+
+    def mathematica(self, factor: Factor, spelling: Mathematica) -> str:
+        return f"sigmaTrace{factor.head[2:]}[{{{','.join(map(spelling.momentum, factor.args))}}}]"
+
+    def form(self, factor: Factor, spelling: Form) -> str:
+        spelling.spin_lines += 1
+        (sign, projector), line = _CHIRALITY[factor.head], spelling.spin_lines
+        string = "".join(f"*({spelling.momentum(p, lambda name: f'g_({line},{name})')})" for p in factor.args)
+        return f"({sign * (-1) ** (len(factor.args) // 2)}/2)*{projector.format(line)}{string}"
+
+    def notes(self, style: str) -> Sequence[str]:
+        note = "sigmaTrace[{a,b,c,d,...}] is tr(a bbar c dbar ...). Its parts Even and Odd are without and with eps."
+        return [note, SIGMA] if style == "mathematica" else _SIGMA_IN_LATEX * (style == "latex")
+
+
+def _through(spinor: Sequence[fmpq], vectors: Sequence[Sequence[fmpq]], barred: bool) -> tuple[fmpq, fmpq, fmpq, fmpq]:
+    """The row (a + ib, c + id) that the matrices p q̄ r … make of a spinor, where σ = (τ, −i) and σ̄ = (−τ, −i)."""
+    a, b, c, d = spinor[0], fmpq(0), spinor[1], fmpq(0)
+    for p in vectors:
+        # The matrix has the rows (z − it, x − iy) and (x + iy, −z − it).
+        x, y, z, t = (-p[0], -p[1], -p[2], p[3]) if barred else p
+        a, b, c, d = (
+            a * z + b * t + c * x - d * y,
+            b * z - a * t + c * y + d * x,
+            a * x + b * y - c * z + d * t,
+            b * x - a * y - c * t - d * z,
+        )
+        barred = not barred
+    return a, b, c, d

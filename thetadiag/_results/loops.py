@@ -1,0 +1,151 @@
+"""From the Z of a two-point diagram to the scalar integrands that `_integrals` takes."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
+from fractions import Fraction
+from itertools import count
+from typing import NamedTuple
+
+from thetadiag import _integrals
+from thetadiag_rewrite import vectors
+from thetadiag_rewrite.errors import InputError, LimitError
+from thetadiag_rewrite.polynomials import monomials
+from thetadiag_rewrite.terms import fraction
+
+from .expression import Expression
+from .factor import Factor, Names, vector
+from .finding import Finding
+from .integrand import Integrand, loop_number
+from .origin import Origin
+from .substitution import solution, substituted
+from .values import require_value
+
+_EXPORTS = "The integrand exports remain: --integrand, with --format form or mathematica."
+_GRAM = 5
+"""Vectors, and scalar products in a term, from which a Gram determinant that vanishes in four dimensions can hide."""
+
+
+class Piece(NamedTuple):
+    """Some factors that the integration leaves alone, times a scalar integral."""
+
+    factors: tuple[Factor, ...]
+    """Symbols and colour symbols, each as often as its power, and then any structure of external superfields."""
+    integrand: _integrals.Integrand
+
+
+def require_integrable(origin: Origin, most_loops: int = _integrals.MAX_LOOPS) -> None:
+    """All the refusals that need no Z, and so can come before it is computed."""
+
+    def refuse(what: str) -> InputError:
+        return InputError(
+            f"only massless two-point diagrams without open indices are integrated: {what}", hint=_EXPORTS
+        )
+
+    if not origin.of_diagrams:
+        raise InputError("only the result of a diagram can be integrated: a θ-expression has no propagators")
+    if len(origin.outside) != 2:
+        raise refuse(f"this one has {len(origin.outside)} external line{'s' * (len(origin.outside) != 1)}")
+    for line in origin.outside:
+        if line.kind in ("vector", "undotted", "dotted"):
+            raise refuse(f"{line.line} has {'a polarisation' if line.kind == 'vector' else 'a spinor index'}")
+    for propagator in origin.propagators:
+        if any(d.mass for d in propagator.denominators):
+            raise refuse(f"{propagator.line} has a mass")
+    if any(d.mass for d in origin.denominators):
+        raise refuse("a denominator has a mass")
+    if origin.outside[0].momentum == "0":
+        raise InputError("no momentum flows through this diagram, so its integral has no scale", hint=_EXPORTS)
+    loops = len(origin.measure.loops) if origin.measure else loop_number(origin)
+    if loops > most_loops:
+        forcer = f"Up to {_integrals.FORCER_LOOPS} loops, --format forcer writes a program for Forcer. "
+        cause = f"this diagram has {loops} loops, which is past the limit of {most_loops} for integrals"
+        raise LimitError(cause, hint=forcer * (loops <= _integrals.FORCER_LOOPS) + _EXPORTS)
+
+
+def pieces(finding: Finding, most_loops: int = _integrals.MAX_LOOPS) -> list[Piece]:
+    """The integral is their sum, where the square of the external momentum is 1. A term with eps has none."""
+    require_integrable(finding.origin, most_loops)
+    require_value(finding.expression.factors(), "cannot be integrated")
+    (numerator, _, measure), external = _with_one_external_name(Integrand.of(*finding).in_line_momenta())
+    lines = [(dict(vector(d.momentum)), d.power) for d in measure.denominators]
+    mentioned = {*Names.of(numerator.factors()).vectors, *(name for momentum, _ in lines for name in momentum)}
+    if others := sorted(mentioned - {*measure.loops, external}):
+        cause = f"the integrand holds the vector {others[0]}, which is neither a loop momentum nor the external one"
+        raise InputError(cause, hint=_EXPORTS)
+    numerators = _by_factors(_without_tensors(numerator, measure.loops, external))
+    return [Piece(f, _integrals.Integrand(measure.loops, external, lines, part)) for f, part in numerators.items()]
+
+
+def _with_one_external_name(integrand: Integrand) -> tuple[Integrand, str]:
+    numerator, origin, _ = integrand
+    momentum = vector(origin.outside[0].momentum)
+    if len(momentum) == 1 and abs(momentum[0][1]) == 1:
+        return integrand, momentum[0][0]
+    taken = {*origin.momentum_names, *Names.of(numerator.factors()).vectors}
+    name = next(name for n in count() if (name := f"q{n or ''}") not in taken)
+    new = solution([momentum], [vectors.named(name)], [momentum[0][0]])
+    return Integrand.of(substituted(numerator, new), origin.substituted(new)).in_line_momenta(), name
+
+
+def _without_tensors(numerator: Expression, loops: Collection[str], external: str) -> Expression:
+    """One momentum cannot saturate an eps, and is all that a loop momentum in a chain can become."""
+    parts = []
+    for factors, coefficient in numerator.terms:
+        moving = [f for f in factors if {*Names.of([f]).vectors} & {*loops}]
+        indices = Counter(x for factor in factors for x in factor.spinors)
+        if any(not factor.kind.final(factor) for factor in factors):
+            raise InputError("traces must be expanded before they are integrated", hint="Leave out --form traces.")
+        if any(factor.head == "eps" for factor in factors) and sum(f.head != "eps" for f in moving) < 2:
+            continue
+        if 1 in indices.values() or [factor.head for factor in moving] not in ([], ["chain"]):
+            held = " ".join(factor.plain() for factor in factors)
+            raise InputError(f"a term with {held} is a tensor integral, which is not done", hint=_EXPORTS)
+        term = Expression(numerator.scalars, ((tuple(f for f in factors if f not in moving), coefficient),))
+        term = term.times(_projected(moving[0], external)) if moving else term
+        parts.append((1, term._replace(terms=tuple((tuple(sorted(held)), c) for held, c in term.terms))))
+    return parts[0][1] if len(parts) == 1 else Expression.sum(parts)
+
+
+def _projected(chain: Factor, q: str) -> Expression:
+    """What a chain gives under the integral at q² = 1: its part along the unit matrix, or along q."""
+    x, y = chain.spinors
+
+    def term(number: int, *pairs: tuple[str, str]) -> tuple[int, Expression]:
+        dots = [Factor("Dot", (min(pair), max(pair))) for pair in pairs]
+        return number, Expression.of(1, [*dots, Factor("chain", (x, *[q] * (len(chain.vectors) % 2), y))])
+
+    match chain.vectors:
+        case (a,):
+            return Expression.sum([term(1, (a, q))])
+        case (a, b):
+            return Expression.sum([term(-1, (a, b))])
+    a, b, c = chain.vectors
+    return Expression.sum([term(-1, (a, b), (c, q)), term(1, (a, c), (b, q)), term(-1, (b, c), (a, q))])
+
+
+def _by_factors(numerator: Expression) -> dict[tuple[Factor, ...], dict[_integrals.Monomial, Fraction]]:
+    scalars = numerator.scalars
+    dots = {k: (scalar.args[0], scalar.args[1]) for k, scalar in enumerate(scalars) if scalar.head == "Dot"}
+    found: dict[tuple[Factor, ...], dict[_integrals.Monomial, Fraction]] = defaultdict(dict)
+    for factors, coefficient in numerator.terms:
+        for number, powers in monomials(coefficient):
+            held = [k for k, n in powers for _ in range(n)]
+            symbols = tuple([scalars[k] for k in held if k not in dots])
+            found[symbols + factors][tuple([dots[k] for k in held if k in dots])] = fraction(number)
+    return dict(sorted(found.items()))
+
+
+def infrared_lines(parts: Sequence[Piece]) -> list[str]:
+    """The momenta of lines that may give an infrared pole when they go soft together, by power counting."""
+    for _, integrand in parts:
+        if soft := _integrals.may_have_infrared_poles(integrand):
+            momenta = (integrand.denominators[n][0] for n in soft)
+            return [vectors.show(tuple((name, Fraction(c)) for name, c in p.items())) for p in momenta]
+    return []
+
+
+def may_be_ambiguous(parts: Sequence[Piece]) -> bool:
+    """Whether Z, which is four-dimensional, has the vectors and the degree to hide a Gram determinant."""
+    return any(len(x.loops) + 1 >= _GRAM and max(map(len, x.numerator), default=0) >= _GRAM for _, x in parts)
