@@ -4,12 +4,19 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from thetadiag._api.theory import Theory, check_rules
 from thetadiag._theory.catalogue import shipped_names
 from thetadiag_rewrite.errors import InputError, nearest
+from thetadiag_rewrite.rule import Rule
 
 from . import options
+
+if TYPE_CHECKING:
+    from thetadiag._audit.rules import RuleReport
 
 _ACTIONS = {
     "list": ("list each rule with its statement, by phase", "thetadiag rules list --theory massive"),
@@ -29,38 +36,57 @@ def configure(parser: ArgumentParser) -> None:
         if name == "check":
             action.add_argument("files", nargs="*", metavar="FILE", help="rule files (default: all that are shipped)")
             action.add_argument("--seed", type=int, default=0, metavar="N", help="of the random instances (0)")
+        action.add_argument("--colour", action="store_true", help="the colour rules alone, in place of those on θ")
         options.add_theory(action, diagrams=False)
 
 
 def run(arguments: Namespace) -> int:
+    if arguments.colour and (arguments.theory or arguments.rules or getattr(arguments, "files", ())):
+        raise InputError("--colour takes no theory and no rule file")
     if arguments.action == "check":
         return _check(arguments)
-    theory = options.theory_of(arguments)
+    if arguments.colour:
+        from thetadiag._colour.rulebook import shipped_rules
+
+        rules = shipped_rules()
+        phases = [*dict.fromkeys(rule.phase for rule in rules.values() if rule.phase)]
+    else:
+        book = options.theory_of(arguments)._catalogue
+        rules, phases = book.rules, book.phases()
     if arguments.action == "show":
-        _show(arguments.name, theory)
+        _show(arguments.name, rules)
         return 0
-    rules = theory.rules.values()
-    for phase in [*theory._catalogue.phases(), ""]:
-        if held := [rule for rule in rules if rule.phase == phase]:
+    for phase in [*phases, ""]:
+        if held := [rule for rule in rules.values() if rule.phase == phase]:
             print(f"phase {phase}" if phase else "symmetries")
             for rule in held:
                 print(f"  {rule.name:22} {'(assumed) ' * (rule.kind == 'assume')}{rule.statement}".rstrip())
     return 0
 
 
-def _show(name: str, theory: Theory) -> None:
-    rule = theory.rules.get(name) or Theory(*shipped_names()).rules.get(name)
+def _show(name: str, rules: Mapping[str, Rule]) -> None:
+    rule = rules.get(name) or Theory(*shipped_names())._catalogue.rules.get(name)
     if rule is None:
-        raise InputError(f"there is no rule called {name}", hint=nearest(name, theory.rules))
-    print(f"# {rule.location}" + (f", phase {rule.phase}" if rule.phase else ""))
-    print(rule)
+        from thetadiag._colour.rulebook import shipped_rules
+
+        rule = shipped_rules().get(name.removeprefix("colour/"))
+    if rule is None:
+        raise InputError(f"there is no rule called {name}", hint=nearest(name, rules))
+    print(f"# {rule.place.source.name}:{rule.place.line}" + (f", phase {rule.phase}" if rule.phase else ""))
+    print(rule.text)
 
 
 def _check(arguments: Namespace) -> int:
     files, limits = [*arguments.files, *arguments.rules], options.limits_of(arguments)
-    checks = check_rules(
-        *files, theories=arguments.theory, seed=arguments.seed, limits=limits, encoding=arguments.encoding
-    )
+    checks: list[RuleReport] = []
+    if not arguments.colour:
+        checks += check_rules(
+            *files, theories=arguments.theory, seed=arguments.seed, limits=limits, encoding=arguments.encoding
+        )
+    if not files:
+        from thetadiag._colour.audit import check_colour_rules
+
+        checks += [replace(check, name=f"colour/{check.name}") for check in check_colour_rules(arguments.seed)]
     for check in checks:
         print(check)
     counts = Counter(check.verdict for check in checks)
