@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -12,7 +12,7 @@ from .commuting import multiplied
 from .errors import nearest
 from .rule import COMMUTING, Compound, Variable, expand, heads_of, second_name
 from .signature import OPERATOR, SYMBOL
-from .syntax import Ast, indexed_name
+from .syntax import Ast, Declaration, indexed_name
 from .terms import VECTOR, Node
 from .vocabulary import Vocabulary
 
@@ -35,7 +35,11 @@ _SUMS = {
 class Reader(FactorReader):
     """Reads the expressions of one declaration."""
 
-    _size = 0
+    def __init__(self, vocabulary: Vocabulary, d: Declaration, variables: Mapping[str, Variable] | None = None) -> None:
+        super().__init__(vocabulary, d, variables)
+        self._size = 0
+        self._factors: dict[Ast, Node] = {}
+        """A long definition is generated, and holds the same factors again and again."""
 
     def expression(self, tree: Ast) -> Any:
         """A number, a node or a compound."""
@@ -144,7 +148,9 @@ class Reader(FactorReader):
         if not head and (indexed := indexed_name(tree)) and self._is_indexed_symbol(tree, indexed):
             return self._symbol(indexed)
         if tree.kind == "apply" or (head and (tree.kind == "call" or not head.slots)):
-            return self.node(tree)
+            if tree not in self._factors or self.d.keyword != "definition":
+                self._factors[tree] = self.node(tree)
+            return self._factors[tree]
         if tree.text not in self.variables and (len(tree.items) > 1 or not tree.text.isidentifier()):
             return self.node(tree)
         symbol = self._symbol(tree)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 
 from .compiler import check_balance, compile_rule, mismatch, occurrences, open_names
@@ -14,6 +15,12 @@ from .strategy import Stage, read_stage
 from .syntax import Ast, Declaration, declarations, expression, indexed_name
 from .terms import VECTOR, Factor, flatten, head_of, vector_names
 from .vocabulary import Macro, Vocabulary
+
+
+@lru_cache(maxsize=64)
+def _parsed_once(source: Source) -> tuple[Declaration, ...]:
+    """Every rulebook of a process starts with the same few files."""
+    return tuple(declarations(source))
 
 
 class Rulebook(Vocabulary):
@@ -60,7 +67,7 @@ class Rulebook(Vocabulary):
         A file that is `tested` elsewhere is spared the slower checks, of parity and of open names.
         """
         self._current_phase, self._loading_first, self._tested = "", first, tested
-        for d in declarations(source):
+        for d in _parsed_once(source) if tested else declarations(source):
             if d.keyword not in self.keywords:
                 hint = nearest(d.keyword, self.keywords) or "Indent a line that continues a declaration."
                 raise d.error(f"unknown declaration {d.keyword!r}", hint=hint)
@@ -69,9 +76,9 @@ class Rulebook(Vocabulary):
             except RecursionError:
                 raise d.error("this declaration is nested too deeply") from None
 
-    def add(self, rule: Rule, d: Declaration) -> None:
-        """Add a rule, or replace one of that name from an earlier file."""
-        if not self._tested:
+    def add(self, rule: Rule, d: Declaration, *, balanced: bool = False) -> None:
+        """Add a rule, or replace one of that name from an earlier file. The host may have seen that it is `balanced`."""
+        if not (self._tested or balanced):
             check_balance(rule, d, self.signature)
         old = self.rules.get(rule.name)
         if old and old.place.source is rule.place.source:

@@ -57,7 +57,7 @@ class Catalogue(ElementBook):
             self.origins[source := Source(name, text)] = origin
             self.load(source, first=origin == "user", tested=(origin, name, text) in _READ)
             if origin == "shipped":
-                shipped |= {element for element in self.elements if self.rules[element].place.source is source}
+                shipped |= {element for element in self.elements if self.rules[element].place.source == source}
         self.replaced = tuple(element for element in self.users_elements() if element in shipped)
         """The shipped elements that a user's file has declared again."""
 

@@ -49,13 +49,13 @@ class ElementBook(Rulebook):
         """The labels that odd constant spinors have taken."""
         return {constant.name for constant in self.constants.values() if constant.odd}
 
-    def add(self, rule: Rule, d: Declaration) -> None:
+    def add(self, rule: Rule, d: Declaration, *, balanced: bool = False) -> None:
         """A vertex integrates its point, which other factors share. So no rule is true of a vertex by itself."""
         for node in (*rule.pattern, rule.repeated) if rule.kind != "definition" else ():
             if node and isinstance(self.elements.get(node.head), VertexKind):
                 hint = f"To change it, declare it again: vertex {node.head}…"
                 raise d.error(f"the vertex {node.head} cannot stand on the left side", d.left, hint)
-        super().add(rule, d)
+        super().add(rule, d, balanced=balanced)
 
     def further_names(self, d: Declaration) -> set[str]:
         """An abbreviation may be written as a vertex is."""
@@ -105,7 +105,8 @@ class ElementBook(Rulebook):
         self.signature.add_head(head, d)
         if old and (old.slots, old.attributes) != (head.slots, head.attributes) and (users := self._users(name)):
             raise d.error(f"{name} cannot change its arguments, since {users[0]} uses it", title)
-        self.add(definition.rule(d, self), d)
+        # The parity and the indices of a vertex have been checked as it was written, which is much quicker.
+        self.add(definition.rule(d, self), d, balanced=isinstance(definition.kind, VertexKind))
         self.elements[name] = definition.kind
         if isinstance(definition.kind, LineKind):
             self._refuse_circle(name, d)

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from operator import add
 from typing import Literal, NamedTuple
 
 from thetadiag_rewrite.errors import nearest
@@ -65,9 +66,7 @@ class Monomial:
     """How many odd derivatives, coordinates and constants it has."""
 
     def __mul__(self, other: Monomial) -> Monomial:
-        return Monomial(
-            *(mine + theirs for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True))
-        )
+        return Monomial(*map(add, vars(self).values(), vars(other).values()))
 
     def leaves(self, kind: str) -> list[Leaf]:
         return [leaf for operand in self.operands for leaf in operand.leaves() if leaf.kind == kind]

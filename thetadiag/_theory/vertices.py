@@ -29,7 +29,6 @@ _SUMS: tuple[Orders, ...] = ("symmetric", "antisymmetric", "channels")
 _MOST_LEGS = 8
 _MOST_PERMUTED = 6
 _MOST_TERMS = 50_000
-_SCALAR_HEADS = ("Eps", "eps", "Tr", "Dot", "Det", "sqrt", "Sqrt")
 
 
 class Leg(NamedTuple):
@@ -132,7 +131,7 @@ class Vertex:
 
     def _check_scalar(self, scalar: Ast) -> None:
         """A vertex holds couplings and momenta, and no head that would need its point."""
-        book, text = self._book, scalar.text
+        book = self._book
         if scalar.kind == "dot":
             for vector in scalar.items:
                 if vector.kind == "name" and vector.text in self.fields and vector.text not in book.vectors:
@@ -144,10 +143,20 @@ class Vertex:
         elif scalar.kind in ("sum", "negated", "product", "inverse", "power"):
             for item in scalar.items:
                 self._check_scalar(item)
-        elif scalar.kind in ("name", "apply") and not indexed_name(scalar):
-            known = {*book.symbols, *IMAGINARY_NAMES} if scalar.kind == "name" else _SCALAR_HEADS
-            if text not in known:
-                self._refuse_unknown(scalar)
+        elif scalar.kind == "call" and scalar.text not in book.signature.heads and not indexed_name(scalar):
+            for item in scalar.items:
+                self._check_scalar(item)
+        elif not self._is_known(scalar):
+            self._refuse_unknown(scalar)
+
+    def _is_known(self, scalar: Ast) -> bool:
+        """Whether the reader of expressions can be left to judge it."""
+        book, text = self._book, scalar.text
+        if scalar.kind == "name":
+            return text in book.symbols or text in IMAGINARY_NAMES
+        if head := book.signature.heads.get(text):
+            return all(slot.sort in ("vector", "symbol") for slot in head.slots)
+        return scalar.kind != "apply" or text in ("sqrt", "Sqrt") or indexed_name(scalar) is not None
 
     def _refuse_square(self, scalar: Ast) -> None:
         leg = next(iter(self.fields), "a")
