@@ -130,7 +130,9 @@ class Instances:
         if not variable.many:
             return self._single(variable.tags)
         if name not in self._shape.lists:
-            length = self._random.randint(0, _SHORT_WORD if variable.tags == OPERATOR else _SHORT_STRING)
+            # Each index in a word doubles its components, so the words beside a long one stay very short.
+            longest = _SHORT_STRING if variable.tags != OPERATOR else 1 if self._shape.lists else _SHORT_WORD
+            length = self._random.randint(0, longest)
         elif variable.tags == OPERATOR:
             return self._long_word(self._shape.length)
         else:

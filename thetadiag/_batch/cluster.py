@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import logging
 import pickle
+import sys
 import threading
+import uuid
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import Any, NamedTuple
 
 import thetadiag
 from thetadiag_rewrite.errors import InputError
@@ -33,7 +35,7 @@ class ClusterPool:
             hint = "Install thetadiag with its cluster extra, or run: pip install 'dask[distributed]'"
             raise InputError("--scheduler needs Dask, which is not installed", hint=hint) from None
         self._dask: Any = distributed
-        self._address, self._entry = address, _entry()
+        self._address = address
         self._tickets: dict[Any, tuple[int, Task]] = {}
         self._done: SimpleQueue[Any] = SimpleQueue()
         with ExitStack() as stack:
@@ -46,6 +48,7 @@ class ClusterPool:
                 hint = "Give the address that `dask scheduler` prints, such as tcp://HOST:8786."
                 raise InputError(f"no Dask scheduler answers at {address}: {error}", hint=hint) from None
             stack.callback(self._disconnect)
+            self._refuse_other_pythons()
             for warning in warned:
                 if warning.category.__name__ == "VersionMismatchWarning":
                     note(f"Dask warns: {warning.message}")
@@ -59,8 +62,8 @@ class ClusterPool:
         return max(_LEAST_ROOM, 2 * self.workers())
 
     def submit(self, ticket: int, task: Task) -> None:
-        message = pickle.dumps(task)
-        future = self._ask(lambda: self._client.submit(self._entry, thetadiag.__version__, message, pure=False))
+        call, key = pickle.dumps(_Call(_versions(), pickle.dumps(task))), f"thetadiag-{uuid.uuid4().hex}"
+        future = self._ask(lambda: self._client.submit(pickle.loads, call, key=key))
         self._tickets[future] = ticket, task
         future.add_done_callback(self._done.put)
 
@@ -79,13 +82,14 @@ class ClusterPool:
                 return future.result()
             except self._dask.KilledWorker:
                 return lost(task)
+            except ImportError as error:
+                return f"a worker has no thetadiag, or not all that it needs: {error}"
             finally:
                 future.release()
 
         reply = self._ask(fetch)
         if isinstance(reply, str):
-            hint = f"Install thetadiag {thetadiag.__version__} on every worker, and start the workers again."
-            raise InputError(reply, hint=hint)
+            raise _mismatch(reply)
         return ticket, Answer(*reply)
 
     def workers(self) -> int:
@@ -94,6 +98,13 @@ class ClusterPool:
 
     def close(self) -> None:
         self._cleanup.close()
+
+    def _refuse_other_pythons(self) -> None:
+        """A worker that joins later tells its version when it gets a task."""
+        for address, found in self._ask(self._client.get_versions)["workers"].items():
+            python = ".".join(found["host"]["python"].split(".")[:2])
+            if python != _python():
+                raise _mismatch(f"the worker {address} has Python {python}, and not {_python()}")
 
     def _disconnect(self) -> None:
         with suppress(OSError, CancelledError):
@@ -124,31 +135,42 @@ def _quiet() -> Iterator[list[warnings.WarningMessage]]:
         logging.disable(previous)
 
 
-def _entry() -> Callable[[str, bytes], Any]:
-    """A local function travels by value. So the scheduler needs no thetadiag, and any worker can tell its version."""
+class _Call(NamedTuple):
+    """It is performed by being unpickled. So only bytes travel, and no byte code, which another Python would crash
+    on; and the scheduler needs no thetadiag."""
 
-    def thetadiag_eval(version: str, message: bytes) -> Any:
-        from importlib import import_module
+    versions: tuple[str, str]
+    task: bytes
 
-        try:
-            found = import_module("thetadiag").__version__
-        except (ImportError, AttributeError):
-            found = None
-        if found != version:
-            worker = import_module("distributed").get_worker().address
-            return f"the worker {worker} has {f'thetadiag {found}' if found else 'no thetadiag'}, and not {version}"
-        return import_module("thetadiag._batch.cluster").on_worker(message)
-
-    return thetadiag_eval
+    def __reduce__(self) -> tuple[Any, ...]:
+        return on_worker, tuple(self)
 
 
-def on_worker(message: bytes) -> tuple[Any, ...]:
-    """Dask cannot stop a thread. So the task looks now and then whether it is still wanted."""
+def _python() -> str:
+    return f"{sys.version_info.major}.{sys.version_info.minor}"
+
+
+def _versions() -> tuple[str, str]:
+    return f"thetadiag {thetadiag.__version__}", f"Python {_python()}"
+
+
+def _mismatch(cause: str) -> InputError:
+    return InputError(cause, hint=f"Install {' with '.join(_versions())} on every worker, and start the workers again.")
+
+
+def on_worker(versions: tuple[str, str], task: bytes) -> tuple[Any, ...] | str:
+    """The answer, or why this worker cannot give it.
+
+    Dask cannot stop a thread. So the task looks now and then whether it is still wanted.
+    """
     import distributed
 
     dask: Any = distributed
     worker = dask.get_worker()
     key = worker.get_current_task()
+    for found, wanted in zip(_versions(), versions, strict=True):
+        if found != wanted:
+            return f"the worker {worker.address} has {found}, and not {wanted.split()[1]}"
 
     def look() -> None:
         if getattr(worker.state.tasks.get(key), "state", None) == "cancelled":
@@ -156,7 +178,7 @@ def on_worker(message: bytes) -> tuple[Any, ...]:
 
     try:
         with _ONE_AT_A_TIME:
-            return tuple(perform(pickle.loads(message), look))
+            return tuple(perform(pickle.loads(task), look))
     except Unwanted:
         raise dask.Reschedule from None
 

@@ -14,14 +14,16 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import NoReturn
 
+from thetadiag._support import memory
 from thetadiag_rewrite.errors import LimitError
 
-from .task import Answer, Task, lost, perform
+from .task import Answer, Task, lost, out_of_memory, perform
 
 _ATTEMPTS = 3
+_POLL = 0.25
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 
@@ -43,7 +45,10 @@ class LocalPool:
             self._threads.append(thread)
 
     def wait(self) -> tuple[int, Answer]:
-        found = self._answers.get()
+        found = None
+        while found is None:
+            with suppress(Empty):  # On Windows, Ctrl-C does not end a wait that has no timeout.
+                found = self._answers.get(timeout=_POLL)
         if isinstance(found, BaseException):
             raise found
         self._unanswered -= 1
@@ -79,7 +84,10 @@ class LocalPool:
                         answer = _ask(worker, task)
                         break
                     self._stop(worker)
-                    worker = None
+                    status, worker = worker.returncode, None
+                    if status == memory.STATUS:
+                        answer = out_of_memory(task)
+                        break
                 self._answers.put((ticket, answer))
         except BaseException as error:
             self._answers.put(error)
@@ -125,8 +133,11 @@ def serve() -> NoReturn:
         finally:
             os._exit(0)
 
+    memory.guard_memory(quiet=True)
     threading.Thread(target=listen, daemon=True).start()
-    answers, sys.stdout = sys.stdout.buffer, sys.stderr
+    # Whatever a library prints must not get among the answers.
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
     with suppress(OSError):
         while True:
             pickle.dump(perform(tasks.get()), answers)

@@ -6,6 +6,7 @@ import os
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import takewhile
 
 from thetadiag_rewrite.errors import InputError
 
@@ -40,8 +41,7 @@ def result_names(paths: Sequence[str], suffix: str) -> list[str]:
     whole = [os.path.abspath("stdin" if path == "-" else path) for path in paths]
     names = [os.path.splitext(os.path.basename(path))[0] for path in whole]
     for group in _clashes(names):
-        common = os.path.commonpath([os.path.dirname(whole[n]) for n in group])
-        longer = [os.path.relpath(whole[n], common).replace(os.sep, "-") for n in group]
+        longer = _told_apart([whole[n] for n in group])
         stems = [os.path.splitext(name)[0] for name in longer]
         counts = Counter(map(_folded, stems))
         for n, name, stem in zip(group, longer, stems, strict=True):
@@ -50,6 +50,14 @@ def result_names(paths: Sequence[str], suffix: str) -> list[str]:
         cause = f"{paths[first]} and {paths[second]} would both have the result {names[first]}{suffix}"
         raise InputError(cause, hint="Rename one of them. Many file systems ignore the case of a name.")
     return [name + suffix for name in names]
+
+
+def _told_apart(paths: Sequence[str]) -> list[str]:
+    """Each path as one name, without the folders that all share. On Windows they may not even share a drive."""
+    parts = [[part.rstrip(":") for part in path.split(os.sep) if part] for path in paths]
+    columns = zip(*(part[:-1] for part in parts), strict=False)
+    shared = len(list(takewhile(lambda folders: len(set(folders)) == 1, columns)))
+    return ["-".join(each[shared:]) for each in parts]
 
 
 def _clashes(names: Sequence[str]) -> list[list[int]]:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 from thetadiag._run.run import paused_collector
+from thetadiag._support import memory
 from thetadiag._support.status import exit_status
 from thetadiag_rewrite.errors import Error, LimitError
 
@@ -56,9 +57,9 @@ def perform(task: Task, look: Look = lambda: None) -> Answer:
             return task.perform(look)
         except Error as error:
             return failure(task.name, error)
-        except MemoryError:
-            return failure(task.name, LimitError("out of memory"))
         except Exception as error:
+            if memory.is_out_of_memory(error):
+                return out_of_memory(task)
             return failure(task.name, Error(f"a fault in thetadiag: {type(error).__name__}: {error}"))
         finally:
             # A derivation holds cycles. All of it is still young, so the long-lived caches need not be searched.
@@ -68,6 +69,10 @@ def perform(task: Task, look: Look = lambda: None) -> Answer:
 def failure(name: str, error: Error) -> Answer:
     text = str(error)
     return Answer(text if text.startswith(f"{name}:") else f"{name}: {text}", status=exit_status(error))
+
+
+def out_of_memory(task: Task) -> Answer:
+    return failure(task.name, LimitError(memory.MESSAGE))
 
 
 def lost(task: Task) -> Answer:

@@ -13,8 +13,9 @@ from thetadiag._api.audit import audit_opened
 from thetadiag._audit.report import Report
 from thetadiag._audit.stored import opened
 from thetadiag._audit.tally import audit_run
+from thetadiag._run.progress import describe_run
 from thetadiag._run.run import Run
-from thetadiag._support.progress import describe_run, progress
+from thetadiag._support.progress import progress
 from thetadiag._support.text import decode
 
 from . import options

@@ -13,9 +13,10 @@ from typing import get_args
 
 from thetadiag._batch.job import Job
 from thetadiag._results import FORMATS
+from thetadiag._run.progress import describe_run
 from thetadiag._run.run import Form, Run, paused_collector
 from thetadiag._support.output import writing
-from thetadiag._support.progress import describe_run, progress
+from thetadiag._support.progress import progress
 from thetadiag_rewrite.errors import InputError
 
 from . import options

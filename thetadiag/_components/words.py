@@ -26,7 +26,7 @@ def applied(word: Sequence[str], f: Element, p: Point, slot: int, field: Field) 
     single = {"D": derivatives.d, "Dbar": derivatives.d_bar_up, "DUp": derivatives.d_up, "DbarDown": derivatives.d_bar}
 
     def indexed(letter: str, g: Element, index_slot: int) -> Element:
-        return c.pair(c.upper(index_slot), [single[letter](k, g) for k in c.BOTH], odd)
+        return {monomial | 1 << 2 * index_slot + k: x for k in c.BOTH for monomial, x in single[letter](k, g).items()}
 
     for letter in reversed(word):
         if letter == "D2":

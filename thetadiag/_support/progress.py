@@ -8,33 +8,36 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from thetadiag._run.run import Run
+from typing import Any
 
 _DELAY = 2.0
 _INTERVAL = 0.25
 
+_lock = threading.RLock()
+_lines: list[_Line] = []
+"""Those of the blocks that are open. Only the outermost is drawn."""
+
 
 class _Line:
-    """The last line of the terminal. It is redrawn with carriage returns and spaces, which every terminal knows."""
+    def __init__(self, describe: Callable[[], str]) -> None:
+        self._describe, self._begun = describe, time.monotonic()
+        self._bar: Any = None
 
-    def __init__(self) -> None:
-        self.lock, self._width = threading.RLock(), 0
+    def draw(self) -> None:
+        from tqdm import tqdm
 
-    def show(self, text: str) -> None:
-        with self.lock, suppress(OSError, ValueError):
-            if text or self._width:
-                room = (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1
-                text = text[:room]
-                # Two spaces more cover the ^C that the terminal echoes.
-                blank = "" if len(text) >= self._width else " " * min(self._width + 2, room) + "\r"
-                self._width = len(text)
-                print(f"\r{blank}{text}", end="", file=sys.stderr, flush=True)
+        text = f"{tqdm.format_interval(time.monotonic() - self._begun)} {self._describe()}"
+        if self._bar is None:
+            # tqdm's own lock would start a process. The two spaces cover the ^C that the terminal echoes.
+            tqdm.set_lock(_lock)
+            columns = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+            self._bar = tqdm(desc=text, bar_format="{desc}  ", leave=False, file=sys.stderr, ncols=columns - 1, nrows=2)
+        self._bar.set_description_str(text)
 
-
-_LINE = _Line()
+    def wipe(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+            self._bar = None
 
 
 @contextmanager
@@ -43,40 +46,36 @@ def progress(describe: Callable[[], str], delay: float = _DELAY) -> Iterator[Non
 
     `describe` is called from a timer thread, so the work itself pays nothing. Print within the block under `aside`.
     """
-    if sys.stderr is None or not sys.stderr.isatty():
+    if sys.stderr is None or not sys.stderr.isatty() or _lines:
         yield
         return
-    begun, ended = time.monotonic(), threading.Event()
+    line, ended = _Line(describe), threading.Event()
 
     def tick() -> None:
         pause = delay
         while not ended.wait(pause):
-            pause, (minutes, seconds) = _INTERVAL, divmod(int(time.monotonic() - begun), 60)
-            with _LINE.lock:
+            pause = _INTERVAL
+            with _lock, suppress(OSError, ValueError, MemoryError):
                 if _in_foreground() and not ended.is_set():
-                    _LINE.show(f"{minutes}:{seconds:02} {describe()}")
+                    line.draw()
 
-    timer = threading.Thread(target=tick, daemon=True)
     try:
-        timer.start()
+        _lines.append(line)
+        threading.Thread(target=tick, daemon=True).start()
         yield
     finally:
         ended.set()
-        _LINE.show("")
+        with aside():
+            _lines.clear()
 
 
 @contextmanager
 def aside() -> Iterator[None]:
     """Keep the line of progress out of the way of what the block prints."""
-    with _LINE.lock:
-        _LINE.show("")
+    with _lock:
+        for line in _lines:
+            line.wipe()
         yield
-
-
-def describe_run(run: Run) -> str:
-    derivation = run.derivation
-    counts = f"{derivation.rewriter.steps:,} steps, {len(derivation.sum):,} terms"
-    return f"{os.path.basename(run.problem.source.name)}: {derivation.stage or 'start'}, {counts}"
 
 
 def _in_foreground() -> bool:
@@ -85,3 +84,10 @@ def _in_foreground() -> bool:
         return os.tcgetpgrp(sys.stderr.fileno()) == os.getpgrp()
     except (AttributeError, OSError, ValueError):
         return True
+
+
+def describe_run(run: Any) -> str:
+    """It has moved to `_run.progress`."""
+    from importlib import import_module
+
+    return str(import_module("thetadiag._run.progress").describe_run(run))

@@ -12,6 +12,7 @@ import psutil
 import pytest
 
 import thetadiag
+from thetadiag._batch.cluster import ClusterPool
 
 distributed = pytest.importorskip("distributed", reason="Dask is not installed: it comes with the cluster extra")
 
@@ -118,6 +119,18 @@ def test_a_worker_of_another_version_is_refused(desk, cluster, monkeypatch):
     status, _, err = desk.eval(f"set -o out --scheduler {cluster.address}")
     assert status == 2 and f"has thetadiag {theirs}, and not 99" in err
     assert desk.results() == {}
+
+
+@pytest.mark.parametrize("joins_later", [False, True])
+def test_a_worker_of_another_python_is_refused(desk, cluster, monkeypatch, joins_later):
+    sent, submit = [], ClusterPool.submit
+    monkeypatch.setattr(ClusterPool, "submit", lambda *given: (sent.append(given), submit(*given)))
+    monkeypatch.setattr("thetadiag._batch.cluster._python", lambda: "3.99")
+    if joins_later:
+        monkeypatch.setattr(ClusterPool, "_refuse_other_pythons", lambda _: None)
+    status, _, err = desk.eval(f"set -o out --scheduler {cluster.address}")
+    assert status == 2 and f"has Python 3.{sys.version_info.minor}, and not 3.99" in err
+    assert bool(sent) == joins_later and desk.results() == {}
 
 
 def test_a_lost_scheduler_is_reported(desk, cluster, monkeypatch):

@@ -1,9 +1,11 @@
 import gc
+import ntpath
 import os
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -98,6 +100,11 @@ def test_diagrams_with_one_stem_keep_apart(desk):
     assert desk.results() == {"set-loop.plain": expected["loop.plain"], "more-loop.plain": expected["box.plain"]}
     with pytest.raises(InputError, match="would both have the result"):
         result_names(["a/x.diagram", "b/x.diagram", "A-x.diagram"], ".txt")
+
+
+def test_diagrams_on_two_drives_keep_apart(monkeypatch):
+    monkeypatch.setattr("thetadiag._batch.names.os", SimpleNamespace(path=ntpath, sep="\\"))
+    assert result_names([r"C:\a\x.diagram", r"D:\a\x.diagram"], ".txt") == ["C-a-x.txt", "D-a-x.txt"]
 
 
 def test_bad_places_are_refused(desk):
