@@ -91,6 +91,10 @@ class Replay:
         """The factors of both sides of the rule, as it writes them."""
         rule, binding, signature = change.rule, change.binding, self._signature
         assert rule is not None
+        if rule.replaces and not binding:
+            replaced = [rule.replaces.in_factor(factor) for factor in change.before]
+            self._same(change, [(fmpq(1), replaced)], f"the same with the assumed value of {rule.replaces.name}")
+            return replaced
         for name, variable in rule.variables.items():
             if name not in binding:
                 raise Fault(f"the variable {name} has no value")
