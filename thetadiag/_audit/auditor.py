@@ -142,8 +142,8 @@ class Auditor:
 
     def stops_early(self) -> bool:
         """Whether what is left of a diagram still holds integrals, or anything else that a result cannot."""
-        heads = {head_of(factor) for _, factors in self._ledger.live.values() for factor in factors}
-        return self._problem.graph is not None and not all(self._signature.has(head, "final") for head in heads)
+        left = {factor for _, factors in self._ledger.live.values() for factor in factors}
+        return self._problem.graph is not None and not all(map(self._problem.catalogue.is_final, left))
 
     def premises(self) -> Premises:
         """Of the steps so far."""
