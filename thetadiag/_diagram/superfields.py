@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
-from .model import Field, Line, LineKind
+from .model import Field, LineKind
 
 
 def superfield_kinds(fields: Mapping[str, Field]) -> dict[str, LineKind]:
@@ -22,14 +22,11 @@ def label_order(label: str) -> list[tuple[int, int, str]]:
     return [(0, int(part), part) if part.isdecimal() else (1, 0, part) for part in re.findall("[0-9]+|[^0-9]+", label)]
 
 
-def cleared(lines: Iterable[Line]) -> list[str]:
-    """The labels of the legs that integration by parts clears. They do not depend on the order of the text.
+def cleared(kinds: Mapping[str, str]) -> list[str]:
+    """The labels of the legs that integration by parts clears, from the kind of each label's superfield.
 
-    That is the first real superfield. Without one, it is the first chiral and the first antichiral, as far as there are
-    any: each has only half as many derivatives to be cleared of.
+    That is the real one with the least label. Without one, it is the least chiral and the least antichiral, as far as
+    there are any: each has only half as many derivatives to be cleared of.
     """
-    first: dict[str, str] = {}
-    for line in sorted(lines, key=lambda line: label_order(line.start)):
-        if line.kind.superfield and line.kind.end:
-            first.setdefault(line.kind.end.kind, line.start)
+    first = {kinds[label]: label for label in sorted(kinds, key=label_order, reverse=True)}
     return [first["real"]] if "real" in first else [first[kind] for kind in ("chiral", "antichiral") if kind in first]

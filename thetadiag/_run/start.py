@@ -42,7 +42,8 @@ class _Elements:
         lines = [self._line(k, line) for k, line in enumerate(self._graph.lines)]
         flipped = self._flipped()
         vertices = [self._vertex_piece(vertex, vertex.label in flipped) for vertex in self._graph.vertices]
-        bare = tuple(self._atom("label", label) for label in cleared(self._graph.lines))
+        kinds = {x.start: x.kind.end.kind for x in self._graph.lines if x.kind.superfield and x.kind.end}
+        bare = tuple(self._atom("label", label) for label in cleared(kinds))
         return lines + vertices + ([[Node("Clear", (bare,))]] if bare else [])
 
     def _point(self, label: str) -> tuple[Atom, Atom]:

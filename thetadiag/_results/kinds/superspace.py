@@ -1,0 +1,124 @@
+"""An integral over superspace of derivatives of external superfields.
+
+In normal form, no such integral is a combination of others. So the test for 0 gives each a number of its own.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count
+from typing import TYPE_CHECKING
+
+from thetadiag._printing import maths
+from thetadiag._printing.ascii import BAR
+from thetadiag._results.factor import Factor, Kind
+from thetadiag._results.superspace.integral import HEAD, THETAS, UNDOTTED, WORDS, Leg, SuperIntegral, call, primed
+
+if TYPE_CHECKING:
+    from thetadiag._printing.spelling import Form, Mathematica
+    from thetadiag._results.export.indices import Indexed
+
+_LATEX_MEASURES = {"d4theta": r"d^4\theta", "d2theta": r"d^2\theta", "d2thetabar": r"d^2\bar\theta"}
+_HALVES = {"d2theta": "thetabar", "d2thetabar": "theta"}
+_DERIVATIVE = "cov"
+"""In a program, where D has another meaning, the name of a word starts with this."""
+
+
+class Superspace(Kind):
+    heads, collects = (HEAD,), True
+
+    def spinors(self, factor: Factor) -> tuple[str, ...]:
+        return tuple(map(primed, SuperIntegral.of(factor).indices))
+
+    def symbols(self, factor: Factor) -> Sequence[Factor]:
+        return [factor]
+
+    def notation(self, factor: Factor) -> str:
+        return call(*factor.args)
+
+    def latex(self, factor: Factor, spelling: Indexed) -> str:
+        integral = SuperIntegral.of(factor)
+        taken = {*integral.indices, *spelling.open_spinors}
+        spare = (index for n in count(1) if (index := f"{UNDOTTED}{n}") not in taken)
+        thetas = [THETAS[name].latex.format(*_letters(held, spelling)) for name, held in integral.thetas]
+        legs = [_latex_leg(leg, spelling, spare) for leg in integral.legs]
+        # A derivative acts on all that stands to its right, so only the last leg needs no brackets.
+        for k, leg in enumerate(integral.legs[:-1]):
+            legs[k] = rf"\bigl({legs[k]}\bigr)" if leg.word else legs[k]
+        return r"\, ".join([rf"\int\! {_LATEX_MEASURES[integral.measure]}", *thetas, *legs])
+
+    def mathematica(self, factor: Factor, spelling: Mathematica) -> str:
+        def applied(name: str, args: Sequence[str]) -> str:
+            return spelling.name("function", name) + f"[{','.join(args)}]" * bool(args)
+
+        def field(leg: Leg, indices: Sequence[str]) -> str:
+            return applied("superfield", [spelling.label(leg.field), spelling.label(leg.label), *indices])
+
+        return _nested(SuperIntegral.of(factor), applied, field, spelling.spinor)
+
+    def form(self, factor: Factor, spelling: Form) -> str:
+        def applied(name: str, args: Sequence[str]) -> str:
+            return call(spelling.name("function", name), *args)
+
+        def field(leg: Leg, indices: Sequence[str]) -> str:
+            return applied(leg.field, [spelling.index(leg.label), *indices])
+
+        return _nested(SuperIntegral.of(factor), applied, field, spelling.spinor)
+
+    def notes_on(self, factor: Factor, style: str) -> Sequence[str]:
+        integral, prefix = SuperIntegral.of(factor), _DERIVATIVE * (style != "text")
+        notes = [f"{THETAS[theta.name].meaning}." for theta in integral.thetas]
+        notes += [f"{prefix}{WORDS[leg.word].meaning}." for leg in integral.legs if leg.word]
+        if any(leg.own_indices for leg in integral.legs):
+            notes.append("The indices of a field follow its label: an undotted one is high, and a dotted one low.")
+        if integral.indices:
+            notes.append("The indices of an integral are summed with those of the chains beside it.")
+        notes = [] if style == "latex" else notes
+        if integral.measure in _HALVES and any(leg.word for leg in integral.legs):
+            notes.append(f"The integrand of {integral.measure} is taken at {_HALVES[integral.measure]} = 0.")
+        return notes
+
+    def version(self, factor: Factor) -> int:
+        return 2
+
+    def fault(self, factor: Factor) -> str | None:
+        try:
+            SuperIntegral.of(factor)
+        except ValueError as error:
+            return str(error)
+        return None
+
+
+def _nested(
+    integral: SuperIntegral,
+    applied: Callable[[str, Sequence[str]], str],
+    field: Callable[[Leg, Sequence[str]], str],
+    spinor: Callable[[str], str],
+) -> str:
+    """The integral as one function of its factors, which keeps their order."""
+
+    def spelt(indices: Sequence[str]) -> list[str]:
+        return [spinor(primed(index)) for index in indices]
+
+    factors = [applied(name, spelt(indices)) for name, indices in integral.thetas]
+    for leg in integral.legs:
+        bare = field(leg, spelt(leg.own_indices))
+        factors.append(applied(_DERIVATIVE + leg.word, [*spelt(leg.indices), bare]) if leg.word else bare)
+    return applied(integral.measure, factors)
+
+
+def _letters(indices: Sequence[str], spelling: Indexed) -> list[str]:
+    return [spelling.spinor(primed(index)) for index in indices]
+
+
+def _latex_leg(leg: Leg, spelling: Indexed, spare: Iterator[str]) -> str:
+    """A word without open indices may have a summed one, which it takes from `spare`."""
+    stem = leg.field.removesuffix("bar") or leg.field
+    text = maths.latex([maths.name(stem, BAR * (stem != leg.field))]).rstrip()
+    for index, letter in zip(leg.own_indices, _letters(leg.own_indices, spelling), strict=True):
+        text = f"{{{text}}}{'^' if primed(index) == index else '_'}{{{letter}}}"
+    text += spelling.argument(leg.label)
+    if not leg.word:
+        return text
+    word = WORDS[leg.word].latex
+    return f"{word.format(*_letters(leg.indices or [next(spare)] * ('{0}' in word), spelling))} {text}"

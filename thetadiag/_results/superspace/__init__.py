@@ -1,0 +1,1 @@
+"""Results with external superfields: each term is a coefficient times one integral over superspace."""
