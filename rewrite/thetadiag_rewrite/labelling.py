@@ -96,6 +96,9 @@ def _least_readings(factors: Sequence[Factor], summed: set[Atom], normaliser: No
                 if twin.sign != reading.sign:
                     return [twin.names, reading.names]
         readings = list(distinct.values())
+        if not readings[0].pending:
+            # They differ only in which of some equal parts they have read. Two show the sign of exchanging those.
+            del readings[2:]
     return [readings[0].names]
 
 

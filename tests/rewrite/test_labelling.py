@@ -86,3 +86,9 @@ def test_a_product_that_is_minus_itself_comes_with_the_renaming_that_shows_it(te
 def test_an_open_index_keeps_its_name_to_itself():
     _, form = canonical(factors("M[i1,x] M[x,i3] S[y,y,b]"))
     assert " ".join(map(BOOK.signature.text, form)) == "M[i1,i2] M[i2,i3] S[b,i4,i4]"
+
+
+def test_many_equal_parts_are_read_once_each():
+    loops = " ".join(f"M[x{n},x{n}]" for n in range(40))
+    assert len(canonical(factors(loops))[1]) == 40
+    assert canonical(factors(loops + " O[u] S[u,v,v] O[w] S[w,y,y] O[p] S[p,q,q]")) == (0, [])

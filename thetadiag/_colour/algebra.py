@@ -106,9 +106,13 @@ class Algebra:
         from .audit import audit_colour
 
         products = list(products)
-        result = [(value, left) for left, value in self._in_symbols(products).items()]
+        form = self._in_symbols(products)
+        # In SU(N) a coefficient 1/dA has become 1/(N² − 1). Both sides are multiplied by all such denominators.
+        below = sympy.Mul(*{1 / p for value in form.values() for p in value.atoms(sympy.Pow) if p.base.is_Add})
+        given = [(coefficient * below, product) for coefficient, product in products]
+        result = [(value if below == 1 else sympy.cancel(value * below), left) for left, value in form.items()]
         theory = Spaces(self.group, self.flavours, self.tensors)
-        return audit_colour(self.run(products), self._terms(products), self._terms(result), theory, seed)
+        return audit_colour(self.run(products), self._terms(given), self._terms(result), theory, seed)
 
     def notes(self, products: Iterable[Sequence[Tensor]] = ()) -> list[str]:
         """Sentences for the foot of a result that holds these products."""

@@ -95,10 +95,10 @@ class _Reader:
     def _product(self, items: Sequence[Ast], tree: Ast) -> list[_Term]:
         terms = [_Term(sympy.S.One)]
         for following in map(self.sum, items):
-            if len(terms) * len(following) > _MOST_PRODUCTS:
+            if _size(terms) * _size(following) > _MOST_PRODUCTS:
                 raise self._error(f"this multiplies out to more than {_MOST_PRODUCTS} products", tree)
             terms = [
-                _Term(a.coefficient * b.coefficient, a.tensors + b.tensors, a.places + b.places)
+                _Term(sympy.expand(a.coefficient * b.coefficient), a.tensors + b.tensors, a.places + b.places)
                 for a in terms
                 for b in following
             ]
@@ -130,6 +130,10 @@ class _Reader:
 
     def _error(self, cause: str, tree: Ast, hint: str | None = None) -> InputError:
         return InputError(cause, self._place(tree), hint)
+
+
+def _size(terms: Sequence[_Term]) -> int:
+    return sum(len(sympy.Add.make_args(term.coefficient)) for term in terms)
 
 
 def _holds_power(tree: Ast) -> bool:

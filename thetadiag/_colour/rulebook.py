@@ -89,12 +89,13 @@ def theory_file(flavours: Sequence[str], tensors: Sequence[TensorKind], group: G
     lines = ["phase deltas"]
     for flavour in flavours:
         delta, sort = flavour_delta(flavour).name, sort_of(flavour)
+        loop = "n" if flavour == "m" else "m"
         lines += [
             f"symbol {flavour}",
             f"sort {sort} canonical",
             f'head {delta}[{sort}, {sort}] symmetric "δ among {flavour} flavours"',
             f'rule dimension-{flavour} "A closed loop of flavour gives {flavour}"',
-            f"  {delta}[m_, m_] -> {flavour}",
+            f"  {delta}[{loop}_, {loop}_] -> {flavour}",
             f'rule {delta}-delta "δ renames a summed index"',
             f"  {delta}[m_, x_] {delta}[x_, n_] -> {delta}[m, n]",
         ]
