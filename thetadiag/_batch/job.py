@@ -29,10 +29,15 @@ class Job(NamedTuple):
     integrand: bool
     check: bool
     seed: int = 0
+    integrate: bool = False
 
     def problem(self, source: Source) -> Problem:
         rules, source = catalogue(self.files), clean(source.text, source.name, self.limits)
         graph = read_diagram(source, rules, self.limits, self.conserve)
+        if self.integrate:
+            from thetadiag._results.integral import require_for
+
+            require_for(graph, self.style)
         return Problem.of_diagram(graph, source, rules, self.limits)
 
     def answer(self, run: Run) -> Answer:
@@ -47,6 +52,11 @@ class Job(NamedTuple):
         if idle := [name for name in assumed if name not in result.origin.assumptions]:
             notes.append(f"assumptions that matched nothing: {', '.join(idle)}")
         notes += verify(run, asked=self.check, seed=self.seed)
+        if self.integrate:
+            from thetadiag._results.integral import integrated
+
+            text, cautions = integrated(result, self.style)
+            return Answer(text + "\n", (*notes, *cautions))
         return Answer(result.format(self.style, integrand=self.integrand) + "\n", tuple(notes))
 
 

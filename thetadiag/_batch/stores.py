@@ -100,7 +100,7 @@ class Folder(Store):
             prepare_folder(place, place)
         # Limits and the paths of files do not change a result, so raising a limit leaves what is done in place.
         rules = [(file.origin, file.text) for file in job.files]
-        options = [job.conserve, job.form, job.style, job.integrand, job.check, job.seed]
+        options = [job.conserve, job.form, job.style, job.integrand, job.integrate, job.check, job.seed]
         self._job = digest(json.dumps([thetadiag.__version__, rules, options]))
 
     def has(self, n: int, source: Source) -> bool:

@@ -26,14 +26,17 @@ EXAMPLE = """\
   thetadiag eval mine.diagram --format latex --check -o mine.tex
   thetadiag eval diagrams/ --jobs 4 -o results/"""
 
+_STYLES = (*FORMATS, "forcer")
 _MOST_PARTS = 10_000
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help=f"{options.DIAGRAM_HELP}; or a folder of *.diagram")
-    parser.add_argument("--format", choices=FORMATS, help=options.FORMAT_HELP.format("text"))
+    parser.add_argument("--format", choices=_STYLES, help=options.FORMAT_HELP.format("text"))
     parser.add_argument("--form", choices=get_args(Form), default="expanded", help="traces leaves traces as they are")
-    parser.add_argument("--integrand", action="store_true", help="add the denominators and the loop momenta")
+    loops = parser.add_mutually_exclusive_group()
+    loops.add_argument("--integrand", action="store_true", help="add the denominators and the loop momenta")
+    loops.add_argument("--integrate", action="store_true", help="do the loop integral of a massless two-point diagram")
     parser.add_argument("--check", action="store_true", help="compare Z with the whole diagram in explicit components")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="draws another point and prime for it (0)")
     options.add_output(parser, "FILE|FOLDER")
@@ -56,10 +59,11 @@ def run(arguments: Namespace) -> int:
         limits=options.limits_of(arguments),
         conserve=not arguments.no_conservation,
         form=arguments.form,
-        style=options.style_of(arguments, FORMATS),
+        style=options.style_of(arguments, _STYLES),
         integrand=arguments.integrand,
         check=arguments.check,
         seed=arguments.seed,
+        integrate=arguments.integrate or arguments.format == "forcer",
     )
     if output and not to_folder:
         from thetadiag._batch.files import prepare_file
