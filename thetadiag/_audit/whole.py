@@ -48,8 +48,11 @@ def _from_the_assumptions(run: Run, auditor: Auditor) -> Iterator[Step]:
     book, steps = run.problem.catalogue, run.steps()
     late = {phase for stage in book.stages.values() for phase in stage.coefficients}
     if all(rule.phase in late for rule in book.rules.values() if rule.kind == "assume"):
+        # A momentum is replaced earlier, in a stage that says so.
+        replaces = bool(book.replacements())
+        first = [name for name, stage in book.stages.items() if stage.coefficients or (stage.replace and replaces)]
         for step in steps:
-            if step.kind == "stage" and book.stages[step.name].coefficients:
+            if step.kind == "stage" and step.name in first:
                 break
         auditor.resume(_live(run.derivation))
     yield from steps
