@@ -31,7 +31,7 @@ class Local(NamedTuple):
 class Examiner:
     def __init__(self, provenance: Provenance, replay: Replay, witness: Witness) -> None:
         self._provenance, self._replay, self._witness = provenance, replay, witness
-        self._signature = provenance.loaded.signature
+        self._signature, self._constants = provenance.loaded.signature, provenance.loaded.fixed_names
         self._form = lru_cache(CACHED)(self._check_form)
 
     def start(self, change: Change, given: Side, *, is_diagram: bool) -> Local:
@@ -103,7 +103,9 @@ class Examiner:
         sides = [change.before, *(summand.factors for summand in change.after)]
         counts = [names_of(side) for side in sides]
         private = {name for held in counts for name, n in held.items() if n > 1 and name[0] in signature.paired}
-        private |= {name for held in counts[1:] for name in held if name not in counts[0]}
+        made = {name for held in counts[1:] for name in held if name not in counts[0]}
+        # A constant that the rule spells out is not new, and any factor may hold it.
+        private |= {name for name in made if name[1:] not in self._constants or name in change.binding.values()}
         if binds:
             private |= {name for side in sides for name in replay.bound(side)} - carried
         private = {name for name in private if name[0] not in signature.constants}
