@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 import thetadiag
+from thetadiag._support import memory
 from thetadiag._support.status import exit_status
 from thetadiag_rewrite.errors import Error
 
@@ -55,12 +56,14 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    argv = sys.argv[1:] if argv is None else argv
+    is_own_process, argv = argv is None, sys.argv[1:] if argv is None else argv
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A file or a pipe gets the same bytes everywhere. A terminal keeps its own encoding.
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace", newline="\n")
     try:
+        if is_own_process:
+            memory.guard_memory()
         arguments = _parser(argv[:1]).parse_args(argv)
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
@@ -73,10 +76,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("thetadiag: interrupted", file=sys.stderr)
         return 130
-    except MemoryError:
-        print("thetadiag: out of memory", file=sys.stderr)
-        return 3
-    except OSError as error:
+    except (MemoryError, ImportError, RuntimeError, OSError) as error:
+        if memory.is_out_of_memory(error):
+            print(f"thetadiag: {memory.MESSAGE}", file=sys.stderr)
+            return memory.STATUS
+        if not isinstance(error, OSError):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if isinstance(error, BrokenPipeError):
             return 141
