@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from thetadiag._support.arguments import require
 from thetadiag._support.limits import Limits
+from thetadiag._theory.actions import is_action
 from thetadiag._theory.catalogue import Catalogue, Files, catalogue, gather, shipped_names
 from thetadiag_rewrite import rule as engine
 
@@ -67,6 +68,15 @@ def _warnings(files: Files) -> tuple[str, ...]:
     return tuple(chirality_warnings(loaded))
 
 
+def _with_feynman_rules(files: Files) -> Files:
+    """An action gives way to the Feynman rules that follow from it."""
+    if not any(is_action(file.text) for file in files):
+        return files
+    from thetadiag._action.feynman import feynman_rules
+
+    return feynman_rules(files).files
+
+
 def _warn(files: Files) -> None:
     for message in _warnings(files):
         warnings.warn(message, stacklevel=3)
@@ -90,9 +100,16 @@ class Theory:
         encoding: str | None = None,
     ) -> None:
         paths = [rules] if isinstance(rules, str | os.PathLike) else rules
-        self._files = gather(theories, paths, limits, encoding)
+        self._written = gather(theories, paths, limits, encoding)
+        self._given, self._files = tuple(map(os.fspath, theories)), _with_feynman_rules(self._written)
         _checked(self._files)
         _warn(self._files)
+
+    @classmethod
+    def _of(cls, files: Files) -> Theory:
+        theory = cls.__new__(cls)
+        theory._given, theory._written, theory._files = (), files, files
+        return theory
 
     @property
     def _catalogue(self) -> Catalogue:
@@ -130,7 +147,8 @@ def check_rules(
 
     from .audit import RuleCheck
 
-    loaded = catalogue(gather([*theories, *files] if files else [*shipped_names(), *theories], (), limits, encoding))
+    written = gather([*theories, *files] if files else [*shipped_names(), *theories], (), limits, encoding)
+    loaded = catalogue(_with_feynman_rules(written))
     _warn(loaded.files)
     named = {f"rules/{folder}{file}.rules" for file in files for folder in ("", "theories/")}
     wanted = {rule.name for rule in user_rules(loaded)}

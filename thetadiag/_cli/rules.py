@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _ACTIONS = {
     "list": ("list each rule with its statement, by phase", "thetadiag rules list --theory massive"),
-    "show": ("print one rule as it stands in its file", "thetadiag rules show vl3a"),
+    "show": ("print one rule as it stands in its file, or the Feynman rules of an action", "thetadiag rules show vl3a"),
     "check": ("test each rule alone, on random instances of its pattern", "thetadiag rules check mine.rules"),
 }
 EXAMPLE = "\n".join(f"  {example}" for _, example in _ACTIONS.values())
@@ -32,7 +32,7 @@ def configure(parser: ArgumentParser) -> None:
         action = actions.add_parser(name, help=summary, description=summary, epilog=f"example:\n  {example}")
         action.formatter_class = RawDescriptionHelpFormatter
         if name == "show":
-            action.add_argument("name", metavar="NAME")
+            action.add_argument("names", nargs="*", metavar="NAME", help="a rule; or the fields of a vertex (all)")
         if name == "check":
             action.add_argument("files", nargs="*", metavar="FILE", help="rule files (default: all that are shipped)")
             action.add_argument("--seed", type=int, default=0, metavar="N", help="of the random instances (0)")
@@ -54,7 +54,11 @@ def run(arguments: Namespace) -> int:
         book = options.theory_of(arguments)._catalogue
         rules, phases = book.rules, book.phases()
     if arguments.action == "show":
+<<<<<<< Updated upstream
         _show(arguments.name, rules)
+=======
+        _show(arguments.names, theory)
+>>>>>>> Stashed changes
         return 0
     for phase in [*phases, ""]:
         if held := [rule for rule in rules.values() if rule.phase == phase]:
@@ -64,8 +68,24 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
+<<<<<<< Updated upstream
 def _show(name: str, rules: Mapping[str, Rule]) -> None:
     rule = rules.get(name) or Theory(*shipped_names())._catalogue.rules.get(name)
+=======
+def _show(names: list[str], theory: Theory) -> None:
+    if len(names) != 1:
+        from thetadiag._amplitudes.output.rules import feynman_rules_text
+        from thetadiag._api.requests import with_action
+
+        if not theory._given:
+            raise InputError(
+                "name one rule, or give an action with --theory", hint="`thetadiag rules list` names them."
+            )
+        print(feynman_rules_text(with_action(theory), names))
+        return
+    (name,) = names
+    rule = theory.rules.get(name) or Theory(*shipped_names()).rules.get(name)
+>>>>>>> Stashed changes
     if rule is None:
         from thetadiag._colour.rulebook import shipped_rules
 
