@@ -12,7 +12,7 @@ from .expressions import IMAGINARY_NAMES, Reader
 from .rule import Product, Replacement, Rule, expand
 from .signature import SYMBOL, choose
 from .strategy import Stage, read_stage
-from .syntax import Ast, Declaration, declarations, expression, indexed_name
+from .syntax import INDENT, Ast, Declaration, declarations, expression, indexed_name
 from .terms import VECTOR, Factor, flatten, head_of, vector_names
 from .vocabulary import Macro, Vocabulary
 
@@ -69,7 +69,7 @@ class Rulebook(Vocabulary):
         self._current_phase, self._loading_first, self._tested = "", first, tested
         for d in _parsed_once(source) if tested else declarations(source):
             if d.keyword not in self.keywords:
-                hint = nearest(d.keyword, self.keywords) or "Indent a line that continues a declaration."
+                hint = nearest(d.keyword, self.keywords) or INDENT
                 raise d.error(f"unknown declaration {d.keyword!r}", hint=hint)
             try:
                 self.keywords[d.keyword](d)
@@ -77,7 +77,7 @@ class Rulebook(Vocabulary):
                 raise d.error("this declaration is nested too deeply") from None
 
     def add(self, rule: Rule, d: Declaration, *, balanced: bool = False) -> None:
-        """Add a rule, or replace one of that name from an earlier file. The host may have seen that it is `balanced`."""
+        """Add a rule, or replace one of that name from an earlier file. A host may know it to be `balanced`."""
         if not (self._tested or balanced):
             check_balance(rule, d, self.signature)
         old = self.rules.get(rule.name)

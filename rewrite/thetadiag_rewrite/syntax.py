@@ -55,6 +55,7 @@ _CONTENT = re.compile(r"^[ \t]*[^\s#]", re.MULTILINE)
 _PUNCTUATION = re.compile(r"_\{|[}()]")
 """What a token holds besides its name: the bracket of `f(`, and those of `p_{1}` and `p(1)`."""
 _DIGITS = 200
+INDENT = "Indent a line that continues a declaration."
 
 
 class Ast(NamedTuple):
@@ -154,16 +155,28 @@ def _parse(text: str, start: str, place: Place) -> Any:
         ended = token is not None and token.type == "$END"
         offset = len(text.rstrip()) if ended else error.pos_in_stream or 0
         cause = "the text ends too early" if ended else f"unexpected {str(token or text[offset])[:30]!r}"
-        opened = sum(text.count(a) - text.count(b) for a, b in ("()", "[]", "{}"))
-        hint = "A bracket is not closed." if opened > 0 else "A bracket was never opened." if opened else None
-        if text[offset : offset + 1] == "/" and re.search(r"\^\s*\(\s*-?\d+\s*$", text[:offset]):
-            hint = "A power is a whole number. The root of a rational is written sqrt(2)."
-        if start == "declaration":
-            keyword = text.split()[0]
-            header = f'{keyword} NAME{" in PHASE" * (keyword == "rule")} "statement"'
-            form = f"It reads: {header}, and on the next line one LEFT -> RIGHT."
-            hint = hint or (form if keyword in ("rule", "assume") else None)
+        hint = _expression_hint(text, offset)
+        if not hint and start == "declaration":
+            is_followed = _CONTENT.search(place.source.text, place.offset + len(text)) is not None
+            hint = _declaration_hint(text.split()[0], is_cut=ended and is_followed)
         raise InputError(cause, Place(place.source, place.offset + offset), hint) from None
+
+
+def _expression_hint(text: str, offset: int) -> str | None:
+    if text[offset : offset + 1] == "/" and re.search(r"\^\s*\(\s*-?\d+\s*$", text[:offset]):
+        return "A power is a whole number. The root of a rational is written sqrt(2)."
+    opened = sum(text.count(a) - text.count(b) for a, b in ("()", "[]", "{}"))
+    if opened:
+        return "A bracket is not closed." if opened > 0 else "A bracket was never opened."
+    return None
+
+
+def _declaration_hint(keyword: str, is_cut: bool) -> str | None:
+    hints = [INDENT] if is_cut else []
+    if keyword in ("rule", "assume"):
+        header = f'{keyword} NAME{" in PHASE" * (keyword == "rule")} "statement"'
+        hints.append(f"It reads: {header}, and on the next line one LEFT -> RIGHT.")
+    return " ".join(hints) or None
 
 
 def expression(source: Source, place: Place | None = None) -> Declaration:

@@ -82,14 +82,12 @@ def body(d: Declaration) -> Ast:
 def known_field(d: Declaration, word: Ast, fields: Mapping[str, Field]) -> Field:
     if word.text in fields:
         return fields[word.text]
+    hints = [nearest(word.text, fields)]
     stem = word.text.removesuffix("bar") or word.text
-    is_chiral = stem != word.text or f"{stem}bar" in d.place.source.text or "d2" in d.text or " chiral" in d.text
-    indices = f"[{', '.join(item.text for item in word.items)}]" if word.items else ""
-    declaration = f"field {stem}{indices} {'chiral' if is_chiral else 'real'}"
-    hints = [
-        nearest(word.text, fields),
-        f"A new field is declared first: {declaration}" if stem not in fields else None,
-    ]
+    if stem not in fields:
+        is_chiral = stem != word.text or f"{stem}bar" in d.place.source.text or "d2" in d.text or " chiral" in d.text
+        marks = ("chiral" if is_chiral else "real") + " odd" * (len(word.items) % 2)
+        hints.append(f"A new field is declared first: field {example(stem, len(word.items))} {marks}")
     raise d.error(f"unknown field {word.text!r}", word, " ".join(filter(None, hints)))
 
 

@@ -132,6 +132,7 @@ class Vertex:
     def _check_scalar(self, scalar: Ast) -> None:
         """A vertex holds couplings and momenta, and no head that would need its point."""
         book = self._book
+        is_bracket = scalar.kind == "call" and scalar.text not in book.signature.heads and not indexed_name(scalar)
         if scalar.kind == "dot":
             for vector in scalar.items:
                 if vector.kind == "name" and vector.text in self.fields and vector.text not in book.vectors:
@@ -140,10 +141,7 @@ class Vertex:
             self._refuse_square(scalar)
         elif scalar.kind == "inverse" and any((part.kind, part.text) == ("apply", "P") for part in scalar.walk()):
             raise self.declaration.error("only a propagator has a momentum in its denominator", scalar)
-        elif scalar.kind in ("sum", "negated", "product", "inverse", "power"):
-            for item in scalar.items:
-                self._check_scalar(item)
-        elif scalar.kind == "call" and scalar.text not in book.signature.heads and not indexed_name(scalar):
+        elif scalar.kind in ("sum", "negated", "product", "inverse", "power") or is_bracket:
             for item in scalar.items:
                 self._check_scalar(item)
         elif not self._is_known(scalar):
