@@ -45,6 +45,9 @@ def run(arguments: Namespace) -> int:
         raise InputError("--colour takes no theory and no rule file")
     if arguments.action == "check":
         return _check(arguments)
+    if arguments.action == "show" and len(arguments.names) != 1:
+        _show_action(arguments.names, options.theory_of(arguments))
+        return 0
     if arguments.colour:
         from thetadiag._colour.rulebook import shipped_rules
 
@@ -54,11 +57,7 @@ def run(arguments: Namespace) -> int:
         book = options.theory_of(arguments)._catalogue
         rules, phases = book.rules, book.phases()
     if arguments.action == "show":
-<<<<<<< Updated upstream
-        _show(arguments.name, rules)
-=======
-        _show(arguments.names, theory)
->>>>>>> Stashed changes
+        _show(arguments.names[0], rules)
         return 0
     for phase in [*phases, ""]:
         if held := [rule for rule in rules.values() if rule.phase == phase]:
@@ -68,24 +67,18 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-<<<<<<< Updated upstream
+def _show_action(fields: list[str], theory: Theory) -> None:
+    """All the Feynman rules of an action, or those with these fields."""
+    if not theory._given:
+        raise InputError("name one rule, or give an action with --theory", hint="`thetadiag rules list` names them.")
+    from thetadiag._amplitudes.output.rules import feynman_rules_text
+    from thetadiag._api.requests import with_action
+
+    print(feynman_rules_text(with_action(theory), fields))
+
+
 def _show(name: str, rules: Mapping[str, Rule]) -> None:
     rule = rules.get(name) or Theory(*shipped_names())._catalogue.rules.get(name)
-=======
-def _show(names: list[str], theory: Theory) -> None:
-    if len(names) != 1:
-        from thetadiag._amplitudes.output.rules import feynman_rules_text
-        from thetadiag._api.requests import with_action
-
-        if not theory._given:
-            raise InputError(
-                "name one rule, or give an action with --theory", hint="`thetadiag rules list` names them."
-            )
-        print(feynman_rules_text(with_action(theory), names))
-        return
-    (name,) = names
-    rule = theory.rules.get(name) or Theory(*shipped_names()).rules.get(name)
->>>>>>> Stashed changes
     if rule is None:
         from thetadiag._colour.rulebook import shipped_rules
 
