@@ -2,22 +2,34 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import nullcontext
+from io import StringIO
 from typing import Any, TextIO
 
+from thetadiag._audit.result import verify
+from thetadiag._audit.tally import audit_run
+from thetadiag._audit.trace.write import write_trace
+from thetadiag._run.by_hand import chosen_steps, stops_early
 from thetadiag._run.run import Problem, Run
+from thetadiag._support.output import writing
 from thetadiag._support.progress import describe_run, progress
+from thetadiag._views.derivations.html import html_of
+from thetadiag._views.derivations.latex import latex_of
 from thetadiag._views.derivations.options import Options
+from thetadiag._views.derivations.text import text_of
 from thetadiag._views.derivations.view import View
 from thetadiag_rewrite.errors import InputError, nearest
 
+from .audit import Audit
 from .notebook import framed
+from .theory import PathLike
 
-STYLES = ("text", "latex", "html")
+STYLES = ("text", "latex", "html", "jsonl")
 
 
 class Derivation:
-    """The derivation of Z, laid out for reading. It comes from `Diagram.derivation`, and prints as text.
+    """A derivation, laid out for reading. It comes from `Diagram.derivation` or `Term.derivation`, and prints as text.
 
     >>> from thetadiag import Diagram
     >>> derivation = Diagram.example("paper-one-loop").derivation()
@@ -28,37 +40,59 @@ class Derivation:
     """
 
     _view: View
+    _again: Callable[[], Run]
+    """Makes the same steps once more. A view keeps only some of them, and a trace or an audit needs all."""
 
     @classmethod
-    def _of(cls, problem: Problem, options: Options, watched: bool = False) -> Derivation:
+    def _of(
+        cls, problem: Problem, options: Options, watched: bool = False, runner: Callable[[Problem], Run] = Run
+    ) -> Derivation:
         """A `watched` run shows its progress on a terminal."""
-        derivation, run = cls(), Run(problem)
+        derivation, run = cls(), runner(problem)
         with progress(lambda: describe_run(run)) if watched else nullcontext():
             derivation._view = View(run, options)
+        if not options.audit:  # An audit shows the step that is wrong, which tells more than a refusal.
+            verify(run)
+        derivation._again = lambda: runner(problem)
         return derivation
+
+    @property
+    def steps(self) -> int:
+        """Their number, which is also that of the stored trace and of the audit."""
+        return self._view.tree.steps
 
     @property
     def counts(self) -> dict[str, int]:
         """The number of steps of each rule. Any other kind of step stands in brackets."""
         return dict(self._view.tree.counts)
 
-    def format(self, style: str = "text", *, ascii: bool = False, fragment: bool = False) -> str:
-        """As `text`, perhaps in `ascii`; as a `latex` document or a `fragment` of one; or as one page of `html`."""
+    def format(self, style: str = "text", *, ascii: bool = False, terms: bool = False, fragment: bool = False) -> str:
+        """As `text`; as a `latex` document or a `fragment` of one; as one page of `html`; or as a trace, `jsonl`.
+
+        Text can be in `ascii`, and with `terms` its formulas are in the notation that `Term` reads.
+        """
         if style not in STYLES:
             hint = nearest(str(style), STYLES) or f"The formats are {', '.join(STYLES)}."
             raise InputError(f"unknown format {style!r}", hint=hint)
+        if style == "jsonl":
+            run, stream = self._again(), StringIO()
+            write_trace(run, stream, partial=stops_early(run))
+            return stream.getvalue()
         page = self._view.page(folding=style == "html")
         if style == "text":
-            from thetadiag._views.derivations.text import text_of
+            return text_of(page, ascii, terms)
+        return latex_of(page, fragment) if style == "latex" else html_of(page)
 
-            return text_of(page, ascii)
-        if style == "latex":
-            from thetadiag._views.derivations.latex import latex_of
+    def write_trace(self, path: PathLike) -> None:
+        """Store every step in JSON Lines, for `audit_trace`."""
+        run = self._again()
+        with writing(path, run.problem.inputs) as stream:
+            write_trace(run, stream, partial=stops_early(run))
 
-            return latex_of(page, fragment)
-        from thetadiag._views.derivations.html import html_of
-
-        return html_of(page)
+    def audit(self, *, seed: int = 0) -> Audit:
+        """Check every step by replay and by its value in explicit components."""
+        run = self._again()
+        return Audit._of(audit_run(run, seed, subject=chosen_steps(run), partial=stops_early(run)))
 
     def __str__(self) -> str:
         return self.format().rstrip("\n")
@@ -75,6 +109,7 @@ def write_view(
     style: str = "text",
     *,
     ascii: bool = False,
+    terms: bool = False,
     fragment: bool = False,
     **options: Any,
 ) -> bool:
@@ -83,10 +118,10 @@ def write_view(
     A stream that cannot take Unicode gets ASCII. The answer is False if an audit was asked for and did not pass.
     """
     derivation = Derivation._of(problem, Options(**options), watched=True)
-    text = derivation.format(style, ascii=ascii, fragment=fragment)
+    text = derivation.format(style, ascii=ascii, terms=terms, fragment=fragment)
     try:
         text.encode(getattr(stream, "encoding", None) or "utf-8")
     except UnicodeError:
-        text = derivation.format(style, ascii=True, fragment=fragment)
+        text = derivation.format(style, ascii=True, terms=terms, fragment=fragment)
     stream.write(text)
     return derivation._view.tree.sound

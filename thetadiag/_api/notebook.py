@@ -1,30 +1,25 @@
-"""What Jupyter shows of diagrams, rules, terms and steps. Each piece stands alone, with no script and no network."""
+"""What Jupyter shows of rules, terms, steps and audits. Each piece stands alone, with no script and no network."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
-from typing import TYPE_CHECKING
+from typing import Any
 
 from thetadiag._printing import sums
-from thetadiag._printing.maths import mark, mathml, operator
+from thetadiag._printing.maths import mathml
+from thetadiag._printing.words import added
+from thetadiag._theory.catalogue import Catalogue, catalogue, gather
 from thetadiag._views.derivations import phrases
-from thetadiag._views.derivations.blocks import Formula, Name, Phrase
+from thetadiag._views.derivations.blocks import Formula, Name, Phrase, Typeset
 from thetadiag._views.derivations.html import Writer
+from thetadiag._views.derivations.statements import Statements
 from thetadiag._views.pictures.drawing import term_figure
 from thetadiag._views.pictures.layout import Places
 from thetadiag._views.pictures.svg import markup, svg_of
 from thetadiag._views.pictures.theta import drawn, scene_of
 from thetadiag._views.signs import exchanges
-from thetadiag_rewrite.rule import Product
-from thetadiag_rewrite.steps import Summand
-from thetadiag_rewrite.terms import Factor, flatten, rational
-
-if TYPE_CHECKING:
-    from thetadiag._theory.catalogue import Catalogue
-
-    from .diagram import Diagram
-    from .theory import Rule
+from thetadiag_rewrite.steps import Change
 
 _TERMS_DRAWN = 24
 _INLINE = '<svg style="vertical-align:middle;display:inline" '
@@ -46,66 +41,80 @@ def verdict_html(ok: bool, verdict: str, report: str) -> str:
     return paper(f"{line}<details{'' if ok else ' open'}><summary>The report</summary>{_code(report)}</details>")
 
 
+def diagram_svg(diagram: Any) -> str:
+    return str(diagram.draw("svg"))
+
+
+def rule_html(rule: Any) -> str:
+    return declaration_html(rule.name, rule.kind, rule.statement, rule.text)
+
+
+def declaration_html(name: str, kind: str, statement: str, text: str) -> str:
+    """A rule: what it says, typeset, and how its file has it."""
+    book, mark = catalogue(gather()), {"assume": " (assumed)", "rule": ""}.get(kind, f" ({kind})")
+    told: Phrase = [Name(name), mark, ": ", *Statements(book).told(kind, statement, text)]
+    return paper(_lines([told, *_definitions(told, book)], book) + _code(text))
+
+
+def term_html(terms: sums.Sum, book: Catalogue) -> str:
+    return paper(_pictures(terms, book, _places(terms, book)))
+
+
+def step_html(change: Change, signs: Sequence[int], book: Catalogue) -> str:
+    """The identity, its instance as a formula and as pictures, and any statistics sign."""
+    assert change.rule is not None
+    told: Phrase = [Name(change.rule.name), ": ", *Statements(book).of(change.rule.name)]
+    lines = [told, *_definitions(told, book), _instance(change)]
+    for k, (summand, sign) in enumerate(zip(change.after, signs, strict=False)):
+        why = phrases.sign_phrase(sign, exchanges(change.before, summand, (), book.signature))
+        lines += [[f"sign of term {k + 1}: " if len(signs) > 1 else "sign: ", *why]] * (sign != 1)
+    left, right = sums.product(change.before), list(map(sums.as_written, change.after))
+    places = _places(left, book)
+    pictures = f"<div>{_pictures(left, book, places)} = {_pictures(right, book, places)}</div>"
+    return paper(_lines(lines, book) + pictures * ("<svg" in pictures))
+
+
+def steps_html(numbered: Iterable[tuple[int, Change]], book: Catalogue) -> str:
+    """A table of the steps that can be made."""
+    phrase, cell = Writer(book.signature, book.elements).phrase, '<td style="text-align:left">'
+    rows = [
+        f"<tr><td>{number}{cell}{phrase([Name(change.rule.name)])}{cell}{phrase(_instance(change))}"
+        for number, change in numbered
+        if change.rule
+    ]
+    return paper(f'<table style="color:#111;background:#fff">{"".join(rows)}</table>' if rows else "No rule applies.")
+
+
+def _instance(change: Change) -> Phrase:
+    return [phrases.formula(*change.before), " = ", Formula(list(map(sums.as_written, change.after)))]
+
+
+def _definitions(told: Phrase, book: Catalogue) -> list[Phrase]:
+    return [["where ", Typeset(maths)] for maths in dict(Statements(book).abbreviations(told)).values()]
+
+
+def _lines(lines: Iterable[Phrase], book: Catalogue) -> str:
+    writer = Writer(book.signature, book.elements)
+    return "".join(f"<div>{writer.phrase(line)}</div>" for line in lines)
+
+
 def _code(text: str) -> str:
     lines = "\n".join(map(markup, text.splitlines()))
     return f'<pre style="background:#f5f5f2;color:#111;padding:.4em">{lines}</pre>'
 
 
-def diagram_svg(diagram: Diagram) -> str:
-    return diagram.draw("svg")
+def _places(terms: sums.Sum, book: Catalogue) -> Places:
+    return Places(scene_of(terms[0].factors if terms else (), book.signature, book.elements))
 
 
-def rule_html(rule: Rule) -> str:
-    from .theory import Theory
-
-    catalogue = Theory()._catalogue
-    kind = {"assume": "assumed", "rule": ""}.get(rule.kind, rule.kind)
-    title = Writer(catalogue.signature, {}).phrase([Name(rule.name), f" ({kind})" * bool(kind), ": ", rule.statement])
-    return paper(title + _code(rule.text))
-
-
-def term_html(products: Sequence[Product], catalogue: Catalogue) -> str:
-    terms = [sums.Monomial(rational(p.number), (), list(map(flatten, p.factors))) for p in products]
-    return paper(_pictures(terms, catalogue, _places(terms, catalogue)))
-
-
-def step_html(
-    rule_name: str,
-    statement: str,
-    before: Sequence[Factor],
-    after: Sequence[Summand],
-    signs: Sequence[int],
-    catalogue: Catalogue,
-) -> str:
-    """The identity, its instance as a formula and as pictures, and any statistics sign."""
-    writer, rule = Writer(catalogue.signature, catalogue.elements), catalogue.rules.get(rule_name)
-    left, right = sums.product(before), [sums.as_written(summand) for summand in after]
-    lines: list[Phrase] = [
-        [Name(rule_name), ": ", *(phrases.statement(rule_name, rule) if rule else [statement])],
-        [Formula(left), " → ", Formula(right)],
-    ]
-    for k, (summand, sign) in enumerate(zip(after, signs, strict=False)):
-        why = phrases.sign_phrase(sign, exchanges(before, summand, (), catalogue.signature))
-        lines += [[f"sign of summand {k + 1}: " if len(after) > 1 else "sign: ", *why]] * (sign != 1)
-    places = _places(left, catalogue)
-    pictures = f"{_pictures(left, catalogue, places)} → {_pictures(right, catalogue, places)}"
-    parts = [*map(writer.phrase, lines), *[pictures] * ("<svg" in pictures)]
-    return paper("".join(f"<div>{part}</div>" for part in parts))
-
-
-def _places(terms: sums.Sum, catalogue: Catalogue) -> Places:
-    return Places(scene_of(terms[0].factors if terms else (), catalogue.signature, catalogue.elements))
-
-
-def _pictures(terms: sums.Sum, catalogue: Catalogue, places: Places) -> str:
+def _pictures(terms: sums.Sum, book: Catalogue, places: Places) -> str:
     parts = []
     for k, term in enumerate(terms[:_TERMS_DRAWN]):
-        beside, scene, order = drawn(term, catalogue.signature, catalogue.elements)
-        if k:
-            beside = [operator("−"), *beside[1:]] if beside[:1] == [mark("−")] else [operator("+"), *beside]
+        beside, scene, order = drawn(term, book.signature, book.elements)
         figure = term_figure(scene, places)
         picture = svg_of(figure).replace("<svg ", _INLINE, 1) if figure else ""
         caption = f"<small>(odd factors in the order {mathml(order)})</small>" * bool(order)
-        parts.append(f'<span style="display:inline-block">{mathml(beside)} {picture}{caption}</span>')
+        factor = mathml(added(beside) if k else beside)
+        parts.append(f'<span style="display:inline-block">{factor} {picture}{caption}</span>')
     more = len(terms) - _TERMS_DRAWN
     return " ".join(parts + [f"and {phrases.counted(more, 'more term')}"] * (more > 0)) or "0"

@@ -2,39 +2,50 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections import deque
+from collections.abc import Iterable
+from functools import cached_property, partial
 
 from thetadiag._audit.notation import side_text
 from thetadiag._audit.replay import summands
-from thetadiag._run.run import Problem, Run
+from thetadiag._audit.result import verify
+from thetadiag._printing import sums
+from thetadiag._run.by_hand import Choice, RunByHand, multiplied_out
+from thetadiag._run.run import Problem
 from thetadiag._support.arguments import require
 from thetadiag._support.limits import Limits
 from thetadiag._support.text import clean
-from thetadiag_rewrite.derivation import Derivation
+from thetadiag._views.derivations.options import Options
 from thetadiag_rewrite.errors import InputError, nearest
-from thetadiag_rewrite.rewriter import Key
-from thetadiag_rewrite.rule import Product
-from thetadiag_rewrite.search import Application
+from thetadiag_rewrite.steps import Change
 from thetadiag_rewrite.steps import Step as Record
-from thetadiag_rewrite.steps import steps
-from thetadiag_rewrite.terms import flatten, fraction, nest
+from thetadiag_rewrite.terms import flatten
 
+from . import notebook
+from .derivation import Derivation
 from .diagram import Diagram
 from .result import Result
-from .theory import Rule, Theory, given_theory, public_rule
+from .theory import Theory, given_theory, public_rule
 
 
 class Step:
-    """One rule at one place in a `Term`. `Term.apply` makes the step."""
+    """One rule at one place in a `Term`. `Term.apply` makes the step, and takes its `number` too."""
 
-    def __init__(self, term: Term, rule: Rule, record: Record, after: Sequence[Product]) -> None:
-        self.rule = rule
-        self._term, self._record, self._after = term, record, after
+    def __init__(self, term: Term, number: int, choice: Choice) -> None:
+        self.number, self.rule = number, public_rule(term._problem.catalogue.rules[choice.rule])
+        self._term, self._choice = term, choice
+
+    @cached_property
+    def _record(self) -> Record:
+        return self._term._run.preview(self._choice)
+
+    @property
+    def _change(self) -> Change:
+        assert self._record.change is not None
+        return self._record.change
 
     def __str__(self) -> str:
-        change, signature = self._record.change, self._term._problem.catalogue.signature
-        assert change is not None
+        change, signature = self._change, self._term._problem.catalogue.signature
         left, right = side_text([(1, change.before)], signature), side_text(summands(change), signature)
         reordered = [sign * s.exchange for sign, s in zip(self._record.signs, change.after, strict=True)]
         signs = f"  (reordering odd factors: {' '.join(f'{sign:+}' for sign in reordered)})"
@@ -43,13 +54,21 @@ class Step:
     __repr__ = __str__
 
     def _repr_html_(self) -> str:
-        from .notebook import step_html
+        return notebook.step_html(self._change, self._record.signs, self._term._problem.catalogue)
 
-        change, catalogue = self._record.change, self._term._problem.catalogue
-        assert change is not None
-        return step_html(
-            self.rule.name, self.rule.statement, change.before, change.after, self._record.signs, catalogue
-        )
+
+class Steps(list[Step]):
+    """A list that shows each step with its number."""
+
+    def __init__(self, term: Term, steps: Iterable[Step]) -> None:
+        super().__init__(steps)
+        self._book = term._problem.catalogue
+
+    def __repr__(self) -> str:
+        return "\n".join(f"[{step.number}] {step}" for step in self) or "[]"
+
+    def _repr_html_(self) -> str:
+        return notebook.steps_html(((step.number, step._change) for step in self), self._book)
 
 
 class Term:
@@ -58,7 +77,9 @@ class Term:
     A term never changes: `apply` gives a new one, whose `back` gives this one again.
 
     >>> term = Term("Solid[1,2',p] Solid[1,2',q] Int[1] Int[2']")
-    >>> merged = term.apply("merge")
+    >>> term.steps("merge")
+    [0] merge: Solid[1,2',p] Solid[1,2',q] -> Solid[1,2',p+q]
+    >>> merged = term.apply(0)
     >>> merged
     Int[1] Int[2'] Solid[1,2',p+q]
     >>> merged.finish().format("plain")
@@ -75,36 +96,25 @@ class Term:
             limits = limits or Limits()
             self._problem = Problem.of_term(clean(text, "<term>", limits), given_theory(theory)._catalogue, limits)
         self._previous: Term | None = None
+        self._choices: tuple[Choice, ...] = ()
+        """The steps that lead to it from `_problem`."""
 
     def steps(self, rule: str | None = None) -> list[Step]:
-        """Every way in which a rule applies here; or the named rule, if one is given."""
+        """Every way in which a rule applies here, numbered from 0. Those of one named rule keep their numbers."""
         rules = self._problem.catalogue.rules
+        require(rule, str | None, "a rule", "Give its name.")
         if rule is not None and rule not in rules:
             raise InputError(f"there is no rule called {rule}", hint=nearest(rule, rules))
-        wanted = [r for r in rules.values() if r.kind != "symmetry" and rule in (None, r.name)]
-        derivation = self._derivation()
-        found: dict[tuple[str, Key, frozenset[int]], Application] = {}
-        for each in wanted:
-            search = derivation.search([each])
-            for key in derivation.sum:
-                for application in search.every(set(key)):
-                    found.setdefault((each.name, key, frozenset(application.window)), application)
-        return [self._step(derivation, key, application) for (_, key, _), application in found.items()]
+        return Steps(self, (step for step in self._steps if rule in (None, step.rule.name)))
 
-    def apply(self, step: Step | str) -> Term:
-        """The term after one of its `steps`, or after the first step of the named rule."""
-        require(step, Step | str, "a step", "Give one of `steps()`, or the name of a rule.")
-        if isinstance(step, str):
-            possible = self.steps(step)
-            if not possible:
-                names = dict.fromkeys(other.rule.name for other in self.steps())
-                raise InputError(f"the rule {step} does not apply", hint=f"These do: {', '.join(names) or 'none'}.")
-            step = possible[0]
-        if step._term is not self:
+    def apply(self, step: Step | int | str) -> Term:
+        """The term after one of its `steps`, or the one with this number, or the first of the named rule."""
+        require(step, Step | int | str, "a step", "Give one of `steps()`, its number, or the name of a rule.")
+        chosen = self._numbered(step) if isinstance(step, int) else self._first(step) if isinstance(step, str) else step
+        if chosen._term is not self:
             raise InputError("this step was listed for another term")
-        assumed = self._problem.assumed | ({step.rule.name} if step.rule.kind == "assume" else set())
         made = object.__new__(Term)
-        made._problem, made._previous = self._problem._replace(start=step._after, assumed=assumed), self
+        made._problem, made._previous, made._choices = self._problem, self, (*self._choices, chosen._choice)
         return made
 
     def back(self) -> Term:
@@ -115,46 +125,50 @@ class Term:
 
     def finish(self) -> Result:
         """Do the rest by the strategy."""
-        return Result._of(Run(self._problem).finish())
+        run = RunByHand(self._problem, self._choices, finish=True)
+        result = Result._of(run.finish())
+        verify(run)
+        return result
 
-    def _derivation(self) -> Derivation:
-        derivation = Run(self._problem).derivation
-        list(derivation.run(()))
-        return derivation
+    def derivation(self, *, finish: bool = False, steps: bool = True, audit: bool = False) -> Derivation:
+        """The steps that led to this term, to be read, exported or audited. With `finish`, the strategy's follow.
 
-    def _step(self, derivation: Derivation, key: Key, application: Application) -> Step:
-        """Make the step, note what comes of it, and put the sum back."""
-        kept = derivation.sum
-        derivation.sum = {held: list(entry) for held, entry in kept.items()}
-        record, *_ = steps(derivation.apply(key, application), derivation.table)
-        after, derivation.sum = _products(derivation), kept
-        assert application.rule is not None
-        return Step(self, public_rule(application.rule), record, after)
+        `steps=False` gives an outline, and `audit` puts its verdicts beside each step.
+        """
+        runner = partial(RunByHand, choices=self._choices, finish=finish)
+        return Derivation._of(self._problem, Options(steps=steps, audit=audit), runner=runner)
+
+    def _numbered(self, number: int) -> Step:
+        if isinstance(number, bool) or not 0 <= number < len(self._steps):
+            known = f"`steps()` lists 0 to {len(self._steps) - 1}." if self._steps else "No rule applies to this term."
+            raise InputError(f"there is no step {number}", hint=known)
+        return self._steps[number]
+
+    def _first(self, rule: str) -> Step:
+        if possible := self.steps(rule):
+            return possible[0]
+        names = dict.fromkeys(step.rule.name for step in self._steps)
+        raise InputError(f"the rule {rule} does not apply", hint=f"These do: {', '.join(names) or 'none'}.")
 
     @cached_property
-    def _collected(self) -> list[Product]:
-        return _products(self._derivation())
+    def _run(self) -> RunByHand:
+        """It has come as far as this term."""
+        run = RunByHand(self._problem, self._choices)
+        deque(run.events(), maxlen=0)
+        return run
+
+    @cached_property
+    def _steps(self) -> list[Step]:
+        return [Step(self, number, choice) for number, choice in enumerate(self._run.possible())]
 
     def __str__(self) -> str:
-        side = [(product.number, list(map(flatten, product.factors))) for product in self._collected]
+        products = multiplied_out(self._run.derivation.terms(), self._run.derivation.ring)
+        side = [(product.number, list(map(flatten, product.factors))) for product in products]
         return side_text(side, self._problem.catalogue.signature)
 
     __repr__ = __str__
 
     def _repr_html_(self) -> str:
-        from .notebook import term_html
-
-        return term_html(self._collected, self._problem.catalogue)
-
-
-def _products(derivation: Derivation) -> list[Product]:
-    """The sum multiplied out, with the scalars of each monomial in front."""
-    generators = list(map(nest, derivation.ring.generators))
-    return [
-        Product(
-            fraction(number),
-            (*(g for g, power in zip(generators, powers, strict=True) for _ in range(power)), *map(nest, factors)),
-        )
-        for factors, coefficient in derivation.terms().items()
-        for powers, number in coefficient.terms()
-    ]
+        derivation = self._run.derivation
+        terms = [sums.factored(c, derivation.ring)._replace(factors=fs) for fs, c in derivation.terms().items()]
+        return notebook.term_html(terms, self._problem.catalogue)

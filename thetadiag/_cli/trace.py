@@ -6,7 +6,10 @@ from argparse import ArgumentParser, Namespace
 from contextlib import nullcontext
 
 from thetadiag._api.derivation import write_view
+from thetadiag._audit.trace.write import write_trace
+from thetadiag._run.run import Run
 from thetadiag._support.output import writing
+from thetadiag._support.progress import describe_run, progress
 from thetadiag._views.derivations.options import EXCERPT, WHOLE, Options
 from thetadiag_rewrite.errors import InputError
 
@@ -18,8 +21,8 @@ EXAMPLE = """\
   thetadiag trace paper-three-vector --format html -o three-vector.html"""
 
 _STYLES = ("text", "latex", "html", "jsonl")
-_VIEW = ("steps", "branch", "rule", "depth", "counts", "audit")
-_ONLY = {"ascii": "text", "fragment": "latex"}
+_VIEW = ("steps", "loops", "branch", "rule", "depth", "counts", "audit")
+_ONLY = {"ascii": "text", "terms": "text", "fragment": "latex"}
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -27,9 +30,11 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--format", choices=_STYLES, help=options.FORMAT_HELP.format("text"))
     options.add_output(parser)
     parser.add_argument("--ascii", action="store_true", help="text without Unicode")
+    parser.add_argument("--terms", action="store_true", help="text whose formulas `thetadiag reduce` reads")
     parser.add_argument("--fragment", action="store_true", help="LaTeX without a preamble, to \\input")
     group = parser.add_argument_group("what to show")
     group.add_argument("--steps", action="store_true", help="open every step")
+    group.add_argument("--loops", action="store_true", help="each θ-diagram as a sum over loops, however many")
     group.add_argument("--branch", default="", metavar="N.N", help="one branch, such as 2.3, or a lemma, such as L4")
     group.add_argument("--rule", default="", metavar="NAME", help="the steps of one rule")
     group.add_argument("--depth", type=options.positive, metavar="N", help="open this many levels of branches")
@@ -50,16 +55,12 @@ def run(arguments: Namespace) -> int:
     problem = options.diagram_of(options.source_of(arguments.file, arguments), arguments)._problem
     with writing(arguments.output, problem.inputs) as stream:
         if style == "jsonl":
-            from thetadiag._audit.trace.write import write_trace
-            from thetadiag._run.run import Run
-            from thetadiag._support.progress import describe_run, progress
-
             derivation = Run(problem)
             with nullcontext() if stream.isatty() else progress(lambda: describe_run(derivation)):
                 write_trace(derivation, stream)
             return 0
         view |= {"shown": arguments.max_shown, "kept": arguments.max_kept}
-        sound = write_view(problem, stream, style, ascii=arguments.ascii, fragment=arguments.fragment, **view)
+        sound = write_view(problem, stream, style, **{name: getattr(arguments, name) for name in _ONLY}, **view)
     if not sound:
         options.note("the audit did not pass")
     return 0 if sound else 1

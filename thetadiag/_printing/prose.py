@@ -14,7 +14,7 @@ _FRACTIONS = {"½": "1/2", "¼": "1/4", "¾": "3/4", "⅓": "1/3", "⅙": "1/6",
 _HIGH, _LOW = "".join(RAISED), "".join(LOWERED)
 _LETTER = f"[A-Za-zΑ-ω][{BAR}{DOT}]?"
 _MATHEMATICAL = re.compile(
-    rf"[Α-ω{BAR}{_HIGH}{''.join(_FRACTIONS)}−·±∫⟨⟩=+]|(?<![\w'])[A-Za-z][_^]|^[(\[{{]*[A-Za-z][)\]}}]*[,.:;]?$"
+    rf"[Α-ω{BAR}{_HIGH}{''.join(_FRACTIONS)}−·±∫⟨⟩=+…′]|(?<![\w'])(?:[A-Za-z]|tr)[_^]|^[(\[{{]*[0-9]?[A-Za-z][)\]}}]*[,.:;]?$"
     r"|^[A-Za-z]{1,3}\(\w[(),\w]*[,.:;]?$|\)\("
 )
 _NEUTRAL = re.compile(r"(\d+|tr)[,.:;]?")
@@ -60,13 +60,16 @@ def _parse(text: str, script: bool = False) -> Maths:
     maths: Maths = []
     for token in _TOKEN.finditer(text):
         last = maths[-1] if maths and maths[-1].kind not in ("gap", "fraction") else None
-        if last and (token["script"] or token["high"] or token["low"]):
+        if token[0] == "′" and last:
+            maths[-1] = last._replace(sup=[*last.sup, mark("′")])
+        elif last and (token["script"] or token["high"] or token["low"]):
             plain = "".join(RAISED.get(c) or LOWERED.get(c, c) for c in token[0])
             inner = _parse(token["braced"] or token["bare"] or plain, True)
             low = token["script"] == "_" or token["low"]
             maths[-1] = last._replace(sub=[*last.sub, *inner]) if low else last._replace(sup=[*last.sup, *inner])
         elif token["word"]:
-            maths += map(Symbol, token[0]) if script else [Symbol(token[0], "word")]
+            indices = script and token[0] not in ("even", "odd")
+            maths += map(Symbol, token[0]) if indices else [Symbol(token[0], "word")]
         elif token["letter"]:
             maths.append(Symbol(token[0][0], accent=token[0][1:]))
         elif token[0] in _FRACTIONS or (token[0].isascii() and token[0].isdigit()):

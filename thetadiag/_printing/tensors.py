@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from thetadiag_rewrite.terms import Atom, Node
 
-from .maths import Maths, Symbol, mark
-from .typeset import field, label, name
+from .maths import GAP, Maths, Symbol, mark, name
+from .words import field, label
 
 _CONSTANTS = ("CA", "CR", "TR", "dA", "dR", "Nf")
 
@@ -25,7 +25,7 @@ def tensor_maths(node: Node) -> Maths:
         case "T", (i, held, j):
             return _between(i, _generators(held), j)
         case "Sym", (i, held, j):
-            return [Symbol("Sym", "word"), *_between(i, _generators(held), j)]
+            return [Symbol("Sym", "word"), GAP, *_between(i, _generators(held), j)]
         case "Commutator", (i, front, a, held, back, j):
             commutator = [mark("["), *_generators([a]), mark(","), *(_generators(held) or [name("1")]), mark("]")]
             return _between(i, [*_generators(front), *commutator, *_generators(back)], j)
@@ -52,4 +52,6 @@ def _generators(indices: Sequence[Atom]) -> Maths:
 
 
 def _between(upper: Atom, matrices: Maths, lower: Atom) -> Maths:
+    if upper == lower:
+        return [Symbol("tr", "word"), mark("("), *matrices, mark(")")]
     return [mark("("), *matrices, mark(")", sub=[label(lower)], sup=[label(upper)])]

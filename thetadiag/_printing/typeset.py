@@ -3,38 +3,23 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from math import lcm
 from typing import Any
 
+from thetadiag_rewrite import radicals
 from thetadiag_rewrite.signature import Signature
 from thetadiag_rewrite.terms import CACHED, VECTOR, Atom, Factor, Node, head_of, nest, vector_atom, vector_of
 
-from . import sums
+from . import sums, tensors
 from .ascii import BAR, DOT
-from .maths import GAP, Maths, Symbol, mark, number, operator
+from .maths import GAP, Maths, Symbol, mark, name, number, operator
+from .words import added, bracketed, field, label, listed, raised
 
 _TWO = [number(2)]
 _COMMA = mark(",")
-
-
-def name(text: str, accent: str = "") -> Symbol:
-    """Digits at the end are a subscript."""
-    found = re.fullmatch(r"([^\W\d_]+)_?([0-9]+)", text)
-    if found:
-        return Symbol(found[1], accent=accent, sub=[number(found[2])])
-    return Symbol(text, "number" if text.isascii() and text.isdigit() else "variable", accent)
-
-
-def field(text: str) -> Symbol:
-    """The field Qbar is Q̄."""
-    bare = text.removesuffix("bar") or text
-    return name(bare, BAR if bare != text else "")
-
-
-def label(atom: Atom) -> Symbol:
-    return name(atom[1:].rstrip("'"))
+_MEASURES = ("measure", "Shifted")
 
 
 @lru_cache(CACHED)
@@ -47,12 +32,12 @@ def vector(atom: Atom, barred: bool = False, closed: bool = False) -> Maths:
         maths += [operator("−" if c < 0 else "+")] if maths else [mark("−")] * (c < 0)
         maths += [*[number(abs(c * below))] * (abs(c * below) != 1), name(text, BAR * barred)]
     if below > 1:
-        maths = [*(_bracketed(maths) if len(parts) > 1 else maths), mark("/"), number(below)]
-    return _bracketed(maths) if closed and len(maths) > 1 else maths or [number(0)]
+        maths = [*(bracketed(maths) if len(parts) > 1 else maths), mark("/"), number(below)]
+    return bracketed(maths) if closed and len(maths) > 1 else maths or [number(0)]
 
 
 def index(atom: Atom) -> Symbol:
-    """That of the outside spinor 1 is α₁. A summed α1 is α′."""
+    """One that is named 1, as the spinor of a term may be, is α₁. A summed α1 is α′."""
     text, accent = atom[1:].rstrip("'"), DOT * atom.endswith("'")
     if found := re.fullmatch(r"([α-ω])([1-3])", text):
         return Symbol(found[1], accent=accent, sup=[mark("′")] * int(found[2]))
@@ -63,6 +48,14 @@ def indexed(symbol: Symbol, *indices: Atom) -> Symbol:
     low = [index(atom) for atom in indices if not atom.endswith("'")]
     high = [index(atom) for atom in indices if atom.endswith("'")]
     return symbol._replace(sub=[*symbol.sub, *[_COMMA] * bool(symbol.sub and low), *low], sup=[*symbol.sup, *high])
+
+
+def _moved(symbol: Symbol, *indices: Atom) -> Symbol:
+    """With its undotted indices high and its dotted ones low."""
+    swapped = indexed(symbol._replace(sub=(), sup=()), *indices)
+    return symbol._replace(
+        sub=[*symbol.sub, *[_COMMA] * bool(symbol.sub and swapped.sup), *swapped.sup], sup=swapped.sub
+    )
 
 
 def theta(*dots: Atom, barred: bool | None = None) -> Symbol:
@@ -88,21 +81,20 @@ def word(operators: Sequence[Node], at: Sequence[Symbol] = ()) -> Maths:
     for head, args in operators:
         if head in ("D", "Dbar", "D2", "Dbar2"):
             maths.append(indexed(Symbol("D", "variable", BAR * ("bar" in head), at, _TWO * ("2" in head)), *args))
+        elif head in ("DUp", "DbarDown"):
+            maths.append(_moved(Symbol("D", accent=BAR * ("bar" in head), sub=at), *args))
+        elif head == "Commutator":
+            pair = [word([Node("DUp", args[:1])], at), word([Node("DbarDown", args[1:])], at)]
+            maths += [mark("["), *listed(pair), mark("]")]
         else:
             maths += _generic(Node(head, args))
     return maths
 
 
-def _bracketed(maths: Maths, sup: Sequence[Symbol] = ()) -> Maths:
-    return [mark("("), *maths, mark(")", sup=sup)]
-
-
-def listed(items: Sequence[Maths], between: Sequence[Symbol] = (_COMMA,)) -> Maths:
-    return [symbol for k, item in enumerate(items) for symbol in (*(between if k else ()), *item)]
-
-
-def _matrices(vectors: Sequence[Atom], barred: bool) -> Maths:
-    return [s for k, atom in enumerate(vectors) for s in vector(atom, barred ^ (k % 2 == 1), closed=True)]
+def _matrices(vectors: Sequence[Atom], barred: bool, alone: bool = False) -> Maths:
+    """Where they stand `alone` in brackets, a single sum needs no more."""
+    closed = not (alone and len(vectors) == 1)
+    return [symbol for k, atom in enumerate(vectors) for symbol in vector(atom, barred ^ (k % 2 == 1), closed)]
 
 
 def _generic(value: Any) -> Maths:
@@ -120,61 +112,127 @@ def _completes_point(before: Sequence[Any], arg: Any) -> bool:
 
 
 @lru_cache(CACHED)
-def factor_maths(factor: Factor) -> Maths:
+def factor_maths(factor: Factor, signature: Signature) -> Maths:
     node = nest(factor)
+    if signature.canonical and node.head != "Symbol":
+        return tensors.tensor_maths(node)
+    if "Base" in signature.heads and (maths := _superspace(node)):
+        return maths
     match node:
         case "Int", (x,):
             return [mark("∫"), Symbol("d", sup=_TWO), theta(x)]
         case "Solid", (x, y, p):
             halves = any(c.denominator % 2 == 0 for _, c in vector_of(p))
-            p = vector_atom(tuple((text, 2 * c) for text, c in vector_of(p))) if halves else p
+            negative = bool(vector_of(p)) and all(c < 0 for _, c in vector_of(p))
+            p = vector_atom(tuple((text, (1 + halves) * (-c if negative else c)) for text, c in vector_of(p)))
             string = [theta(x, barred=False), *vector(p, closed=True), theta(y, barred=True)]
-            exponent = string if halves else [number(2), *string]
-            return [Symbol("e", "word", sup=exponent)]
+            return [Symbol("e", "word", sup=[*[mark("−")] * negative, *[number(2)] * (not halves), *string])]
         case "Delta", (x, y):
-            return [Symbol("δ", sup=_TWO), *_bracketed([theta(x, y)])]
+            return [Symbol("δ", sup=_TWO), *bracketed([theta(x, y)])]
         case "Theta", (x, y, a):
             return [indexed(theta(x, y, barred=a.endswith("'")), a)]
         case "Path", (x, held, y):
             barred = x.endswith("'") if x[1:] != "0" else y.endswith("'") ^ (len(held) % 2 == 1)
             last = theta(y, barred=barred ^ (len(held) % 2 == 1))
-            return _bracketed([theta(x, barred=barred), *_matrices(held, barred), last])
+            return bracketed([theta(x, barred=barred), *_matrices(held, barred), last])
         case "Open", (a, held, x):
             last = theta(x, barred=a.endswith("'") ^ (len(held) % 2 == 1))
             string = [mark("("), *_matrices(held, a.endswith("'")), last, indexed(mark(")"), a)]
             return string if held else [indexed(last, a)]
         case "Chain" | "chain", (a, held, b):
-            string = [mark("("), *_matrices(held, a.endswith("'")), indexed(mark(")"), a, b)]
+            string = [mark("("), *_matrices(held, a.endswith("'"), alone=True), indexed(mark(")"), a, b)]
+            if len(string) == 3 and not string[1].sub:
+                return [indexed(string[1], a, b)]
             return string if held else [indexed(Symbol("ε"), b, a)]
         case "Contract", (a, b):
             indices = [index(b), index(a)]
             return [Symbol("ε", sub=indices) if a.endswith("'") else Symbol("ε", sup=indices)]
         case "End", (x, y, _, p, operators):
-            leg = [Symbol("V", sub=point(x, y)), *_bracketed(vector(p))]
+            leg = [Symbol("V", sub=point(x, y)), *bracketed(vector(p))]
             return [mark("["), *word(operators), *leg, mark("]")] if operators else leg
         case "Acts", (x, y, u, v, p, operators):
             moved = mark("]", [*point(u, v), mark("→"), *point(x, y)])
-            return [mark("["), *(word(operators) or [number(1)]), moved, *_bracketed(vector(p))]
+            return [mark("["), *(word(operators) or [number(1)]), moved, *bracketed(vector(p))]
         case "Tr" | "TrEven" | "TrOdd", (held,):
             part = [Symbol(node.head[2:].lower(), "word")] * (node.head != "Tr")
-            return [Symbol("tr", "word", sub=part), *_bracketed(_matrices(held, False) or [number(1)])]
+            return [Symbol("tr", "word", sub=part), *bracketed(_matrices(held, False) or [number(1)])]
         case "Eps" | "eps", held:
-            return [Symbol("ε"), *_bracketed(listed([vector(atom) for atom in held]))]
+            return [Symbol("ε"), *bracketed(listed([vector(atom) for atom in held]))]
         case "Dot", (a, b):
             *first, last = vector(a, closed=True)
             return (
                 [*first, last._replace(sup=_TWO)] if a == b else [*first, last, operator("·"), *vector(b, closed=True)]
             )
         case "Symbol", (text,):
-            return [label(text)]
+            return _symbol(text[1:], tensors.constant_maths if signature.canonical else name)
+        case "Odd", (contraction,):
+            return [Symbol("η", sub=[Symbol(contraction[2:], "word")])]
+        case "Take", (contraction,):
+            return [mark("∂", sub=[Symbol("η", sub=[Symbol(contraction[2:], "word")])])]
         case "cs" | "ct" | "cu", (x,):
-            return [Symbol("c", sub=[Symbol(node.head[1])]), *_bracketed([label(x)])]
-    return _generic(node)
+            return [Symbol("c", sub=[Symbol(node.head[1])]), *bracketed([label(x)])]
+    return _element(node, signature)
+
+
+def _superspace(node: Node) -> Maths:
+    """The heads of external superfields. Nothing for any other."""
+    match node:
+        case "RealField" | "ChiralField" | "AntichiralField", (kind, leg, x, y, p):
+            return [superfield(kind[1:], leg[1:]), *_argument(x, y, p)]
+        case "realfield" | "chiralfield" | "antichiralfield", (kind, leg, x, y, p, operators):
+            maths = [*word(operators), superfield(kind[1:], leg[1:]), *_argument(x, y, p)]
+            return [mark("["), *maths, mark("]")] if operators else maths
+        case "measure" | "Shifted", (x,):
+            return [mark("∫"), Symbol("d", sup=_TWO), theta(x)]
+        case "Shift", (u, x, o):
+            dots = [[theta(dot)] for dot in (u, x, o) if dot[1:] != "0"]
+            return [Symbol("δ", sup=_TWO), *bracketed(listed(dots, [operator("−")]))]
+        case "baretheta", (o, a):
+            return [_moved(theta(o), a)]
+        case "thetasquared", (o,):
+            return [theta(o)._replace(sup=_TWO)]
+        case "oddfield", (leg,):
+            return [Symbol("η", sub=[label(leg)])]
+        case "fieldindices", (leg, indices):
+            return [_moved(Symbol("u", sub=[label(leg)]), *indices)]
+        case "Base" | "Clear", _:
+            return [number(1)]
+    return []
+
+
+def superfield(kind: str, leg: str) -> Symbol:
+    symbol = field(kind)
+    return symbol._replace(sub=[*symbol.sub, *[_COMMA] * bool(symbol.sub), name(leg)])
+
+
+def _argument(black: Atom, white: Atom, momentum: Atom) -> Maths:
+    dots = [[theta(dot)] for dot in (black, white) if dot[1:] != "0"]
+    return bracketed([*listed(dots), *[mark(";")] * bool(dots), *vector(momentum)])
+
+
+def _symbol(text: str, spelt: Callable[[str], Symbol]) -> Maths:
+    if text == radicals.IMAGINARY_UNIT:
+        return [Symbol("i", "word")]
+    if radicand := radicals.radicand(text):
+        return [mark("√"), number(radicand)]
+    return raised([spelt(below)], "-1") if (below := radicals.inverted(text)) else [spelt(text)]
+
+
+def _element(node: Node, signature: Signature) -> Maths:
+    """Any other head. A vertex is told by its point alone: the labels of its legs only serve to join it up."""
+    slots = signature.heads[node.head].slots if node.head in signature.heads else ()
+    first_leg = next((k for k, slot in enumerate(slots) if slot.sort == "line"), len(node.args))
+    args = node.args[:first_leg]
+    shown = [arg for k, arg in enumerate(args) if not _completes_point(args[k - 1 : k], arg)]
+    spelt = [[index(arg)] if isinstance(arg, str) and arg[0] in signature.dummy else _generic(arg) for arg in shown]
+    return [Symbol(node.head, "word"), *(bracketed(listed(spelt)) if shown else [])]
 
 
 def factors_maths(factors: Sequence[Factor], signature: Signature) -> list[Maths]:
     """The two ends of a δ⁴ line are written as one, unless that would reorder odd factors."""
-    waiting, written = sums.integrals_first(factors, signature), []
+    superspace = "Base" in signature.heads
+    waiting, written = [f for f in factors if not (superspace and head_of(f) in ("Base", "Clear"))], []
+    waiting.sort(key=lambda factor: head_of(factor) != "Int" and not (superspace and head_of(factor) in _MEASURES))
     while waiting:
         factor = waiting.pop(0)
         ends = [k for k, other in enumerate(waiting) if head_of(other) == head_of(factor) == "End"]
@@ -184,27 +242,36 @@ def factors_maths(factors: Sequence[Factor], signature: Signature) -> list[Maths
             x, y = point(*i), point(*j)
             if not (odd[-1] and any(odd[:-1])) and x != y:
                 delta = Symbol("δ", sub=_paired([x, y]), sup=[number(4)])
-                line = [*word(near, x), *word(far, y), delta, *_bracketed(vector(p))]
+                line = [*word(near, x), *word(far, y), delta, *bracketed(vector(p))]
                 written.append([mark("["), *line, mark("]")] if near or far else line)
                 del waiting[k]
                 break
         else:
-            written.append(factor_maths(factor))
+            written.append(factor_maths(factor, signature))
     return written
 
 
-def sum_maths(total: sums.Sum, signature: Signature, bracketed: bool = False) -> Maths:
-    """With `bracketed`, a lone sum in brackets keeps them, as something follows it."""
-    maths: Maths = []
-    for m in total if bracketed else sums.opened(total):
-        maths += [operator("−" if m.number < 0 else "+")] if maths else [mark("−")] * (m.number < 0)
-        parts = [[number(abs(m.number))]] if abs(m.number) != 1 or not (m.scalars or m.factors) else []
-        for base, power in m.scalars:
-            inner = sum_maths(base, signature) if isinstance(base, list) else factor_maths(base)
-            sup = [number(power)] * (power > 1)
-            whole = isinstance(base, list) or (power > 1 and len(inner) > 1) or (power > 1 and inner[0].sup)
-            whole = whole or (len(m.scalars) + len(m.factors) > 1 and operator("·") in inner)
-            parts.append(_bracketed(inner, sup) if whole else [inner[0]._replace(sup=sup)] if sup else inner)
-        for k, part in enumerate(parts + factors_maths(m.factors, signature)):
-            maths += [GAP] * (k > 0) + part
-    return maths or [number(0)]
+def sum_maths(total: sums.Sum, signature: Signature, followed: bool = False) -> Maths:
+    """A lone sum in brackets keeps them only if it is `followed` by something."""
+    terms = [_monomial(m, signature) for m in (total if followed else sums.opened(total))]
+    return [symbol for k, term in enumerate(terms) for symbol in (added(term) if k else term)] or [number(0)]
+
+
+def _is_number(base: sums.Factor | sums.Sum) -> bool:
+    """i and the roots stand before any other scalar."""
+    return isinstance(base, tuple) and head_of(base) == "Symbol" and radicals.radicand(base[1][1:]) is not None
+
+
+def _monomial(m: sums.Monomial, signature: Signature) -> Maths:
+    factors = factors_maths(m.factors, signature)
+    parts = [[number(abs(m.number))]] if abs(m.number) != 1 or not (m.scalars or factors) else []
+    for base, power in sorted(m.scalars, key=lambda scalar: not _is_number(scalar[0])):
+        if isinstance(base, list):
+            inner = bracketed(sum_maths(base, signature))
+        elif head_of(base) == "Symbol" and (below := radicals.inverted(base[1][1:])):
+            inner, power = factor_maths((base[0], base[1][0] + below), signature), -power
+        else:
+            inner = factor_maths(base, signature)
+            inner = bracketed(inner) if len(m.scalars) + len(m.factors) > 1 and operator("·") in inner else inner
+        parts.append(inner if power == 1 else raised(inner, str(power)))
+    return [mark("−")] * (m.number < 0) + listed(parts + factors, [GAP])

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 from thetadiag_rewrite.signature import Signature
 from thetadiag_rewrite.steps import Summand
-from thetadiag_rewrite.terms import Factor, nest
+from thetadiag_rewrite.terms import Factor, head_of, nest, permutation_sign
 
-Pair = tuple[Factor, Factor]
+Pair = tuple[Factor, ...]
+"""Two odd factors."""
 
 
 class Exchanges(NamedTuple):
@@ -40,8 +41,25 @@ def exchanges(before: Sequence[Factor], summand: Summand, others: Sequence[Facto
     old, new, standing = (odd_ones(factors, signature) for factors in (before, summand.factors, others))
 
     def passed(moved: list[Factor]) -> list[Pair]:
-        pairs = [(a, b) for a, b in (*combinations(moved, 2), *product(moved, standing)) if a > b]
+        pairs: list[Pair] = [(a, b) for a, b in (*combinations(moved, 2), *product(moved, standing)) if a > b]
         return pairs if len(pairs) % 2 else []
 
     twice = [factor for factor, n in Counter([*new, *standing]).items() if n > 1]
     return Exchanges(passed(old), passed(new), summand.exchange < 0, min(twice, default=None))
+
+
+def in_reading_order(factors: Sequence[Factor], signature: Signature) -> tuple[int, tuple[Factor, ...]]:
+    """The factors with the odd ones in the order of their indices, and the sign of that.
+
+    Those that hold no θ, and external superfields, come first, since they are written before a picture.
+    """
+    dots = signature.sorts.get("dot", "")
+
+    def place(factor: Factor) -> tuple[bool, list[tuple[int, str]], Factor]:
+        indices = [atom[1:].rstrip("'") for atom in factor[1:] if atom[0] in signature.dummy]
+        drawn = any(atom[0] in dots for atom in factor[1:]) and not signature.has(head_of(factor), "final")
+        return drawn, [(len(text), text) for text in indices], factor
+
+    odd = odd_ones(factors, signature)
+    ordered = iter(sorted(odd, key=place))
+    return permutation_sign(list(map(place, odd))) or 1, tuple(next(ordered) if f in odd else f for f in factors)

@@ -4,6 +4,9 @@ import pytest
 
 from thetadiag import Diagram, Limits, Result, Theory
 from thetadiag._run.run import Problem, Run
+from thetadiag._views.derivations.blocks import Fold, Section, Term, Tiles
+from thetadiag._views.pictures.drawing import diagram_figure, term_figure
+from thetadiag._views.pictures.theta import scene_of
 from thetadiag_rewrite.errors import Source
 
 
@@ -22,6 +25,35 @@ def problem_of():
 def value(problem_of):
     """What `thetadiag reduce` makes of a text."""
     return lambda text: Result._of(Run(problem_of(text)).finish())
+
+
+@pytest.fixture(scope="session")
+def blocks():
+    """All those of a derivation's page, in their order."""
+
+    def walk(held):
+        for block in held:
+            yield block
+            yield from walk(block.blocks if isinstance(block, Section | Fold) else ())
+
+    return lambda derivation, folding=False: list(walk(derivation._view.page(folding).blocks))
+
+
+@pytest.fixture(scope="session")
+def figures(blocks):
+    """The pictures that a derivation has on paper."""
+
+    @cache
+    def of(derivation):
+        problem, terms = derivation._view.tree.run.problem, []
+        signature, elements = problem.catalogue.signature, problem.catalogue.elements
+        for block in blocks(derivation):
+            terms += [(block.monomial.factors, block.places)] if isinstance(block, Term) else []
+            terms += [(tile.factors, block.places) for tile in block.tiles] if isinstance(block, Tiles) else []
+        drawn = [term_figure(scene_of(factors, signature, elements), places) for factors, places in terms]
+        return [diagram_figure(problem.graph, elements), *filter(None, drawn)]
+
+    return of
 
 
 @pytest.fixture

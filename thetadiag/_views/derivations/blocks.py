@@ -5,7 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
+from flint import fmpq
+
 from thetadiag._diagram.model import Elements, Graph
+from thetadiag._printing.maths import Maths
 from thetadiag._printing.sums import Monomial, Sum
 from thetadiag._results.finding import Finding
 from thetadiag._views.pictures.layout import Places
@@ -23,11 +26,19 @@ class Formula(NamedTuple):
     total: Sum
 
 
+class Typeset(NamedTuple):
+    """Mathematics that is no sum of terms."""
+
+    maths: Maths
+
+
 class Link(NamedTuple):
+    """The subtotal of a branch, 𝒜 with its address."""
+
     address: str
 
 
-Span = str | Name | Formula | Link
+Span = str | Name | Formula | Typeset | Link
 """A string is prose, in which formulas are spelt in Unicode as they are in the statements of rules."""
 Phrase = list[Span]
 
@@ -38,14 +49,43 @@ class Heading(NamedTuple):
 
 class Line(NamedTuple):
     phrase: Phrase
-    role: Literal["plain", "aside", "warning"] = "plain"
+    role: Literal["plain", "aside", "warning", "display", "detail"] = "plain"
+    """A display is an equation on a line of its own. A detail is shown only for the step in HTML's viewer."""
 
 
 class Term(NamedTuple):
     """A whole term, which is drawn where the format has pictures."""
 
+    name: Phrase
+    """What it is equal to."""
     monomial: Monomial
     places: Places
+
+
+class Tile(NamedTuple):
+    """One product of loops and open paths."""
+
+    factors: Sequence[Factor]
+    strands: Maths
+    """Its dots in their order, for a format without pictures."""
+    value: Sum
+
+
+class Tiles(NamedTuple):
+    """A θ-diagram as `common` times a sum of such products."""
+
+    name: Phrase
+    common: Monomial
+    tiles: list[Tile]
+    places: Places
+    scale: fmpq
+    """The θ-diagram is this number times its picture, if it has paths. So is each tile."""
+
+    def for_pictures(self) -> Tiles:
+        """With the value of each picture in place of that of each product."""
+        tiles = [t._replace(value=[m._replace(number=m.number / self.scale) for m in t.value]) for t in self.tiles]
+        common = self.common._replace(number=self.common.number * self.scale)
+        return self._replace(common=common, tiles=tiles, scale=fmpq(1))
 
 
 class Context(NamedTuple):
@@ -69,6 +109,10 @@ class Equation(NamedTuple):
     after: Phrase
     notes: list[Line]
     context: Context | None = None
+    mark: str = ""
+    """Follows the name of a rule that is no identity."""
+    definitions: Sequence[Line] = ()
+    """Of the abbreviations that its title is the first to use."""
 
 
 class Fold(NamedTuple):
@@ -81,27 +125,41 @@ class Fold(NamedTuple):
 
 
 class Section(NamedTuple):
-    """A branch."""
+    """A branch or a lemma."""
 
     address: str
     title: Phrase
     blocks: list[Block]
     subtotal: Phrase
-    brief: bool
-    """It holds no further section that is open, and no step in full."""
+
+    @property
+    def heading(self) -> str:
+        lemma = self.address.startswith("L") and "." not in self.address
+        return f"{'Lemma' if lemma else 'Branch'} {self.address}"
+
+    @property
+    def on_paper(self) -> list[Block]:
+        return [block for block in self.blocks if not (isinstance(block, Fold) and block.quiet)]
 
 
 class Table(NamedTuple):
-    rows: list[tuple[int, str, Phrase]]
-    """A count, the name of a rule and its statement."""
+    rows: list[tuple[str, str, Phrase]]
+    """A count, which may be blank, the name of a rule and its statement."""
 
 
 class Total(NamedTuple):
     """The result of the whole derivation."""
 
+    name: Phrase
+    parts: Phrase
+    """The sum of the branches, if there are any."""
     total: Sum
     result: Finding | None
     """Where it is that of a diagram."""
+
+    @property
+    def value(self) -> Phrase:
+        return [*self.parts, *[" = "] * bool(self.parts), Formula(self.total)]
 
     @property
     def notes(self) -> Phrase:
@@ -109,13 +167,19 @@ class Total(NamedTuple):
         return [" ".join(" ".join(self.result.origin.notes()).split())] if self.result else []
 
 
-Block = Heading | Line | Term | Equation | Fold | Section | Table | Total
+Block = Heading | Line | Term | Tiles | Equation | Fold | Section | Table | Total
 
 
 class Page(NamedTuple):
-    name: str
+    title: str
     graph: Graph | None
     blocks: list[Block]
+    steps: int
+    """In the whole derivation."""
+    numbered: bool
+    """The reader has asked for single steps, so their numbers belong on paper too."""
+    crowded: bool
+    """It has too many θ-diagrams for their sums over loops, so they may be set small."""
     signature: Signature
     elements: Elements
     names: frozenset[str]

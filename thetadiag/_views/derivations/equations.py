@@ -1,11 +1,12 @@
-"""One step as an equation: its rule, what it matched, what that became, and its sign."""
+"""One step as an equation: its rule, what it matched, what that became, and its sign.
+
+A step can be told in two ways. As recorded, its odd factors are in the engine's order, and its sign is stated.
+`reordered`, for an outline, they are in the order for reading, and the right side holds the sign.
+"""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
-
-from flint import fmpq_mpoly
 
 from thetadiag._printing import sums
 from thetadiag._views import signs
@@ -14,91 +15,122 @@ from thetadiag_rewrite.terms import Factor
 
 from . import phrases
 from .blocks import Context, Equation, Formula, Line, Link, Phrase
+from .reading import Reading, State, shown
+from .statements import Statements
 from .subtotals import Subtotals
 from .tree import Branch, Move, Tree, rewritten, untouched
 
+_WRITTEN_OUT = 8
+"""The most factors in a sum that is written out although its branches follow."""
+
 
 class Equations:
-    def __init__(self, tree: Tree, subtotals: Subtotals) -> None:
-        self._tree, self._subtotals, self._signature = tree, subtotals, tree.book.signature
-        self._factored: dict[str, sums.Monomial] = {}
+    def __init__(self, tree: Tree, subtotals: Subtotals, reading: Reading) -> None:
+        self._tree, self._subtotals, self._reading, self._signature = tree, subtotals, reading, tree.book.signature
+        self.statements = Statements(tree.book)
         self._shared: dict[int, Counter[Factor]] = {}
-        self._signs: dict[int, Phrase] = {}
-        self._stated: set[str] = set()
+        self.stated: set[str] = set()
+        """The rules whose statements are on the page."""
         self.named: set[str] = set()
         """The rules that were named without their statements."""
         self.cited: dict[Branch, None] = {}
         """The lemmas that the equations refer to."""
 
-    def factored(self, coefficient: fmpq_mpoly) -> sums.Monomial:
-        key = str(coefficient)
-        if key not in self._factored:
-            self._factored[key] = sums.factored(coefficient, self._tree.run.derivation.ring)
-        return self._factored[key]
-
-    def context(self, move: Move, weight: fmpq_mpoly, factors: Sequence[Factor], places: Places) -> Context:
-        before, change = self.factored(weight)._replace(factors=factors), move.change
-        if tuple(move.step.signs) not in ((1,), (-1,)):
-            return Context(before, change.before, None, (), places)
-        after = self.factored(weight * self._subtotals.scale(move))._replace(factors=rewritten(factors, change))
-        return Context(before, change.before, after, change.after[0].factors, places)
-
-    def of(self, move: Move, context: Context | None = None, listed: bool = False) -> Equation:
-        """With `listed`, the summands are left to the branches that follow, but for the factors that they share."""
-        step, title = move.step, phrases.statement(move.name, move.rule)
-        notes = [phrases.verdict_line(move.verdict)] if move.verdict else []
+    def recorded(self, move: Move, state: State | None = None, places: Places | None = None) -> Equation:
+        step, title = move.step, self.statements.of(move.name)
+        state = state or self._reading.alone(move)
+        before = sums.product(shown(step.change.before, state.names)) if step.change and step.change.before else []
         if step.change is None or step.kind in ("factor", "lemma"):
-            before = sums.product(step.change.before) if step.change else []
-            return Equation(move.number, move.name, title, before, [], notes)
+            return Equation(move.number, move.name, title, before, [], self._notes(move))
         if step.kind == "cite":
             lemma = self._tree.lemmas[step.change.lemma]
-            title, self.cited[lemma] = ["Worked out in ", Link(lemma.address)], None
-        after: Phrase = [Formula([self._summand(move, k) for k in range(len(step.signs))])]
-        if listed and move.name in self._stated:
-            title = []
-        if listed:
-            self._stated.add(move.name)
-            shared = sorted(self._common(move).elements())
-            branches = phrases.counted(len(step.signs), "branch", "branches")
-            after = [phrases.formula(*shared), f" times the sum of {branches}"] if shared else [f"{branches}"]
-        remarks = [
-            Line(
-                [
-                    f"sign of summand {k + 1}: " if len(step.signs) > 1 else "sign: ",
-                    *self.sign(move, context.before.factors if context else step.change.before, k),
-                ]
+            title, self.cited[lemma] = ["Worked out in a lemma, as ", Link(lemma.address)], None
+        after: Phrase = [Formula([self.summand(move, state, k, False) for k in range(len(step.signs))])]
+        notes = self._signs(move, state) + self._notes(move)
+        if step.kind == "rename" and step.signs:
+            before, after = [], []  # Both sides would read the same.
+        context = self._context(move, state, places) if places else None
+        mark = phrases.DEFINITION if move.rule and move.rule.kind == "definition" else ""
+        return Equation(move.number, move.name, title, before, after, notes, context, mark)
+
+    def reordered(self, move: Move, state: State, places: Places, divided: bool) -> Equation:
+        """If the term is `divided`, a long sum is left to its branches, but for the factors that they share."""
+        equation, count = self.recorded(move, state, places), len(move.step.signs)
+        before = signs.in_reading_order(shown(move.change.before, state.names), self._signature)[1]
+        summands = [self.summand(move, state, k, True) for k in range(count)]
+        if divided and sum(len(summand.factors) for summand in summands) > _WRITTEN_OUT:
+            shared = shown(sorted(self._common(move).elements()), self._reading.names_after(state, move))
+            after: Phrase = [phrases.formula(*shared), " times "] if shared else []
+            after.append(f"a sum of {count} terms, one in each branch below")
+        else:
+            after = [Formula(summands)]
+        title = [] if move.name in self.stated else equation.title
+        self.stated.add(move.name)
+        notes = [line._replace(role="detail") for line in self._signs(move, state)]
+        notes += [] if divided else self.exchange(move, state)
+        return equation._replace(
+            title=title, before=sums.product(before) if before else [], after=after, notes=notes + self._notes(move)
+        )
+
+    def summand(self, move: Move, state: State, k: int, reordered: bool, own: bool = False) -> sums.Monomial:
+        """Its `own` part is what it does not share with all the others."""
+        summand = move.change.after[k]
+        cites = move.step.kind == "cite"
+        whole = (
+            self._reading.factored(self._subtotals.coefficient(move, k))
+            if cites
+            else _without_common_number(sums.as_written(summand))
+        )
+        factors = list(summand.factors)
+        for factor in self._common(move).elements() if own else ():
+            factors.remove(factor)
+        named, sign = shown(factors, self._reading.names_after(state, move)), 1
+        if reordered:
+            sign, named = signs.in_reading_order(named, self._signature)
+            sign *= (
+                summand.exchange * signs.in_reading_order(shown(move.change.before, state.names), self._signature)[0]
             )
-            for k, sign in enumerate(step.signs)
-            if sign != 1 and not listed
+        return whole._replace(number=whole.number * sign, factors=named)
+
+    def exchange(self, move: Move, state: State, summand: int = 0) -> list[Line]:
+        """The note on a step that changes the order of the external spinors."""
+        if not self._reading.spinors or summand >= len(move.step.signs):
+            return []
+        after = shown(rewritten(state.factors, move.change, summand), self._reading.names_after(state, move))
+        order = self._reading.exchanged(shown(state.factors, state.names), after)
+        return [Line(["This ", *phrases.exchange(order)])] if order else []
+
+    def sign(self, move: Move, state: State, k: int = 0) -> Phrase:
+        change, names = move.change, self._reading.names_after(state, move)
+        found = signs.exchanges(change.before, change.after[k], untouched(state.factors, change), self._signature)
+        forward, back = [shown(pair, state.names) for pair in found.forward], [shown(p, names) for p in found.back]
+        twice = shown([found.twice], names)[0] if found.twice else None
+        return phrases.sign_phrase(move.step.signs[k], found._replace(forward=forward, back=back, twice=twice))
+
+    def _signs(self, move: Move, state: State) -> list[Line]:
+        several = len(move.step.signs) > 1
+        return [
+            Line([f"sign of term {k + 1}: " if several else "sign: ", *self.sign(move, state, k)])
+            for k, sign in enumerate(move.step.signs)
+            if sign != 1
         ]
-        if listed and context and (shared_sign := self.shared_sign(move, context.before.factors)):
-            remarks.append(Line(["sign of each: ", *shared_sign], "aside"))
-        if missing := phrases.dropped(step, self._signature):
-            what = phrases.counted(missing, "product of the rule is", "products of the rule are")
-            remarks.append(Line([f"{what} left out: 0 by symmetry or by a zero momentum, or cancelled"], "aside"))
-        before = sums.product(step.change.before) if step.change.before else []
-        return Equation(move.number, move.name, title, before, after, remarks + notes, context)
 
-    def sign(self, move: Move, term: Sequence[Factor], summand: int = 0) -> Phrase:
-        change = move.change
-        found = signs.exchanges(change.before, change.after[summand], untouched(term, change), self._signature)
-        return phrases.sign_phrase(move.step.signs[summand], found)
+    def _notes(self, move: Move) -> list[Line]:
+        notes = []
+        if missing := phrases.dropped(move.step, self._signature):
+            what = phrases.counted(
+                missing, "term of the rule vanishes or cancels", "terms of the rule vanish or cancel"
+            )
+            notes.append(Line([f"{what}, by symmetry or by a zero momentum."], "aside"))
+        return notes + ([phrases.verdict_line(move.verdict)] if move.verdict else [])
 
-    def shared_sign(self, move: Move, term: Sequence[Factor]) -> Phrase:
-        """The reason for a minus that all summands have alike, if there is one."""
-        if move.number not in self._signs:
-            count, first = len(move.step.signs), self.sign(move, term)
-            alike = set(move.step.signs) == {-1} and all(self.sign(move, term, k) == first for k in range(1, count))
-            self._signs[move.number] = first if alike else []
-        return self._signs[move.number]
-
-    def distinguishing(self, move: Move, summand: int) -> sums.Monomial:
-        """A summand without the factors that all of them share."""
-        whole, shared, own = self._summand(move, summand), self._common(move).copy(), []
-        for factor in whole.factors:
-            shared[factor] -= 1
-            own += [factor] * (shared[factor] < 0)
-        return whole._replace(factors=own)
+    def _context(self, move: Move, state: State, places: Places) -> Context:
+        before, matched = self._reading.monomial(state, False), shown(move.change.before, state.names)
+        if tuple(move.step.signs) not in ((1,), (-1,)):
+            return Context(before, matched, None, (), places)
+        after = self._reading.after(state, move)
+        made = shown(move.change.after[0].factors, after.names)
+        return Context(before, matched, self._reading.monomial(after, False), made, places)
 
     def _common(self, move: Move) -> Counter[Factor]:
         """Only even factors, which can be taken out without a sign."""
@@ -110,8 +142,12 @@ class Equations:
             self._shared[move.number] = common
         return self._shared[move.number]
 
-    def _summand(self, move: Move, k: int) -> sums.Monomial:
-        summand = move.change.after[k]
-        if move.step.kind == "cite":
-            return self.factored(self._subtotals.coefficient(move, k))._replace(factors=summand.factors)
-        return sums.as_written(summand)
+
+def _without_common_number(m: sums.Monomial) -> sums.Monomial:
+    """(1/16 − ξ/16) as (1 − ξ)/16."""
+    match m.scalars:
+        case [(list(parts), 1)] if parts:
+            number = sums.content([part.number for part in parts])
+            inner = [part._replace(number=part.number / number) for part in parts]
+            return m._replace(number=m.number * number, scalars=[(inner, 1)])
+    return m

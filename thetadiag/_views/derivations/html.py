@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib.resources import files
 
 from thetadiag._diagram.model import Elements
-from thetadiag._printing.maths import mathml
+from thetadiag._printing.maths import Symbol, mathml
 from thetadiag._printing.prose import pieces
 from thetadiag._printing.sums import Monomial
 from thetadiag._printing.typeset import sum_maths
@@ -17,11 +17,27 @@ from thetadiag._views.pictures.drawing import diagram_figure, term_figure
 from thetadiag._views.pictures.layout import Places
 from thetadiag._views.pictures.shapes import corners
 from thetadiag._views.pictures.svg import markup
-from thetadiag._views.pictures.theta import drawn
+from thetadiag._views.pictures.theta import drawn, multiplier, scene_of
 from thetadiag_rewrite.signature import Signature
 from thetadiag_rewrite.terms import Factor
 
-from .blocks import Block, Equation, Fold, Formula, Heading, Line, Link, Name, Page, Phrase, Section, Table, Term
+from .blocks import (
+    Block,
+    Equation,
+    Fold,
+    Formula,
+    Heading,
+    Line,
+    Link,
+    Name,
+    Page,
+    Phrase,
+    Section,
+    Table,
+    Term,
+    Tiles,
+    Typeset,
+)
 from .phrases import LEGEND
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"
@@ -47,7 +63,7 @@ _STEPPER = """<nav>
 <button id="previous" title="← or k">Previous step</button><button id="next" title="→ or j">Next step</button>
 <button id="unfold">Open all</button><button id="fold">Outline</button>
 <label>Rule <select id="filter"><option value="">all</option>{rules}</select></label>
-<output id="position"></output>
+<output id="position" data-steps="{steps}"></output>
 </nav>
 <main>
 <h1>{title}</h1>
@@ -61,7 +77,7 @@ _STEPPER = """<nav>
 
 
 def html_of(page: Page) -> str:
-    return _document(page.name, _stepper(page), _asset("page.css"), _asset("page.js"))
+    return _document(page.title, _stepper(page), _asset("page.css"), _asset("page.js"))
 
 
 def embedded(page: Page, summary: str) -> str:
@@ -90,8 +106,14 @@ def _stepper(page: Page) -> str:
     picture = svg.svg_of(diagram_figure(page.graph, page.elements)) if page.graph else ""
     body = f'<div class="term">{picture}</div>' * bool(picture) + writer.blocks(page.blocks, opened=True)
     rules = "".join(f'<option value="{markup(n)}">{markup(n)} ({k})</option>' for n, k in sorted(writer.rules.items()))
-    legend = "".join(f"<li>{writer.phrase([text])}</li>" for text in LEGEND)
-    return _STEPPER.format(title=markup(page.name), rules=rules, body=body, legend=legend, data=writer.data())
+    legend = "".join(f"<li>{writer.phrase([text])}</li>" for text in LEGEND.values())
+    return _STEPPER.format(
+        title=markup(page.title), rules=rules, body=body, legend=legend, data=writer.data(), steps=page.steps
+    )
+
+
+def _subtotal(address: str) -> Typeset:
+    return Typeset([Symbol("𝒜", sub=[Symbol(address, "number")])])
 
 
 class Writer:
@@ -117,7 +139,9 @@ class Writer:
             case Line():
                 return f'<p class="{block.role}">{self.phrase(block.phrase)}</p>'
             case Term():
-                return self.term(block.monomial, block.places)
+                return self._term(block)
+            case Tiles():
+                return self._tiles(block.for_pictures())
             case Equation():
                 return self.equation(block)
             case Fold():
@@ -125,15 +149,16 @@ class Writer:
                 return f'<details class="fold">{summary}{self.blocks(block.blocks, False)}</details>'
             case Section():
                 title = f'<b class="address">{block.address}</b> {self.phrase(block.title)}'
-                total = f'<span class="subtotal"><small>subtotal</small> {self.phrase(block.subtotal)}</span>'
-                state = " open" * (opened and any(not (isinstance(b, Fold) and b.quiet) for b in block.blocks))
+                value = self.phrase([_subtotal(block.address), " = ", *block.subtotal])
+                total = f'<span class="subtotal">{value}</span>'
+                state = " open" * (opened and bool(block.on_paper))
                 summary, body = f"<summary>{title}{total}</summary>", self.blocks(block.blocks, opened)
                 return f'<details class="branch" id="branch-{block.address}"{state}>{summary}{body}</details>'
             case Table():
-                cells = ([str(n), self.phrase([Name(name)]), self.phrase(text)] for n, name, text in block.rows)
+                cells = ([n, self.phrase([Name(name)]), self.phrase(text)] for n, name, text in block.rows)
                 return f"<table>{''.join('<tr><td>' + '<td>'.join(row) for row in cells)}</table>"
             case _:
-                total = self.phrase(["Z = " if block.result else "= ", Formula(block.total)])
+                total = self.phrase([*block.name, " = ", *block.value])
                 return f'<p class="total">{total}</p><p class="aside">{self.phrase(block.notes)}</p>'
 
     def equation(self, step: Equation) -> str:
@@ -142,19 +167,31 @@ class Writer:
             sides = [(context.before, context.matched), (context.after, context.made)]
             self._steps[step.number] = [self._picture(term, marked, context.places) for term, marked in sides if term]
         before = self.phrase([Formula(step.before)]) if step.before else ""
-        arrow = ' <span class="arrow">→</span> ' * bool(before and step.after)
+        arrow = ' <span class="arrow">=</span> ' * bool(before and step.after)
+        title = self.phrase([Name(step.rule), step.mark, ": " * bool(step.title), *step.title])
         number = f"<small>step {step.number} </small>"
         return (
             f'<div class="step" id="step-{step.number}" data-rule="{markup(step.rule)}" tabindex="-1">'
-            f"<p>{number}{self.phrase([Name(step.rule), ': ' * bool(step.title), *step.title])}</p>"
+            f"<p>{number}{title}</p>{self.blocks(step.definitions, False)}"
             f'<p class="instance">{before}{arrow}{self.phrase(step.after)}</p>{self.blocks(step.notes, False)}</div>'
         )
 
-    def term(self, term: Monomial, places: Places) -> str:
-        beside, scene, order = drawn(term, self._signature, self._elements)
-        figure = term_figure(scene, places)
+    def _term(self, term: Term) -> str:
+        beside, scene, order = drawn(term.monomial, self._signature, self._elements)
+        figure, start = term_figure(scene, term.places), self.phrase([*term.name, " = ", Typeset(beside)])
         caption = f"<small>odd factors in the order {mathml(order)}</small>" * bool(order)
-        return f'<div class="term"><span>{mathml(beside)}</span> {svg.svg_of(figure) if figure else ""} {caption}</div>'
+        return f'<div class="term"><span>{start}</span> {svg.svg_of(figure) if figure else ""} {caption}</div>'
+
+    def _tiles(self, block: Tiles) -> str:
+        tiles = []
+        for tile in block.tiles:
+            figure = term_figure(scene_of(tile.factors, self._signature, self._elements), block.places)
+            caption = f"<figcaption>{self.phrase([Formula(tile.value)])}</figcaption>"
+            tiles.append(f"<figure>{svg.svg_of(figure) if figure else ''}{caption}</figure>")
+        common = multiplier(block.common, self._signature)
+        opening, closing = ("<big>(</big>", "<big>)</big>") if common and len(tiles) > 1 else ("", "")
+        start = self.phrase([*block.name, " = ", Typeset(common)])
+        return f'<div class="loops"><span>{start}</span>{opening}{" + ".join(tiles)}{closing}</div>'
 
     def _picture(self, term: Monomial, marked: Sequence[Factor], places: Places) -> list[object]:
         """Its caption, its frame, and the numbers of its shapes. That of a highlighted shape is complemented."""
@@ -188,10 +225,12 @@ class Writer:
             match span:
                 case Formula():
                     text += mathml(sum_maths(span.total, self._signature))
+                case Typeset():
+                    text += mathml(span.maths)
                 case Name():
                     text += f"<code>{markup(span.text)}</code>"
                 case Link():
-                    text += f'<a href="#branch-{span.address}">{span.address}</a>' if span.address else "the trunk"
+                    text += f'<a href="#branch-{span.address}">{mathml(_subtotal(span.address).maths)}</a>'
                 case _:
                     text += "".join(markup(p) if isinstance(p, str) else mathml(p) for p in pieces(span))
         return text

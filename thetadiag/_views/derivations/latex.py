@@ -1,168 +1,228 @@
-"""A derivation for pdflatex, with its pictures in TikZ."""
+"""A derivation for pdflatex, with its pictures in TikZ. It takes the font and the width of the text around it."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import zip_longest
 
-from thetadiag._printing.maths import latex, latex_text
+from thetadiag._printing.maths import Maths, latex, latex_text
 from thetadiag._printing.prose import pieces
-from thetadiag._printing.sums import size
 from thetadiag._printing.typeset import sum_maths
 from thetadiag._views.pictures.drawing import diagram_figure, term_figure
-from thetadiag._views.pictures.labels import width
-from thetadiag._views.pictures.theta import drawn
+from thetadiag._views.pictures.layout import Places
+from thetadiag._views.pictures.scene import Scene
+from thetadiag._views.pictures.theta import drawn, multiplier, scene_of, shapes_of
 from thetadiag._views.pictures.tikz import STYLES, tikz_of
 
-from .blocks import Block, Equation, Fold, Formula, Heading, Line, Link, Name, Page, Phrase, Section, Table, Term
+from .blocks import (
+    Block,
+    Equation,
+    Fold,
+    Formula,
+    Heading,
+    Line,
+    Link,
+    Name,
+    Page,
+    Phrase,
+    Section,
+    Table,
+    Term,
+    Tiles,
+    Total,
+    Typeset,
+)
+from .phrases import DEFINITION, LEGEND, counted
 
 _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 \usepackage[margin=18mm]{geometry}
 \usepackage{amsmath,tikz}
 \begin{document}
 """
-MACROS = (
-    STYLES
-    + r"""\providecommand\thetaheading[1]{\par\addvspace{1.1ex}\noindent\textbf{#1}\par\nobreak}
-\providecommand\thetaaside[1]{{\scriptsize\color{black!70}#1\par}}
-\providecommand\thetapicture[1]{\scalebox{.82}{#1}}
+_MACROS = r"""\providecommand\thetaheading[1]{\par\addvspace{2ex}\noindent\textbf{\boldmath#1}\par\nobreak}
+\providecommand\thetasubheading[1]{\par\addvspace{1.5ex}{\raggedright\textit{#1}\par}\nobreak}
+\providecommand\thetaaside[1]{{\footnotesize\raggedright#1\par}}
 \providecommand\thetaname[1]{\textsf{#1}}
+\providecommand\thetastep[1]{{\footnotesize(step~#1)}}
 \providecommand\thetabranch[1]{\mathcal{A}_{\mathrm{#1}}}
-\providecommand\thetafit[1]{\par\smallskip{\setbox0\hbox{#1}\dimen0=\dimexpr\linewidth-\leftskip\relax
-  \noindent\hbox to\dimen0{\hss\ifdim\wd0>\dimen0 \resizebox{\dimen0}{!}{\box0}\else\box0\fi\hss}\par}\smallskip}
-\providecommand\thetacard[2]{\begin{minipage}[t]{\dimexpr(\linewidth-\leftskip)/#1-8pt\relax}\raggedright
-  \parskip=.3ex #2\end{minipage}\hspace{8pt}}
+\providecommand\thetapicture[1]{\scalebox{.8}{#1}}
+\providecommand\thetadisplay[1]{\par\smallskip
+  {\raggedright\leftskip1.5em\lineskip1ex\hangindent2em#1\par}\smallskip}
+\providecommand\thetafit[2][6em]{{\setbox0\hbox{#2}\dimen0=\dimexpr\linewidth-\leftskip-#1\relax
+  \ifdim\wd0>\dimen0 \resizebox{\dimen0}{!}{\box0}\else\box0\fi}}
+\providecommand\thetaloops[2]{\thetafit{$\underbrace{\thetapicture{#1}}_{\mbox{\footnotesize$#2$}}$}}
+\providecommand\thetacard[1]{\begin{minipage}[t]{112pt}\leftskip0pt\footnotesize\raggedright#1\end{minipage}\hspace{8pt}}
+\providecommand\thetarule[3]{{\footnotesize\raggedright\hangindent=2em#1\thetaname{#2}:\enspace#3\par}}
 """
-)
-_LINE_WIDTH = 480.0
-_SHRINK = 0.7
-"""Branches stand side by side if their pictures fit at this scale."""
-_DEEPEST_INDENT = 8
+MACROS = STYLES + _MACROS
+_ROLES = {
+    "plain": "{}\\par",
+    "aside": "\\thetaaside{{{}}}",
+    "warning": "\\textbf{{{}}}\\par",
+    "display": "\\thetadisplay{{{}}}",
+}
 
 
 def latex_of(page: Page, fragment: bool = False) -> str:
-    body = MACROS + body_of(page)
-    return f"% Needs \\usepackage{{amsmath,tikz}}.\n{body}" if fragment else f"{_PREAMBLE}{body}\\end{{document}}\n"
+    """A fragment has no title either, since it goes under a heading of the author's."""
+    if fragment:
+        return f"% Needs \\usepackage{{amsmath,tikz}}.\n{MACROS}{body_of(page)}"
+    return f"{_PREAMBLE}{MACROS}\\section*{{\\boldmath {_prose(page.title)}}}\n{body_of(page)}\\end{{document}}\n"
 
 
-def body_of(page: Page) -> str:
-    """For a document that has had `MACROS`."""
+def body_of(page: Page, legend: bool = True) -> str:
+    """For a document that has had `MACROS`. The legend explains just the shapes that are drawn."""
     writer = _Writer(page)
-    lines = [r"\begingroup\raggedright\small\parskip=.3ex\binoppenalty=0"]
+    body = list(writer.blocks(page.blocks))
+    lines = [f"% {counted(page.steps, 'step')}", r"\begingroup\sloppy\parindent=0pt\parskip=.4ex\binoppenalty=0"]
+    lines += [r"\small"] * page.crowded
     if page.graph:
-        lines.append(rf"\thetaheading{{\large {latex_text(page.name)}}}\vspace{{-1ex}}")
-        lines.append(rf"\thetafit{{\thetapicture{{{tikz_of(diagram_figure(page.graph, page.elements))}}}}}")
-    return "\n".join([*lines, *writer.blocks(page.blocks, 0), r"\par\endgroup", ""])
+        picture = tikz_of(diagram_figure(page.graph, page.elements))
+        lines.append(rf"\centerline{{\thetafit[0pt]{{\thetapicture{{{picture}}}}}}}\medskip")
+    if legend and writer.shapes & LEGEND.keys():
+        told = " ".join(sentence for shape, sentence in LEGEND.items() if shape in writer.shapes)
+        lines.append(_prose(f"In the θ-diagrams below, {told[0].lower()}{told[1:]}") + r"\par")
+    return "\n".join([*lines, *body, r"\par\endgroup", ""])
 
 
 class _Writer:
     def __init__(self, page: Page) -> None:
         self._page = page
-        self._widest = 0.0
+        self.shapes: set[str] = set()
 
-    def blocks(self, blocks: Sequence[Block], depth: int) -> Iterator[str]:
-        for brief, group in groupby(blocks, lambda block: isinstance(block, Section) and block.brief):
-            if brief:
-                yield from self._cards([block for block in group if isinstance(block, Section)], depth)
-            else:
-                yield from (line for block in group for line in self._block(block, depth))
+    def blocks(self, blocks: Sequence[Block], inner: bool = False) -> Iterator[str]:
+        visible = [block for block in blocks if not (isinstance(block, Fold) and block.quiet)]
+        sections = [block for block in visible if isinstance(block, Section)]
+        as_cards = self._page.crowded and all(map(_is_brief, sections))
+        for block, following in zip_longest(visible, visible[1:]):
+            match block:
+                case Heading():
+                    yield rf"\theta{'sub' * inner}heading{{{_prose(block.text)}}}"
+                case Line(phrase, role) if role in _ROLES:
+                    yield _ROLES[role].format(self._phrase(phrase))
+                case Term():
+                    yield from self._term(block)
+                case Tiles():
+                    yield self._tiles(block.for_pictures())
+                case Equation():
+                    yield from self._equation(block)
+                case Fold():
+                    summary, leads = self._phrase(block.summary), isinstance(following, Term | None)
+                    yield rf"By{summary[2:]}:\par\nobreak" if leads else rf"The term is simplified {summary}.\par"
+                case Section() if as_cards:
+                    yield r"\par\smallskip{\raggedright\lineskip1.5ex" * (block is sections[0]) + self._card(block)
+                    yield from [r"\par}"] * (block is sections[-1])
+                case Section():
+                    yield from self._section(block)
+                case Table():
+                    for count, name, statement in block.rows:
+                        times = rf"${count}\times{{}}$" * bool(count)
+                        yield rf"\thetarule{{{times}}}{{{latex_text(name)}}}{{{self._phrase(statement)}}}"
+                case Total():
+                    yield from self._total(block)
 
-    def _block(self, block: Block, depth: int) -> Iterator[str]:
-        match block:
-            case Heading():
-                text = self._phrase([block.text])
-                yield rf"\textit{{{text}}}\par\nobreak" if depth else rf"\thetaheading{{\boldmath {text}}}"
-            case Line(phrase, role):
-                form = {"plain": "{}\\par", "aside": "\\thetaaside{{{}}}", "warning": "\\textbf{{{}}}\\par"}[role]
-                yield form.format(self._phrase(phrase))
-            case Term():
-                yield self._term(block)
-            case Equation():
-                yield from self._equation(block, depth)
-            case Fold():
-                yield from [rf"\thetaaside{{{self._phrase(block.summary)}}}"] * (not block.quiet)
-            case Section():
-                indent = r"\advance\leftskip 1em" * (depth < _DEEPEST_INDENT)
-                yield rf"\par\addvspace{{.8ex}}{self._title(block)}\par\nobreak{{{indent}"
-                yield from self.blocks(block.blocks, depth + 1)
-                yield rf"\par}}{self._subtotal(block)}\par\addvspace{{.8ex}}"
-            case Table():
-                for count, name, statement in block.rows:
-                    lead = rf"\makebox[4em][r]{{{count}\quad}}\makebox[11em][l]{{{self._phrase([Name(name)])}}}"
-                    yield rf"{{\footnotesize\parskip=0pt\hangindent=15em {lead}{self._phrase(statement)}\par}}"
-            case _ if block.result:
-                lines = block.result.format("latex").splitlines()
-                opened = [line[2:] for line in lines if line.startswith("% Open indices")]
-                yield r"\abovedisplayskip=-\baselineskip\belowdisplayskip=.5ex"
-                yield from lines
-                notes = " ".join(
-                    f"${word}$" if word[0] == "\\" else latex_text(word) for word in " ".join(opened).split()
-                )
-                yield rf"\thetaaside{{{notes} {self._phrase(block.notes)}}}"
-            case _:
-                yield rf"\hangindent=2em ${{}}= {latex(sum_maths(block.total, self._page.signature))}$\par"
+    def _equation(self, step: Equation) -> Iterator[str]:
+        before = [Formula(step.before)] if step.before else []
+        instance = self._phrase([*before, " = " * bool(before and step.after), *step.after])
+        number = rf" \thetastep{{{step.number}}}" * self._page.numbered
+        if step.title:
+            title = self._phrase([Name(step.rule), step.mark, ": ", *step.title])
+            yield rf"\par\addvspace{{.8ex}}{title}{number}\par\nobreak"
+            yield from self.blocks(step.definitions)
+            yield from [rf"\thetadisplay{{{instance}}}"] * bool(instance)
+        else:
+            yield rf"{{\raggedright By {self._phrase([Name(step.rule)])}, {instance}{number}\par}}"
+        yield from self.blocks(step.notes)
 
-    def _equation(self, step: Equation, depth: int) -> Iterator[str]:
-        before = self._phrase([Formula(step.before)]) if step.before else ""
-        instance = before + r" $\longrightarrow$ " * bool(before and step.after) + self._phrase(step.after)
-        title = self._phrase([Name(step.rule), ": ", *step.title]) + instance * (not step.title)
-        yield rf"{title} \textcolor{{black!55}}{{\scriptsize(step~{step.number})}}\par\nobreak"
-        yield r"{\advance\leftskip 1.5em " + (instance + r"\par") * bool(step.title)
-        yield from self.blocks(step.notes, depth + 1)
-        yield "}"
+    def _section(self, section: Section) -> Iterator[str]:
+        """The subtotal of a branch with branches of its own has a heading again, or it would stand under theirs."""
+        title = rf": {self._phrase(section.title)}" if section.title else ""
+        yield rf"\thetasubheading{{{section.heading}\textup{{{title}}}}}"
+        yield from self.blocks(section.blocks, inner=True)
+        if any(isinstance(block, Section) for block in section.blocks):
+            yield rf"\thetasubheading{{The sum of {section.heading[0].lower()}{section.heading[1:]}}}"
+        name, last = self._phrase([Link(section.address)]), section.on_paper[-1:]
+        name = rf"\phantom{{{name}}}" if last and isinstance(last[0], Term | Tiles) else name
+        yield rf"\thetadisplay{{{name}{self._phrase([' = ', *section.subtotal])}}}"
 
-    def _cards(self, sections: list[Section], depth: int) -> Iterator[str]:
-        """Branches with pictures stand side by side. The others follow them, a line each."""
-        self._widest, cards, lines = 0.0, [], []
-        for section in sections:
-            body = list(self.blocks(section.blocks, depth + 1))
-            if any(isinstance(block, Term) for block in section.blocks):
-                long = any(isinstance(span, Formula) and size(span.total) > 6 for span in section.subtotal)
-                cards.append("\n".join([self._title(section) + r"\par", *body, self._subtotal(section) * (not long)]))
-                lines += [rf"\hangindent=2em {self._subtotal(section)}\par"] * long
-            elif body:
-                lines += [self._title(section) + r"\par", *body, self._subtotal(section) + r"\par"]
-            else:
-                lines.append(rf"\hangindent=1em {self._title(section)}\quad {self._subtotal(section)}\par")
-        across = max(1, min(3, len(cards), int(_LINE_WIDTH / max(1, self._widest * _SHRINK))))
-        across = 2 if across == 3 and len(cards) == 4 else across
-        for first in range(0, len(cards), across):
-            row = "%\n".join(rf"\thetacard{{{across}}}{{{card}}}" for card in cards[first : first + across])
-            yield rf"\par\addvspace{{.5ex}}\noindent\rlap{{{row}}}\par\addvspace{{.5ex}}"
-        yield from lines
+    def _card(self, section: Section) -> str:
+        """A branch in a narrow box, so that several stand side by side, in their order."""
+        rows = [rf"\textit{{{section.heading}}}: {self._phrase(section.title)}"]
+        name: Phrase = [Link(section.address)]
+        for term in (block for block in section.blocks if isinstance(block, Term)):
+            beside, scene, order = drawn(term.monomial, self._page.signature, self._page.elements)
+            rows.append(self._phrase([*name, " = ", Typeset(beside)]))
+            rows += [rf"\thetafit[0pt]{{\thetapicture{{{self._picture(scene, term.places)}}}}}"] * bool(scene.markers)
+            rows += [f"with the odd factors in the order {_maths(order)}"] * bool(order)
+            name = []
+        rows.append(self._phrase([*name, " = ", *section.subtotal]))
+        return r"\thetacard{" + "\\par\n".join(rows) + "}%"
 
-    def _title(self, section: Section) -> str:
-        what = "Lemma" if section.address.startswith("L") and "." not in section.address else "Branch"
-        return rf"\textbf{{{what} {section.address}}}" + (f": {self._phrase(section.title)}" if section.title else "")
+    def _total(self, total: Total) -> Iterator[str]:
+        if total.result is None:
+            yield rf"\thetadisplay{{{self._phrase([*total.name, ' = ', *total.value])}}}"
+            return
+        lines = total.result.format("latex").splitlines()
+        if total.parts:
+            yield rf"{{\centering {self._phrase([*total.name, ' = ', *total.parts])}\par}}\nobreak"
+        # A short result is a display, before which TeX would leave an empty line.
+        yield r"\abovedisplayskip=-\baselineskip\belowdisplayskip=1ex"
+        yield from (line for line in lines if not line.startswith("%"))
+        opened = " ".join(line[2:] for line in lines if line.startswith("% Open indices")).split()
+        notes = " ".join(f"${word}$" if word[0] == "\\" else latex_text(word) for word in opened)
+        yield rf"\thetaaside{{{notes} {self._phrase(total.notes)}}}"
 
-    def _subtotal(self, section: Section) -> str:
-        return rf"$\thetabranch{{{section.address}}} = {{}}${self._phrase(section.subtotal)}"
-
-    def _term(self, term: Term) -> str:
+    def _term(self, term: Term) -> Iterator[str]:
         beside, scene, order = drawn(term.monomial, self._page.signature, self._page.elements)
-        figure = term_figure(scene, term.places)
-        if figure is None:
-            return rf"\hangindent=1em ${{}}= {latex(beside)}$\par"
-        factor, caption = f"${latex(beside)}$" * bool(beside), ""
-        picture = rf"\thetapicture{{{tikz_of(figure)}}}"
+        picture = rf"\ \thetafit{{\thetapicture{{{self._picture(scene, term.places)}}}}}" if scene.markers else ""
+        yield rf"\thetadisplay{{{self._phrase([*term.name, ' = ', Typeset(beside)])}{picture}}}"
         if order:
-            caption = rf"\thetaaside{{odd factors in the order ${latex(order)}$}}"
-        if width(beside) > 45:
-            self._widest = max(self._widest, figure.size.real)
-            return rf"{factor}\par\nobreak\thetafit{{{picture}}}{caption}"
-        self._widest = max(self._widest, figure.size.real + width(beside))
-        return rf"\thetafit{{{factor}\hspace{{.8em}}{picture}}}{caption}"
+            yield rf"\thetaaside{{The odd factors stand in the order ${latex(order)}$.}}"
+
+    def _tiles(self, block: Tiles) -> str:
+        signature, tiles = self._page.signature, []
+        for tile in block.tiles:
+            picture = self._picture(scene_of(tile.factors, signature, self._page.elements), block.places)
+            tiles.append(rf"\thetaloops{{{picture}}}{{{latex(sum_maths(tile.value, signature))}}}")
+        common = multiplier(block.common, signature)
+        opening, closing = (r"$\Biggl($", r"\nobreak$\Biggr)$") if common and len(tiles) > 1 else ("", "")
+        total = "\n\\mbox{${}+{}$}".join(tiles)
+        start = rf"\phantom{{{self._phrase(block.name)}}}{self._phrase([' = ', Typeset(common)])}"
+        return rf"\thetadisplay{{{start}{opening}{total}{closing}}}"
+
+    def _picture(self, scene: Scene, places: Places) -> str:
+        figure = term_figure(scene, places)
+        self.shapes |= shapes_of(scene)
+        return tikz_of(figure) if figure else ""
 
     def _phrase(self, phrase: Phrase) -> str:
         text = ""
         for span in phrase:
             match span:
                 case Formula():
-                    text += f"${latex(sum_maths(span.total, self._page.signature))}$"
+                    text += _maths(sum_maths(span.total, self._page.signature))
+                case Typeset():
+                    text += _maths(span.maths)
                 case Name():
                     text += rf"\thetaname{{{latex_text(span.text)}}}"
                 case Link():
-                    text += rf"$\thetabranch{{{span.address}}}$" if span.address else "the trunk"
-                case _:
-                    text += "".join(latex_text(p) if isinstance(p, str) else f"${latex(p)}$" for p in pieces(span))
-        return text.replace(r" $\times $", r"\,$\times$")
+                    text += rf"$\thetabranch{{{span.address}}}$"
+                case " = " | " + ":
+                    text += f"${{}}{span.strip()}{{}}$"
+                case _ if span != DEFINITION or self._page.numbered:
+                    text += _prose(span)
+        # Formulas that follow each other are one.
+        return re.sub(r"(?<!\\)(\{\})?\$\$(\{\})?", " ", text)
+
+
+def _is_brief(section: Section) -> bool:
+    return all(isinstance(block, Term | Fold) for block in section.blocks)
+
+
+def _maths(maths: Maths) -> str:
+    return f"${latex(maths)}$" if maths else ""
+
+
+def _prose(text: str) -> str:
+    return "".join(latex_text(piece) if isinstance(piece, str) else _maths(piece) for piece in pieces(text))

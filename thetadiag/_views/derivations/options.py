@@ -17,6 +17,8 @@ WHOLE, EXCERPT = 2000, 300
 class Options:
     steps: bool = False
     """Open every step."""
+    loops: bool = False
+    """Draw each θ-diagram as a sum over its loops and paths, even if that makes the outline long."""
     branch: str = ""
     """Show this branch alone, such as 2.3, or this lemma, such as L4."""
     rule: str = ""

@@ -1,273 +1,332 @@
-"""Choose what to show of each branch. Only the structure decides: stages, phases, kinds of rule, and branching."""
+"""The branches of a derivation as blocks: which terms are shown, which steps are told and which are only named."""
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Sequence
-from itertools import groupby, takewhile
+from itertools import groupby
 
-from flint import fmpq_mpoly
-
-from thetadiag._printing import sums
+from thetadiag._printing import sums, typeset, words
+from thetadiag._printing.maths import GAP, Symbol, mark
 from thetadiag._views.pictures.layout import Places
 from thetadiag._views.pictures.scene import Scene
-from thetadiag._views.pictures.theta import scene_of
-from thetadiag_rewrite.strategy import Stage
-from thetadiag_rewrite.terms import Factor, head_of
+from thetadiag._views.pictures.theta import apart, scene_of
+from thetadiag_rewrite.terms import Atom, Factor, head_of
 
 from . import phrases
-from .blocks import Block, Context, Equation, Fold, Formula, Heading, Line, Link, Name, Phrase, Section, Term
+from .blocks import Block, Fold, Formula, Heading, Line, Link, Name, Phrase, Section, Term, Tile, Tiles
 from .equations import Equations
-from .options import EXCERPT, WHOLE
-from .phrases import counted
+from .extent import Extent
+from .loops import Covering, Loops, strands
+from .reading import Reading, State, shown
 from .subtotals import Subtotals
 from .tree import Branch, Move, Tree
 
-_BRANCHES, _LATE_BRANCHES = 36, 10
-"""The outline opens a further level only if it then has no more branches: before the integrals, and from them on."""
 _FACTORS = 14
 """A term with more is shown only where the strategy makes a choice."""
 _TERMS = 20
 """A longer subtotal is written out only for the branch that was asked for."""
+_TILES, _TILES_ASKED_FOR = 24, 300
+"""The most products of loops and paths on a page. Unless they were asked for, either all are drawn or none."""
+_STEPS_NAMED = 100
+"""Of more steps in the branches that stay closed, not even the rules are named."""
 
 
 class Outline:
     """With `folding`, what the outline sums up is built too, for a format that can unfold it."""
 
-    def __init__(self, tree: Tree, subtotals: Subtotals, folding: bool) -> None:
-        self._tree, self._subtotals, self._folding = tree, subtotals, folding
-        self._options, self._book, self._ring = tree.options, tree.book, tree.run.derivation.ring
-        self.equations = Equations(tree, subtotals)
-        size = sum(len(branch.moves) + 1 for branch in tree.focus.walk())
-        excerpt = self._options.shown is None and size > WHOLE and (folding or self._options.steps)
-        self.limit = self.left = EXCERPT if excerpt else self._options.most
-        self.cut = False
+    def __init__(self, tree: Tree, subtotals: Subtotals, symbol: Phrase, folding: bool) -> None:
+        self.tree, self.subtotals, self.symbol, self.folding = tree, subtotals, symbol, folding
+        self.reading = Reading(tree, subtotals)
+        self.equations = Equations(tree, subtotals, self.reading)
+        self.tiles_left = _TILES_ASKED_FOR if tree.options.loops else _TILES
+        self.loops = Loops(tree, subtotals, self.reading, self.tiles_left)
+        self.extent = Extent(tree, self.loops, folding)
+        self.has_tiles = self.lacks_tiles = False
+        """Whether the page has a sum over loops, and whether one was left out for want of room."""
         first = tree.root.moves[0].change.after[:1]
-        self.places = Places(self._scene(first[0].factors if first else ()))
-        self._early = [stage.name for stage in takewhile(self._is_early, tree.book.stages.values())]
-        self._open: set[Branch] = set()
-        self._room: dict[Branch, int] = {}
-        """The branches on the page, each with the number of its moves that are."""
-
-    def _is_early(self, stage: Stage) -> bool:
-        """Whether it does not yet choose among the integrals, which are the factors that bind a name."""
-        heads = (self._book.signature.heads[rule.pattern[0].head] for rule in self._book.phase(stage.each))
-        return not (stage.each and any(slot.binds for head in heads for slot in head.slots))
+        self.places = Places(self.scene(first[0].factors if first else ()))
 
     def of(self, top: Branch) -> list[Block]:
         """The blocks of a branch and all below it, without its subtotal."""
-        self._choose(top)
-        return self._body(top, self.places, trunk=True, full=self._options.steps)
+        self.extent.add(top)
+        leaves = [child for branch in self.extent.open for child in branch.children if child not in self.extent.open]
+        if not (self.tree.options.loops or self.tree.options.steps) and sum(map(self.loops.count, leaves)) > _TILES:
+            self.tiles_left = 0
+        return _Body(self, top, self.places, trunk=True, hidden=False).blocks()
 
-    def _choose(self, top: Branch) -> None:
-        """Open branches level by level: those made before the integrals, or else those of the first stage to divide.
+    def scene(self, factors: Sequence[Factor]) -> Scene:
+        return scene_of(factors, self.tree.book.signature, self.tree.book.elements)
 
-        Then fill the page from the top.
-        """
-        level, depth, count = [top], self._options.depth, 0
-        first = top.moves[-1].stage if top.children else ""
-        stages, most = (self._early, _BRANCHES) if first in self._early else ([first], _LATE_BRANCHES)
-        while level and depth != 0:
-            whole = self._options.steps or depth is not None
-            level = [b for b in level if b.children and (whole or b.moves[-1].stage in stages)]
-            below = [child for branch in level for child in branch.children]
-            if not whole and count and count + len(below) > most:
-                break
-            self._open.update(level)
-            level, count, depth = below, count + len(below), depth and depth - 1
-        waiting = deque([top])
-        while waiting and self.left > 0:
-            branch = waiting.popleft()
-            self._room[branch] = min(len(branch.moves), self.left)
-            self.left -= self._room[branch] + 1
-            if self._room[branch] == len(branch.moves) and (self._folding or branch in self._open):
-                waiting += branch.children
-        self._room.setdefault(top, 0)
+    def final(self, factors: Sequence[Factor]) -> bool:
+        return all(self.tree.book.signature.has(head_of(factor), "final") for factor in factors)
 
-    def _body(self, branch: Branch, places: Places, trunk: bool, full: bool) -> list[Block]:
-        """On the trunk, each step that changes the coefficient is shown. Elsewhere, just those that divide."""
-        blocks: list[Block] = []
-        run: list[tuple[Move, Context]] = []
-        factors, weight, shown = branch.start, self._subtotals.weight(branch), None
-        moves = branch.moves[: self._room[branch]]
-        stage = branch.parent.moves[-1].stage if branch.parent and not trunk else ""
-        whole, opened, chosen = len(moves) == len(branch.moves), branch in self._open, False
+    def name(self, branch: Branch) -> Phrase:
+        return [Link(branch.address)] if branch.address else self.symbol
 
-        def show(settled: bool) -> None:
-            nonlocal places, shown
-            earlier, places = places, places.tidied(self._scene(factors)) if settled else places
-            if factors and (shown != factors or places is not earlier) and (trunk or full or shown is None):
-                blocks.extend(self._summed_up(run))
-                blocks.append(Term(self._monomial(weight, factors), places))
-                shown = factors
-
-        rests = [move.rule is not None and move.rule.phase == self._book.stages[move.stage].each for move in moves]
-        settles = any(rests) or branch.ending in ("meets", "cancels")
-        if not trunk and self._is_its_title(branch):
-            shown = factors
-        if branch.parent and (trunk or full or not (settles or branch.ending in ("splits", "vanishes"))):
-            show(any(rests[:1]) and moves[0].stage not in self._early)
-        for move, rest in zip(moves, rests, strict=True):
-            early = move.stage in self._early
-            if rest and (full or not early or (not chosen if trunk else not opened)):
-                show(not early)
-            elif trunk and stage and move.stage != stage and (full or len(factors) <= _FACTORS):
-                show(False)
-            chosen = chosen or rest
-            if move.stage != stage and (trunk or full):
-                blocks += [*self._summed_up(run), Heading(self._book.stages[move.stage].statement or move.stage)]
-            stage, context = move.stage, self.equations.context(move, weight, factors, places)
-            if context.after:
-                factors, weight = tuple(context.after.factors), weight * self._subtotals.scale(move)
-            divides = len(move.step.signs) > 1 and opened
-            if move.step.kind == "start" and not divides:
-                continue
-            if full or divides or self._notable(move, trunk, rest):
-                blocks += [*self._summed_up(run), self.equations.of(move, context, listed=divides and not full)]
-            else:
-                run.append((move, context))
-        if whole and branch.ending in ("meets", "cancels", "done") and not self._final(factors):
-            show(True)
-        quiet = branch.ending == "vanishes" and whole and (shown is None or len(run) == 1) and not trunk
-        if branch.ending == "cut" or not whole:
-            return [*blocks, *self._summed_up(run), self._cut_note(branch)]
-        below = self._children(branch, places, full)
-        if opened or not branch.children:
-            return [*blocks, *self._summed_up(run, quiet), *below]
-        return [*blocks, *self._summed_up(run, below=Fold(self._hidden(branch), below))]
-
-    def _is_its_title(self, branch: Branch) -> bool:
-        """The summand that names the branch is its whole term, and there is nothing to draw."""
-        summand = branch.parent.moves[-1].change.after[branch.summand].factors if branch.parent else ()
-        return len(summand) == len(branch.start) and not self._scene(summand).markers
-
-    def _notable(self, move: Move, trunk: bool, chosen: bool) -> bool:
-        if (move.rule and move.rule.kind == "assume") or (move.verdict and not move.verdict.ok):
-            return True
-        plain = tuple(move.step.signs) == (1,) and not chosen and self._subtotals.coefficient(move).is_one()
-        return trunk and move.rule is not None and not plain
-
-    def _summed_up(
-        self, run: list[tuple[Move, Context]], quiet: bool = False, below: Fold | None = None
-    ) -> list[Block]:
-        """Empty a run of steps into one line, and tell apart any sign that it holds."""
-        held, run[:] = run[:], []
-        if not held:
-            return [below] if below else []
-        summary = phrases.summary([move for move, _ in held])
-        steps: list[Block] = [self.equations.of(move, context) for move, context in held if self._folding]
-        if below:
-            summary, steps = [*summary, ", then ", *below.summary], steps + below.blocks
-        self.equations.named.update(move.name for move, _ in held if not quiet)
-        signs = [
-            Line(["sign of ", Name(move.name), ": ", *self.equations.sign(move, context.before.factors)], "aside")
-            for move, context in held
-            if tuple(move.step.signs) == (-1,) and not quiet
-        ]
-        return [Fold(summary, steps, quiet), *signs]
-
-    def _children(self, branch: Branch, places: Places, full: bool) -> list[Block]:
-        if branch not in self._open and not self._folding:
+    def sum_of_branches(self, branch: Branch) -> Phrase:
+        """𝒜₁ + 𝒜₃ + 𝒜₄, without those that are 0. Nothing, unless the branches are on the page."""
+        children = branch.children if branch in self.extent.open else []
+        if not all(child in self.extent.room for child in children):
             return []
-        blocks: list[Block] = []
-        for present, group in groupby(branch.children, self._room.__contains__):
-            children = list(group)
-            if present:
-                blocks += [self._section(child, branch, places, full) for child in children]
-            else:
-                blocks.append(self._cut_note(children[0], children[-1]))
-        return blocks
+        return phrases.joined(([Link(child.address)] for child in children if self.subtotals.of(child) != {}), " + ")
 
-    def _section(self, branch: Branch, parent: Branch, places: Places, full: bool) -> Section:
-        move, summand, named = parent.moves[-1], branch.summand, set(self.equations.named)
-        blocks = self._body(branch, places, False, full) if move.step.signs[summand] else []
-        told = parent in self._open and not full and self.equations.shared_sign(move, parent.end)
-        if move.step.signs[summand] < 0 and not told:
-            blocks.insert(0, Line(["sign: ", *self.equations.sign(move, parent.end, summand)], "aside"))
-        if parent not in self._open:
-            self.equations.named = named
-        title: Phrase = [Formula([self.equations.distinguishing(move, summand)])]
-        brief = not any(isinstance(block, Section | Equation | Heading) for block in blocks)
-        return Section(branch.address, title, blocks, self.subtotal(branch, _TERMS), brief)
-
-    def subtotal(self, branch: Branch, longest: int) -> Phrase:
+    def subtotal(self, branch: Branch, longest: int = _TERMS) -> Phrase:
         """What a branch comes to, and why it ends where it does."""
         if branch.ending == "vanishes":
             return self._vanishing(branch)
-        terms, more = self._subtotals.of(branch), Name(f"--branch {branch.address}")
+        terms, parts = self.subtotals.of(branch), self.sum_of_branches(branch)
         count = sum(map(len, (terms or {}).values()))
-        total = sums.of_terms(terms or {}, self._ring) if count <= 40 * longest else None
+        total = self.reading.total(terms or {}) if count <= 40 * longest else None
         value: Phrase = [Formula(total or [])]
         if terms is None:
             value = ["a sum that is too large to add up here"]
         elif total is None or sums.size(total) > longest:
             value = [f"a sum of {count:,} terms"]
             if longest == _TERMS:
-                value += [" (see ", more, ")"]
-        elif not terms and any(child.ending != "vanishes" for child in branch.children):
-            cancel = any(self._subtotals.of(child) for child in branch.children)
-            value.append(", as its branches cancel" if cancel else "")
+                value += [" (see ", Name(f"--branch {branch.address}"), ")"]
+        elif not terms and any(self.subtotals.of(child) for child in branch.children):
+            value.append(", as its terms cancel")
         other = branch.other
-        if branch.ending == "meets" and other and not self._final(branch.end):
-            value += ["; added to the equal term in ", Link(other.address)]
-        elif branch.ending == "cancels" and not self._final(branch.end):
-            value += ["; cancels with the equal term in ", Link(other.address) if other else "another branch"]
-        return value
+        if branch.ending == "meets" and other and branch.joined < len(other.moves):
+            value += ["; it is worked out with the equal term in ", Link(other.address)]
+        elif branch.ending == "cancels" and not self.final(branch.end):
+            value += ["; it cancels with the equal term in ", Link(other.address) if other else "another branch"]
+        return [*parts, " = ", *value] if parts else value
 
     def _vanishing(self, branch: Branch) -> Phrase:
         if not branch.moves:
             assert branch.parent is not None
-            return self.equations.sign(branch.parent.moves[-1], branch.parent.end, branch.summand)
-        move = branch.moves[-1]
+            return self.equations.sign(branch.parent.moves[-1], self.reading.last(branch.parent), branch.summand)
+        move, state = branch.moves[-1], self.reading.last(branch)
         if move.step.signs:
-            return self.equations.sign(move, branch.end)
-        return ["0, ", *phrases.vanishing(move, self._book.signature)]
+            return self.equations.sign(move, state)
+        if phrases.dropped(move.step, self.tree.book.signature):
+            return ["0, by ", Name(move.name), ": its terms cancel, or vanish by symmetry or by a zero momentum"]
+        if move.step.kind == "rename":
+            return ["0, as relabelling its summed indices turns it into minus itself"]
+        if move.rule is None:
+            return ["0, by a lemma" if move.step.kind == "cite" else "0, as a factor vanishes or the terms cancel"]
+        matched = phrases.formula(*shown(move.change.before, state.names))
+        return ["0, by ", Name(move.name), " on ", matched, ": ", *self.equations.statements.of(move.name)]
 
-    def _hidden(self, branch: Branch) -> Phrase:
-        below = list(branch.walk())[1:]
-        steps, zero = sum(len(b.moves) for b in below), sum(b.ending == "vanishes" for b in below)
-        least = "over " * any(b.ending == "cut" for b in below)
-        text = f"{least}{counted(steps, 'step')} in {counted(len(below), 'branch', 'branches')}"
-        return [text, f", of which {counted(zero, 'vanishes', 'vanish')}" * bool(zero)]
-
-    def _cut_note(self, first: Branch, last: Branch | None = None) -> Line:
-        self.cut = True
-        if first is self._tree.focus:
+    def cut_note(self, first: Branch, last: Branch | None = None) -> Line:
+        self.extent.cut = True
+        if first is self.tree.focus:
             return Line(["The page is cut here."], "warning")
         which = f"Branches {first.address} to {last.address} are" if last and last is not first else "This branch is"
         which = f"Branch {first.address} is" if last is first else which
         return Line([f"{which} cut: see ", Name(f"--branch {first.address}"), "."], "warning")
 
-    def _scene(self, factors: Sequence[Factor]) -> Scene:
-        return scene_of(factors, self._book.signature, self._book.elements)
-
-    def _final(self, factors: Sequence[Factor]) -> bool:
-        return all(self._book.signature.has(head_of(factor), "final") for factor in factors)
-
-    def _monomial(self, weight: fmpq_mpoly, factors: Sequence[Factor]) -> sums.Monomial:
-        return self.equations.factored(weight)._replace(factors=factors)
-
-    def given(self, start: Move) -> Term:
-        """The one term with which a derivation starts."""
-        factors = sorted(start.change.after[0].factors)
-        return Term(self._monomial(self._subtotals.scale(start), factors), self.places)
-
     def flat(self, moves: Sequence[Move]) -> list[Block]:
         """Steps that belong to no branch. The outline shows the first use of each rule."""
         blocks: list[Block] = []
-        for stage, group in groupby(moves, lambda move: move.stage):
-            held, seen = list(group), set[str]()
-            chosen = []
+        extent = self.extent
+        for _, group in groupby(moves, lambda move: move.stage):
+            held, seen, chosen = list(group), set[str](), list[Move]()
             for move in held:
-                if self._options.steps or (move.name not in seen and (move.rule or move.step.kind == "vanish")):
+                if self.tree.options.steps or (move.name not in seen and (move.rule or move.step.kind == "vanish")):
                     chosen.append(move)
                 seen.add(move.name)
-            self.cut, chosen = self.cut or len(chosen) > max(self.left, len(seen)), chosen[: max(self.left, len(seen))]
-            self.left -= len(chosen)
+            room = max(extent.left, len(seen))
+            extent.cut, chosen = extent.cut or len(chosen) > room, chosen[:room]
+            extent.left -= len(chosen)
             if any(move.step.kind != "vanish" for move in held):
-                blocks.append(Heading(self._book.stages[stage].statement or stage))
-            equations: list[Equation] = [self.equations.of(move) for move in chosen]
-            blocks += equations
+                blocks.append(self.heading(held[0]))
+            blocks += map(self.equations.recorded, chosen)
             if sum(move.rule is not None for move in held) > sum(move.rule is not None for move in chosen):
-                blocks.append(Line(["In all, ", *phrases.summary(held)], "aside"))
+                blocks.append(Line(["and so on, ", *phrases.summary(held)], "aside"))
         return blocks
+
+    def heading(self, move: Move) -> Heading:
+        stage = self.tree.stage(move)
+        return Heading(stage.statement or stage.name)
+
+
+class _Body:
+    """The blocks of one branch, built move by move.
+
+    On the `trunk`, each step that changes the coefficient is told. Elsewhere, just those that divide. A `hidden`
+    branch stands inside a fold.
+    """
+
+    def __init__(self, outline: Outline, branch: Branch, places: Places, trunk: bool, hidden: bool) -> None:
+        self._outline, self._branch, self._places, self._trunk, self._hidden = outline, branch, places, trunk, hidden
+        self._equations, self._full = outline.equations, outline.tree.options.steps
+        self._opened = branch in outline.extent.open
+        self._blocks: list[Block] = []
+        self._state = outline.reading.start(branch)
+        self._shown: tuple[Factor, ...] | None = None
+        """The factors of the last term on the page."""
+        self._waiting: list[tuple[Move, State, Places]] = []
+        """Steps that are to be named together."""
+        self._told_by_loops = False
+        """The sum over loops and paths, be it shown or not, stands for all further steps."""
+
+    def blocks(self) -> list[Block]:
+        outline, branch = self._outline, self._branch
+        moves = branch.moves[: outline.extent.room[branch]]
+        self._begin(moves)
+        stage = branch.parent.moves[-1].stage if branch.parent and not self._trunk else None
+        chosen = False
+        for move in moves:
+            if move.step.kind not in ("start", "rename"):
+                self._before(move, new_stage=move.stage != stage, first_choice=not chosen)
+                stage, chosen = move.stage, chosen or self._is_choice(move)
+            self._make(move)
+        if branch.ending == "cut" or len(moves) < len(branch.moves):
+            self._sum_up()
+            return [*self._blocks, outline.cut_note(branch)]
+        if branch.ending in ("meets", "cancels", "done") and not outline.final(self._state.factors):
+            drawable = outline.scene(self._state.factors).markers
+            if drawable or branch.ending != "done":  # Otherwise the subtotal says the same.
+                self._show(settled=True)
+        if self._opened or not branch.children:
+            obvious = branch.ending == "vanishes" and (self._shown is None or len(self._waiting) == 1)
+            self._sum_up(quiet=obvious and not self._trunk)
+            return [*self._blocks, *self._children()]
+        self._sum_up(below=self._children())
+        return self._blocks
+
+    def _begin(self, moves: Sequence[Move]) -> None:
+        """A branch starts with its term, unless its title says as much or a simpler form of it will follow."""
+        parent, start = self._branch.parent, self._branch.start
+        summand = parent.moves[-1].change.after[self._branch.summand].factors if parent else ()
+        if not self._trunk and len(summand) == len(start) and not self._outline.scene(summand).markers:
+            self._shown = start
+        settles = any(map(self._is_choice, moves)) or self._branch.ending not in ("done", "cut")
+        if parent and moves and (self._trunk or self._full or not settles):
+            self._show(settled=bool(moves) and moves[0] is self._outline.loops.first_integral(self._branch))
+
+    def _is_choice(self, move: Move) -> bool:
+        """The strategy makes one only when no simpler rule applies, so the term is at rest before it."""
+        return move.rule is not None and (not move.stage or move.rule.phase == self._outline.tree.stage(move).each)
+
+    def _before(self, move: Move, new_stage: bool, first_choice: bool) -> None:
+        if self._told_by_loops:
+            return
+        first_integral = self._outline.loops.first_integral(self._branch)
+        late = first_integral is not None and move.number >= first_integral.number
+        short = self._full or len(self._state.factors) <= _FACTORS
+        if self._is_choice(move) and (
+            self._full or late or (first_choice or new_stage if self._trunk else not self._opened)
+        ):
+            self._show(settled=late, always=move is first_integral)
+        elif new_stage and self._trunk and (self._waiting or self._blocks) and short:
+            self._show(settled=False)
+        if new_stage and (self._trunk or self._full):
+            self._sum_up()
+            self._blocks.append(self._outline.heading(move))
+        if move is first_integral and not (self._full or self._hidden):
+            self._show_loops()
+
+    def _make(self, move: Move) -> None:
+        state, divides = self._state, len(move.step.signs) > 1 and self._opened
+        if tuple(move.step.signs) in ((1,), (-1,)):
+            self._state = self._outline.reading.after(state, move)
+        if move.step.kind == "start" and not divides:
+            if not self._outline.tree.run.problem.graph and self._state is not state:
+                self._show(settled=False)
+        elif self._full:
+            if move.step.kind == "rename" and self._shown == state.factors:
+                self._shown = self._state.factors  # It reads the same.
+            self._blocks.append(self._equations.recorded(move, state, self._places))
+        elif divides or self._notable(move):
+            self._sum_up()
+            self._blocks.append(self._equations.reordered(move, state, self._places, divides))
+        else:
+            self._waiting.append((move, state, self._places))
+
+    def _notable(self, move: Move) -> bool:
+        if (move.rule and move.rule.kind == "assume") or (move.verdict and not move.verdict.ok):
+            return True
+        if not self._trunk or self._told_by_loops or move.rule is None:
+            return False
+        if self._is_choice(move) or len(move.step.signs) != 1:
+            return True
+        on_a_line = any(head_of(factor) == "End" for factor in move.change.before) and not move.rule.rest
+        return move.rule.kind != "definition" and (on_a_line or not self._outline.subtotals.coefficient(move).is_one())
+
+    def _show(self, settled: bool, always: bool = False) -> None:
+        """A `settled` term is laid out afresh. Off the trunk, an outline shows one term of a branch."""
+        factors, earlier = self._state.factors, self._places
+        if settled:
+            self._places = earlier.tidied(self._outline.scene(factors))
+        new = self._shown != factors or self._places is not earlier
+        if factors and new and not self._told_by_loops and (self._trunk or self._full or always or not self._shown):
+            self._sum_up()
+            monomial = self._outline.reading.monomial(self._state, reordered=not self._full)
+            self._blocks.append(Term(self._outline.name(self._branch), monomial, self._places))
+            self._shown = factors
+
+    def _show_loops(self) -> None:
+        outline = self._outline
+        if outline.loops.count(self._branch) > outline.tiles_left:
+            self._sum_up()
+            outline.lacks_tiles, self._told_by_loops = True, not self._trunk
+            return
+        if self._opened or not (expansion := outline.loops.of(self._branch)):
+            return
+        self._sum_up()
+        outline.has_tiles, outline.tiles_left = True, outline.tiles_left - len(expansion)
+        term, book = outline.reading.monomial(self._state, reordered=True), outline.tree.book
+        common = apart(term, book.signature, book.elements)
+        tiles = list(map(self._tile, expansion))
+        common, scale = common._replace(number=term.number), common.number / term.number
+        self._blocks.append(Tiles(outline.name(self._branch), common, tiles, self._places, scale))
+        for k, covering in enumerate(expansion, 1):
+            orders = (outline.reading.exchanged(covering.factors, factors) for factors in covering.value)
+            if order := next(filter(None, orders), None):
+                self._blocks.append(Line([f"Term {k} ", *phrases.exchange(order)]))
+        self._told_by_loops = True
+
+    def _tile(self, covering: Covering) -> Tile:
+        value = self._outline.reading.written(covering.value)
+        rows = [words.listed([[self._end(atom)] for atom in row], [mark("–")]) for row in strands(covering.factors)]
+        return Tile(covering.factors, words.listed(rows, [mark(","), GAP]), value)
+
+    def _end(self, atom: Atom) -> Symbol:
+        return typeset.index(atom) if atom[0] in self._outline.tree.book.signature.dummy else typeset.theta(atom)
+
+    def _sum_up(self, quiet: bool = False, below: list[Block] | None = None) -> None:
+        """Name the waiting steps in one line, and with them those of the branches `below`, which stay closed."""
+        held, self._waiting, equations = self._waiting, [], self._equations
+        moves = [move for move, _, _ in held]
+        closed = [move for branch in self._branch.walk() for move in branch.moves] if below is not None else []
+        closed = closed[len(self._branch.moves) :]
+        if not held and below is None:
+            return
+        quiet = quiet or self._told_by_loops
+        defined = [move.name for move in moves if move.rule and move.rule.kind == "definition"]
+        named = [move for move in moves + closed * (len(closed) <= _STEPS_NAMED) if move.name not in defined]
+        summary = phrases.summary(named or moves or closed[:1])
+        if len(closed) > _STEPS_NAMED and not self._told_by_loops:
+            option = f"--branch {self._branch.address}" if not self._trunk else "--depth 2"
+            summary += [", and so on (see ", Name(option), ")"]
+        if not quiet and not self._hidden:
+            for name in (name for name in dict.fromkeys(defined) if name not in equations.stated):
+                self._blocks.append(Line([Name(name), phrases.DEFINITION, ": ", *equations.statements.of(name)]))
+                equations.stated.add(name)
+            equations.named.update(move.name for move in named)
+        steps: list[Block] = [equations.recorded(*step) for step in held if self._outline.folding]
+        unnamed = not any(move.rule or move.step.kind == "cite" for move in named) and below is None
+        self._blocks.append(Fold(summary, steps + (below or []), quiet or unnamed))
+        for move, state, _ in () if quiet else held:
+            self._blocks += equations.exchange(move, state)
+
+    def _children(self) -> list[Block]:
+        outline, blocks = self._outline, list[Block]()
+        if not self._opened and not outline.folding:
+            return []
+        for present, group in groupby(self._branch.children, outline.extent.room.__contains__):
+            children = list(group)
+            blocks += map(self._section, children) if present else [outline.cut_note(children[0], children[-1])]
+        return blocks
+
+    def _section(self, child: Branch) -> Section:
+        move, hidden = self._branch.moves[-1], self._hidden or not self._opened
+        reordered = not (self._full or hidden)
+        title = self._equations.summand(move, self._state, child.summand, reordered, own=True)
+        blocks: list[Block] = [*self._equations.exchange(move, self._state, child.summand)] if reordered else []
+        if move.step.signs[child.summand]:
+            blocks += _Body(self._outline, child, self._places, trunk=False, hidden=hidden).blocks()
+        return Section(child.address, [Formula([title])], blocks, self._outline.subtotal(child))

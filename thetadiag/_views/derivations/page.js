@@ -21,8 +21,9 @@ function picture([caption, frame, shapes], side) {
 }
 
 function count() {
-  const position = steps.indexOf(current) + 1;
-  byId("position").textContent = position ? `${position} of ${steps.length}` : `${steps.length} steps`;
+  const total = byId("position").dataset.steps;
+  const among = current && steps.length < all.length ? ` (${steps.indexOf(current) + 1} of ${steps.length} by this rule)` : "";
+  byId("position").textContent = current ? `step ${current.id.slice("step-".length)} of ${total}${among}` : `${total} steps`;
 }
 
 function select(step) {

@@ -4,128 +4,191 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Iterator, Sequence
 
-from thetadiag._printing import sums
+from thetadiag._printing.maths import name as spelt
+from thetadiag_rewrite.terms import head_of, vector_names
 
 from . import phrases
-from .blocks import Block, Fold, Heading, Line, Link, Name, Page, Phrase, Section, Table, Total
+from .blocks import (
+    Block,
+    Equation,
+    Fold,
+    Heading,
+    Line,
+    Link,
+    Name,
+    Page,
+    Phrase,
+    Section,
+    Table,
+    Total,
+    Typeset,
+)
 from .outline import Outline
 from .phrases import counted
 from .subtotals import Subtotals
-from .tree import Tree, rewritten
+from .tree import Tree
 
 _RESULT = 100
 """The most terms of a result that an outline on paper writes out."""
+_SUBTOTAL = 60
+"""And of a lemma, or of the sum before the steps that act on all of it."""
 
 
 class Composer:
-    def __init__(self, tree: Tree, subtotals: Subtotals, folding: bool) -> None:
+    def __init__(self, tree: Tree, subtotals: Subtotals, symbol: str, folding: bool) -> None:
         self._tree, self._subtotals, self._folding, self._options = tree, subtotals, folding, tree.options
-        self._outline = Outline(tree, subtotals, folding)
+        self._outline = Outline(tree, subtotals, [Typeset([spelt(symbol)])] if symbol else [], folding)
+        self._extent, self._equations = self._outline.extent, self._outline.equations
+        self._defined: set[str] = set()
+        """The abbreviations whose definitions are on the page."""
 
-    def page(self) -> Page:
-        tree, problem = self._tree, self._tree.run.problem
-        blocks = self._one_rule() if self._options.rule else self._derivation()
-        blocks = [*self._cut_notice(), *blocks, *self._result(), *self._rules(), *self._audit()]
+    def page(self, title: str) -> Page:
+        tree, problem, options = self._tree, self._tree.run.problem, self._options
+        blocks = self._one_rule() if options.rule else self._derivation()
+        blocks = [*self._cut_notice(), *self._notation(), *blocks, *self._result(), *self._rules(), *self._audit()]
         texts = [problem.source.text, *(file.text for file in tree.book.files if file.origin == "user")]
         names = frozenset(name for text in texts for name in re.findall(r"[^\W\d]\w*", text))
-        return Page(problem.source.name, problem.graph, blocks, tree.book.signature, tree.book.elements, names)
+        numbered = options.steps or bool(options.rule) or options.audit
+        blocks = list(self._with_definitions(blocks))
+        crowded, book = self._outline.lacks_tiles and not options.loops, tree.book
+        return Page(title, problem.graph, blocks, tree.steps, numbered, crowded, book.signature, book.elements, names)
+
+    def _notation(self) -> list[Block]:
+        tree, spinors = self._tree, self._outline.reading.spinors
+        phrase: Phrase = [phrases.NOTATION] if tree.run.problem.graph else []
+        if spinors:
+            phrase += [
+                " The external spinors have the indices ",
+                phrases.indices(spinors),
+                ", and stand in this order.",
+            ]
+            phrase.append(" The sign from exchanging two of them is noted where it arises.")
+        generators = tree.run.derivation.ring.generators
+        names = sorted(vector_names(generators) | {g[1][1:] for g in generators if head_of(g) == "Symbol"})
+        alike = [name for name in names if sum(spelt(name) == spelt(other) for other in names) > 1]
+        warning = ["The names ", *phrases.enumerated([[Name(name)] for name in alike]), " look alike."] if alike else []
+        lines = [Line(phrase), Line([phrases.LOOPS] * self._outline.has_tiles), Line(warning, "warning")]
+        if self._outline.lacks_tiles:
+            more = "--branch" if self._options.loops else "--loops"
+            lines.append(
+                Line(["Sums over loops and paths that would take pages are left out: see ", Name(more), "."], "aside")
+            )
+        return [line for line in lines if line.phrase]
+
+    def _with_definitions(self, blocks: Sequence[Block]) -> Iterator[Block]:
+        """Define each abbreviation where it first appears. What a fold hides does not count."""
+        for block in blocks:
+            match block:
+                case Section():
+                    yield block._replace(blocks=list(self._with_definitions(block.blocks)))
+                case Equation():
+                    yield block._replace(definitions=list(self._definitions(block.title)))
+                case Line() if block.phrase and isinstance(block.phrase[0], Name):
+                    yield block
+                    yield from self._definitions(block.phrase)
+                case Table():
+                    yield block
+                    yield from self._definitions([span for _, _, told in block.rows for span in told])
+                case _:
+                    yield block
+
+    def _definitions(self, phrase: Phrase) -> Iterator[Line]:
+        for name, definition in self._equations.statements.abbreviations(phrase):
+            if name not in self._defined:
+                self._defined.add(name)
+                yield Line(["where ", Typeset(definition)], "display")
+                yield from self._definitions([Typeset(definition)])
 
     def _derivation(self) -> list[Block]:
         tree, outline, focus = self._tree, self._outline, self._tree.focus
         blocks = outline.of(focus)
         if focus is not tree.root:
-            subtotal = outline.subtotal(focus, self._options.most)
-            return [Section(focus.address, [], blocks, subtotal, False), *self._lemmas()]
-        if not tree.run.problem.graph and focus.moves and tuple(focus.moves[0].step.signs) in ((1,), (-1,)):
-            blocks.insert(0, outline.given(focus.moves[0]))
-        if focus.ending == "vanishes":
-            blocks.append(Line(["= ", *outline.subtotal(focus, self._options.most)]))
-        elif tree.closing:
-            blocks.append(Line(["So far it comes to ", *outline.subtotal(focus, 60)]))
+            return [Section(focus.address, [], blocks, outline.subtotal(focus, self._options.most)), *self._lemmas()]
+        if focus.ending == "vanishes" or tree.closing:
+            blocks += [Heading("The sum of the branches")] * bool(outline.sum_of_branches(focus))
+            blocks.append(Line([*outline.symbol, " = ", *outline.subtotal(focus, _SUBTOTAL)], "display"))
         return [*blocks, *outline.flat(tree.closing), *self._lemmas()]
 
     def _lemmas(self) -> list[Block]:
         """Those that the steps on the page cite, where all steps are wanted."""
         outline, sections, done = self._outline, list[Block](), {self._tree.focus}
-        named = set(outline.equations.named)
-        while (self._options.steps or self._folding) and (due := [b for b in outline.equations.cited if b not in done]):
+        named = set(self._equations.named)
+        while (self._options.steps or self._folding) and (due := [b for b in self._equations.cited if b not in done]):
             for lemma in due:
                 done.add(lemma)
-                if outline.left > 0:
-                    title, subtotal = phrases.formula(*lemma.start), outline.subtotal(lemma, 60)
-                    sections.append(Section(lemma.address, [title], outline.of(lemma), subtotal, False))
+                if self._extent.left > 0:
+                    blocks, title = outline.of(lemma), phrases.formula(*lemma.start)
+                    sections.append(Section(lemma.address, [title], blocks, outline.subtotal(lemma, _SUBTOTAL)))
                 else:
-                    outline.cut = True
-        outline.equations.named = named
+                    self._extent.cut = True
+        self._equations.named = named
         if sections and not self._options.steps:
             sections = [Fold([counted(len(sections), "lemma")], sections)]
         return [Heading("Lemmas"), *sections] if sections else []
 
     def _one_rule(self) -> list[Block]:
-        tree, equations, wanted = self._tree, self._outline.equations, self._options.rule
+        tree, reading, wanted = self._tree, self._outline.reading, self._options.rule
         tops = [tree.focus, *(tree.lemmas.values() if tree.focus is tree.root else ())]
         found = [(move, branch) for top in tops for branch in top.walk() for move in branch.moves]
         found = sorted((pair for pair in found if pair[0].name == wanted), key=lambda pair: pair[0].number)
         blocks: list[Block] = []
-        places = self._outline.places
-        for move, branch in found[: self._outline.limit]:
-            factors, weight = branch.start, self._subtotals.weight(branch)
-            for earlier in branch.moves[: branch.moves.index(move)]:
-                factors, weight = rewritten(factors, earlier.change), weight * self._subtotals.scale(earlier)
-            equation = equations.of(move, equations.context(move, weight, factors, places))
+        for move, branch in found[: self._extent.limit]:
+            equation = self._equations.recorded(move, reading.before(branch, move), self._outline.places)
             where = [Line(["in ", Link(branch.address)], "aside")] if branch.address else []
             blocks.append(equation._replace(notes=[*where, *equation.notes]))
         closing = [move for move in tree.closing if move.name == wanted and tree.focus is tree.root]
-        blocks += map(equations.of, closing[: self._outline.limit - len(blocks)])
-        self._outline.cut = len(found) + len(closing) > len(blocks) or tree.cut
+        blocks += map(self._equations.recorded, closing[: self._extent.limit - len(blocks)])
+        self._extent.cut = len(found) + len(closing) > len(blocks) or tree.cut
         scope = ["; of those in ", Link(tree.focus.address), ","] if tree.focus is not tree.root else [";"]
         steps = counted(tree.counts[wanted], "step")
         told = f" {counted(len(blocks), 'is', 'are')} shown."
         return [Line(["The rule ", Name(wanted), f" makes {steps} in all", *scope, told]), *blocks]
 
     def _cut_notice(self) -> list[Block]:
-        tree, options = self._tree, self._options
-        if not (self._outline.cut or tree.cut):
+        tree, extent = self._tree, self._extent
+        if not (extent.cut or tree.cut):
             return []
         example = tree.focus.children[0].address if tree.focus.children else ""
         phrase: Phrase = [
-            f"This derivation has {counted(tree.counts.total(), 'step')}. ",
-            f"The page is cut at {self._outline.limit:,} steps and branches. " * self._outline.cut,
-            f"Only the first {options.kept:,} were kept, so some subtotals are missing. " * tree.cut,
+            f"This derivation has {counted(tree.steps, 'step')}. ",
+            f"The page is cut at {extent.limit:,} steps and branches. " * extent.cut,
+            f"Only the first {self._options.kept:,} were kept, so some subtotals are missing. " * tree.cut,
         ]
         phrase += ["See one branch with ", Name(f"--branch {example}"), ", or raise "] if example else ["Raise "]
-        limits = [name for name, cut in (("--max-shown", self._outline.cut), ("--max-kept", tree.cut)) if cut]
+        limits = [name for name, cut in (("--max-shown", extent.cut), ("--max-kept", tree.cut)) if cut]
         return [Line([*phrase, *phrases.joined(([Name(name)] for name in limits), " and "), "."], "warning")]
 
     def _result(self) -> list[Block]:
-        run = self._tree.run
+        tree, outline, run = self._tree, self._outline, self._tree.run
         terms, blocks = run.derivation.terms(), list[Block]()
         count = sum(map(len, terms.values()))
-        if self._tree.focus is self._tree.root:
+        if tree.focus is tree.root:
             blocks.append(Heading("Result"))
+            parts = [] if tree.closing else outline.sum_of_branches(tree.root)
             if count > (self._options.most if self._options.steps or self._folding else _RESULT):
-                command = Name("thetadiag eval" if run.problem.graph else "thetadiag reduce")
-                blocks.append(Line([f"It has {count:,} terms, which ", command, " prints."]))
+                printer: Phrase = [", which ", Name("thetadiag eval"), " prints"] if run.problem.graph else []
+                blocks += [Line([*outline.symbol, " = ", *parts], "display")] * bool(parts)
+                blocks.append(Line([f"It has {count:,} terms", *printer, "."]))
             else:
-                result = run.result() if run.problem.graph else None
-                blocks.append(Total(sums.of_terms(terms, run.derivation.ring), result))
+                finished = run.problem.graph and all(map(outline.final, terms))
+                result = run.result() if finished else None
+                blocks.append(Total(outline.symbol, parts, outline.reading.total(terms), result))
         for rule in run.derivation.assumptions():
-            blocks.append(Line([Name(rule.name), " is ", *phrases.statement(rule.name, rule)], "warning"))
+            blocks.append(Line([Name(rule.name), " is ", *self._equations.statements.of(rule.name)], "warning"))
         return blocks
 
     def _rules(self) -> list[Block]:
         """All steps by rule, or else the statements of the identities that the outline only names."""
-        tree, rules = self._tree, self._tree.book.rules
+        tree, equations = self._tree, self._equations
         if self._options.counts:
             counts = sorted(tree.counts.items(), key=lambda item: (-item[1], item[0]))
-        else:
-            named = self._outline.equations.named
-            counts = [(name, n) for name, n in tree.counts.items() if name in named and name in rules]
-            counts = [(name, n) for name, n in counts if rules[name].kind != "definition"]
-        title = "Steps by rule" if self._options.counts else "The rules named above, with their uses"
-        rows = [(n, name, phrases.statement(name, rules.get(name))) for name, n in counts]
-        return [Heading(f"{title} ({counted(tree.counts.total(), 'step')} in all)"), Table(rows)] if rows else []
+            rows = [(f"{n}", name, equations.statements.of(name)) for name, n in counts]
+            return [Heading(f"Steps by rule ({counted(tree.steps, 'step')} in all)"), Table(rows)]
+        named = [name for name in tree.counts if name in equations.named - equations.stated and name in tree.book.rules]
+        rows = [("", name, equations.statements.of(name)) for name in named]
+        return [Heading("The identities named above"), Table(rows)] if rows else []
 
     def _audit(self) -> list[Block]:
         tree = self._tree
@@ -139,7 +202,8 @@ class Composer:
         faults = [(move.verdict, f"Step {move.number}, ", Name(move.name)) for move in tree.faults if move.verdict]
         return [
             Heading("Audit"),
-            Line([f"{counted(tree.counts.total(), 'step')}: {', '.join(told)}."], "plain" if tree.sound else "warning"),
+            Line([f"{counted(tree.steps, 'step')}: {', '.join(told)}."], "plain" if tree.sound else "warning"),
             *(phrases.verdict_line(verdict, [number, name]) for verdict, number, name in faults),
             phrases.verdict_line(tree.conclusion, ["The result as a whole"]),
+            *([Line([f"The audit passed{tree.caveat}."])] if tree.sound else []),
         ]

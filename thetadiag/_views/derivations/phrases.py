@@ -2,45 +2,45 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import groupby
-from typing import TYPE_CHECKING
 
+from thetadiag._audit.auditor import Verdict
+from thetadiag._printing import typeset, words
+from thetadiag._printing.maths import GAP, mark
 from thetadiag._printing.sums import product
 from thetadiag._views.signs import Exchanges, Pair
-from thetadiag_rewrite.rule import Rule
 from thetadiag_rewrite.signature import Signature
 from thetadiag_rewrite.steps import Step
-from thetadiag_rewrite.terms import Factor
+from thetadiag_rewrite.terms import Atom, Factor
 
-from .blocks import Formula, Line, Name, Phrase, Span
+from .blocks import Formula, Line, Name, Phrase, Span, Typeset
 from .tree import Move
 
-if TYPE_CHECKING:
-    from thetadiag._audit.auditor import Verdict
-
-LEGEND = (
-    "A black dot is ∫d²θ, and a white dot ∫d²θ̄. A square is not integrated.",
-    "A triangle is a dot with a bare θ.",
-    "A dashed line is 2 θ p θ̄, and a solid line is its exponential.",
-    "A double line is δ²(θ_xy), and a ring is δ²(θ_x). A cross is θ_0 = 0.",
-    "A wavy line is δ⁴, between points of superspace on grey.",
+LEGEND = {
+    "dot": "A black dot is ∫d²θ, and a white dot ∫d²θ̄.",
+    "solid": "A solid line from a black dot to a white one is exp(2 θ p θ̄).",
+    "dashed": "A dashed line is 2 θ p θ̄.",
+    "triangle": "A triangle is a dot with a bare θ or θ̄, whose index is written by it.",
+    "square": "A square is a θ or θ̄ that is not integrated.",
+    "ring": "A ring is δ²(θ_x).",
+    "double": "A double line is δ²(θ_xy).",
+    "dotted": "A dotted line is the factor that is written by it.",
+    "cross": "A cross is θ = 0.",
+    "wavy": "A wavy line is δ⁴_ij, with any derivatives written at its ends.",
+    "band": "A grey band joins the θ and θ̄ of one point.",
+    "vertex": "A grey disc is a vertex whose Feynman rule is still to be put in.",
+    "odd": "Anticommuting factors stand in the alphabetical order of their indices, unless another is given.",
+}
+"""By the shape that each sentence explains."""
+DEFINITION = " (definition)"
+NOTATION = "Within a product of spinors, p stands for p_μ σ^μ and p̄ for p_μ σ̄^μ, while θ_ij = θ_i − θ_j."
+LOOPS = (
+    "To evaluate a θ-diagram, each solid line is expanded, and only the terms with two θ at every dot survive. "
+    "They are products of loops and open paths. A line that is taken twice gives −p², and a loop of 2n lines gives "
+    "(−1)^{n+1} tr(p_1 k̄_1 … p_n k̄_n)."
 )
 
-_KINDS = {
-    "start": "The input, with its factors in sorted order",
-    "rename": "Summed indices take their standard names",
-    "cite": "A factor that a lemma has worked out",
-    "collect": "Equal terms are added",
-    "cancel": "Equal terms add up to 0",
-    "factor": "Scalars are taken out of a coefficient",
-    "lemma": "A lemma starts",
-    "proved": "A lemma ends",
-    "stage": "A stage begins",
-    "vanish": "The sum is 0 for all four-dimensional momenta",
-}
-_MARKS = {"definition": "Definition", "assume": "ASSUMED"}
 _PAIRS_NAMED = 5
 
 
@@ -60,26 +60,28 @@ def formula(*factors: Factor) -> Formula:
     return Formula(product(factors))
 
 
-def statement(name: str, rule: Rule | None) -> Phrase:
-    """The general identity of a rule, or what another kind of step does."""
-    if rule is None:
-        return [_KINDS.get(name.strip("()"), "")]
-    mark = _MARKS.get(rule.kind, "")
-    if not rule.statement:
-        return [f"{mark}: " * bool(mark), Name(" ".join(rule.text.split()))]
-    return [f"{mark}: " * bool(mark), rule.statement]
+def enumerated(items: Sequence[Phrase]) -> Phrase:
+    """a, b and c"""
+    return [*joined(items[:-1]), *[" and "] * (len(items) > 1), *items[-1]]
+
+
+def indices(atoms: Sequence[Atom]) -> Typeset:
+    return Typeset(words.listed([[typeset.index(atom)] for atom in atoms], [mark(","), GAP]))
+
+
+def exchange(order: Sequence[Atom]) -> Phrase:
+    return ["includes the sign −1 from exchanging external spinors, to the order ", indices(order), "."]
 
 
 def summary(moves: Sequence[Move]) -> Phrase:
     """The rules of some steps, in the order of their first use."""
-    counts = Counter(move.name for move in moves if move.rule or move.step.kind == "cite")
-    counts = counts or Counter(move.name for move in moves)
-    phrase = joined([Name(name), f" ×{n}" * (n > 1)] for name, n in counts.items())
-    defined = all(move.rule.kind == "definition" for move in moves if move.rule) and any(move.rule for move in moves)
-    verdicts = [move.verdict for move in moves if move.verdict]
-    outcomes = {outcome for verdict in verdicts for outcome in verdict[:2]}
+    names = dict.fromkeys(move.name for move in moves if move.rule)
+    outcomes = {outcome for move in moves if move.verdict for outcome in move.verdict[:2]}
     worst = next((outcome for outcome in ("failed", "unchecked") if outcome in outcomes), "passed")
-    return ["by the definitions of " if defined else "by ", *phrase, f" [audit: {worst}]" * bool(verdicts)]
+    cites = any(move.step.kind == "cite" for move in moves)
+    means: list[Phrase] = [[Name(name)] for name in names]
+    means += [["a lemma"]] if cites else []
+    return ["by ", *enumerated(means or [["reordering"]]), f" [audit: {worst}]" * bool(outcomes)]
 
 
 def verdict_line(verdict: Verdict, subject: Sequence[Span] = ("audit",)) -> Line:
@@ -94,13 +96,9 @@ def sign_phrase(sign: int, found: Exchanges) -> Phrase:
     if not sign:
         twice: Span = formula(found.twice) if found.twice else "of the term"
         return ["0, as the odd factor ", twice, " would stand twice"]
-    causes: list[Phrase] = []
-    if found.forward:
-        causes.append([*_passing(found.forward), " to the front"])
+    causes: list[Phrase] = [_passing(pairs) for pairs in (found.forward, found.back) if pairs]
     if found.inside:
         causes.append(["odd derivatives pass each other within the rule"])
-    if found.back:
-        causes.append([*_passing(found.back), " in sorting"])
     if found.sign != sign:
         causes.append(["an odd factor passes one that the step leaves alone"])
     return ["−1, as ", *joined(causes, "; ")]
@@ -119,12 +117,3 @@ def dropped(step: Step, signature: Signature) -> int:
         return 0
     shown = sum(len(summand.scalars) for summand in change.after)
     return max(0, len(change.rule.right(change.binding, signature)) - shown)
-
-
-def vanishing(move: Move, signature: Signature) -> Phrase:
-    """Why a step that leaves no summand gives 0."""
-    if dropped(move.step, signature):
-        return ["by ", Name(move.name), ": its terms cancel, or vanish by symmetry or by a zero momentum"]
-    if move.rule is None:
-        return ["by a lemma" if move.step.kind == "cite" else "as a factor vanishes or the terms cancel"]
-    return ["by ", Name(move.name), " on ", formula(*move.change.before), ": ", *statement(move.name, move.rule)]

@@ -7,13 +7,16 @@ share of what that term becomes, and the subtotals of the branches of a step add
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import dropwhile, takewhile
 from math import prod
+from typing import TypeVar
 
 from flint import fmpq_mpoly
 
+from thetadiag._run.by_hand import multiplied_out
+from thetadiag._run.run import Run
 from thetadiag_rewrite.derivation import Derivation, Terms
 from thetadiag_rewrite.rewriter import Budget, OverBudget
 from thetadiag_rewrite.rule import Product
@@ -25,6 +28,7 @@ from .tree import Branch, Move, Tree
 Key = tuple[str, tuple[Factor, ...]]
 """Sorted factors. Before them stands the stage in which they cancelled, if they were never worked out."""
 Value = dict[Key, fmpq_mpoly]
+K = TypeVar("K")
 
 _MONOMIALS = 20_000_000
 """In all the values that are held. Past this, subtotals are left out."""
@@ -72,11 +76,11 @@ class Subtotals:
         total: Value = {}
         scale = self.weight(branch) * self._along(branch)
         for key, coefficient in end.items():
-            terms = self._worked_out(key) if key[0] else {key[1]: self._one}
+            terms = self.finished(key[1], key[0]) if key[0] else {key[1]: self._one}
             if terms is None:
                 return None
-            _add(total, {("", factors): c for factors, c in terms.items()}, coefficient * scale)
-        return {factors: total["", factors] for _, factors in sorted(total)}
+            add_to(total, {("", factors): c for factors, c in terms.items()}, coefficient * scale)
+        return self._reduced({factors: coefficient for (_, factors), coefficient in total.items()})
 
     def _along(self, branch: Branch, first: int = 0) -> fmpq_mpoly:
         """The product over the moves that leave one term."""
@@ -108,19 +112,20 @@ class Subtotals:
             unfinished = branch.last and branch.end and not branch.address.startswith("L")
             return {(branch.last.stage if branch.last and unfinished else "", branch.end): self._one}
         if branch.other:
-            _add(total, self._ends[branch.other] or {}, self._along(branch.other, branch.joined))
+            add_to(total, self._ends[branch.other] or {}, self._along(branch.other, branch.joined))
         for child in branch.children:
             if value := self._ends[child]:
-                _add(total, value, self.scale(branch.moves[-1], child.summand) * self._along(child))
+                add_to(total, value, self.scale(branch.moves[-1], child.summand) * self._along(child))
         return total
 
-    def _worked_out(self, key: Key) -> Terms | None:
-        """The engine dropped this term when it cancelled, so it is derived afresh, within a budget of steps."""
+    def finished(self, factors: tuple[Factor, ...], first_stage: str) -> Terms | None:
+        """The value of a term that the derivation did not follow, as one that cancelled. None if it takes too long."""
+        key = first_stage, factors
         if key not in self._afresh:
-            stages = dropwhile(lambda stage: stage.name != key[0], self._tree.book.stages.values())
+            stages = dropwhile(lambda stage: stage.name != first_stage, self._tree.book.stages.values())
             try:
                 linear = takewhile(lambda stage: not stage.coefficients, stages)
-                self._afresh[key] = self._derive(key[1], linear, self._steps) if self._steps > 0 else None
+                self._afresh[key] = self.derive(factors, linear, self._steps) if self._steps > 0 else None
             except OverBudget:
                 self._afresh[key], self._steps = None, 0
         return self._afresh[key]
@@ -131,11 +136,23 @@ class Subtotals:
             terms, stage = self.of(self._tree.lemmas[number]), self._tree.book.stages[move.stage]
             if terms is None:
                 alone = Stage(stage.name, repeat=(*stage.repeat, *stage.reuse), reuse=stage.reuse)
-                terms = self._derive(move.change.before, [alone], Budget().steps)
+                terms = self.derive(move.change.before, [alone])
             self._cited[number] = terms
         return self._cited[number]
 
-    def _derive(self, factors: Sequence[Factor], stages: Iterable[Stage], steps: int) -> Terms:
+    def vanishes(self, terms: Terms) -> bool:
+        """Two ways of working out a trace or a chain can differ by the identities of four dimensions."""
+        terms = self._reduced(terms)
+        if not terms:
+            return True
+        run = Run(self._tree.run.problem._replace(start=multiplied_out(terms, self._ring), graph=None))
+        run.finish()
+        return not run.derivation.sum
+
+    def _reduced(self, terms: Terms) -> Terms:
+        return {factors: c for factors in sorted(terms) if (c := self._ring.reduced(terms[factors]))}
+
+    def derive(self, factors: Sequence[Factor], stages: Iterable[Stage], steps: int = Budget().steps) -> Terms:
         start = [Product(Fraction(1), tuple(map(nest, factors)))]
         derivation = Derivation(self._tree.book.planner, start, Budget(steps), self._ring)
         deque(derivation.run(stages), maxlen=0)
@@ -143,7 +160,7 @@ class Subtotals:
         return derivation.terms()
 
 
-def _add(total: Value, value: Value, scale: fmpq_mpoly) -> None:
+def add_to(total: dict[K, fmpq_mpoly], value: Mapping[K, fmpq_mpoly], scale: fmpq_mpoly) -> None:
     for key, coefficient in value.items():
         total[key] = total[key] + scale * coefficient if key in total else scale * coefficient
         if total[key].is_zero():

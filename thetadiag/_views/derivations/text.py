@@ -1,4 +1,4 @@
-"""A derivation for a terminal. Every term is in the notation that `thetadiag reduce` reads."""
+"""A derivation for a terminal, in the mathematics of the other formats or in the notation of terms."""
 
 from __future__ import annotations
 
@@ -6,33 +6,55 @@ from collections.abc import Iterator, Sequence
 
 from thetadiag._diagram import describe
 from thetadiag._printing import sums
-from thetadiag._printing.ascii import Speller
+from thetadiag._printing.ascii import LOWERED, Speller
+from thetadiag._printing.maths import Maths
+from thetadiag._printing.terminal import terminal, width
+from thetadiag._printing.typeset import sum_maths
+from thetadiag._views.pictures.theta import multiplier
 
-from .blocks import Block, Equation, Fold, Formula, Heading, Line, Link, Name, Page, Phrase, Section, Table, Term
+from .blocks import (
+    Block,
+    Equation,
+    Fold,
+    Formula,
+    Heading,
+    Line,
+    Link,
+    Name,
+    Page,
+    Phrase,
+    Section,
+    Table,
+    Term,
+    Tiles,
+    Total,
+    Typeset,
+)
+from .phrases import counted
 
 _WIDTH = 100
 _NARROWEST = 50
 _GLUE = "\0"
 """A space at which no line breaks."""
+_SUBSCRIPTS = str.maketrans({plain: lowered for lowered, plain in LOWERED.items()})
 
 
-def text_of(page: Page, ascii: bool = False) -> str:
-    return "\n".join(line.rstrip() for line in _Writer(page, ascii).lines()) + "\n"
+def text_of(page: Page, ascii: bool = False, terms: bool = False) -> str:
+    """With `terms`, each formula is written so that `thetadiag reduce` reads it."""
+    return "\n".join(line.rstrip() for line in _Writer(page, ascii, terms).lines()) + "\n"
 
 
 class _Writer:
-    def __init__(self, page: Page, ascii: bool) -> None:
-        self._page, self._speller = page, Speller(page.names) if ascii else None
+    def __init__(self, page: Page, ascii: bool, terms: bool) -> None:
+        self._page, self._terms, self._speller = page, terms, Speller(page.names) if ascii else None
         self._bar, self._corner = ("| ", "`-") if ascii else ("│ ", "└ ")
 
     def lines(self) -> Iterator[str]:
         page = self._page
+        yield from self._wrapped([f"{page.title} ({counted(page.steps, 'step')})"], "")
         if page.graph:
-            yield self._phrase([Name(page.name)]).replace(_GLUE, " ")
             yield from self._filled(self._names(" ".join(describe(page.graph).split())), "  ", "  ")
-        for k, line in enumerate(self._blocks(page.blocks, "  ", True)):
-            if line or k or page.graph:
-                yield line
+        yield from self._blocks(page.blocks, "  ", True)
 
     def _blocks(self, blocks: Sequence[Block], margin: str, top: bool = False) -> Iterator[str]:
         for block in blocks:
@@ -40,60 +62,87 @@ class _Writer:
                 case Heading():
                     yield from [""] if top else []
                     yield from self._wrapped([block.text + ":" * (not top)], "" if top else margin)
-                case Line():
+                case Line() if block.role != "detail":
                     yield from self._wrapped(block.phrase, margin, "! " * (block.role == "warning"))
                 case Term():
-                    yield from self._wrapped([Formula([block.monomial])], margin, "= ")
+                    yield from self._equality(block.name, [Formula([block.monomial])], margin)
+                case Tiles():
+                    yield from self._tiles(block, margin)
                 case Equation():
                     yield from self._equation(block, margin)
-                case Fold():
-                    yield from self._wrapped(block.summary, margin) if not block.quiet else ()
+                case Fold() if not block.quiet:
+                    yield from self._wrapped(block.summary, margin)
                 case Section():
                     yield from self._section(block, margin)
                 case Table():
                     counts, names = (max(len(str(row[k])) for row in block.rows) for k in (0, 1))
                     for count, name, statement in block.rows:
-                        yield from self._wrapped(statement, margin, f"{count:{counts}} {self._names(name):{names}}  ")
-                case _ if block.result:
-                    yield from (margin + self._names(line) for line in block.result.format("text").splitlines())
-                case _:
-                    yield from self._wrapped([Formula(block.total)], margin)
+                        lead = f"{count:>{counts}}{' ' * bool(counts)}{self._names(name):{names}}  "
+                        yield from self._wrapped(statement, margin, lead)
+                case Total():
+                    yield from self._total(block, margin)
+
+    def _equality(self, name: Phrase, value: Phrase, margin: str) -> Iterator[str]:
+        return self._wrapped(value, margin, self._phrase([*name, " " * bool(name), "= "]))
+
+    def _tiles(self, block: Tiles, margin: str) -> Iterator[str]:
+        common = multiplier(block.common, self._page.signature)
+        what = "the sum of these loops and paths:" if len(block.tiles) > 1 else "the one term that survives:"
+        told: Phrase = [Typeset(common), " " if len(common) > 1 else "1 × " * len(common), what]
+        yield from self._equality(block.name, told, margin)
+        labels = [self._maths(tile.strands) + ":" for tile in block.tiles]
+        column = min(max(map(width, labels)), _NARROWEST)
+        for label, tile in zip(labels, block.tiles, strict=True):
+            padded = label + _GLUE * (column - width(label) + 1)
+            yield from self._filled(
+                f"{padded} {self._phrase([Formula(tile.value)])}", margin + "    ", margin + " " * 8
+            )
+
+    def _total(self, total: Total, margin: str) -> Iterator[str]:
+        """A diagram's ends with the very lines that `thetadiag eval` prints."""
+        if value := total.parts if total.result and self._terms else total.value:
+            yield from self._equality(total.name, value, margin)
+        if total.result:
+            yield from [] if self._terms else [margin + "or, as eval prints it:"]
+            yield from (margin + self._names(line) for line in total.result.format("text").splitlines())
 
     def _equation(self, step: Equation, margin: str) -> Iterator[str]:
         inner, number = margin + "    ", f" (step{_GLUE}{step.number})"
         before = [Formula(step.before)] if step.before else []
-        instance: Phrase = [*before, " -> " * bool(before and step.after), *step.after]
-        yield from self._wrapped([Name(step.rule), ": ", *(step.title or instance), number], margin)
+        instance: Phrase = [*before, " = " * bool(before and step.after), *step.after]
+        yield from self._wrapped([Name(step.rule), step.mark, ": ", *(step.title or instance), number], margin)
+        yield from self._blocks(step.definitions, inner)
         both = self._phrase(instance) if step.title else ""
-        if both and before and step.after and len(inner + both) > _WIDTH:
+        if both and before and step.after and width(inner + both) > _WIDTH:
             yield from self._wrapped([*before], inner)
-            yield from self._wrapped(step.after, inner, "-> ")
+            yield from self._wrapped(step.after, inner, "= ")
         elif both:
             yield from self._filled(both, inner, inner + "  ")
         yield from self._blocks(step.notes, inner)
 
     def _section(self, section: Section, margin: str) -> Iterator[str]:
-        """The summaries that open and close a brief branch share the lines of its title and its subtotal."""
-        label, title, subtotal = f"[{section.address}] ", section.title, section.subtotal
-        blocks = [block for block in section.blocks if not (isinstance(block, Fold) and block.quiet)]
-        if not blocks:
-            yield from self._wrapped([*title, ": " * bool(title), *subtotal], margin, label)
+        heading: Phrase = [section.heading, ": " * bool(section.title), *section.title]
+        subtotal: Phrase = [Link(section.address), " = ", *section.subtotal]
+        if not section.on_paper:
+            yield from self._wrapped([*heading, ". ", *subtotal], margin)
             return
-        if section.brief and len(blocks) > 1 and isinstance(blocks[0], Fold):
-            title, blocks = [*title, "; ", *blocks[0].summary], blocks[1:]
-        if section.brief and len(blocks) > 1 and isinstance(blocks[-1], Fold):
-            subtotal, blocks = [*subtotal, "; ", *blocks[-1].summary], blocks[:-1]
-        yield from self._wrapped(title, margin, label)
+        first, *others = blocks = section.on_paper
+        last = blocks[-1]
+        if isinstance(first, Fold):
+            heading, blocks = [*heading, "; ", *first.summary], others
+        if isinstance(last, Term) and self._phrase([Formula([last.monomial])]) == self._phrase(section.subtotal):
+            blocks = blocks[:-1]  # Only its picture would add anything.
+        yield from self._wrapped(heading, margin)
         yield from self._blocks(blocks, margin + self._bar)
-        yield from self._filled(self._phrase(subtotal), f"{margin}{self._corner}{label}= ", margin + "    ")
+        yield from self._filled(self._phrase(subtotal), margin + self._corner, margin + "    ")
 
     def _wrapped(self, phrase: Phrase, margin: str, lead: str = "") -> Iterator[str]:
-        return self._filled(self._phrase(phrase), margin + lead, margin + " " * (len(lead) or 2))
+        return self._filled(self._phrase(phrase).lstrip(), margin + lead, margin + " " * (width(lead) or 2))
 
     def _filled(self, text: str, first: str, later: str) -> Iterator[str]:
         line, empty = first, True
         for word in text.split(" "):
-            if not empty and len(line) + 1 + len(word) > max(_WIDTH, len(later) + _NARROWEST):
+            if not empty and width(line) + 1 + width(word) > max(_WIDTH, len(later) + _NARROWEST):
                 yield line.replace(_GLUE, " ")
                 line, empty = later, True
             line, empty = line + " " * (not empty) + word, False
@@ -103,17 +152,28 @@ class _Writer:
         text = ""
         for span in phrase:
             match span:
-                case Formula():
+                case Formula() if self._terms:
                     words = sums.notation(span.total, self._page.signature)
                     text += self._names(" ".join(word.replace(" ", _GLUE) for word in words))
+                case Formula():
+                    text += self._maths(sum_maths(span.total, self._page.signature))
+                case Typeset():
+                    text += self._maths(span.maths)
+                case Link() if self._speller or span.address.startswith("L"):
+                    text += f"{'A' if self._speller else '𝒜'}_{span.address}"
                 case Link():
-                    text += f"[{span.address}]" if span.address else "the trunk"
+                    text += "𝒜" + span.address.translate(_SUBSCRIPTS)
                 case Name():
                     text += self._names(_printable(span.text))
                 case _:
-                    prose = _printable(span).replace(" ×", _GLUE + "×")
-                    text += self._speller.prose(prose) if self._speller else prose
+                    text += self._prose(span)
         return text
+
+    def _maths(self, maths: Maths) -> str:
+        return self._prose(terminal(maths, _GLUE, small=not self._speller))
+
+    def _prose(self, text: str) -> str:
+        return self._speller.prose(_printable(text)) if self._speller else _printable(text)
 
     def _names(self, text: str) -> str:
         return self._speller.names(text) if self._speller else text

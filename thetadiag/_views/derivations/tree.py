@@ -8,18 +8,18 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
+from thetadiag._audit.auditor import Auditor, Verdict
+from thetadiag._run.by_hand import chosen_steps, stops_early
 from thetadiag._run.run import Run, paused_collector
 from thetadiag_rewrite.errors import InputError, nearest
 from thetadiag_rewrite.rule import Rule
 from thetadiag_rewrite.steps import Change, Step
+from thetadiag_rewrite.strategy import Stage
 from thetadiag_rewrite.terms import Factor
 
 from .options import Options
-
-if TYPE_CHECKING:
-    from thetadiag._audit.auditor import Verdict
 
 Ending = Literal["done", "splits", "vanishes", "meets", "cancels", "cut"]
 
@@ -104,7 +104,10 @@ class Tree:
         self.verdicts: Counter[tuple[str, str]] = Counter()
         self.faults: list[Move] = []
         self.conclusion: Verdict | None = None
+        self.caveat = ""
+        """What an audit that passed has taken as given."""
         self.steps = 0
+        """Their count and their numbers are those of the stored trace."""
         self.cut = False
         self._live = {0: self.root}
         self._room = {False: options.kept, True: options.kept}
@@ -118,24 +121,25 @@ class Tree:
         """No step failed its audit or went unchecked."""
         return not self.faults and (self.conclusion is None or self.conclusion.ok)
 
-    def _read(self) -> None:
-        auditor = None
-        if self.options.audit:
-            from thetadiag._audit.auditor import Auditor
+    def stage(self, move: Move) -> Stage:
+        """Before the first stage of the strategy, steps are made by hand."""
+        return self.book.stages.get(move.stage) or Stage("", "By hand")
 
-            auditor = Auditor(self.run.problem)
+    def _read(self) -> None:
+        run = self.run
+        auditor = (
+            Auditor(run.problem, subject=chosen_steps(run), partial=stops_early(run)) if self.options.audit else None
+        )
         stage, closing, verdict, live, counts = "", False, None, self._live, self.counts
-        for step in self.run.steps():
+        for step in run.steps():
             self.steps += 1
             kind, term, change, _, into, name = step
             if auditor:
                 verdict = auditor.check(step)
-                if kind != "stage" or not verdict.ok:
-                    self.verdicts[verdict.replay, verdict.meaning] += 1
+                self.verdicts[verdict.replay, verdict.meaning] += 1
                 if not verdict.ok and len(self.faults) < _FAULTS_KEPT:
                     self.faults.append(Move(self.steps, step, stage, verdict))
-            if kind != "stage":
-                counts[change.rule.name if change and change.rule else f"({kind})"] += 1
+            counts[change.rule.name if change and change.rule else f"({kind})"] += 1
             if kind == "stage":
                 stage, closing = name, closing or bool(self.book.stages[name].coefficients)
             elif kind == "vanish" or (closing and kind not in ("lemma", "proved")):
@@ -149,7 +153,8 @@ class Tree:
                     self._meet(Move(self.steps, step, stage, verdict))
             elif term in live and kind != "proved":
                 self._rewrite(live.pop(term), Move(self.steps, step, stage, verdict))
-        self.conclusion = auditor.conclude() if auditor else None
+        if auditor:
+            self.conclusion, self.caveat = auditor.conclude(), auditor.caveat()
 
     def _rewrite(self, branch: Branch, move: Move) -> None:
         signs, into, wanted = move.step.signs, move.step.into, self.options.branch

@@ -25,7 +25,7 @@ class View:
 
     def page(self, folding: bool = False) -> Page:
         """With `folding`, it also holds the steps that the outline only names, for a format that can unfold them."""
-        return Composer(self.tree, self.subtotals, folding).page()._replace(name=self._title)
+        return Composer(self.tree, self.subtotals, self._symbol, folding).page(self._title)
 
 
 def _title(run: Run) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Container, Mapping, Sequence
 
 from thetadiag._diagram.model import Elements, Graph
-from thetadiag._printing import typeset
+from thetadiag._printing import typeset, words
 from thetadiag._printing.maths import GAP, mark
 from thetadiag_rewrite.errors import InputError, nearest
 from thetadiag_rewrite.terms import vector_atom
@@ -18,7 +18,7 @@ from .svg import svg_of
 from .tikz import STYLES, tikz_of
 
 _STYLES = ("svg", "tikz")
-_SCALES = (1, 1.15, 1.35, 1.6, 1.9)
+_SCALES = (1, 1.15, 1.35, 1.6)
 
 
 def diagram_figure(
@@ -28,10 +28,10 @@ def diagram_figure(
     scene = superdiagram(graph, elements)
     for k, (line, link) in enumerate(zip(graph.lines, scene.links, strict=True)):
         if names or not momenta:
-            parts = [[typeset.field(names[k])]] if names and names[k] else []
+            parts = [[words.field(names[k])]] if names and names[k] else []
             parts += [typeset.vector(vector_atom(line.momentum))] if momenta else []
             (stretch,) = link.stretches
-            label = typeset.listed(parts, [mark(","), GAP])
+            label = words.listed(parts, [mark(","), GAP])
             link = link._replace(stretches=[stretch._replace(label=label, flow=stretch.flow and momenta)])
         scene.links[k] = link._replace(style="dotted") if k in dotted else link
     return _roomy(scene, superdiagram_positions(scene))
@@ -41,17 +41,22 @@ def term_figure(scene: Scene, places: Places, fixed: bool = False) -> Figure | N
     """None if the term has nothing to draw. A `fixed` picture keeps its scale, as the next step's lies over it."""
     if not scene.markers:
         return None
-    return (figure_of if fixed else _roomy)(scene, places.locate(scene))
+    return figure_of(scene, places.locate(scene)) if fixed else _roomy(scene, places.locate(scene))
 
 
 def _roomy(scene: Scene, positions: Mapping[str, complex]) -> Figure:
-    """Spread the dots until every label has room, or else take the best that was found."""
-    figures = []
+    """Spread the dots until every label has room. Failing that, the best scale will do, with some labels moved out."""
+
+    def scaled(scale: float) -> dict[str, complex]:
+        return {name: z * scale for name, z in positions.items()}
+
+    misplaced: dict[float, int] = {}
     for scale in _SCALES:
-        figures.append(figure_of(scene, {name: z * scale for name, z in positions.items()}))
-        if not figures[-1].misplaced:
-            break
-    return min(figures, key=lambda figure: figure.misplaced)
+        figure = figure_of(scene, scaled(scale))
+        if not figure.misplaced:
+            return figure
+        misplaced[scale] = figure.misplaced
+    return figure_of(scene, scaled(min(misplaced, key=misplaced.__getitem__)), insist=True)
 
 
 def draw(graph: Graph, elements: Elements, name: str, style: str) -> str:

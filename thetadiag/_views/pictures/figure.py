@@ -23,8 +23,8 @@ _WAYS = [rect(1, k * pi / 8) for k in range(16)]
 _ALONG = (0.5, 0.38, 0.62, 0.27, 0.73)
 
 
-def figure_of(scene: Scene, positions: Mapping[str, complex]) -> Figure:
-    return _Drawing(scene, positions).figure()
+def figure_of(scene: Scene, positions: Mapping[str, complex], insist: bool = False) -> Figure:
+    return _Drawing(scene, positions, Sheet(insist)).figure()
 
 
 def _radius(marker: Marker) -> float:
@@ -32,8 +32,8 @@ def _radius(marker: Marker) -> float:
 
 
 class _Drawing:
-    def __init__(self, scene: Scene, positions: Mapping[str, complex]) -> None:
-        self._scene, self._positions, self._sheet = scene, positions, Sheet()
+    def __init__(self, scene: Scene, positions: Mapping[str, complex], sheet: Sheet) -> None:
+        self._scene, self._positions, self._sheet = scene, positions, sheet
         self._banded = [a for a in scene.markers if len(a) > 1 and any((dot,) in scene.markers for dot in a)]
         """The points of superspace whose dots are drawn too."""
         self._markers = [(self._place(anchor), marker, marker.factors) for anchor, marker in scene.markers.items()]

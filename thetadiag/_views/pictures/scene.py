@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from thetadiag._diagram.model import Elements, Graph, Leg, LineKind
 from thetadiag._printing import typeset
-from thetadiag._printing.maths import GAP, Maths, Symbol, mark, number
+from thetadiag._printing.maths import GAP, Maths, Symbol, mark, name, number
 from thetadiag_rewrite.terms import Factor, vector_atom
 
 Anchor = tuple[str, ...]
@@ -71,6 +71,8 @@ def line_link(kind: LineKind, start: Anchor | Marker, end: Anchor | Marker, p: s
     alike = (k for k in elements.values() if isinstance(k, LineKind) and (k.start is None, k.end is None) == ends)
     first = next((other for other in alike if _look(other) == look), kind)
     label: Maths = [Symbol(kind.name, "word"), mark(":"), GAP] * (first.name != kind.name) + typeset.vector(p)
+    if kind.superfield:
+        style, label = "solid" if style == "dashed" else style, typeset.vector(p)
     return Link(start, end, style, [Stretch(label, arrows, arrows != (1,))])
 
 
@@ -79,13 +81,14 @@ def superdiagram(graph: Graph, elements: Elements) -> Scene:
     markers: dict[Anchor, Marker] = {}
     tags: dict[Leg, Maths] = {}
     for vertex in graph.vertices:
-        markers[vertex.label,] = Marker("dot", label=[typeset.name(vertex.label)])
+        markers[vertex.label,] = Marker("dot", label=[name(vertex.label)])
         if vertex.kind.derivatives and vertex.kind.orders != "symmetric":
             tags |= {leg: [mark("("), number(n), mark(")")] for n, leg in enumerate(vertex.legs, 1)}
     links, outside = [], []
     for k, line in enumerate(graph.lines):
         for label in (label for label in (line.start, line.end) if (label,) not in markers):
-            markers[label,] = Marker("none", label=[typeset.name(label)])
+            text = typeset.superfield(line.kind.name, label) if line.kind.superfield else name(label)
+            markers[label,] = Marker("none", label=[text])
             outside.append(label)
         link = line_link(line.kind, (line.start,), (line.end,), vector_atom(line.momentum), elements)
         links.append(link._replace(tags=(tags.get(Leg(k, True), ()), tags.get(Leg(k, False), ()))))

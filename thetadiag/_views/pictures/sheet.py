@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count, product
+from itertools import product
 from typing import NamedTuple
 
 from thetadiag._printing.maths import Symbol
@@ -17,8 +17,8 @@ CELL = 3.0
 LINE, INK = 8, 16
 """What it costs to write over a cell of a line, and over one of a dot."""
 _CLEAR_OF_LABELS, _CLEAR_OF_INK = 3.5 + 0.5j, 1.2 + 0.6j
-_FURTHER = 7.0
-"""How far a label moves out at a time, if each of its spots is taken by other labels."""
+_FURTHER, _FURTHEST = 7.0, 42.0
+"""How far a label moves out at a time if each of its spots is taken, and how far in all to get off a line."""
 
 Cell = tuple[int, int]
 
@@ -51,7 +51,10 @@ def _within(offset: complex, half: complex) -> bool:
 
 
 class Sheet:
-    def __init__(self) -> None:
+    """If it is to `insist`, a label also moves out rather than lie on a line."""
+
+    def __init__(self, insist: bool = False) -> None:
+        self._insist = insist
         self._shapes: list[tuple[Shape, Sequence[Factor]]] = []
         self._ink: dict[Cell, list[tuple[complex, int]]] = {}
         """The points that have been drawn on, each with its cost."""
@@ -89,13 +92,15 @@ class Sheet:
     ) -> Spot:
         """A label never touches another. Where it must move out for that, a thin line leads back to its spot."""
         half, spots = half_size(maths), sorted(spots, key=lambda spot: round(spot.cost, 2))
-        for further in count(0.0, _FURTHER):
-            moved = [spot._replace(point=spot.point + spot.way * further) for spot in spots]
-            if best := self._best(moved, half, line):
-                break
+        further, best = 0.0, self._best(spots, half, line)
+        while best is None or (self._insist and further < _FURTHEST and self._covered(best.centre(half), half)):
+            further += _FURTHER
+            best = self._best([spot._replace(point=spot.point + spot.way * further) for spot in spots], half, line)
         centre, home = best.centre(half), best.point - best.way * further
         if further:
-            self.draw(Stroke(Curve.between(home, best.point), "thin"), factors)
+            leader = Curve.between(home, best.point)
+            self.draw(Stroke(leader, "thin"), factors)
+            self.take(leader.points(CELL)[:-1], LINE)
         self._misplaced += bool(further or self._covered(centre, half))
         self._labels.append((centre, half))
         self._extent += [centre - half, centre + half]

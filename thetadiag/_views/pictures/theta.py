@@ -13,11 +13,11 @@ from typing import NamedTuple
 from flint import fmpq
 
 from thetadiag._diagram.model import Elements, LineKind
-from thetadiag._printing import typeset
+from thetadiag._printing import typeset, words
 from thetadiag._printing.ascii import BAR
 from thetadiag._printing.maths import GAP, Maths, Symbol, mark, number, operator
 from thetadiag._printing.sums import Monomial
-from thetadiag._views.signs import odd_ones
+from thetadiag._views.signs import in_reading_order, odd_ones
 from thetadiag_rewrite.signature import Signature
 from thetadiag_rewrite.terms import Atom, Factor, head_of, nest
 
@@ -33,7 +33,7 @@ class Drawn(NamedTuple):
     beside: Maths
     scene: Scene
     order: Maths
-    """The odd factors in their order, each by its index, where the picture leaves that open."""
+    """The odd factors in their order, each by its index, unless that is the order of the alphabet."""
 
 
 class _End(NamedTuple):
@@ -47,19 +47,36 @@ def scene_of(factors: Sequence[Factor], signature: Signature, elements: Elements
     return _Drawing(factors, signature, elements).scene
 
 
+def shapes_of(scene: Scene) -> set[str]:
+    """What a legend has to explain."""
+    markers = [*scene.markers.values(), *(m for k in scene.links for m in (k.start, k.end) if isinstance(m, Marker))]
+    shapes: set[str] = {marker.shape for marker in markers} | {link.style for link in scene.links}
+    shapes |= {"ring" for marker in markers if marker.ringed}
+    shapes |= {"band" for anchor in scene.markers if len(anchor) > 1 and (anchor[0],) in scene.markers}
+    return shapes | ({"odd"} if "triangle" in shapes else set())
+
+
+def apart(term: Monomial, signature: Signature, elements: Elements) -> Monomial:
+    """What the picture of a term must be multiplied by."""
+    return _Drawing(term.factors, signature, elements).apart(term)
+
+
+def multiplier(rest: Monomial, signature: Signature) -> Maths:
+    """As it is written before a picture: "8 ×", "−" or nothing."""
+    maths = typeset.sum_maths([rest], signature, followed=True)
+    return maths[:-1] if abs(rest.number) == 1 and not (rest.scalars or rest.factors) else [*maths, GAP, mark("×")]
+
+
 def drawn(term: Monomial, signature: Signature, elements: Elements) -> Drawn:
     drawing = _Drawing(term.factors, signature, elements)
-    rest = term._replace(number=term.number * drawing.scale, factors=drawing.undrawn)
-    beside = typeset.sum_maths([rest], signature, bracketed=bool(drawing.scene.markers))
-    if drawing.scene.markers and abs(rest.number) == 1 and not (rest.scalars or rest.factors):
-        beside.pop()
-    elif drawing.scene.markers:
-        beside += [GAP, mark("×")]
-    odd, order = odd_ones(term.factors, signature), list[Symbol]()
-    for factor in odd if len(odd) > 1 and not set(odd) <= set(drawing.undrawn) else ():
-        indices = [typeset.index(atom) for atom in factor[1:] if atom[0] in signature.dummy]
-        order += [*([mark(","), GAP] if order else []), *(indices or typeset.factor_maths(factor))]
-    return Drawn(beside, drawing.scene, order)
+    if not drawing.scene.markers:
+        return Drawn(typeset.sum_maths([term], signature), drawing.scene, [])
+    odd, order = odd_ones(term.factors, signature), list[Maths]()
+    indices = [[typeset.index(atom) for atom in factor[1:] if atom[0] in signature.dummy] for factor in odd]
+    plain = all(len(held) == 1 for held in indices) and in_reading_order(odd, signature)[1] == tuple(odd)
+    if len(odd) > 1 and not plain and not set(odd) <= set(drawing.undrawn):
+        order = [held or typeset.factor_maths(f, signature) for held, f in zip(indices, odd, strict=True)]
+    return Drawn(multiplier(drawing.apart(term), signature), drawing.scene, words.listed(order, [mark(","), GAP]))
 
 
 class _Drawing:
@@ -69,7 +86,8 @@ class _Drawing:
         self._own: dict[Atom, list[Factor]] = {}
         """The factors that the marker of each dot stands for."""
         self._ends: dict[Atom, list[_End]] = defaultdict(list)
-        self._lines = Counter(atom for factor in factors for atom in factor[1:] if atom[0] in signature.sorts["line"])
+        labels = signature.sorts.get("line", "")
+        self._lines = Counter(atom for factor in factors for atom in factor[1:] if atom[0] in labels)
         self._outside: list[tuple[str, str]] = []
         held = [f for f in factors if not self._lines.keys().isdisjoint(f)]
         fitting = all(
@@ -78,18 +96,22 @@ class _Drawing:
         )
         self._paired = fitting and set(self._lines.values()) <= {2}
         """Each δ⁴ line has both its ends, at points that can be drawn."""
-        self.undrawn = [factor for factor in factors if not self._draw(factor)]
+        self.undrawn = [factor for factor in factors if "dot" not in signature.sorts or not self._draw(factor)]
         for near, far in (sorted(ends, key=lambda end: not end.word) for ends in self._ends.values()):
             held = [end.factor for end in (near, far) if head_of(end.factor) == "End"]
             stretch = Stretch(typeset.vector(near.momentum), flow=True)
             self.scene.links.append(Link(near.point, far.point, "wavy", [stretch], held, tags=(near.word, far.word)))
         for atom, own in self._own.items():
-            self.scene.markers[atom[1:],] = _marker(atom, own)
+            self.scene.markers[atom[1:],] = _marker(atom, own, signature)
         for point, marker in self.scene.markers.items():
             if len(point) > 1 and not any((dot,) in self.scene.markers for dot in point):
-                label = [*typeset.point(*(" " + dot for dot in point)), *[GAP] * bool(marker.label), *marker.label]
+                label = typeset.point(*(" " + dot for dot in point))
+                label = [*marker.label, *words.bracketed(label)] if marker.label else label
                 self.scene.markers[point] = marker._replace(shape="vertex", white=not marker.factors, label=label)
         self.scene = self.scene._replace(outside=[vertex for _, vertex in sorted(self._outside)])
+
+    def apart(self, term: Monomial) -> Monomial:
+        return term._replace(number=term.number * self.scale, factors=self.undrawn)
 
     def _draw(self, factor: Factor) -> bool:
         node = nest(factor)
@@ -101,7 +123,9 @@ class _Drawing:
             case "Delta", (x, y):
                 return self._link(factor, x, y, Link((), (), "double", [Stretch([_DELTA])]))
             case ("Theta", (x, y, _)) | ("Path", (x, (), y)):
-                return self._link(factor, x, y, Link((), (), "dotted", [Stretch(typeset.factor_maths(factor))]))
+                return self._link(
+                    factor, x, y, Link((), (), "dotted", [Stretch(typeset.factor_maths(factor, self._signature))])
+                )
             case "Path", (x, held, y) if x[1:] != "0":
                 self.scale *= fmpq(-_path_sign(len(held), x.endswith("'")), 2)
                 return self._link(factor, x, y, _dashed(held, x.endswith("'")))
@@ -146,6 +170,9 @@ class _Drawing:
         self.scene.links.append(link._replace(start=self._dot(x), end=self._dot(y), factors=[factor]))
         return True
 
+    def _external(self, atom: Atom) -> Symbol:
+        return typeset.index(atom) if atom[0] in self._signature.dummy else words.label(atom)
+
     def _element(self, factor: Factor, args: list[Atom]) -> bool:
         """An element that its Feynman rule has yet to replace."""
         kind = self._elements[head_of(factor)]
@@ -164,18 +191,18 @@ class _Drawing:
         names: dict[bool, str] = {}
         for field in kind.start, kind.end:
             first = args.pop(0)
-            ends.append(self._point(first, args.pop(0)) if field else Marker("none", label=[typeset.label(first)]))
+            ends.append(self._point(first, args.pop(0)) if field else Marker("none", label=[self._external(first)]))
             names[bool(field)] = first[1:]
         self._outside += [(names[False].lstrip("e"), names[True])] if False in names else []
         self.scene.links.append(line_link(kind, ends[0], ends[1], args[0], self._elements)._replace(factors=[factor]))
         return True
 
 
-def _marker(atom: Atom, own: Sequence[Factor]) -> Marker:
+def _marker(atom: Atom, own: Sequence[Factor], signature: Signature) -> Marker:
     """A square if the dot is not integrated. Its bare θ and its δ² are written by it."""
     heads = [head_of(factor) for factor in own]
-    bare = [symbol for f in own if head_of(f) != "Int" for symbol in typeset.factor_maths(f)]
-    label = bare or [typeset.label(atom)]
+    bare = [symbol for f in own if head_of(f) != "Int" for symbol in typeset.factor_maths(f, signature)]
+    label = bare or [words.label(atom)]
     if "Int" not in heads:
         return Marker("square", atom.endswith("'"), label, "Delta" in heads, own)
     return Marker("triangle" if "Open" in heads else "dot", atom.endswith("'"), label, "Delta" in heads, own)

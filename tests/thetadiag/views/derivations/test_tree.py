@@ -44,8 +44,8 @@ def test_a_subtotal_is_the_value_of_its_term_however_the_branch_ends(derived, va
 
 def test_the_subtotals_of_z578_are_those_of_the_paper(derived):
     text = str(derived("paper-Z578"))
-    for subtotal in "-8 (q.q)^2 (r-s).(r-s)", "8 q.q r.r (q+s).(q+s)", "8 q.q s.s (q+r).(q+r)":
-        assert f"] = {subtotal}" in text
+    for subtotal in "𝒜₁ = −8 (q²)² (r−s)²", "𝒜₃ = 8 q² r² (q+s)²", "𝒜₄ = 8 q² s² (q+r)²":
+        assert f"└ {subtotal}\n" in text
 
 
 def test_a_branch_alone_has_the_subtotal_that_it_has_in_the_whole(derived):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from thetadiag import Diagram, InputError, Limits, Term, Theory
+from thetadiag import Diagram, InputError, Limits, Term, Theory, audit_trace
 
 
 def test_the_steps_that_apply_are_listed_and_each_keeps_the_value():
@@ -20,6 +20,49 @@ def test_a_whole_diagram_can_be_done_by_hand():
         term = term.apply(steps[0])
     assert str(term) == "1/2 q.q chain[1,{q},2']"
     assert term.finish() == diagram.evaluate()
+
+
+def test_steps_are_numbered_and_applied_by_number():
+    term = Term("Int[1] Int[2'] Solid[1,2',p] Solid[1,2',q] Open[a,{},1] Open[b',{},2']")
+    steps, expansions = term.steps(), term.steps("expand")
+    assert str(steps).splitlines() == [f"[{n}] {step}" for n, step in enumerate(steps)]
+    assert all(str(term.apply(step.number)) == str(term.apply(step)) for step in steps)
+    assert [steps[step.number] for step in expansions] == expansions != steps[:2]
+    for number in -1, len(steps), True:
+        with pytest.raises(InputError, match=f"there is no step {number}"):
+            term.apply(number)
+
+
+@pytest.mark.parametrize("finish", [False, True])
+@pytest.mark.parametrize(
+    ("start", "rules"),
+    [
+        (lambda: Diagram.example("paper-gaugino"), ["CP", "EAG", "expand"]),
+        (lambda: "Contract[a,b] Theta[1,2,b] Theta[2,3,a] Solid[1,2',p] Solid[1,2',q]", ["merge", "theta-difference"]),
+    ],
+)
+def test_steps_by_hand_are_exported_and_audited(start, rules, finish, tmp_path):
+    term = Term(start())
+    for rule in rules:
+        assert str(term.steps())  # Looking at other steps leaves no mark.
+        term = term.apply(rule)
+    derivation = term.derivation(finish=finish)
+    text = str(derivation)
+    assert all(told in text for told in ("By hand", *rules))
+    assert finish or [name for name in derivation.counts if name[0] != "("] == rules
+    assert derivation.format("latex").endswith("\\end{document}\n")
+    derivation.write_trace(tmp_path / "hand.jsonl")
+    assert (tmp_path / "hand.jsonl").read_text("utf-8") == derivation.format("jsonl")
+    for audit in derivation.audit(), audit_trace(tmp_path / "hand.jsonl"):
+        assert audit.ok
+        assert audit.steps == derivation.steps
+        assert all(rule in audit.counts for rule in rules)
+
+
+def test_a_forged_step_by_hand_fails_its_audit(write):
+    trace = Term("Tr[{a,b}] Solid[1,2',p]").apply("trace-of-two").derivation().format("jsonl")
+    assert '"-2"' in trace
+    assert not audit_trace(write("forged.jsonl", trace.replace('"-2"', '"2"'))).ok
 
 
 def test_a_step_tells_its_sign():
@@ -87,7 +130,7 @@ def test_rules_list_and_show(command):
         lambda: Diagram.read(["a.diagram"]),
         lambda: Theory(["massive", "ghosts"]),
         lambda: Term(3),
-        lambda: Term("1").apply(0),
+        lambda: Term("1").apply(0.5),
         lambda: Limits(steps="10"),
         lambda: Diagram.example("paper-one-loop").derivation(depth="2"),
     ],

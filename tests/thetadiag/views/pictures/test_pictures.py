@@ -1,4 +1,4 @@
-"""Pictures: what they mean, that they are legible, and what Jupyter shows."""
+"""Pictures: what they mean, and that they stay the same."""
 
 import random
 from itertools import combinations
@@ -6,19 +6,13 @@ from xml.etree import ElementTree
 
 import pytest
 
-import thetadiag
-from thetadiag import Diagram, InputError, Term, Theory
-from thetadiag._printing.maths import latex
-from thetadiag._printing.prose import pieces
-from thetadiag._printing.typeset import factor_maths
+from thetadiag import Diagram, InputError, Theory
 from thetadiag._views.derivations.blocks import Equation, Fold, Section
-from thetadiag._views.derivations.page import Composer
 from thetadiag._views.pictures.drawing import diagram_figure, term_figure
-from thetadiag._views.pictures.labels import FONT, width
 from thetadiag._views.pictures.scene import Marker, superdiagram
-from thetadiag._views.pictures.shapes import Circle, Label, Stroke
+from thetadiag._views.pictures.shapes import Circle, Stroke
 from thetadiag._views.pictures.theta import _Drawing, scene_of
-from thetadiag_rewrite.terms import flatten, rational
+from thetadiag_rewrite.terms import flatten
 
 
 def figure_of(diagram):
@@ -49,43 +43,6 @@ def test_a_path_has_the_value_of_its_picture(problem_of, value, head, prime, lin
         black, white = dots[k : k + 2][:: stretch.arrows[0]]
         read.append(f"Dashed[{black},{white},{p}]")
     assert value(f"{drawing.scale} {' '.join(read)}") == value(text) != value("0")
-
-
-@pytest.mark.parametrize(
-    ("term", "typeset"),
-    [
-        ("Solid[1,2',k-q]", r"\mathrm{e}^{2\theta _{1}(k-q)\bar{\theta }_{2}}"),
-        ("Solid[1,2',-q/2]", r"\mathrm{e}^{\theta _{1}(-q)\bar{\theta }_{2}}"),
-        ("End[8|7',n,p,{Dbar2,D[a]}]", r"[\bar{D}^{2}D_{a}V_{8|7}(p)]"),
-        ("Contract[a,b]", r"\epsilon ^{ba}"),
-        ("Contract[a',b']", r"\epsilon _{\dot{b}\dot{a}}"),
-        ("Epsilon[a,b]", r"\epsilon _{ab}"),
-        ("Theta[10,3,a]", r"\theta _{10,3,a}"),
-        ("Open[a',{p,k},3']", r"(\bar{p}k\bar{\theta }_{3})^{\dot{a}}"),
-        ("Path[1',{p},2]", r"(\bar{\theta }_{1}\bar{p}\theta _{2})"),
-    ],
-)
-def test_factors_are_typeset_by_the_conventions(problem_of, term, typeset):
-    (product,) = problem_of(term).start
-    assert rational(product.number) == 1
-    assert latex(factor_maths(flatten(product.factors[0]))) == typeset
-
-
-def test_the_formulas_in_a_statement_are_found():
-    found = [
-        piece if isinstance(piece, str) else latex(piece) for piece in pieces("A line with D̄_i² = 0 is a θ-diagram")
-    ]
-    assert found == ["A line with ", r"\bar{D}_{i}^{2}=0", " is a θ-diagram"]
-
-
-@pytest.mark.parametrize("name", sorted(thetadiag.examples()))
-def test_no_two_labels_of_an_example_overlap(name):
-    diagram = Diagram.example(name)
-    labels = shapes(figure_of(diagram), Label)
-    assert sum(label.kind == "momentum" for label in labels) == len(diagram._graph.lines)
-    for a, b in combinations(labels, 2):
-        apart = a.centre - b.centre
-        assert abs(apart.real) > (width(a.maths) + width(b.maths)) / 2 or abs(apart.imag) > 0.8 * FONT
 
 
 @pytest.mark.parametrize(
@@ -121,7 +78,7 @@ def test_a_line_is_drawn_by_its_fields(write):
 def test_dots_keep_their_places_from_step_to_step(derived):
     derivation = derived("paper-Z587", steps=True)
     book, layouts, steps = derivation._view.tree.book, {}, 0
-    waiting = list(Composer(derivation._view.tree, derivation._view.subtotals, folding=True).page().blocks)
+    waiting = list(derivation._view.page(folding=True).blocks)
     while waiting:
         block = waiting.pop()
         waiting += block.blocks if isinstance(block, Section | Fold) else []
@@ -158,13 +115,3 @@ def test_the_format_follows_the_name_of_the_file(command, tmp_path):
     assert (tmp_path / "box.tex").read_text() == Diagram.example("paper-box").draw("tikz")
     with pytest.raises(InputError, match="unknown format 'png'"):
         Diagram.example("paper-box").draw("png")
-
-
-def test_jupyter_gets_pictures_and_maths(derived):
-    assert Diagram.example("paper-box")._repr_svg_().startswith("<svg xmlns")
-    assert "<msubsup>" in Theory().rules["vl3a"]._repr_html_()
-    assert Term("Int[1] Int[2'] Solid[1,2',p] - 2 Path[1,{p,q},3] + Tr[{a,b}]")._repr_html_().count("<svg") == 2
-    assert derived("paper-one-loop")._repr_html_().startswith("<iframe")
-    step = Term("Int[3] Open[1,{},3] Open[2,{},3]").steps()[0]._repr_html_()
-    assert "<svg" in step
-    assert "<math>" in step

@@ -5,6 +5,8 @@ from contextlib import contextmanager
 
 import pytest
 
+from thetadiag._views.derivations.html import collection, embedded
+
 
 @pytest.fixture(scope="module")
 def browser():
@@ -75,7 +77,8 @@ def test_the_filter_leaves_one_rule(browser, derived, z578):
         rules = page.locator(".step:visible").evaluate_all("(steps) => steps.map((step) => step.dataset.rule)")
         assert rules == ["merge"] * derived("paper-Z578").counts["merge"]
         page.keyboard.press("ArrowRight")
-        assert page.text_content("#position") == f"2 of {len(rules)}"
+        number, count = page.locator(".step.current").get_attribute("id")[5:], derived("paper-Z578").steps
+        assert page.text_content("#position") == f"step {number} of {count} (2 of {len(rules)} by this rule)"
         page.select_option("#filter", "")
         assert page.locator("[data-rule=vl3a]").is_visible()
 
@@ -98,3 +101,33 @@ def test_the_page_works_in_the_frame_of_a_notebook(browser, derived, tmp_path):
         frame = page.frame_locator("iframe")
         frame.locator("#next").click()
         assert frame.locator("#viewer .matched").count() > 0
+
+
+def test_many_derivations_share_one_page(browser, derived, tmp_path):
+    names = ["paper-one-loop", "paper-vector-loop"]
+    text = collection("Two", "".join(embedded(derived(name)._view.page(folding=True), name) for name in names))
+    assert text.count("function reveal") == text.count(".step.current") == 1
+    (tmp_path / "two.html").write_text(text, "utf-8")
+    with visiting(browser, tmp_path / "two.html") as page:
+        assert page.locator("iframe").count() == 0
+        page.get_by_text(names[1]).first.click()
+        frame = page.frame_locator("iframe")
+        frame.locator("#next").click()
+        assert names[1] in frame.locator("h1").inner_text()
+        assert frame.locator("#viewer .matched").count() > 0
+
+
+_TOUCHING = """() => [...document.querySelectorAll("main svg")].flatMap((svg) => {
+  const boxes = [...svg.querySelectorAll("text")].map((text) => [text.textContent, text.getBBox()]);
+  const { x, width } = svg.viewBox.baseVal;
+  const clipped = boxes.filter(([, a]) => a.x < x || a.x + a.width > x + width);
+  const meet = (a, b) => a.x < b.x + b.width + 1 && b.x < a.x + a.width + 1 && Math.abs(a.y - b.y) < 6;
+  return [...clipped, ...boxes.filter(([, a], k) => boxes.slice(0, k).some(([, b]) => meet(a, b)))].map(([t]) => t);
+})"""
+
+
+def test_labels_stay_apart_in_the_fonts_of_this_machine(browser, derived, tmp_path):
+    (tmp_path / "gaugino.html").write_text(derived("paper-gaugino").format("html"), "utf-8")
+    with visiting(browser, tmp_path / "gaugino.html") as page:
+        assert page.locator("main svg text:visible").count() > 50
+        assert page.evaluate(_TOUCHING) == []

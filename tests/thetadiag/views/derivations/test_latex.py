@@ -10,6 +10,8 @@ from thetadiag import Diagram, Theory
 from thetadiag._printing.maths import latex, latex_text
 from thetadiag._printing.prose import pieces
 from thetadiag._theory.catalogue import shipped_theories
+from thetadiag._views.pictures.labels import width
+from thetadiag._views.pictures.shapes import Label
 
 
 @pytest.fixture
@@ -44,6 +46,23 @@ def test_fragments_and_drawings_go_into_one_document(compiled, derived):
     fragments = [part.format("latex", fragment=True) for part in parts]
     assert not any(r"\begin{document}" in fragment for fragment in fragments)
     assert compiled(document(*fragments, Diagram.example("paper-box").draw("tikz"))) > 1
+
+
+def test_a_fragment_fits_a_narrow_column(compiled, derived):
+    fragment = derived("paper-Z578").format("latex", fragment=True)
+    assert compiled(document(r"\twocolumn", fragment).replace("{article}", "{article}\\textwidth=510pt", 1)) <= 5
+
+
+def test_labels_are_no_wider_in_tex_than_the_room_that_they_are_given(compiled, derived, figures):
+    names = ["paper-gaugino", "paper-four-chiralinos", "paper-Z578"]
+    shapes = (shape for name in names for figure in figures(derived(name)) for shape, _ in figure.shapes)
+    labels = {latex(shape.maths): width(shape.maths) for shape in shapes if isinstance(shape, Label)}
+    boxes = [
+        rf"\setbox0\hbox{{${text}$}}\ifdim\wd0>{room + 1.5:.1f}pt\errmessage{{\the\wd0 > {room}}}\fi"
+        for text, room in labels.items()
+    ]
+    assert len(labels) > 40
+    assert compiled(document(r"x\fontsize{8}{9}\selectfont\medmuskip=1.5mu", *boxes)) == 1
 
 
 def test_every_shipped_statement_is_typeset(compiled):
