@@ -61,9 +61,10 @@ class Dummies(dict[frozenset[int], Application | None]):
 
         def rank(number: int) -> tuple[bool, bool, Factor, Factor]:
             # Final factors come first, since they stay. Factors that differ in nothing but dummy names come late,
-            # when the others have named them.
+            # when the others have named them, and so does a final one whose symmetry leaves their order open.
             final = signature.has(table.heads[number], "final")
-            return not final, ties[blind[number]] > 1, blind[number], table.factors[number]
+            is_open = final and len(table.normaliser.layout(table.factors[number]).forms) > 1
+            return not final, is_open or ties[blind[number]] > 1, blind[number], table.factors[number]
 
         window = sorted(held, key=rank)
         taken = {name[1:].rstrip("'") for name, times in counts.items() if times != 2}
