@@ -10,7 +10,7 @@ import sympy
 from thetadiag._printing.greek import ascii_name
 from thetadiag._printing.maths import GAP, Maths, latex, mathml, number
 from thetadiag._printing.tensors import constant_maths, tensor_maths
-from thetadiag._printing.typeset import listed
+from thetadiag._printing.words import listed
 from thetadiag_rewrite.errors import InputError
 from thetadiag_rewrite.terms import Node
 
