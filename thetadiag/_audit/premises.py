@@ -23,7 +23,7 @@ class Premises(NamedTuple):
         loaded, graph = problem.catalogue, problem.graph
         rules = [rule for rule in loaded.rules.values() if rule.name in used or rule.kind == "symmetry"]
         assumed = [rule for rule in rules if rule.kind == "assume"]
-        written = [line.kind.name for line in graph.lines] if graph else []
+        written = [line.kind.name for line in graph.lines if not line.kind.superfield] if graph else []
         written += [node.head for product in problem.start for node in product.factors]
         written += [rule.name for rule in rules if rule.kind == "definition"]
         written += sorted({*heads}.union(*map(heads_in, assumed)))
