@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from thetadiag._results.expression import Expression
-from thetadiag._results.factor import Names
+from thetadiag._results.factor import Names, summed
 from thetadiag._results.finding import Finding
 from thetadiag._results.origin import Origin
 from thetadiag._support.arguments import require
@@ -151,8 +151,14 @@ class Result:
         from thetadiag._results.read.given import point
 
         factors = self._finding.factors()
+        if labels := summed(factors):
+            raise InputError(
+                f"the factors with the summed index {labels[0]} have no values of their own", hint="Use value."
+            )
         given = point(factors, momenta, spins, symbols)
-        named = [factor for factor in factors if factor.head != "Symbol"] + Names.of(factors).symbols
+        named = [factor for factor in factors if factor.head != "Symbol"] + [
+            s for s in Names.of(factors).symbols if s.head == "Symbol"
+        ]
         return {symbol(factor): given.factor(factor).to_sympy() for factor in named}
 
     @classmethod

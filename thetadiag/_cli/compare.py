@@ -26,7 +26,7 @@ EXAMPLE = """\
   thetadiag compare 'tr(a,b,c,d)' '2 (a.b c.d - a.c b.d + a.d b.c - eps(a,b,c,d))'"""
 
 _PATH = r"(?i).*\.(diagram|json|txt|plain|formula|tex|frm)|(\.{0,2}|~)/.*|[a-z]:\\.*"
-_PATH_OR_PRODUCT = re.compile(r"(?:[\w/\\-]*[/\\-])?(\w+)\.(m|[A-Za-z]{2}\w*)")
+_PATH_OR_FORMULA = re.compile(r"(?:[\w/\\-]*[/\\-])?(\w+\.(?:m|[A-Za-z]{2}\w*)|[A-Za-z]{4}\w*)")
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -52,11 +52,11 @@ def run(arguments: Namespace) -> int:
 
 
 def _refuse_missing_files(given: Sequence[str], sides: Sequence[Side]) -> None:
-    """A word such as mine.out is also a scalar product. It was meant as a file if the other side has neither vector."""
+    """A word such as mine.out is also a formula. It was meant as a file if the other side has none of its names."""
     for word, other in zip(given, sides[::-1], strict=True):
-        if (found := _PATH_OR_PRODUCT.fullmatch(word)) and not os.path.exists(word):
-            known = Names.of(other.factors() if isinstance(other, Finding) else list(other.factors)).vectors
-            if not {*found.groups()} & {*known}:
+        if (found := _PATH_OR_FORMULA.fullmatch(word)) and not os.path.exists(word):
+            known = Names.of(other.factors() if isinstance(other, Finding) else list(other.factors))
+            if not {*found[1].split(".")} & {*known.vectors, *known.symbol_names}:
                 raise InputError(f"{word}: no such file", hint=f"If it is a formula, write it in brackets: ({word}).")
 
 

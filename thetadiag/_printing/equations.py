@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from .lines import Stretch, lines
 
-_COLUMN = 46
+_COLUMN = 37
 """Printed characters that fit in a column of a journal."""
 _NOTEBOOK = 58
 _UNBROKEN = 22

@@ -18,6 +18,7 @@ from .exact import Exact
 from .factor import COMPONENTS, Factor, Names, Point, unprimed
 from .finding import Finding
 from .integrand import Integrand
+from .kinds.sigma import CHAINS
 from .read.formula import Formula, Reading
 from .values import evaluable, random_point, require_value, seeded_by
 
@@ -115,8 +116,8 @@ def _dottings(sides: Sequence[Side]) -> Iterator[set[str]]:
         if isinstance(side, Finding):
             spinors = [*side.origin.spinors, *Names.of(_factors(side)).spinors]
             known |= {unprimed(x): x.endswith("'") for x in spinors}
-        else:
-            links += [link for link in side.factors.items() if link[0].spinors]
+        elif not side.has_primes:
+            links += [link for link in side.factors.items() if link[0].head in CHAINS]
     for label in sorted({label for side in sides if isinstance(side, Formula) for label in side.dotted}):
         if not known.setdefault(label, True):
             raise InputError(f"the spinor {label} has a prime in the formula, but is undotted in the result")

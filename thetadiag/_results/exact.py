@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from math import gcd
 from typing import Any
@@ -13,7 +14,7 @@ class Exact:
     """
     >>> x = Exact({1: fmpq(1), -2: fmpq(1, 2)})
     >>> print(x, x * x, x.inverse(), sep=";  ")
-    1 + 1/2 i sqrt(2);  1/2 + 1 i sqrt(2);  2/3 - 1/3 i sqrt(2)
+    1 + 1/2 i sqrt(2);  1/2 + i sqrt(2);  2/3 - 1/3 i sqrt(2)
     """
 
     __slots__ = ("parts",)
@@ -70,7 +71,7 @@ class Exact:
             f"{self.parts[under]}{' i' * (under < 0)}" + f" sqrt({abs(under)})" * (abs(under) > 1)
             for under in sorted(self.parts, key=lambda under: (abs(under), under < 0))
         ]
-        return " + ".join(terms).replace("+ -", "- ") or "0"
+        return re.sub(r"(?<![0-9/])1 (?=[is])", "", " + ".join(terms).replace("+ -", "- ")) or "0"
 
     def to_sympy(self) -> Any:
         import sympy

@@ -122,7 +122,7 @@ class Expression(NamedTuple):
             in_roots = [(Exact.of(n), [scalars[k] ** p for k, p in held]) for n, held in monomials(c.subs(known))]
             return sum((reduce(Exact.__mul__, roots, number) for number, roots in in_roots), Exact({}))
 
-        return sum((polynomial(c) * _product_value(factors, point) for factors, c in self.terms), Exact({}))
+        return sum((polynomial(c) * point.product(factors) for factors, c in self.terms), Exact({}))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restored, (self.scalars, [(factors, c.to_dict()) for factors, c in self.terms])
@@ -131,10 +131,6 @@ class Expression(NamedTuple):
 def _restored(scalars: tuple[Factor, ...], terms: list[tuple[tuple[Factor, ...], dict[Any, Any]]]) -> Expression:
     ring = context(len(scalars))
     return Expression(scalars, tuple((factors, ring.from_dict(held)) for factors, held in terms))
-
-
-def _product_value(factors: Sequence[Factor], point: Point) -> Exact:
-    return reduce(Exact.__mul__, map(point.factor, factors), Exact.of(1))
 
 
 def _with_radicals(total: sums.Sum) -> sums.Sum:

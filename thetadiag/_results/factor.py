@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import reduce
+from itertools import product
 from typing import TYPE_CHECKING, NamedTuple
 
 from flint import fmpq
@@ -36,7 +38,7 @@ class Factor(NamedTuple):
     @classmethod
     def of(cls, factor: engine.Factor, signature: Signature) -> Factor:
         head = engine.head_of(factor)
-        if head in KINDS and head != OTHER:
+        if head in KINDS and KINDS[head].holds(factor):
             return cls(head, tuple([atom[1:] for atom in factor[1:]]))
         return cls(OTHER, (signature.text(factor),))
 
@@ -66,12 +68,20 @@ class Kind:
     scalar = False
     """It is a generator of the coefficients."""
 
+    def holds(self, factor: engine.Factor) -> bool:
+        """Whether a factor of the engine with its head is of this kind. A user's rules may have that head too."""
+        return True
+
     def vectors(self, factor: Factor) -> tuple[str, ...]:
         """The sums of vectors that it holds."""
         return ()
 
     def spinors(self, factor: Factor) -> tuple[str, ...]:
         """The labels of its spinor indices. One that stands twice in a term is summed."""
+        return ()
+
+    def summed(self, factor: Factor) -> tuple[str, ...]:
+        """Those of its spinors whose two values are added up, in the value of a term."""
         return ()
 
     def symbols(self, factor: Factor) -> Sequence[Factor]:
@@ -140,7 +150,7 @@ class Names(NamedTuple):
     def of(cls, factors: Sequence[Factor]) -> Names:
         return cls(
             sorted({name for factor in factors for text in factor.vectors for name, _ in vector(text)}),
-            sorted({spinor for factor in factors for spinor in factor.spinors}),
+            sorted({spinor for factor in factors for spinor in factor.spinors} - {*summed(factors)}),
             sorted({symbol for factor in factors for symbol in factor.kind.symbols(factor)}),
         )
 
@@ -168,6 +178,17 @@ class Point:
             self._factors[factor] = factor.kind.value(factor, self)
         return self._factors[factor]
 
+    def product(self, factors: Sequence[Factor]) -> Exact:
+        """The value of a term, with its sums over indices."""
+        labels = summed(factors)
+        if not labels:
+            return reduce(Exact.__mul__, map(self.factor, factors), Exact.of(1))
+        total = Exact.of(0)
+        for values in product(COMPONENTS, repeat=len(labels)):
+            point = Point(self.vectors, {**self.spinors, **dict(zip(labels, values, strict=True))}, self.symbols)
+            total += reduce(Exact.__mul__, map(point.factor, factors))
+        return total
+
     def components(self, factor: Factor) -> list[list[fmpq]]:
         """Those of each vector in a factor."""
         for text in factor.vectors:
@@ -179,6 +200,10 @@ class Point:
 
 COMPONENTS = ((fmpq(1), fmpq(0)), (fmpq(0), fmpq(1)))
 """The spinors that pick the index values 1 and 2."""
+
+
+def summed(factors: Sequence[Factor]) -> list[str]:
+    return sorted({label for factor in factors for label in factor.kind.summed(factor)})
 
 
 def vector(text: str) -> Vector:

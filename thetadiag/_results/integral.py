@@ -19,7 +19,7 @@ from thetadiag_rewrite.radicals import inverted
 from thetadiag_rewrite.terms import rational
 
 from . import require_format
-from .export import document
+from .export import document, plain
 from .export.shared import Entry
 from .expression import Expression
 from .factor import Factor, Names, grouped
@@ -67,7 +67,8 @@ class Integral(NamedTuple):
             return self._json()
         if style != "plain":
             return document(style, [Entry("Integral", self.total())], self.notes())
-        return "".join(stretch.text for stretch in written(self.total(), Spelling().style(Factor.plain)))
+        spell = plain.spelling(factor for factors, _ in self.terms for factor in factors)
+        return "".join(stretch.text for stretch in written(self.total(), Spelling().style(spell)))
 
     def _json(self) -> str:
         terms = [
@@ -134,7 +135,7 @@ def _refusals() -> Iterator[None]:
     except _integrals.PrecisionError as error:
         raise LimitError(str(error)) from None
     except _integrals.IntegralError as error:
-        raise InputError(str(error)) from None
+        raise InputError(str(error), hint="If this is a sum of integrands, integrate each by itself.") from None
 
 
 def _scale(parts: Sequence[Piece], origin: Origin) -> list[str]:

@@ -18,6 +18,7 @@ from .expression import Expression
 from .factor import Factor, Names, vector
 from .finding import Finding
 from .integrand import Integrand, loop_number
+from .kinds.sigma import TRACES
 from .origin import Origin
 from .substitution import solution, substituted
 from .values import require_value
@@ -95,7 +96,7 @@ def _without_tensors(numerator: Expression, loops: Collection[str], external: st
     for factors, coefficient in numerator.terms:
         moving = [f for f in factors if {*Names.of([f]).vectors} & {*loops}]
         indices = Counter(x for factor in factors for x in factor.spinors)
-        if any(not factor.kind.final(factor) for factor in factors):
+        if any(factor.head in ("Eps", "Chain", *TRACES) for factor in factors):
             raise InputError("traces must be expanded before they are integrated", hint="Leave out --form traces.")
         if any(factor.head == "eps" for factor in factors) and sum(f.head != "eps" for f in moving) < 2:
             continue

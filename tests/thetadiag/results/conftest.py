@@ -72,3 +72,12 @@ def awkward(reduced):
     names = AWKWARD.split()
     terms = [f"{n + 2} {a}.{b}" for n, (a, b) in enumerate(pairwise(names))]
     return reduced(" + ".join(terms) + " + eps[I,E,k_1,ℓ] D.D"), names
+
+
+@pytest.fixture(scope="session")
+def irrational(tmp_path_factory):
+    """A result with i, a root, an inverse symbol, a mass and a squared denominator."""
+    path = tmp_path_factory.mktemp("theory") / "y.rules"
+    path.write_text("symbol g, N, xi\nvertex Y[V v, Phi a, Phibar b] = (i sqrt(6) g/N + xi) d4theta v a b\n")
+    text = "ECSc[1,3,q], Y[3], GV[4], CPm[3,4,k], VPxi[3,4,q-k], EACAS[4,2,q]"
+    return Diagram(text, Theory("masses", "xi-gauge", path)).evaluate()

@@ -5,9 +5,11 @@ from random import Random
 
 import pytest
 
-from thetadiag import Diagram, Error, InputError, LimitError, Limits, compare
+from thetadiag import Diagram, Error, InputError, LimitError, Limits, Term, compare
 from thetadiag._cli import main
+from thetadiag._results import comparison, values
 from thetadiag._results.read import formula
+from thetadiag._results.values import random_point
 
 SCHOUTEN = "eps(a,b,c,d) e.f + eps(b,c,d,e) a.f + eps(c,d,e,a) b.f + eps(d,e,a,b) c.f + eps(e,a,b,c) d.f"
 
@@ -136,3 +138,52 @@ def test_other_types_are_refused():
     assert compare(Diagram.example("paper-Z875"), 0)
     with pytest.raises(InputError, match="B is of type float"):
         compare("1", 1.0)
+
+
+@pytest.mark.parametrize("name", ["paper-one-loop", "paper-box"])
+@pytest.mark.parametrize("ending", ["txt", "plain", "json"])
+def test_its_own_integrand_reads_back(name, ending, tmp_path, capsys):
+    path = str(tmp_path / f"z.{ending}")
+    assert main(["eval", name, "--integrand", "-o", path]) == 0
+    assert main(["compare", name, path]) == main(["compare", path, path]) == 0
+    assert main(["compare", path, "-q.q"]) == (name != "paper-one-loop")
+    assert capsys.readouterr().out.startswith("A and B are equal.\n" * 2)
+
+
+def test_other_denominators_are_a_difference(evaluated):
+    z = evaluated("paper-one-loop")
+    found = compare(z, z.substitute(k="k+q").format(integrand=True))
+    assert not found
+    assert "The integrands were compared" in str(found)
+
+
+@pytest.mark.parametrize(("ending", "program"), [("m", "Mathematica"), ("frm", "FORM"), ("tex", "LaTeX")])
+def test_an_export_does_not_read_back(ending, program, tmp_path, capsys):
+    path = str(tmp_path / f"z.{ending}")
+    assert main(["eval", "paper-one-loop", "-o", path]) == 0
+    assert main(["compare", "paper-one-loop", path]) == 2
+    assert f"export for {program}\n  Only the formats text, plain and json read back" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("word", ["mine.out", "z.m", "results/run_1.log", "mine", "my-result.dat"])
+def test_a_missing_file_is_named(word, capsys):
+    assert main(["compare", "paper-one-loop", word]) == 2
+    assert f"{word}: no such file" in capsys.readouterr().err
+
+
+def test_no_formula_fits_the_point(monkeypatch):
+    """Each of these vanishes at the point that tested the one before."""
+    points = []
+
+    def noted(*arguments):
+        points.append(random_point(*arguments))
+        return points[-1]
+
+    monkeypatch.setattr(comparison, "random_point", noted)
+    monkeypatch.setattr(values, "random_point", noted)
+    compare("x", "0")
+    (x,) = points[0].symbols.values()
+    assert not compare(f"x - ({x})", "0")
+    zero = Term("0").finish()
+    for _ in range(3):
+        assert zero + "*".join(f"(x - ({x}))" for point in points for x in point.symbols.values()) != 0

@@ -8,7 +8,12 @@ import pytest
 import sympy
 
 from thetadiag import compare
+from thetadiag._printing.symbolic import as_sum
+from thetadiag._results.export import document
+from thetadiag._results.export.shared import Entry
+from thetadiag._results.integrand import Integrand
 
+AT = {"k": [1, 2, 0, 1], "q": [0, 1, 3, 1], "l": [2, -1, 1, 1], "e1": [1, 1, 0, 2], "e2": [0, 1, -1, 1]}
 FORM = shutil.which("form", path=os.pathsep.join([os.path.dirname(sys.executable), os.environ.get("PATH", "")]))
 needs_form = pytest.mark.skipif(not FORM, reason="FORM is not installed: pip install form-bin")
 
@@ -158,3 +163,82 @@ def test_latex_compiles(evaluated, awkward, tmp_path):
         ["pdflatex", "-halt-on-error", "-draftmode", "z.tex"], cwd=tmp_path, capture_output=True, input=b""
     )
     assert done.returncode == 0, done.stdout[-1000:]
+
+
+@pytest.mark.skipif(not shutil.which("kpsewhich"), reason="TeX is not installed")
+def test_latex_fits_the_column_of_a_journal(evaluated, irrational, tmp_path):
+    if subprocess.run(["kpsewhich", "revtex4-2.cls"], capture_output=True).returncode:
+        pytest.skip("revtex4-2 is not installed")
+    names = ["paper-three-vector", "paper-Z578", "paper-vector-loop", "vector-4point", "spinor-four-mixed"]
+    parts = [evaluated(name, form).format("latex", integrand=True) for name in names for form in ("expanded", "traces")]
+    parts += [evaluated(name).format("latex") for name in names] + [several("latex", evaluated, irrational)]
+    head = r"\documentclass[aps,prd,twocolumn]{revtex4-2}\usepackage{amsmath}\begin{document}"
+    (tmp_path / "z.tex").write_text("\n".join([head, *parts, r"\end{document}"]), "utf-8")
+    done = subprocess.run(
+        ["pdflatex", "-halt-on-error", "-draftmode", "z.tex"], cwd=tmp_path, capture_output=True, input=b""
+    )
+    assert done.returncode == 0, done.stdout[-1000:]
+    assert b"Overfull" not in done.stdout
+
+
+def test_a_spelt_greek_name_is_its_letter(reduced):
+    assert equation(reduced("xi lambda1.lambda1 Lambda")) == r"Z &= \lambda_{1}^{2} \Lambda \xi"
+
+
+def test_sympy_typesets_scalar_products(reduced):
+    z = reduced("q.q^2 + p_1.p_1").to_sympy()
+    assert z == sympy.Symbol("q.q") ** 2 + sympy.Symbol("p_1.p_1")
+    assert sympy.latex(z) == r"\left(p_{1} \cdot p_{1}\right) + \left(q \cdot q\right)^{2}"
+
+
+def test_feyncalc_gets_an_integrand_in_d_dimensions(evaluated):
+    exported = evaluated("paper-three-vector").format("mathematica", integrand=True)
+    assert set(re.findall(r"\b([A-Z]+)\[", re.sub(r"\(\*.*\*\)", "", exported))) == {"FAD", "SPD", "LCD"}
+    assert "Dimension" not in exported
+    assert '"Euclidean" -> True' in exported
+
+
+@needs_form
+def test_form_exports_add_up_and_leave_the_program_alone(evaluated, tmp_path):
+    z = evaluated("paper-vector-loop", "traces")
+    for name, result in ("a", z), ("b", z.substitute(k="l") * 2), ("c", evaluated("paper-one-loop")):
+        (tmp_path / f"{name}.frm").write_text(result.format("form", integrand=True) + "\n")
+    own = "Vectors u,v;\nLocal Mine = g_(1,u,v);\n#do x={a,b}\n#include- `x'.frm\n#enddo\nLocal Last = Z;\n#include- c.frm"
+    total = "Local Total = [Z:1] + [Z:2] + Last + Z + Mine;\n" + at(
+        {name: AT[name] for name in ("k", "l", "q", "e1", "e2")}
+    )
+    expected = z.value(AT) + 4 * z.value(AT | {"k": AT["l"]}) + evaluated("paper-one-loop").value(AT)
+    assert run_form(tmp_path, own, total, "Total") == f"{expected}+g_(1,u,v)"
+    assert run_form(tmp_path, "Local Z = 7;\n#include- c.frm", "Local Total = Z + [Z:1];", "Total") == "7-q.q"
+
+
+def several(style, evaluated, irrational):
+    g, n, ep, f = *sympy.symbols("g N ep"), sympy.Function("f")
+    colour = sympy.I * f(*sympy.symbols("a b c")) * (n**2 - 1) / n
+    integrands = [Integrand.of(*z._finding) for z in (evaluated("paper-one-loop"), irrational)]
+    entries = [
+        Entry("I1", as_sum(colour), integrands[0]),
+        Entry("I2", None, integrands[1]),
+        Entry("I3", as_sum(g / ep)),
+    ]
+    return document(style, entries, ["A note."], "Sigma")
+
+
+@needs_form
+def test_form_reads_several_values_in_one_file(evaluated, irrational, tmp_path):
+    numbers = {"g": 2, "N": 3, "xi": 5, "m": 1, "ep": 2}
+    statements = [f"id {name}^n? = {x}^n;" for name, x in numbers.items()]
+    statements += ["id f(a,b,c) = 3;", "id den(k,1) = 1/7;", "id den(k-q) = 1/11;", "id den(k) = 1/6;"]
+    statements = ["Symbol n;", "id den(k,m^2) = den(k,1);", *statements, "id sqrt_(2)*sqrt_(3) = 6;", ".sort"]
+    statements.append(at({name: AT[name] for name in "kq"}))
+    value = irrational.integrand().value(AT, None, numbers).subs(sympy.sqrt(6), 6) - sympy.I * 8 * 11 / 66 + 1
+    printed = run_form(tmp_path, several("form", evaluated, irrational), "\n".join(statements), "Sigma")
+    assert sympy.sympify(printed.replace("i_", "I")) == value
+
+
+def test_text_and_mathematica_hold_several_values(evaluated, irrational):
+    lines = several("text", evaluated, irrational).splitlines()
+    assert lines[0] == "I1 = -i f(a,b,c) q.q/N (N^2 - 1) / (k^2 (k-q)^2)"
+    assert lines[2:] == ["I3 = g/ep", "Sigma = I1 + I2 + I3", "# Loop momenta: k.", "# A note."]
+    exported = several("mathematica", evaluated, irrational)
+    assert '"I1" -> <|"LoopMomenta" -> {k}, "Integrand" -> FAD[k, k-q] (\n  -I f[a,b,c] SPD[q,q]/vN' in exported

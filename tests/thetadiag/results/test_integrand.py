@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from thetadiag import Diagram, InputError, Result, compare
+from thetadiag import Diagram, InputError, Result, Theory, compare
 
 LOOP = "ECSc[1,3,q], EACAS[4,2,q], C3inward[3], C3outward[4], CP[4,3,{}], CP[4,3,{}]"
 
@@ -54,3 +54,24 @@ def test_what_has_no_integrand_is_refused(momenta, message):
 def test_a_term_has_no_integrand(reduced):
     with pytest.raises(InputError, match="no propagators"):
         reduced("k.q").format(integrand=True)
+
+
+def test_an_assumption_that_replaces_a_momentum_reaches_the_denominators(tmp_path):
+    (tmp_path / "soft.rules").write_text("vector q\nassume soft\n  q -> 0\n")
+    z = Diagram.example("paper-vector-loop", Theory(rules=tmp_path / "soft.rules")).evaluate()
+    assert integrand(z)["denominators"] == [{"momentum": "k", "power": 2}]
+
+
+def test_a_massive_line_may_carry_no_momentum():
+    z = Diagram(LOOP.format("k", "-k").replace("CP", "CPm").replace(",q]", ",0]"), Theory("masses")).evaluate()
+    assert "Integrand = Z / ((k^2 + m^2)^2)" in z.format(integrand=True)
+    tree = Diagram("ECSc[1,3,0], GV[3], CPm[3,4,0], GV[4], EACAS[4,2,0]", Theory("masses")).evaluate()
+    assert tree.format("plain", integrand=True).splitlines()[0].endswith("/((m^2))")
+
+
+def test_a_replaced_element_is_named(tmp_path):
+    (tmp_path / "mine.rules").write_text("propagator CP[Phi i, Phibar j, p] = 2 C[i, j, p]\n")
+    z = Result.from_json(Diagram.example("paper-one-loop", Theory(tmp_path / "mine.rules")).evaluate().format("json"))
+    assert z.replaced == (z + z).replaced == ("CP",)
+    for style in "text", "latex", "mathematica", "form":
+        assert "Replaced by your own definitions: CP." in z.format(style)

@@ -122,10 +122,8 @@ class _Writer:
         own = ["den(p) is 1/p.p, and den(p,M) is 1/(p.p + M)."] * ("den" in spelling.own_functions)
         if any("sqrt_(" in line for line in body):
             own.append("FORM does not simplify roots by itself: use id sqrt_(2)^2 = 2; and its like.")
-        if names:
-            own.append(
-                f"{names[-1]} is that of the export included last. The nth one included is also [{names[-1]}:n]."
-            )
+        for name in names[-2:]:
+            own.append(f"{name} is that of the export included last. That of the nth one included is [{name}:n].")
         comments = [f"* {note}" for note in [*self._notes, *own, *notes, *spelling.changes()]]
         sets = [_LOOPS.format(loops=",".join(map(spelling.momentum, loops)))] * bool(loops)
         aliases = [_ALIAS.format(name=name, numbered=_numbered(name)) for name in names]

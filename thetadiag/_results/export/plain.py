@@ -30,14 +30,13 @@ def _denominator(denominator: Denominator) -> str:
     return f"({added(terms)})" + f"^{power}" * (power > 1)
 
 
-def spelling(expression: Expression) -> Callable[[Factor], str]:
+def spelling(factors: Iterable[Factor]) -> Callable[[Factor], str]:
     """One factor that the plain format lacks puts them all in the term notation, so that the whole reads back."""
-    final = all(factor.kind.final(factor) for factors, _ in expression.terms for factor in factors)
-    return Factor.plain if final else Factor.notation
+    return Factor.plain if all(factor.kind.final(factor) for factor in factors) else Factor.notation
 
 
 def plain(expression: Expression, *, notation: bool = False) -> str:
-    spell = Factor.notation if notation else spelling(expression)
+    spell = Factor.notation if notation else spelling(f for factors, _ in expression.terms for f in factors)
     names = list(map(spell, expression.scalars))
     return added(expanded(c, names, "*".join(map(spell, factors))) for factors, c in expression.terms)
 

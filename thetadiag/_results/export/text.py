@@ -24,7 +24,7 @@ def result(expression: Expression, origin: Origin, integrand: Integrand | None) 
     spelling = Text(taken=() if origin.of_diagrams else ["i"])
     primes = not origin.of_diagrams and any(factor.spinors for factor in expression.factors())
     notes = introduce(spelling, mentioned(expression, integrand), "text")
-    style = _style(spelling, Factor.notation if primes else plain.spelling(expression))
+    style = _style(spelling, Factor.notation if primes else plain.spelling(expression.factors()))
     body = _equation("Z = " * origin.of_diagrams, expression.factored(), style)
     if integrand:
         body.append(f"Integrand = Z{_over(integrand, style)}")
@@ -34,8 +34,9 @@ def result(expression: Expression, origin: Origin, integrand: Integrand | None) 
 
 def several(entries: Sequence[Entry], notes: Sequence[str], total: str | None) -> str:
     spelling, body = Text(amplitude=True), []
-    own_notes = introduce(spelling, mentioned_in(entries), "text")
-    style = _style(spelling, Factor.plain)
+    held = mentioned_in(entries)
+    own_notes = introduce(spelling, held, "text")
+    style = _style(spelling, plain.spelling(factor for factor in held if isinstance(factor, Factor)))
     for entry in entries:
         body += _equation(f"{entry.name} = ", entry.numerator(), style, closed=bool(entry.integrand))
         body[-1] += _over(entry.integrand, style) if entry.integrand else ""

@@ -2,7 +2,14 @@
 
 from thetadiag._results.factor import KINDS
 
+from .constants import Component, Det, Tensor
 from .scalars import Colour, Dot, Other, Symbol
 from .sigma import Chain, Eps, Trace
 
-KINDS.update({head: kind() for kind in (Dot, Symbol, Colour, Eps, Chain, Trace, Other) for head in kind.heads})
+KINDS.update(
+    {
+        head: kind()
+        for kind in (Dot, Symbol, Colour, Eps, Chain, Trace, Tensor, Det, Component, Other)
+        for head in kind.heads
+    }
+)

@@ -13,6 +13,7 @@ from flint import fmpq, fmpz
 from thetadiag._printing.sums import COLOURS
 from thetadiag._results.exact import Exact
 from thetadiag._results.factor import LABEL, NAME, OTHER, Factor, Kind, Point, grouped
+from thetadiag_rewrite import terms as engine
 from thetadiag_rewrite.errors import InputError
 from thetadiag_rewrite.radicals import inverted, radicand
 from thetadiag_rewrite.vectors import Vector
@@ -124,6 +125,9 @@ class Colour(Kind):
 
 class Other(Kind):
     heads = (OTHER,)
+
+    def holds(self, factor: engine.Factor) -> bool:
+        return False
 
     def substituted(self, factor: Factor, vectors: Sequence[Vector]) -> Iterator[tuple[Fraction, Factor]]:
         hint = "Change the momenta in the diagram or the term."

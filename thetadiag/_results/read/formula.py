@@ -14,7 +14,7 @@ from flint import fmpq_mpoly
 from thetadiag._printing.sums import COLOURS
 from thetadiag._results.exact import Exact
 from thetadiag._results.expression import Expression
-from thetadiag._results.factor import NAME, Factor, Point, unprimed, vector
+from thetadiag._results.factor import NAME, Factor, Point, summed, unprimed, vector
 from thetadiag._results.kinds.sigma import CHAINS, EPS, TRACES
 from thetadiag._results.substitution import substituted
 from thetadiag._results.values import HIGHEST_DEGREE
@@ -27,7 +27,7 @@ from thetadiag_rewrite.ring import context
 from thetadiag_rewrite.syntax import Ast, expression
 from thetadiag_rewrite.terms import VECTOR, fraction, rational
 
-HEADS = {"tr": "Tr", **{head: head for head in ("Dot", *EPS, *CHAINS, *TRACES, *COLOURS)}}
+HEADS = {"tr": "Tr", **{head: head for head in ("Dot", *EPS, *CHAINS, *TRACES, *COLOURS, "Tensor", "Det")}}
 _GENERATOR = rf"{NAME}\.{NAME}|(?:1/)?{NAME}|c[stu]\(\w+\)|sqrt\([~0-9]+\)"
 _PLAIN = re.compile(rf"(?:({_GENERATOR})|\(({NAME}\.{NAME})\))(\^[0-9]{{1,2}})?")
 _TEXT_INTEGRAND = re.compile(r"^[ \t]*Integrand *= *Z *(?:/(.*))?$", re.MULTILINE)
@@ -86,16 +86,18 @@ class Formula:
         if not text.strip():
             raise InputError(f"{source.name}: there is no diagram, result or formula here")
         self.text, (above, below) = text, _quotient(text, "# Loop momenta:" in source.text)
+        self.has_primes = bool(re.search(r"\bTensor\[", text))
+        """Its spinors are taken as written, as α and α' may both be summed."""
         self.is_integrand = False
         """It is what --integrand writes."""
         self._tree = self._read(Source(source.name, above), limits)
+        self._divisor: Any = Fraction(1)
         self.numerator = copy(self)
         """The Z of an integrand."""
         self.is_integrand = below is not None
         if below:
             self.factors, self.squared = dict(self.factors), dict(self.squared)
-            divisor = Operation("inverse", (self._read(Source(source.name, below), limits),))
-            self._tree = Operation("product", (self._tree, divisor))
+            self._divisor = Operation("inverse", (self._read(Source(source.name, below), limits),))
 
     def divides(self, symbols: Collection[str]) -> Place | None:
         """Where it first divides by what holds a vector."""
@@ -232,6 +234,13 @@ class Formula:
     def _factor(self, tree: Ast) -> Factor:
         head = HEADS[tree.text]
         items = [part for item in tree.items for part in (item.items if item.kind == "list" else [item])]
+        if head in ("Tensor", "Det") and items and items[0].kind == "name":
+            constant = Factor(head, (items[0].text, *map(self._label, items[1:])))
+            if fault := constant.kind.fault(constant):
+                raise self._d.error(f"{fault} in {head}", tree)
+            return constant
+        if head in ("Tensor", "Det"):
+            raise self._d.error("the name of a constant is expected here", tree)
         size = {"Dot": 2, "eps": 4, "Eps": 4}.get(head, 1)
         if head in TRACES and len(items) % 2:
             raise self._d.error("a trace needs an even number of vectors", tree)
@@ -243,6 +252,13 @@ class Formula:
         if head not in CHAINS:
             return Factor(head, tuple(map(self._vector, items)))
         x, y = self._label(items[0]), self._label(items[-1])
+        if self.has_primes:
+            chain = Factor("Chain", (x, *map(self._vector, items[1:-1]), y))
+            if fault := chain.kind.fault(chain):
+                raise self._d.error(
+                    f"{fault} in this chain", tree, "Beside a Tensor, every dotted index needs its prime."
+                )
+            return chain
         self.dotted |= {unprimed(spinor) for spinor in (x, y) if spinor.endswith("'")}
         return Factor(head, (unprimed(x), *map(self._vector, items[1:-1]), unprimed(y)))
 
@@ -255,7 +271,13 @@ class Formula:
         """The factors and the value."""
         names = sorted({name for held in self.squared for name in held})
         squares = [_symbol(x) if x in reading.symbols else Factor("Dot", (x, x)) for x in names]
-        return list(map(reading.factor, [*self.factors, *squares])), lambda point: _value(self._tree, point, reading)
+        reading = reading._replace(dotted=()) if self.has_primes else reading
+        factors = list(map(reading.factor, [*self.factors, *squares]))
+        tree = self._tree
+        if summed(factors):
+            # An index is summed within a term, so here the terms are needed.
+            tree = self.multiplied_out(reading)
+        return factors, lambda point: _value(tree, point, reading) * _value(self._divisor, point, reading)
 
     def multiplied_out(self, reading: Reading) -> Expression:
         return substituted(_multiplied_out(self._tree, reading), {})

@@ -11,7 +11,7 @@ from typing import Any
 from flint import fmpq
 
 from thetadiag._results.expression import Expression
-from thetadiag._results.factor import COMPONENTS, Factor, Names, Point, unprimed
+from thetadiag._results.factor import COMPONENTS, NAME, Factor, Names, Point, unprimed
 from thetadiag._results.finding import Finding
 from thetadiag._results.values import require_value
 from thetadiag._support.limits import Limits
@@ -72,6 +72,9 @@ def scalar(given: Any, beside: Finding) -> Expression:
     if symbolic:
         from thetadiag._printing.symbolic import printed
 
+        for name in sorted(map(str, given.free_symbols)):
+            if not re.fullmatch(rf"{NAME}(\.{NAME}|\(\w+\))?", name):
+                raise InputError(f"{name[:50]!r} cannot be the name of a symbol")
         given = printed(given, "plain")
     if not isinstance(given, str):
         hint = 'Give a Result, an exact number, a SymPy expression, or a formula such as "g^2/2".'

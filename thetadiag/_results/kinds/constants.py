@@ -1,0 +1,121 @@
+"""The constant commuting spinors and tensors of a theory, such as the C^{αβ} of non-anticommutative superspace."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from itertools import product
+from typing import TYPE_CHECKING
+
+from thetadiag._results.exact import Exact
+from thetadiag._results.factor import COMPONENTS, LABEL, NAME, Factor, Kind, Point
+from thetadiag_rewrite import terms as engine
+from thetadiag_rewrite.signature import SYMBOL
+
+if TYPE_CHECKING:
+    from thetadiag._printing.spelling import Form, Mathematica
+    from thetadiag._results.export.indices import Indexed
+
+_MOST_INDICES = 12
+"""Of a constant in a stored result."""
+
+
+class Component(Kind):
+    """No factor of a result, but a name for one of the numbers in a constant: C(1,2)."""
+
+    heads = ("Component",)
+
+    def holds(self, factor: engine.Factor) -> bool:
+        return False
+
+    def notation(self, factor: Factor) -> str:
+        return f"{factor.args[0]}({','.join(factor.args[1:])})"
+
+    def fault(self, factor: Factor) -> str | None:
+        return "not a factor that can stand there"
+
+
+def _component(name: str, labels: Sequence[str], values: Sequence[str]) -> Factor:
+    """Undotted indices stand first. Among those of one kind, the order does not count."""
+    ordered = sorted((label.endswith("'"), value) for label, value in zip(labels, values, strict=True))
+    return Factor("Component", (name, *(value for _, value in ordered)))
+
+
+class _Constant(Kind):
+    def holds(self, factor: engine.Factor) -> bool:
+        return len(factor) > 1 and factor[1][0] == SYMBOL
+
+    def version(self, factor: Factor) -> int:
+        return 2
+
+    def fault(self, factor: Factor) -> str | None:
+        if not 1 <= len(factor.args) <= (1 if factor.head == "Det" else 1 + _MOST_INDICES):
+            return "wrong arguments"
+        sound = re.fullmatch(NAME, factor.args[0]) and all(re.fullmatch(LABEL, x) for x in factor.spinors)
+        return None if sound else "bad name"
+
+
+class Tensor(_Constant):
+    """Its indices stand high if undotted and low if dotted. Each is summed with the end of a chain."""
+
+    heads = ("Tensor",)
+
+    def spinors(self, factor: Factor) -> tuple[str, ...]:
+        return factor.args[1:]
+
+    summed = spinors
+
+    def final(self, factor: Factor) -> bool:
+        """The plain format drops the primes, which tell the summed α from α'."""
+        return False
+
+    def symbols(self, factor: Factor) -> Sequence[Factor]:
+        every = product("12", repeat=len(factor.spinors))
+        return [_component(factor.args[0], factor.spinors, values) for values in every]
+
+    def value(self, factor: Factor, point: Point) -> Exact:
+        values = ["12"[COMPONENTS.index(tuple(point.spinors[x]))] for x in factor.spinors]
+        return Exact.of(point.symbols[_component(factor.args[0], factor.spinors, values)])
+
+    def notation(self, factor: Factor) -> str:
+        return f"Tensor[{factor.args[0]},{{{','.join(factor.spinors)}}}]"
+
+    def latex(self, factor: Factor, spelling: Indexed) -> str:
+        high = " ".join(spelling.spinor(x) for x in factor.spinors if not x.endswith("'"))
+        low = " ".join(spelling.spinor(x) for x in factor.spinors if x.endswith("'"))
+        name = spelling.name("function", factor.args[0])
+        return (f"({name})" if "_" in name else name) + f"^{{{high}}}" * bool(high) + f"_{{{low}}}" * bool(low)
+
+    def mathematica(self, factor: Factor, spelling: Mathematica) -> str:
+        return f"{spelling.name('function', factor.args[0])}[{','.join(map(spelling.spinor, factor.spinors))}]"
+
+    def form(self, factor: Factor, spelling: Form) -> str:
+        return f"{spelling.name('function', factor.args[0])}({','.join(map(spelling.spinor, factor.spinors))})"
+
+    def notes(self, style: str) -> Sequence[str]:
+        return ["A constant has undotted indices high and dotted ones low. An index that stands twice is summed."]
+
+
+class Det(_Constant):
+    """C¹¹ C²² − C¹² C²¹ of a symmetric constant."""
+
+    heads = ("Det",)
+
+    def holds(self, factor: engine.Factor) -> bool:
+        return len(factor) == 2 and super().holds(factor)
+
+    def symbols(self, factor: Factor) -> Sequence[Factor]:
+        return [Factor("Component", (factor.args[0], *values)) for values in ("11", "12", "22")]
+
+    def value(self, factor: Factor, point: Point) -> Exact:
+        first, mixed, last = (point.symbols[component] for component in self.symbols(factor))
+        return Exact.of(first * last - mixed**2)
+
+    def latex(self, factor: Factor, spelling: Indexed) -> str:
+        return rf"(\det {spelling.name('function', factor.args[0])})"
+
+    def mathematica(self, factor: Factor, spelling: Mathematica) -> str:
+        return f"{spelling.name('function', 'det')}[{spelling.name('function', factor.args[0])}]"
+
+    def form(self, factor: Factor, spelling: Form) -> str:
+        return spelling.name("symbol", f"det({factor.args[0]})")
