@@ -6,7 +6,6 @@ from __future__ import annotations
 import os
 import re
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
 
 from thetadiag._api.comparison import Comparison
 from thetadiag._api.diagram import Diagram, example_source, examples
@@ -26,7 +25,7 @@ EXAMPLE = """\
   thetadiag compare 'tr(a,b,c,d)' '2 (a.b c.d - a.c b.d + a.d b.c - eps(a,b,c,d))'"""
 
 _PATH = r"(?i).*\.(diagram|json|txt|plain|formula|tex|frm)|(\.{0,2}|~)/.*|[a-z]:\\.*"
-_PATH_OR_FORMULA = re.compile(r"(?:[\w/\\-]*[/\\-])?(\w+\.(?:m|[A-Za-z]{2}\w*)|[A-Za-z]{4}\w*)")
+_PATH_OR_FORMULA = re.compile(r"(?:\w+[/\\-])*(\w+\.(?:m|[A-Za-z]{2}\w*)|[A-Za-z]{4}\w*)")
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -44,20 +43,20 @@ def run(arguments: Namespace) -> int:
     # Both are read before either is computed, so that a slip in one costs no time.
     read = [_read(source, arguments) for source in sources]
     sides = [side.evaluate()._finding if isinstance(side, Diagram) else side for side in read]
+    for word, side, other in zip((arguments.a, arguments.b), sides, sides[::-1], strict=True):
+        if isinstance(side, Formula):
+            _refuse_missing_file(word, other)
     comparison = Comparison(*compared(*sides))
-    if not comparison:
-        _refuse_missing_files([arguments.a, arguments.b], sides)
     print(comparison)
     return 0 if comparison else 1
 
 
-def _refuse_missing_files(given: Sequence[str], sides: Sequence[Side]) -> None:
+def _refuse_missing_file(word: str, other: Side) -> None:
     """A word such as mine.out is also a formula. It was meant as a file if the other side has none of its names."""
-    for word, other in zip(given, sides[::-1], strict=True):
-        if (found := _PATH_OR_FORMULA.fullmatch(word)) and not os.path.exists(word):
-            known = Names.of(other.factors() if isinstance(other, Finding) else list(other.factors))
-            if not {*found[1].split(".")} & {*known.vectors, *known.symbol_names}:
-                raise InputError(f"{word}: no such file", hint=f"If it is a formula, write it in brackets: ({word}).")
+    if (found := _PATH_OR_FORMULA.fullmatch(word)) and not os.path.exists(word):
+        known = Names.of(other.factors() if isinstance(other, Finding) else list(other.factors))
+        if not {*found[1].split(".")} & {*known.vectors, *known.symbol_names}:
+            raise InputError(f"{word}: no such file", hint=f"If it is a formula, write it in brackets: ({word}).")
 
 
 def _source(given: str, name: str, arguments: Namespace) -> Source:

@@ -52,10 +52,9 @@ def test_the_scalar_bubble_and_tadpole_are_transverse_after_a_shift(line, theory
     bubble, tadpole = bubble.substitute(e1="q"), tadpole.substitute(e1="q")
     if line == "CPm":
         flips = "EVV[1,3,q], EVV[2,4,-q], GV[3], GV[4], MPm[3,4,k], MPbarm[4,3,k-q]"
-        flips = flips.replace("MPm[3,4,k], MPbarm[4,3,k-q]", "MPm[3,4,k], MPbarm[4,3,k-q]")
         bubble -= Diagram(flips, Theory(*theory)).evaluate().integrand().substitute(e1="q")
     symmetric = (tadpole + tadpole.substitute(k="k-q")) / 2
-    print(bubble, tadpole, bubble + symmetric, bubble - symmetric, sep="\n")
+    assert bubble + tadpole != 0
     assert bubble + symmetric == 0
 
 

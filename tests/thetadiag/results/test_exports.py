@@ -203,8 +203,9 @@ def test_form_exports_add_up_and_leave_the_program_alone(evaluated, tmp_path):
     z = evaluated("paper-vector-loop", "traces")
     for name, result in ("a", z), ("b", z.substitute(k="l") * 2), ("c", evaluated("paper-one-loop")):
         (tmp_path / f"{name}.frm").write_text(result.format("form", integrand=True) + "\n")
-    own = "Vectors u,v;\nLocal Mine = g_(1,u,v);\n#do x={a,b}\n#include- `x'.frm\n#enddo\nLocal Last = Z;\n#include- c.frm"
-    total = "Local Total = [Z:1] + [Z:2] + Last + Z + Mine;\n" + at(
+    own = "Vectors u,v;\nLocal Mine = g_(1,u,v);\n#do x={a,b}\n#include- `x'.frm\n#enddo\n"
+    own += "Local Last = Z;\n#include- c.frm"
+    total = "Local Total = [Z:1] + [Z:2] + Last + Z + Mine;\n.sort\n" + at(
         {name: AT[name] for name in ("k", "l", "q", "e1", "e2")}
     )
     expected = z.value(AT) + 4 * z.value(AT | {"k": AT["l"]}) + evaluated("paper-one-loop").value(AT)

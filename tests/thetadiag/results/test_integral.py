@@ -20,8 +20,9 @@ THREE = ENDS.format(2, 3) + (
     "C3outward[1], C3inward[2], GV[3], GV[4], GV[5], CP[1,4,k-l], CP[1,2,-q-k-r], CP[1,3,q+l+r], CP[5,2,k+r], "
     "CP[4,5,k], VP[3,4,l], VP[3,5,r]"
 )
-FOUR = (
-    ENDS.format(2, 1) + "C3outward[1], C3inward[2], GV[3], GV[4], CP[1,3], CP[3,2], CP[1,4], CP[4,2]" + ", VP[3,4]" * 3
+FOUR = ENDS.format(2, 1) + (
+    "C3outward[1], C3inward[2], C3inward[3], C3outward[4], C3inward[5], C3outward[6], C3inward[7], C3outward[8], "
+    "CP[1,3,k], CP[4,3], CP[4,5], CP[6,5], CP[6,2], CP[1,7], CP[8,7], CP[8,2], CP[4,7], CP[6,3], CP[8,5]"
 )
 FORCER = os.environ.get("FORCER_PATH", "")
 
@@ -88,9 +89,9 @@ def test_infrared_poles_are_announced(tmp_path, capsys):
 
 def test_five_vectors_of_high_degree_are_announced():
     z = Diagram(FOUR).evaluate()
-    k = z.format("plain", integrand=True).split("Loop momenta: ")[1].split(",")[0]
+    assert z != 0
     assert "Gram" not in z.format("forcer")
-    assert "Gram" in (z * f"{k}^10").format("forcer")
+    assert "Gram" in (z * "k^2").format("forcer")
 
 
 @pytest.mark.parametrize(
@@ -112,7 +113,7 @@ def test_refusals_point_to_the_integrand(text, error, message):
 
 def test_other_refusals():
     with pytest.raises(InputError, match="--form traces"):
-        Diagram(TWO).evaluate(form="traces").integrate()
+        Diagram(THREE).evaluate(form="traces").integrate()
     with pytest.raises(InputError, match="holds the vector n"):
         (Diagram(ONE).evaluate() * "n.k").integrate()
     with pytest.raises(InputError, match="symbol ep"):
