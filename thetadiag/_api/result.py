@@ -20,6 +20,8 @@ from thetadiag_rewrite.radicals import radicand
 from thetadiag_rewrite.terms import fraction, rational
 
 if TYPE_CHECKING:
+    from thetadiag._results.superspace.projectors import Projections
+
     from .integral import Integral
 
 Momenta = Mapping[str, Sequence[int | Fraction | str]]
@@ -115,6 +117,22 @@ class Result:
 
         require(momenta, Mapping | None, "the momenta", 'Give a dict such as {"k": "k-q"}.')
         return self._of(in_momenta(self._finding, substitution({**(momenta or {}), **named})))
+
+    def transverse(self) -> Result:
+        """Of a two-point function of real superfields, the coefficient of ∫d⁴θ V Π_T V. Π_T is D^α D̄² D_α / 8q²."""
+        return Result(self._projections().transverse, self._origin.changed())
+
+    def longitudinal(self) -> Result:
+        """Of a two-point function of real superfields, the coefficient of ∫d⁴θ V Π_L V. Π_L is 1 − Π_T."""
+        return Result(self._projections().longitudinal, self._origin.changed())
+
+    def _projections(self) -> Projections:
+        from thetadiag._results.superspace.projectors import projections
+
+        if found := projections(self._expression, self._origin):
+            return found
+        hint = "It needs two external real superfields with momentum, as in V[1,3,q], V[2,4,-q], and no other line."
+        raise InputError("this result has no transverse and longitudinal parts", hint=hint)
 
     def value(self, momenta: Momenta, spins: Spins | None = None, symbols: Symbols | None = None) -> Any:
         """The exact value: a `Fraction`, or a SymPy number where the result has outside spinors, i or a root.

@@ -108,6 +108,10 @@ def _shared(a: Origin, b: Origin) -> Origin:
         first, second = (", ".join(f"{label} ({kind})" for label, kind in held) or "none" for held in states)
         hint = "Give both diagrams the same labels, and their spinors the same order: swapping two flips Z."
         raise InputError(f"the external lines with indices differ: {first} against {second}", hint=hint)
+    if a.outside and b.outside and [x.momentum for x in a.superfields] != [x.momentum for x in b.superfields]:
+        first, second = (", ".join(x.momentum for x in origin.superfields) for origin in (a, b))
+        cause = f"the momenta of the external superfields differ: {first} against {second}"
+        raise InputError(cause, hint="Rename them with .substitute().")
     lines = [sorted(Denominator.collected(d for x in o.propagators for d in x.denominators)) for o in (a, b)]
     alike = lines[0] == lines[1] and all(o.made != "sum" and o.of_diagrams for o in (a, b))
     return Origin(

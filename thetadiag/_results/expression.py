@@ -101,10 +101,24 @@ class Expression(NamedTuple):
 
     def factored(self, *, sums_of_vectors: bool = True) -> sums.Sum:
         """The shape in which it is read. With `sums_of_vectors`, k.k - k.q is k.(k-q)."""
+        if integrals := self.by_integral():
+            parts = ((f, part.factored(sums_of_vectors=sums_of_vectors)) for f, part in integrals.items())
+            return [m for integral, part in parts for m in sums.multiplied(part, sums.product([integral]))]
         dot = (lambda a, b: Factor("Dot", (a, b))) if sums_of_vectors else None
         variables = sums.Variables(self.scalars, attrgetter("head"), attrgetter("args"), dot)
         total = sums.gathered(self.terms, variables)
         return _with_radicals(total) if any(s.kind.version(s) > 1 for s in self.used()) else total
+
+    def by_integral(self) -> dict[Factor, Expression]:
+        """The coefficient of each integral over superspace, the shortest first. Nothing, unless each term has one."""
+        groups: dict[Factor, list[Term]] = {}
+        for factors, coefficient in self.terms:
+            integral = next((factor for factor in factors if factor.kind.collects), None)
+            if integral is None:
+                return {}
+            groups.setdefault(integral, []).append((tuple(f for f in factors if f != integral), coefficient))
+        ordered = sorted(groups, key=lambda integral: (len(integral.spinors), len(integral.plain()), integral))
+        return {integral: Expression(self.scalars, tuple(groups[integral])) for integral in ordered}
 
     def expanded(self) -> sums.Sum:
         terms = ((factors, term) for factors, c in self.terms for term in monomials(c))

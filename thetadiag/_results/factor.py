@@ -67,6 +67,8 @@ class Kind:
     heads: tuple[str, ...] = ()
     scalar = False
     """It is a generator of the coefficients."""
+    collects = False
+    """The terms that hold one such factor are written together, as its coefficient."""
 
     def holds(self, factor: engine.Factor) -> bool:
         """Whether a factor of the engine with its head is of this kind. A user's rules may have that head too."""
@@ -127,6 +129,10 @@ class Kind:
 
     def notes(self, style: str) -> Sequence[str]:
         """What an export in this format must say of it, line by line."""
+        return ()
+
+    def notes_on(self, factor: Factor, style: str) -> Sequence[str]:
+        """What it must say of this one besides."""
         return ()
 
     def version(self, factor: Factor) -> int:

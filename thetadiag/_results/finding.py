@@ -32,6 +32,10 @@ class Finding(NamedTuple):
         known = _translation(derivation, terms, graph)
         scalars = tuple([known[generator] for generator in derivation.ring.generators])
         expression = Expression.collected(scalars, ((tuple([known[f] for f in fs]), c) for fs, c in terms.items()))
+        if "measure" in derivation.book.signature.heads:
+            from .superspace.gathering import with_integrals
+
+            expression = with_integrals(terms, scalars, derivation.book.signature) or expression
         assumed = tuple(sorted(rule.name for rule in derivation.assumptions()))
         origin = (Origin.of(graph) if graph else Origin())._replace(assumptions=assumed, replaced=replaced)
         for name, momentum in derivation.book.replacements():

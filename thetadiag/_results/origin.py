@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 from thetadiag._diagram import describe, routing
 from thetadiag._diagram.draft import line_text
 from thetadiag._diagram.model import Graph
+from thetadiag._diagram.superfields import cleared, label_order
 from thetadiag_rewrite.terms import rational
 from thetadiag_rewrite.vectors import combine, show
 
@@ -60,7 +61,7 @@ class Measure(NamedTuple):
 class Outside(NamedTuple):
     label: str
     kind: str
-    """`scalar`, `vector`, `undotted` or `dotted`."""
+    """`scalar`, `vector`, `undotted` or `dotted`; or, of a superfield, `real`, `chiral` or `antichiral`."""
     line: str
     momentum: str
     """Flows into the diagram."""
@@ -120,7 +121,8 @@ class Origin(NamedTuple):
                 masses = tuple((d.mass_squared, d.power) for d in line.kind.denominators)
                 propagators.append(Propagator(text, line.start, line.end, show(line.momentum), masses))
                 continue
-            kind = line.kind.spinor or ("vector" if line.kind.polarised else "scalar")
+            kind: str = line.kind.spinor or ("vector" if line.kind.polarised else "scalar")
+            kind = line.kind.end.kind if line.kind.superfield and line.kind.end else kind
             label, sign = (line.end, -1) if line.kind.start else (line.start, 1)
             outside.append(Outside(label, kind, text, show(tuple((name, sign * c) for name, c in line.momentum))))
         colours = tuple(
@@ -170,9 +172,21 @@ class Origin(NamedTuple):
     def polarisations(self) -> list[str]:
         return ["e" + x.label for x in self.outside if x.kind == "vector"]
 
+    @property
+    def superfields(self) -> list[Outside]:
+        """In the order of their labels, as an integral over superspace has them."""
+        lines = (x for x in self.outside if x.kind in ("real", "chiral", "antichiral"))
+        return sorted(lines, key=lambda x: label_order(x.label))
+
     def notes(self) -> list[str]:
         """What a reader must know to use Z, line by line."""
         notes = []
+        if self.superfields:
+            names = {x.label: f"{x.line.partition('[')[0]}({x.label})" for x in self.superfields}
+            listed = [f"{names[x.label]} with {x.momentum}" for x in self.superfields]
+            bare = [names[label] for label in names if label in cleared({x.label: x.kind for x in self.superfields})]
+            notes.append(f"External superfields, with the momenta that flow in: {', '.join(listed)}.")
+            notes.append(f"Integration by parts has cleared {' and '.join(bare)} of derivatives.")
         if self.spinors:
             listed = [f"{x.label} ({x.kind})" for x in self.outside if x.kind in ("undotted", "dotted")]
             notes.append(f"Outside spinors, in order: {', '.join(listed)}.")

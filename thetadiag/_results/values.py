@@ -9,12 +9,15 @@ from flint import fmpq
 
 from thetadiag_rewrite.errors import InputError
 
+from .exact import Exact
 from .export.plain import plain
-from .expression import Expression, Term
+from .expression import Expression
 from .factor import Factor, Names, Point
 
 HIGHEST_DEGREE = 1000
 """Of a formula or a stored result."""
+_MOST_DOTS = 8
+"""Free dots of a result that is tested unasked. The test takes up to four times as long for each."""
 _BITS = 160
 """A polynomial of degree d that is not 0 vanishes at a random point with a chance of at most d/2^160."""
 
@@ -49,21 +52,40 @@ def require_value(factors: Sequence[Factor], purpose: str) -> None:
 
 
 def vanishes(expression: Expression) -> bool:
-    """Whether it is 0 for all four-dimensional vectors and all spinor indices."""
+    """Whether it is 0 for all four-dimensional vectors and all spinor indices, and for all θ where a few are free."""
     factors = expression.factors()
+    if not evaluable(factors):
+        return _vanishes_in_theta(expression, _MOST_DOTS)
     names = Names.of(factors)
     # Any point can prove that it is not 0, so a small one is tried before the expression is hashed.
-    if not evaluable(factors) or expression.value(random_point(names, Random(0), 50)):
+    if expression.value(random_point(names, Random(0), 50)):
         return False
     return not expression.value(random_point(names, seeded_by(expression)))
 
 
 def equal(a: Expression, b: Expression) -> bool:
-    """Factors without a value must be the same on both sides. No θ-diagram identity is tried on them."""
     difference = Expression.sum([(1, a), (-1, b)])
-    valueless = {factor for factor in difference.factors() if not evaluable([factor])}
-    groups: dict[tuple[Factor, ...], list[Term]] = {}
-    for factors, coefficient in difference.terms:
-        rest = tuple(factor for factor in factors if factor not in valueless)
-        groups.setdefault(tuple(factor for factor in factors if factor in valueless), []).append((rest, coefficient))
-    return all(vanishes(Expression(difference.scalars, tuple(terms))) for terms in groups.values())
+    return vanishes(difference) if evaluable(difference.factors()) else _vanishes_in_theta(difference, None)
+
+
+def _vanishes_in_theta(expression: Expression, most_dots: int | None) -> bool:
+    """Factors that have no value and are no θ-factors, such as one end of a δ⁴ line, are taken as independent."""
+    from .free_dots import ThetaFactor, Weights
+
+    thetas = {factor: theta for factor in expression.factors() if (theta := ThetaFactor.of(factor))}
+    dots = {dot for theta in thetas.values() for dot in theta.dots}
+    if most_dots is not None and len(dots) > most_dots:
+        return False
+    valued = [factor for factor in expression.factors() if evaluable([factor])]
+    names, random = (
+        Names.of([*valued, *(f for theta in thetas.values() for f in theta.mentions())]),
+        seeded_by(expression),
+    )
+    point, weights = random_point(names, random), Weights(dots, random, 1 << _BITS)
+    totals: dict[tuple[Factor, ...], Exact] = {}
+    for factors, coefficient in expression.terms:
+        opaque = tuple(factor for factor in factors if factor not in thetas and not evaluable([factor]))
+        number = Expression(expression.scalars, (((), coefficient),)).value(point)
+        value = number * weights.value([factor for factor in factors if factor not in opaque], point)
+        totals[opaque] = totals[opaque] + value if opaque in totals else value
+    return not any(totals.values())

@@ -113,7 +113,7 @@ def test_refusals_point_to_the_integrand(text, error, message):
 
 def test_other_refusals():
     with pytest.raises(InputError, match="--form traces"):
-        Diagram(THREE).evaluate(form="traces").integrate()
+        Diagram(FOUR).evaluate(form="traces").format("forcer")
     with pytest.raises(InputError, match="holds the vector n"):
         (Diagram(ONE).evaluate() * "n.k").integrate()
     with pytest.raises(InputError, match="symbol ep"):

@@ -23,6 +23,8 @@ class Indexed(Latex):
         self.open: dict[str, str] = {}
         """The index of each polarisation that is left out."""
         self.open_spinors: list[str] = []
+        self.incoming: dict[str, str] = {}
+        """The momentum of each external superfield, by its label."""
         self._spinors: dict[str, str] = {}
         self._letters: list[str] = []
         self._dummies: Iterator[str] = iter(())
@@ -41,6 +43,14 @@ class Indexed(Latex):
             index = next(islice(_indices([f"\\{name}" for name in _SPINOR_INDICES.split()]), len(self._spinors), None))
             self._spinors[label] = rf"\dot{index}" if label.endswith("'") else index
         return self._spinors[label]
+
+    def argument(self, label: str) -> str:
+        """What tells an external superfield from the others: its momentum, and its label where that is not enough."""
+        momentum = self.incoming.get(label)
+        parts = [] if momentum is None else [self.momentum(momentum)]
+        if list(self.incoming.values()).count(momentum or "") != 1:
+            parts.insert(0, self.valid(label))
+        return f"({';'.join(parts)})"
 
     def with_open_indices(self, name: str) -> str:
         low = " ".join(self.spinor(x) for x in self.open_spinors if not x.endswith("'"))

@@ -13,6 +13,7 @@ from thetadiag._results.factor import Factor, vector
 from thetadiag._results.integrand import Integrand, as_written
 from thetadiag._results.kinds.sigma import CHAINS, TRACES
 from thetadiag._results.origin import Origin
+from thetadiag._results.superspace.projectors import shown_projections
 from thetadiag_rewrite.polynomials import monomials
 
 from .indices import Indexed
@@ -26,6 +27,9 @@ def result(expression: Expression, origin: Origin, integrand: Integrand | None) 
     spelling = Indexed()
     notes = introduce(spelling, mentioned(expression, integrand), "latex")
     equations = [_numerator(spelling, "Z", expression, origin)]
+    if parts := shown_projections(expression, origin):
+        equations += [Equation(name, written(z.factored(), spelling.style())) for name, z in parts.named()]
+        notes += parts.notes(origin)
     if integrand:
         quotient = rf"{_measure(spelling, integrand)}\frac{{{equations[0].left}}}{{\mathcal{{D}}}}"
         equations += [Equation(r"\mathcal{I}", [Stretch(quotient)]), _denominator(spelling, r"\mathcal{D}", integrand)]
@@ -83,6 +87,7 @@ def _file(spelling: Indexed, equations: Sequence[Equation], notes: Sequence[str]
 def _numerator(spelling: Indexed, name: str, expression: Expression, origin: Origin) -> Equation:
     counts = [Counter(x for factor in factors for x in factor.spinors) for factors, _ in expression.terms]
     unsummed = sorted({x for held in counts for x, n in held.items() if n == 1})
+    spelling.incoming = {x.label: x.momentum for x in origin.superfields}
     spelling.begin(
         [e for e in origin.polarisations if _is_linear(expression, e)],
         list(dict.fromkeys([*origin.spinors, *unsummed])),

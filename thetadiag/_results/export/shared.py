@@ -54,7 +54,8 @@ def introduce(spelling: Spelling, held: Sequence[Factor | Name], style: str) -> 
     spelling.introduce("vector", names.vectors)
     spelling.introduce("symbol", {*names.symbol_names, *symbols})
     kinds = dict.fromkeys(factor.kind for factor in factors)
-    return list(dict.fromkeys(note for kind in kinds for note in kind.notes(style)))
+    own = sorted({note for factor in factors for note in factor.kind.notes_on(factor, style)})
+    return [*dict.fromkeys(note for kind in kinds for note in kind.notes(style)), *own]
 
 
 def loop_notes(entries: Sequence[Entry]) -> list[str]:

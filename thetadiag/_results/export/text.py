@@ -12,6 +12,7 @@ from thetadiag._results.expression import Expression
 from thetadiag._results.factor import Factor, grouped
 from thetadiag._results.integrand import Integrand, as_written
 from thetadiag._results.origin import Origin
+from thetadiag._results.superspace.projectors import shown_projections
 
 from . import plain
 from .shared import Entry, introduce, loop_notes, mentioned, mentioned_in
@@ -28,6 +29,9 @@ def result(expression: Expression, origin: Origin, integrand: Integrand | None) 
     body = _equation("Z = " * origin.of_diagrams, expression.factored(), style)
     if integrand:
         body.append(f"Integrand = Z{_over(integrand, style)}")
+    if parts := shown_projections(expression, origin):
+        notes += parts.notes(origin)
+        notes += [f"  {line}" for name, z in parts.named() for line in _equation(f"{name} = ", z.factored(), style)]
     notes += [*(integrand.notes() if integrand else ()), *origin.notes()]
     return "\n".join([*body, *(f"# {note}" for note in notes)])
 

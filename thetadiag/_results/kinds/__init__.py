@@ -5,11 +5,7 @@ from thetadiag._results.factor import KINDS
 from .constants import Component, Det, Tensor
 from .scalars import Colour, Dot, Other, Symbol
 from .sigma import Chain, Eps, Trace
+from .superspace import Superspace
 
-KINDS.update(
-    {
-        head: kind()
-        for kind in (Dot, Symbol, Colour, Eps, Chain, Trace, Tensor, Det, Component, Other)
-        for head in kind.heads
-    }
-)
+_KINDS = Dot, Symbol, Colour, Eps, Chain, Trace, Tensor, Det, Component, Superspace, Other
+KINDS.update({head: kind() for kind in _KINDS for head in kind.heads})

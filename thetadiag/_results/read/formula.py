@@ -17,6 +17,7 @@ from thetadiag._results.expression import Expression
 from thetadiag._results.factor import NAME, Factor, Point, summed, unprimed, vector
 from thetadiag._results.kinds.sigma import CHAINS, EPS, TRACES
 from thetadiag._results.substitution import substituted
+from thetadiag._results.superspace.integral import HEAD, MEASURES, call
 from thetadiag._results.values import HIGHEST_DEGREE
 from thetadiag._support.limits import Limits
 from thetadiag._support.text import uncommented
@@ -150,7 +151,7 @@ class Formula:
                     known[part] = f"({part})"
                 elif (found := _PLAIN.fullmatch(part)) and (scalar := self._scalar(source.name, found[1] or found[2])):
                     known[part] = scalars.setdefault(scalar, f"@{len(scalars)};") + (found[3] or "")
-                elif re.fullmatch(r"(eps|chain)\([\w,]+\)", part):
+                elif re.fullmatch(r"(eps|chain)\([\w,]+\)|d[24]theta(bar)?\([\w,()]+\)\)", part):
                     known[part] = self._parsed(Source(source.name, part))
                 else:
                     self.factors = before
@@ -196,6 +197,8 @@ class Formula:
                 return self._held(Factor("Dot", tuple(map(self._vector, tree.items))), tree)
             case "call" | "apply" if tree.text in HEADS:
                 return self._held(self._factor(tree), tree)
+            case "call" if tree.text in MEASURES and any(item.kind == "call" for item in tree.items):
+                return self._held(self._integral(tree), tree)
             case "call" if tree.text == "sqrt" and len(tree.items) == 1:
                 return self._root(tree)
             case "name" if tree.text.isidentifier():
@@ -261,6 +264,16 @@ class Formula:
             return chain
         self.dotted |= {unprimed(spinor) for spinor in (x, y) if spinor.endswith("'")}
         return Factor(head, (unprimed(x), *map(self._vector, items[1:-1]), unprimed(y)))
+
+    def _integral(self, tree: Ast) -> Factor:
+        def spelt(item: Ast) -> str:
+            return call(item.text, *map(spelt, item.items))
+
+        factor = Factor(HEAD, (tree.text, *map(spelt, tree.items)))
+        if fault := factor.kind.fault(factor):
+            raise self._d.error(f"this integral cannot be read: {fault}", tree)
+        self.dotted |= {unprimed(index) for index in factor.spinors if index.endswith("'")}
+        return factor
 
     def _label(self, tree: Ast) -> str:
         if tree.kind not in ("name", "number"):
