@@ -1,0 +1,215 @@
+"""Read the declarations that only an action has, and leave the rest of its files to the catalogue."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import sympy
+
+from thetadiag._colour import TensorKind
+from thetadiag._theory.actions import is_action
+from thetadiag._theory.catalogue import Files, RuleFile
+from thetadiag_rewrite.errors import InputError, Place, Source, nearest
+from thetadiag_rewrite.syntax import Declaration, expression
+from thetadiag_rewrite.vocabulary import Macro
+
+from .model import ADJOINT, CONJUGATE, RBAR, Action, R, Superfield
+from .scalars import scalar
+
+CONJUGATION = "h_c_"
+"""`h.c.` as the grammar can read it."""
+RESULT_NAMES = ("ep", "z3", "z4", "z5", "z6", "z7", "CA", "CR", "TR", "dA", "dR")
+"""What these mean in a result leaves no room for a symbol of the same name."""
+
+_DECLARATION = re.compile(r"^([a-z]+)\b[ \t]*(.*(?:\n(?:[ \t].*|#.*)?)*)", re.MULTILINE)
+_NAME = r"[^\W\d]\w*"
+_FIELD = "field NAME chiral|real [odd] [in R|Rbar|adjoint] [charge NUMBER] [times NUMBER|NAME]"
+_SIMPLE = re.compile(r"SU\(\s*(?:N|[0-9]{1,4})\s*\)")
+
+
+def read_action(files: Files) -> tuple[Action, Files]:
+    """The action, and the files with blanks in place of what only an action can declare."""
+    reader = _Reader()
+    return reader.action, tuple(reader.read(file) for file in files)
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.action = Action()
+
+    def read(self, file: RuleFile) -> RuleFile:
+        source, own = Source(file.name, file.text), is_action(file.text)
+        code = re.sub(r'#.*|"[^"\n]*"', lambda comment: " " * len(comment[0]), file.text)
+        text = file.text
+        for found in reversed([*self._declarations(code, source, own)]):
+            (start, end), replacement = found
+            text = text[:start] + replacement + "\n" * text.count("\n", start, end) + text[end:]
+        return file._replace(text=text)
+
+    def _declarations(self, code: str, source: Source, own: bool) -> list[tuple[tuple[int, int], str]]:
+        """Read each declaration in turn. The answer has those that are to be replaced, with their new text."""
+        replaced = []
+        for found in _DECLARATION.finditer(code):
+            keyword, body, place = found[1], found[2].rstrip(), Place(source, found.start(2))
+            if keyword == "symbol":
+                self._symbols(body, place, own)
+            elif keyword == "propagator" and own:
+                self.action.propagators[re.split(r"\W", body)[0]] = place
+            elif own and (keyword in ("group", "field", "coupling", "action") or self._abbreviates(keyword, body)):
+                replacement = getattr(self, f"_{keyword}")(body, place)
+                replaced.append(((found.start(), found.start(2) + len(body)), replacement))
+        return replaced
+
+    def _symbols(self, body: str, place: Place, own: bool) -> None:
+        for word in re.finditer(_NAME, body):
+            if own:
+                self._require_new(word[0], _after(place, word.start()), symbol=True)
+            self.action.symbols.add(word[0])
+
+    def _require_new(self, name: str, place: Place, symbol: bool = False) -> None:
+        action = self.action
+        if symbol and name in RESULT_NAMES:
+            raise InputError(f"{name} has a meaning of its own in results", place, "Choose another name.")
+        if name in (*action.fields, *action.couplings, *action.abbreviations, *(() if symbol else action.symbols)):
+            raise InputError(f"{name} is declared already", place, "Choose another name.")
+
+    def _group(self, body: str, place: Place) -> str:
+        name = "".join(body.split())
+        if re.search(r"[*×⊗,]|[\w)]\s+\w|\)\w", body):
+            hint = "Declare one U(1) or one simple group. A global symmetry can be a flavour: field Q chiral times Nf"
+            raise InputError(f"{body} is a product of groups, which is not supported", place, hint)
+        if name != "U(1)" and not _SIMPLE.fullmatch(name) and not name.isidentifier():
+            hint = "Write U(1), SU(N), SU(3), or a name such as G for any simple group."
+            raise InputError(f"unknown group {body}", place, hint)
+        if self.action.group and (self.action.group == "U(1)" or name == "U(1)" or self.action.named_group):
+            cause = f"{body} would be a second group, and a product of groups is not supported"
+            raise InputError(cause, place, "Declare one U(1) or one simple group.")
+        self.action.group = "U(1)" if name == "U(1)" else "simple"
+        self.action.named_group = name if _SIMPLE.fullmatch(name) else None
+        return ""
+
+    def _field(self, body: str, place: Place) -> str:
+        found = re.match(rf"({_NAME})\s+(chiral|real)\b", body)
+        if not found:
+            raise InputError(f"a field reads: {_FIELD}", place)
+        name, real = found[1], found[2] == "real"
+        field = Superfield(name, "real" if real else "chiral", name if real else name + "bar")
+        clause = r"(odd)\b|(in|charge|times)\s+(.+?)(?=\s+(?:odd|in|charge|times)\b|\s*$)|\S+"
+        for part in re.compile(clause).finditer(body, found.end()):
+            if part[1]:
+                field = replace(field, odd=True)
+            elif part[2]:
+                field = getattr(self, f"_{part[2]}")(field, part[3], _after(place, part.start(3)))
+            else:
+                raise InputError(f"unexpected word {part[0]!r}", _after(place, part.start()), f"It reads: {_FIELD}")
+        if real and (field.odd or field.representation in CONJUGATE or field.charge):
+            raise InputError("a real field is even, and is a singlet or in the adjoint", place)
+        if {"Phi": "chiral", "Phibar": "antichiral", "V": "real"}.get(name, field.kind) != field.kind:
+            raise InputError(f"{name} cannot be {field.kind}", place, "Phi is chiral and V is real in every theory.")
+        for made in [field] if real else [field, _conjugate(field)]:
+            self._require_new(made.name, place)
+            self.action.fields[made.name], self.action.places[made.name] = made, place
+        # The sign of odd fields goes with the graph, so Z takes them as even.
+        return "" if name == field.generic else f"field {name} {field.kind} like {field.generic}"
+
+    def _in(self, field: Superfield, written: str, place: Place) -> Superfield:
+        if not self.action.group:
+            raise InputError("no group is declared yet", place, "Declare one first, as in: group G")
+        if written not in (R, RBAR, ADJOINT):
+            hint = nearest(written, (RBAR, ADJOINT)) or "The representations are R, its conjugate Rbar, and adjoint."
+            raise InputError(f"unknown representation {written!r}", place, hint)
+        if self.action.group == "U(1)" and written != ADJOINT:
+            raise InputError("under U(1) a field has a charge", place, f"Write: field {field.name} chiral charge 1")
+        gauge = field.kind == "real" and written == ADJOINT
+        return replace(field, gauge=gauge, representation="" if self.action.group == "U(1)" else written)
+
+    def _charge(self, field: Superfield, written: str, place: Place) -> Superfield:
+        if self.action.group != "U(1)":
+            raise InputError("only under U(1) has a field a charge", place, "Declare it first: group U(1)")
+        d = _parsed(written, place)
+        assert d.right is not None
+        return replace(field, charge=scalar(d, d.right, self.action.symbols))
+
+    def _times(self, field: Superfield, written: str, place: Place) -> Superfield:
+        return replace(field, flavour=self._flavour(written, place))
+
+    def _flavour(self, written: str, place: Place) -> str:
+        if re.fullmatch("[1-9][0-9]{0,5}", written):
+            self.action.flavours[f"flavour{written}"] = sympy.Integer(written)
+            return f"flavour{written}"
+        if not written.isidentifier() or written in (R, RBAR, ADJOINT):
+            raise InputError("the number of flavours is a whole number above 0, or a name such as Nf", place)
+        self._require_new(written, place, symbol=True)
+        self.action.flavours[written] = sympy.Symbol(written)
+        return written
+
+    def _coupling(self, body: str, place: Place) -> str:
+        found = re.fullmatch(rf"({_NAME})\s*\[([^]]+)\]\s*(symmetric|antisymmetric)?", body)
+        if not found:
+            hint = "A coupling without indices is a symbol: symbol y"
+            raise InputError("a coupling reads: coupling Y[n, n, n] [symmetric|antisymmetric]", place, hint)
+        name, symmetry = found[1], found[3] or ""
+        written = [word.strip() for word in found[2].split(",")]
+        if symmetry and len(set(written)) > 1:
+            raise InputError(f"only a coupling whose indices are of one kind can be {symmetry}", place)
+        if {R, RBAR, ADJOINT} & {*written}:
+            hint = "Gauge indices are contracted by the order of the fields, or by f, d and T."
+            raise InputError("a coupling has flavour indices only", place, hint)
+        if name in ("f", "d", "T") and self.action.group == "simple":
+            raise InputError(f"{name} is a tensor of the group", place, "Choose another name.")
+        slots = tuple(self._flavour(word, place) for word in written)
+        for made in (name, name + "bar"):
+            self._require_new(made, place)
+            self.action.couplings[made] = TensorKind(made, slots, symmetry)
+        return ""
+
+    def _abbreviates(self, keyword: str, body: str) -> bool:
+        """Whether this is a `let` for a piece of the action, and not for a θ-expression."""
+        known = {*self.action.fields, *self.action.abbreviations}
+        return keyword == "let" and not known.isdisjoint(re.findall(_NAME, body.partition("=")[2]))
+
+    def _let(self, body: str, place: Place) -> str:
+        found = re.match(rf"({_NAME})\s*(?:\[([\w\s,]*)\])?\s*=", body)
+        if not found:
+            raise InputError("an abbreviation reads: let NAME[a, b] = expression", place)
+        self._require_new(found[1], place)
+        d = _parsed(body[found.end() :], _after(place, found.end()))
+        assert d.right is not None
+        for tree in d.right.walk():
+            if tree.text == found[1]:
+                raise d.error(f"{found[1]} is defined by itself", tree)
+        self.action.abbreviations[found[1]] = Macro(tuple(re.findall(r"\w+", found[2] or "")), d.right)
+        return ""
+
+    def _action(self, body: str, place: Place) -> str:
+        self.action.statements.append(_parsed(re.sub(r"\bh\.c\.", CONJUGATION, body), place))
+        return ""
+
+
+def _conjugate(field: Superfield) -> Superfield:
+    return replace(
+        field,
+        name=field.conjugate,
+        conjugate=field.name,
+        kind="antichiral",
+        representation=CONJUGATE.get(field.representation, field.representation),
+        charge=None if field.charge is None else -field.charge,
+    )
+
+
+def _after(place: Place, characters: int) -> Place:
+    return Place(place.source, place.offset + characters)
+
+
+def _parsed(text: str, place: Place) -> Declaration:
+    """A bracket that follows no name opens a commutator. The grammar reads that as a list in braces."""
+    characters, opened = list(text), []
+    for k, character in enumerate(text):
+        if character == "[":
+            opened.append(k)
+        elif character == "]" and opened:
+            start = opened.pop()
+            if not re.match(r"\w", text[start - 1 : start]):
+                characters[start], characters[k] = "{", "}"
+    return expression(Source(place.source.name, "".join(characters)), place)

@@ -1,0 +1,125 @@
+"""What an action declares, and its terms once they are multiplied out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import sympy
+
+from thetadiag._colour import Tensor, TensorKind
+from thetadiag_rewrite.errors import Place
+from thetadiag_rewrite.syntax import Declaration
+from thetadiag_rewrite.vocabulary import Macro
+
+ADJOINT, R, RBAR = "adjoint", "R", "Rbar"
+CONJUGATE = {R: RBAR, RBAR: R}
+"""Every other kind of index is its own conjugate."""
+
+Kind = Literal["chiral", "antichiral", "real"]
+Colour = tuple[Tensor, ...]
+"""A product of colour and flavour tensors."""
+
+
+@dataclass(frozen=True)
+class Superfield:
+    name: str
+    kind: Kind
+    conjugate: str
+    odd: bool = False
+    gauge: bool = False
+    """It is real and in the adjoint, so it acts on the fields to its right."""
+    representation: str = ""
+    """Empty for a singlet, and for every field under U(1)."""
+    flavour: str = ""
+    """The space of its flavour index."""
+    charge: sympy.Expr | None = None
+
+    @property
+    def spaces(self) -> list[str]:
+        """What each of its indices runs over: the gauge index first."""
+        return [space for space in (self.representation, self.flavour) if space]
+
+    def indices(self, leg: object) -> list[str]:
+        """The names of its indices at a numbered leg or on a numbered line."""
+        stems = ["a" if self.representation == ADJOINT else "i"] * bool(self.representation) + ["m"] * bool(
+            self.flavour
+        )
+        return [f"{stem}{leg}" for stem in stems]
+
+    @property
+    def generic(self) -> str:
+        """The field of the paper's theory that has the same θ structure."""
+        return {"chiral": "Phi", "antichiral": "Phibar", "real": "V"}[self.kind]
+
+
+@dataclass
+class Action:
+    """The declarations of some action files."""
+
+    group: Literal["", "U(1)", "simple"] = ""
+    named_group: str | None = None
+    """A simple group that the file fixes, such as SU(3)."""
+    symbols: set[str] = field(default_factory=set)
+    fields: dict[str, Superfield] = field(default_factory=dict)
+    places: dict[str, Place] = field(default_factory=dict)
+    """Where each field is declared."""
+    flavours: dict[str, sympy.Expr] = field(default_factory=dict)
+    """The dimension of each flavour space."""
+    couplings: dict[str, TensorKind] = field(default_factory=dict)
+    abbreviations: dict[str, Macro] = field(default_factory=dict)
+    statements: list[Declaration] = field(default_factory=list)
+    propagators: dict[str, Place] = field(default_factory=dict)
+    """The lines that the files declare themselves."""
+
+
+def delta(space: str, lower: str, upper: str) -> Tensor:
+    """δ between an index in the conjugate of a space and one in the space itself."""
+    if space in CONJUGATE:
+        return Tensor("deltaR", (lower, upper) if space == R else (upper, lower))
+    return Tensor("deltaA" if space == ADJOINT else f"delta_{space}", (lower, upper))
+
+
+def renamed(colour: Colour, names: dict[str, str]) -> Colour:
+    return tuple(Tensor(head, tuple([names.get(index, index) for index in indices])) for head, indices in colour)
+
+
+class Operator(NamedTuple):
+    name: str
+    """`D`, `Dbar`, `D2` or `Dbar2`."""
+    index: str = ""
+    high: bool = False
+
+
+class Operand(NamedTuple):
+    """Derivatives, the outermost first, on one numbered leg or on a product."""
+
+    word: tuple[Operator, ...]
+    subject: int | tuple[Operand, ...]
+
+    def legs(self) -> list[int]:
+        if isinstance(self.subject, int):
+            return [self.subject]
+        return [leg for operand in self.subject for leg in operand.legs()]
+
+    def written(self) -> Iterator[Operator | int]:
+        """Its derivatives and legs, from left to right."""
+        yield from self.word
+        if isinstance(self.subject, int):
+            yield self.subject
+        else:
+            for operand in self.subject:
+                yield from operand.written()
+
+
+class Term(NamedTuple):
+    """coefficient × colour × ∫ operands. An odd field is an odd constant times an even field, and the constants stand
+    in front, in the order of the legs."""
+
+    coefficient: sympy.Expr
+    measure: str
+    fields: tuple[Superfield, ...]
+    colour: Colour
+    operands: tuple[Operand, ...]
+    place: Place

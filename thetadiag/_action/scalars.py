@@ -1,0 +1,61 @@
+"""The coefficients of an action: numbers, i, square roots and symbols."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+import sympy
+
+from thetadiag_rewrite.errors import nearest
+from thetadiag_rewrite.syntax import Ast, Declaration
+
+LARGEST_POWER = 20
+
+
+def scalar(d: Declaration, tree: Ast, symbols: Collection[str]) -> sympy.Expr:
+    """The value of an expression without fields. The names `i` and `I` are √−1 unless they are declared symbols."""
+    if tree.kind == "dot" and tree.items[0].kind == "number":
+        raise d.error("a decimal number is not exact", tree, "Write a fraction, such as 1/2.")
+    values = [scalar(d, item, symbols) for item in tree.items]
+    match tree.kind, values:
+        case "number", _:
+            return sympy.Integer(int(tree.text))
+        case "sum", _:
+            return sympy.Add(*values)
+        case "product", _:
+            return sympy.Mul(*values)
+        case "negated", [value]:
+            return -value
+        case "inverse", [value]:
+            if value == 0 or sympy.expand(value).is_Add:
+                raise d.error("only a product of symbols and numbers other than 0 can divide", tree)
+            return 1 / sympy.expand(value)
+        case "power", [value]:
+            return value ** power(d, tree)
+        case "call", [value] if tree.text == "sqrt":
+            if not value.is_Rational:
+                raise d.error("only a rational number can stand under sqrt", tree)
+            return sympy.sqrt(value)
+        case ("name", []) | ("call", [_]) if tree.text in symbols or tree.text in ("i", "I"):
+            return sympy.Mul(sympy.Symbol(tree.text) if tree.text in symbols else sympy.I, *values)
+        case (("name" | "call" | "apply"), _):
+            hint = nearest(tree.text, symbols) or f"A coupling is declared first: symbol {tree.text}"
+            raise d.error(f"unknown symbol {tree.text}", tree, hint)
+    raise d.error("a number or a symbol is expected here", tree)
+
+
+def power(d: Declaration, tree: Ast) -> int:
+    if not 0 <= int(tree.text) <= LARGEST_POWER:
+        raise d.error(f"a power in an action is from 0 to {LARGEST_POWER}", tree)
+    return int(tree.text)
+
+
+def conjugate(value: sympy.Expr, symbols: Collection[str]) -> sympy.Expr:
+    """A symbol y is real, unless ybar is declared too."""
+    pairs = [(sympy.Symbol(name), sympy.Symbol(name + "bar")) for name in symbols if name + "bar" in symbols]
+    return value.xreplace({sympy.I: -sympy.I, **dict(pairs), **{second: first for first, second in pairs}})
+
+
+def rule_text(value: sympy.Expr) -> str:
+    """As a rule file writes it."""
+    return str(sympy.expand(value).xreplace({sympy.I: sympy.Symbol("sqrt(-1)")})).replace("**", "^")

@@ -1,0 +1,266 @@
+"""Give a product of an action its indices, and split it into its colour and its θ structure.
+
+A product is read from the right. A field in the adjoint acts on the field after it as a generator, and a field in the
+conjugate representation closes the index. Flavour indices are summed in pairs.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import count
+from typing import NamedTuple
+
+import sympy
+
+from thetadiag._colour import Tensor
+from thetadiag_rewrite.errors import InputError
+from thetadiag_rewrite.syntax import Ast, Declaration
+
+from .model import ADJOINT, CONJUGATE, RBAR, Action, Operand, Operator, R, Superfield, Term, delta
+from .products import Item, Product, products
+
+_GROUP_TENSORS = {"f": (ADJOINT,) * 3, "d": (ADJOINT,) * 3, "T": (ADJOINT, R, RBAR)}
+_MATRICES = "Write a commutator [A, B], or the indices, as in f[a,b,c] A[a] B[b] C[c]."
+
+
+class _Index(NamedTuple):
+    space: str
+    name: str
+
+
+class _Value(NamedTuple):
+    """Some factors, with the indices that they leave open."""
+
+    operands: tuple[Operand, ...] = ()
+    gauge: _Index | None = None
+    flavours: tuple[_Index, ...] = ()
+    charge: sympy.Expr | None = None
+    """Under U(1), the charge that a gauge field before it sees."""
+
+
+def terms(action: Action, most: int) -> list[Term]:
+    """All terms with up to `most` fields."""
+    found = [(d, product) for d in action.statements for product in products(action, d, most) if product.degree]
+    _require_one_gauge_coupling(action, found)
+    return [term for d, product in found if (term := _Contraction(action, d, product).term()).coefficient != 0]
+
+
+def _require_one_gauge_coupling(action: Action, found: Sequence[tuple[Declaration, Product]]) -> None:
+    """Books also write exp(-2 g V) for a field of opposite charge. Here that would count its sign twice."""
+    kinetic: dict[tuple[str, ...], sympy.Expr] = {}
+    strengths: dict[sympy.Expr, str] = {}
+    for d, product in found:
+        items = [item for item in product.items if item.kind != "measure"]
+        fields = [action.fields[item.name] for item in items if item.kind == "field"]
+        if len(fields) < len(items) or not fields or fields[0].conjugate != fields[-1].name or fields[0].odd:
+            continue
+        pair = fields[0].name, fields[-1].name
+        if len(fields) == 2:
+            kinetic[pair] = product.coefficient
+        elif (
+            len(fields) == 3 and fields[1].gauge and pair in kinetic and (fields[2].representation or fields[2].charge)
+        ):
+            # With the fields in the other order, V acts on the conjugate, and the opposite sign is the right one.
+            sign = 1 if fields[2].kind == "chiral" else -1
+            strengths.setdefault(sign * product.coefficient / kinetic[pair], " ".join(field.name for field in fields))
+            if len(strengths) > 1:
+                cause = f"the gauge coupling differs between {' and '.join(strengths.values())}"
+                hint = "V acts with the charge or the generators of the field after it, so each has the same exponent."
+                raise d.error(cause, items[1].tree, hint)
+
+
+class _Contraction:
+    def __init__(self, action: Action, d: Declaration, product: Product) -> None:
+        self._action, self._d, self._product = action, d, product
+        self._coefficient = product.coefficient
+        self._fields: list[Superfield] = []
+        self._colour: list[Tensor] = []
+        self._named: dict[str, list[tuple[_Index, Ast]]] = defaultdict(list)
+        """The places of each index that the action writes out."""
+        self._fresh = (f"x{n}" for n in count(1))
+
+    def term(self) -> Term:
+        measures = [item for item in self._product.items if item.kind == "measure"]
+        items = [item for item in self._product.items if item.kind != "measure"]
+        tree = items[0].tree
+        if len(measures) != 1:
+            raise self._d.error("each term needs one measure", tree, "Start it with d4theta, d2theta or d2thetabar.")
+        value = self._sequence(items, closed=True)
+        for index in filter(None, [value.gauge, *value.flavours]):
+            raise self._error(f"leaves an index in {index.space} open", tree, _MATRICES * (index.space == ADJOINT))
+        self._sum_named_indices()
+        self._check_spinor_indices(value.operands, tree)
+        if len(self._fields) == 1:
+            raise self._error("is linear in a field", tree, "Shift the field, or leave the term out.")
+        if sum(field.odd for field in self._fields) % 2:
+            raise self._error("has an odd number of odd fields", tree)
+        if sympy.expand(sum(field.charge or 0 for field in self._fields)) != 0:
+            raise self._error("does not conserve the charge", tree)
+        coefficient = self._coefficient * self._statistics_sign(value.operands)
+        fields, colour = tuple(self._fields), tuple(self._colour)
+        return Term(coefficient, measures[0].name, fields, colour, value.operands, self._d.at(tree))
+
+    def _error(self, cause: str, tree: Ast, hint: str = "") -> InputError:
+        return self._d.error(f"the term {' '.join(field.name for field in self._fields)} {cause}", tree, hint or None)
+
+    def _sequence(self, items: Sequence[Item], closed: bool = False) -> _Value:
+        """In a `closed` product the first index must close the rest, even where it is the gauge field's."""
+        values = [self._item(item) for item in items]
+        first = next((k for k, value in enumerate(values) if value.gauge), None)
+        gauge, charge, flavours = None, None, list[_Index]()
+        for k in reversed(range(len(items))):
+            value, bare = values[k], self._is_gauge_field(items[k])
+            if bare and charge is not None:
+                self._coefficient *= charge
+            elif value.operands and not bare:
+                charge = value.charge
+            if value.gauge and gauge:
+                acts = bare and not (closed and k == first)
+                if acts and self._is_gauge_field(items[k + 1]) and gauge == values[k + 1].gauge:
+                    raise self._d.error("a product of matrices is not in the adjoint", items[k].tree, _MATRICES)
+                gauge = self._joined(value.gauge, gauge, acts, items[k].tree)
+            else:
+                gauge = gauge or value.gauge
+            for index in value.flavours:
+                self._sum_or_keep(index, flavours)
+        self._require_charge_seen(items, values)
+        operands = tuple(operand for value in values for operand in value.operands)
+        charges = [value.charge for value in values if value.charge is not None]
+        return _Value(operands, gauge, tuple(flavours), sum(charges) if charges else None)
+
+    def _is_gauge_field(self, item: Item) -> bool:
+        return item.kind == "field" and self._action.fields[item.name].gauge and not item.indices
+
+    def _require_charge_seen(self, items: Sequence[Item], values: Sequence[_Value]) -> None:
+        charged = [k for k, value in enumerate(values) if value.charge is not None]
+        for k, item in enumerate(items):
+            if charged and self._is_gauge_field(item) and k > charged[-1]:
+                hint = f"Write it between the fields, as in Qbar exp(2 g {item.name}) Q."
+                raise self._d.error(f"{item.name} has no charged field after it to act on", item.tree, hint)
+
+    def _joined(self, left: _Index, right: _Index, acts: bool, tree: Ast) -> _Index | None:
+        """What is open after the left factor has met the right one."""
+        if left.space == ADJOINT and (acts or right.space != ADJOINT):
+            return self._acted(left, right)
+        if left.space != CONJUGATE.get(right.space, right.space):
+            hint = "Write the fields in the order of a matrix product, as in Qt Phi Q."
+            raise self._d.error(f"an index in {left.space} cannot be summed with one in {right.space}", tree, hint)
+        self._colour.append(delta(right.space, left.name, right.name))
+        return None
+
+    def _acted(self, generator: _Index, vector: _Index) -> _Index:
+        """The conjugate representation has −T transposed, and the adjoint (T^b)_ac = i f^abc."""
+        new = next(self._fresh)
+        if vector.space == ADJOINT:
+            self._coefficient *= sympy.I
+            self._colour.append(Tensor("f", (new, generator.name, vector.name)))
+        elif vector.space == R:
+            self._colour.append(Tensor("T", (generator.name, new, vector.name)))
+        else:
+            self._coefficient *= -1
+            self._colour.append(Tensor("T", (generator.name, vector.name, new)))
+        return _Index(vector.space, new)
+
+    def _sum_or_keep(self, index: _Index, waiting: list[_Index]) -> None:
+        partner = next((other for other in reversed(waiting) if other.space == index.space), None)
+        if partner:
+            waiting.remove(partner)
+            self._colour.append(delta(index.space, index.name, partner.name))
+        else:
+            waiting.append(index)
+
+    def _item(self, item: Item) -> _Value:
+        match item.kind:
+            case "field":
+                return self._field(item)
+            case "tensor":
+                return self._tensor(item)
+            case "derivative":
+                assert item.operator is not None
+                value = self._sequence(item.inner[0])
+                inner = value.operands[0] if len(value.operands) == 1 else Operand((), value.operands)
+                return value._replace(operands=(inner._replace(word=(item.operator, *inner.word)),))
+            case "commutator":
+                left, right = (self._sequence(side) for side in item.inner)
+                if not (left.gauge and right.gauge and left.gauge.space == right.gauge.space == ADJOINT):
+                    raise self._d.error("both sides of a commutator must be in the adjoint", item.tree)
+                flavours = list(right.flavours)
+                for index in left.flavours:
+                    self._sum_or_keep(index, flavours)
+                return _Value(left.operands + right.operands, self._acted(left.gauge, right.gauge), tuple(flavours))
+            case "tr":
+                return self._trace(item)
+            case "inverse":
+                raise self._d.error(
+                    f"coth starts with 1/{item.name}, so {item.name} must stand right before it", item.tree
+                )
+        raise self._d.error("a measure stands outside all derivatives, commutators and traces", item.tree)
+
+    def _field(self, item: Item) -> _Value:
+        field = self._action.fields[item.name]
+        leg = len(self._fields)
+        self._fields.append(field)
+        indices = [_Index(*pair) for pair in zip(field.spaces, field.indices(leg), strict=True)]
+        if len(item.indices) > len(indices):
+            has = f"indices in {', '.join(field.spaces)}" if indices else "no index"
+            raise self._d.error(f"{field.name} has {has}", item.tree)
+        for name, index in zip(item.indices, indices, strict=False):
+            self._named[name].append((index, item.tree))
+        left = indices[len(item.indices) :]
+        gauge = next((index for index in left if index.space == field.representation), None)
+        return _Value((Operand((), leg),), gauge, tuple(index for index in left if index != gauge), field.charge)
+
+    def _tensor(self, item: Item) -> _Value:
+        coupling = self._action.couplings.get(item.name)
+        if not coupling and self._action.group != "simple":
+            raise self._d.error(f"{item.name} needs a simple group", item.tree, "Declare one first, as in: group G")
+        spaces = coupling.slots if coupling else _GROUP_TENSORS[item.name]
+        if len(spaces) != len(item.indices):
+            raise self._d.error(f"{item.name} has {len(spaces)} indices", item.tree)
+        names = tuple(next(self._fresh) for _ in spaces)
+        self._colour.append(Tensor(item.name, names))
+        for written, space, name in zip(item.indices, spaces, names, strict=True):
+            self._named[written].append((_Index(space, name), item.tree))
+        return _Value()
+
+    def _trace(self, item: Item) -> _Value:
+        """tr T^a T^b = ½ δ^ab."""
+        factors = [inner for inner in item.inner[0] if inner.kind != "tensor"]
+        before = len(self._fields)
+        value = self._sequence(item.inner[0], closed=True) if len(factors) == 2 else None
+        if value is None or value.gauge or any(field.representation in CONJUGATE for field in self._fields[before:]):
+            raise self._d.error("tr takes a product of two factors in the adjoint", item.tree, _MATRICES)
+        self._coefficient /= 2
+        return value
+
+    def _sum_named_indices(self) -> None:
+        for name, uses in self._named.items():
+            if len(uses) != 2:
+                times = "once" if len(uses) == 1 else f"{len(uses)} times"
+                raise self._d.error(f"the index {name} stands {times}, and must stand twice", uses[-1][1])
+            (first, _), (second, tree) = uses
+            if first.space != CONJUGATE.get(second.space, second.space):
+                hint = "A field's gauge index comes first, and then its flavour. T[a, i, j] goes with Qbar[i] Q[j]."
+                raise self._d.error(f"the index {name} is in {first.space} and then in {second.space}", tree, hint)
+            self._colour.append(delta(second.space, first.name, second.name))
+
+    def _check_spinor_indices(self, operands: Sequence[Operand], tree: Ast) -> None:
+        written = [part for operand in operands for part in operand.written()]
+        uses = Counter(part for part in written if isinstance(part, Operator) and part.index)
+        for operator, times in uses.items():
+            if times > 1 or operator._replace(high=not operator.high) not in uses:
+                hint = (
+                    f"Write {operator.name}[^{operator.index}, …] once and {operator.name}[{operator.index}, …] once."
+                )
+                raise self._error(f"does not sum the index {operator.index}", tree, hint)
+
+    def _statistics_sign(self, operands: Sequence[Operand]) -> int:
+        """The odd constant of each odd field passes the odd derivatives to its left."""
+        sign, passed = 1, 0
+        for part in (part for operand in operands for part in operand.written()):
+            if isinstance(part, Operator):
+                passed += bool(part.index)
+            elif self._fields[part].odd:
+                sign *= (-1) ** passed
+        return sign

@@ -1,0 +1,113 @@
+"""A vertex is its terms of the action, summed over the orders of its identical legs."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import permutations, product
+from typing import NamedTuple
+
+import sympy
+
+from thetadiag._colour import Algebra
+from thetadiag_rewrite.errors import LimitError
+from thetadiag_rewrite.terms import permutation_sign
+
+from .model import Colour, Superfield, Term, renamed
+from .structures import LEGS, Structure, sum_text
+
+MOST_IDENTICAL = 6
+"""Legs of one field at a vertex."""
+
+Fields = tuple[Superfield, ...]
+StructureSum = tuple[tuple[sympy.Expr, Structure], ...]
+
+_SHIPPED = {("d2theta", ("Phi",) * 3): "C3outward", ("d2thetabar", ("Phibar",) * 3): "C3inward"}
+
+
+class Element(NamedTuple):
+    """A line or a vertex of a diagram."""
+
+    name: str
+    declaration: str = ""
+    """Its Feynman rule, unless the paper's theory has it."""
+
+
+class Part(NamedTuple):
+    """coupling × colour × θ structure. The indices of leg k are `fields[k].indices(k + 1)`."""
+
+    coupling: sympy.Expr
+    colour: tuple[tuple[sympy.Expr, Colour], ...]
+    """A sum, with rational coefficients."""
+    element: Element
+
+
+def in_standard_order(fields: Sequence[Superfield]) -> Fields:
+    """Antichiral, real, chiral. Fields of one kind keep their order, which is that of their lines in a diagram."""
+    return tuple(sorted(fields, key=lambda field: ("antichiral", "real", "chiral").index(field.kind)))
+
+
+def vertex_parts(fields: Fields, terms: Sequence[Term], algebra: Algebra, name: str) -> list[Part]:
+    """The vertex with these legs, from the terms that have just these fields.
+
+    Structures with the same colour are added into one element, and then the colours that go with the same element.
+    """
+    if terms and max(Counter(fields).values()) > MOST_IDENTICAL:
+        cause = f"the vertex {' '.join(f.name for f in fields)} is past the limit of {MOST_IDENTICAL} legs of one field"
+        raise LimitError(cause, terms[0].place)
+    by_colour: dict[tuple[sympy.Expr, Colour], dict[Structure, sympy.Expr]] = defaultdict(lambda: defaultdict(int))
+    for term in terms:
+        for coupling, colour, structure, number in _orders(term, fields, algebra):
+            by_colour[coupling, colour][structure] += number
+
+    by_structure: dict[tuple[sympy.Expr, StructureSum], list[tuple[sympy.Expr, Colour]]] = defaultdict(list)
+    for (coupling, colour), structures in by_colour.items():
+        kept = sorted(((n, s) for s, n in structures.items() if n), key=lambda item: item[1].text())
+        if kept:
+            scale = min(abs(n) for n, _ in kept) * sympy.sign(kept[0][0])
+            by_structure[coupling, tuple((n / scale, s) for n, s in kept)].append((scale, colour))
+
+    distinct = list(dict.fromkeys(structures for _, structures in by_structure))
+    parts = []
+    for (coupling, structures), colours in by_structure.items():
+        numbered = f"{name}_{distinct.index(structures) + 1}" if len(distinct) > 1 else name
+        scale = colours[0][0]
+        colour_sum = tuple((n / scale, colour) for n, colour in colours)
+        parts.append(Part(coupling * scale, colour_sum, _element(numbered, fields, structures)))
+    return parts
+
+
+def _orders(term: Term, fields: Fields, algebra: Algebra) -> Iterator[tuple[sympy.Expr, Colour, Structure, sympy.Expr]]:
+    """Each way to put the fields of the term on the legs: its coupling, colour, θ structure and number."""
+    structure = Structure(term.measure, term.operands)
+    couplings = [summand.as_coeff_Mul() for summand in sympy.Add.make_args(sympy.expand(term.coefficient))]
+    for legs in _assignments(term.fields, fields):
+        names = {}
+        for k, field in enumerate(term.fields):
+            names |= zip(field.indices(k), field.indices(legs[k] + 1), strict=True)
+        colour_sign, colour = algebra.canonical(renamed(term.colour, names))
+        structure_sign, moved = structure.by_parts(legs).on_legs(legs)
+        statistics = permutation_sign([leg for leg, field in zip(legs, term.fields, strict=True) if field.odd])
+        for number, coupling in couplings if colour_sign else ():
+            yield coupling, colour, moved, number * colour_sign * structure_sign * statistics
+
+
+def _assignments(written: Fields, fields: Fields) -> Iterator[list[int]]:
+    """For each written field, the leg that it takes."""
+    distinct = list(dict.fromkeys(fields))
+    free = [permutations([k for k, other in enumerate(fields) if other == field]) for field in distinct]
+    for orders in product(*free):
+        queues = {field: iter(order) for field, order in zip(distinct, orders, strict=True)}
+        yield [next(queues[field]) for field in written]
+
+
+def _element(name: str, fields: Fields, structures: StructureSum) -> Element:
+    generic = tuple(field.generic for field in fields)
+    if len(structures) == 1 and not (only := structures[0][1]).has_derivatives:
+        if only.measure == "d4theta":
+            return Element("GV")
+        if (only.measure, generic) in _SHIPPED:
+            return Element(_SHIPPED[only.measure, generic])
+    legs = ", ".join(f"{field} {leg}" for field, leg in zip(generic, LEGS, strict=False))
+    statement = f"From the terms of the action with {' '.join(field.name for field in fields)}"
+    return Element(name, f'vertex {name}[{legs}] "{statement}"\n  = {sum_text(structures)}')
