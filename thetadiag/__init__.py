@@ -15,11 +15,14 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from thetadiag_rewrite.errors import CheckError, Error, InputError, LimitError
 
+    from ._api.amplitude import Amplitude, Graph, amplitude
     from ._api.audit import Audit, RuleCheck, audit_trace
     from ._api.comparison import Comparison, compare
     from ._api.derivation import Derivation
     from ._api.diagram import Diagram, examples
+    from ._api.integral import Integral
     from ._api.result import Result
+    from ._api.self_energy import Renormalisation, SelfEnergy, renormalise, self_energy
     from ._api.term import Step, Term
     from ._api.theory import Rule, Theory, check_rules
     from ._support.limits import Limits
@@ -30,6 +33,9 @@ _HOMES = {
     "thetadiag_rewrite.errors": "CheckError Error InputError LimitError",
     "._api.diagram": "Diagram examples",
     "._api.audit": "Audit RuleCheck audit_trace",
+    "._api.amplitude": "Amplitude Graph amplitude",
+    "._api.self_energy": "Renormalisation SelfEnergy renormalise self_energy",
+    "._api.integral": "Integral",
     "._api.term": "Step Term",
     "._support.limits": "Limits",
     "._api.comparison": "Comparison compare",
@@ -39,25 +45,33 @@ _HOMES = {
 }
 
 __all__ = [
+    "Amplitude",
     "Audit",
     "CheckError",
     "Comparison",
     "Derivation",
     "Diagram",
     "Error",
+    "Graph",
     "InputError",
+    "Integral",
     "LimitError",
     "Limits",
+    "Renormalisation",
     "Result",
     "Rule",
     "RuleCheck",
+    "SelfEnergy",
     "Step",
     "Term",
     "Theory",
+    "amplitude",
     "audit_trace",
     "check_rules",
     "compare",
     "examples",
+    "renormalise",
+    "self_energy",
 ]
 
 

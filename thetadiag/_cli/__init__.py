@@ -23,6 +23,9 @@ _COMMANDS = {
     "compare": "tell whether two diagrams, results or formulas agree",
     "draw": "draw a diagram",
     "colour": "reduce a colour factor",
+    "amplitude": "list the graphs of an action, each with its factor, colour and Z",
+    "self-energy": "compute a self-energy from an action",
+    "renormalise": "compute anomalous dimensions and β functions",
     "rules": "list, show and check rules",
     "examples": "list or print the paper's diagrams",
 }
@@ -44,7 +47,7 @@ def _parser(wanted: Sequence[str]) -> argparse.ArgumentParser:
     for name, summary in _COMMANDS.items():
         command = commands.add_parser(name, help=summary, formatter_class=layout, allow_abbrev=False)
         if name in wanted:
-            module = import_module(f"{__name__}.{name}")
+            module = import_module(f"{__name__}.{name.replace('-', '_')}")
             command.description, command.epilog = module.__doc__, f"example:\n{module.EXAMPLE}"
             command.set_defaults(run=module.run)
             module.configure(command)

@@ -1,0 +1,76 @@
+"""An amplitude: its graphs, the Z of each, and their sum by colour structure."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy
+
+from thetadiag._action.model import Colour
+from thetadiag._results.finding import Finding
+
+from .auditing import Audits, audits_of
+from .difference import Less, select
+from .evaluation import Diagram, diagrams_of, evaluate
+from .externals import External
+from .graphs import ColourSum, Graph, add_to
+from .request import NamedTheory, Request, Work
+
+
+@dataclass(frozen=True)
+class Entry:
+    graph: Graph
+    diagram: Diagram
+    z: Finding | None
+    """It is not worked out where the colour is 0."""
+    integral: int
+    """The number of its ∫ Z / denominators, which graphs of one θ structure share. It is 0 if the graph vanishes."""
+
+    @property
+    def vanishes(self) -> str:
+        """Why it is 0, if it is: `colour`, `θ` or `scale`."""
+        if self.z is None:
+            return "colour"
+        return "θ" if not self.z.expression.terms else "scale" if self.graph.scaleless else ""
+
+
+@dataclass(frozen=True)
+class Amplitude:
+    theory: NamedTheory
+    less: Less | None
+    externals: list[External]
+    request: Request
+    entries: list[Entry]
+    notes: list[str]
+    audits: Audits | None
+
+    def integrals(self) -> dict[int, Finding]:
+        return {entry.integral: entry.z for entry in self.entries if entry.integral and entry.z}
+
+    def total(self) -> dict[Colour, dict[int, sympy.Expr]]:
+        """For each colour structure, the coefficient of each integral."""
+        by_integral: dict[int, ColourSum] = defaultdict(dict)
+        for entry in self.entries:
+            if entry.integral:
+                add_to(by_integral[entry.integral], entry.graph.weights())
+        total: dict[Colour, dict[int, sympy.Expr]] = defaultdict(dict)
+        for integral, weights in by_integral.items():
+            for tensors, coefficient in weights.items():
+                total[tensors][integral] = coefficient
+        return dict(sorted(total.items()))
+
+
+def amplitude(theory: NamedTheory, names: Sequence[str], request: Request, work: Work, less: Less | None) -> Amplitude:
+    externals, graphs, notes = select(theory, names, request, less)
+    diagrams = diagrams_of(graphs, externals, theory)
+    outcomes = evaluate([diagram for graph, diagram in diagrams.items() if graph.colour], work)
+    numbers: dict[Diagram, int] = {}
+    entries = []
+    for graph, diagram in diagrams.items():
+        z = outcomes[diagram].z if graph.colour else None
+        counts = z and z.expression.terms and not graph.scaleless
+        entries.append(Entry(graph, diagram, z, numbers.setdefault(diagram, len(numbers) + 1) if counts else 0))
+    audits = audits_of(graphs, (outcome.verdict for outcome in outcomes.values()), request, work)
+    return Amplitude(theory, less, externals, request, entries, notes, audits)

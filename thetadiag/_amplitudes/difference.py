@@ -1,0 +1,110 @@
+"""The graphs of one theory less those of another, without the ones that cancel."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from thetadiag_rewrite.errors import InputError
+
+from .externals import External, external
+from .graphs import ColourSum, Graph, Skeleton, add_to, list_graphs
+from .listing import require_couplings
+from .request import NamedTheory, Request
+
+
+class Less(NamedTuple):
+    """A theory to subtract, with its external lines if they go by other names."""
+
+    theory: NamedTheory
+    externals: tuple[str, ...] = ()
+
+
+class Selection(NamedTuple):
+    externals: list[External]
+    graphs: list[Graph]
+    notes: list[str]
+
+
+def select(theory: NamedTheory, names: Sequence[str], request: Request, less: Less | None) -> Selection:
+    require_couplings(request, [theory, less.theory] if less else [theory])
+    externals = [external(theory.rules.action, name, theory.name) for name in names]
+    if less is None:
+        return Selection(externals, list_graphs(theory, externals, request), [])
+    for place in less.theory.rules.action.propagators.values():
+        raise InputError(
+            "a theory that is subtracted cannot declare its own propagators", place, "Leave them to be derived."
+        )
+    others = _counterparts(externals, less)
+    # A filter on a field that only one of the theories has says nothing about the other.
+    known = {*theory.rules.action.fields, *less.theory.rules.action.fields}
+    own = list_graphs(theory, externals, _for(theory, request, known))
+    subtracted = list_graphs(less.theory, others, _for(less.theory, request, known))
+    graphs = own + [replace(graph, label=f"L{graph.label}", subtracted=True) for graph in subtracted]
+    kept = _uncancelled(graphs)
+    note = f"The graphs with an L, of {' '.join(other.name for other in others)} in {less.theory.name}, are subtracted."
+    return Selection(
+        externals, kept, [note, f"{len(graphs) - len(kept)} of {len(graphs)} graphs cancel, and are left out."]
+    )
+
+
+def _for(theory: NamedTheory, request: Request, known: set[str]) -> Request:
+    elsewhere = known - theory.rules.action.fields.keys()
+    if elsewhere & {*request.containing}:
+        return replace(request, containing=(), without=tuple(theory.rules.action.fields))
+    return replace(request, without=tuple(name for name in request.without if name not in elsewhere))
+
+
+def _counterparts(externals: Sequence[External], less: Less) -> list[External]:
+    theory = less.theory
+    if less.externals and len(less.externals) != len(externals):
+        raise InputError(f"{theory.name} needs {len(externals)} external lines, and is given {len(less.externals)}")
+    names = less.externals or [_same_name(line.name, theory) for line in externals]
+    others = [external(theory.rules.action, name, theory.name) for name in names]
+    for line, other in zip(externals, others, strict=True):
+        same_lines = line.element == other.element or (line.amputated and other.amputated)
+        if not same_lines or (line.field.kind, line.field.spaces) != (other.field.kind, other.field.spaces):
+            raise InputError(f"{other.name} of {theory.name} is not of the kind and representation of {line.name}")
+    return others
+
+
+def _same_name(written: str, theory: NamedTheory) -> str:
+    """A field that the other theory numbers is taken as its first one: Phi is Phi1, and Phibar is Phi1bar."""
+    name, dot, component = written.partition(".")
+    stem = name.removesuffix("bar")
+    for candidate in (name, f"{stem}1{name[len(stem) :]}"):
+        if candidate in theory.rules.action.fields:
+            return candidate + dot + component
+    raise InputError(f"{theory.name} has no field {name}", hint=f"Name its external lines: --less {theory.name}:A,B")
+
+
+def _uncancelled(graphs: Sequence[Graph]) -> list[Graph]:
+    """Only graphs of one θ structure can cancel: all of them together, or else in pairs."""
+    alike: dict[Skeleton, list[Graph]] = defaultdict(list)
+    for graph in graphs:
+        alike[graph.skeleton].append(graph)
+    cancelled: set[Graph] = set()
+    for group in alike.values():
+        if len({graph.subtracted for graph in group}) < 2:
+            continue
+        if _add_up_to_zero(group):
+            cancelled.update(group)
+        for graph in (graph for graph in group if graph.subtracted and graph not in cancelled):
+            partners = [other for other in group if not other.subtracted and other not in cancelled]
+            fitting = [other for other in partners if _add_up_to_zero([graph, other])]
+            if fitting:
+                cancelled.update([graph, max(fitting, key=lambda other: _fields(other) == _fields(graph))])
+    return [graph for graph in graphs if graph not in cancelled]
+
+
+def _fields(graph: Graph) -> list[str]:
+    return [line.propagator.start.name for line in graph.topology.lines]
+
+
+def _add_up_to_zero(graphs: Sequence[Graph]) -> bool:
+    total: ColourSum = {}
+    for graph in graphs:
+        add_to(total, graph.weights())
+    return not total

@@ -1,0 +1,63 @@
+"""The external lines of an amplitude: superfields such as `Qbar`, and components such as `V.gaugino`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from thetadiag._action.kinetic import external_line
+from thetadiag._action.model import Action, Superfield
+from thetadiag_rewrite.errors import InputError, nearest
+
+COMPONENTS = {
+    "chiral": {"scalar": "ECSc", "spinor": "ECSp", "F": "EF"},
+    "antichiral": {"scalar": "EACAS", "spinor": "EACASp", "F": "EFbar"},
+    "real": {"vector": "EVV", "gaugino": "EG", "antigaugino": "EAG", "D": "ED"},
+}
+_FROM_VERTEX = ("EAG",)
+
+
+class External(NamedTuple):
+    name: str
+    """As it was asked for."""
+    field: Superfield
+    """The field at the vertex. A component line is not amputated, so that of φ ends on Φ̄."""
+    element: str
+
+    @property
+    def amputated(self) -> bool:
+        return self.element == self.field.name
+
+    def text(self, label: int, vertex: int, inflow: str) -> str:
+        if self.amputated:
+            return f"{self.element}[{label},{vertex},{inflow}]"
+        if self.element in _FROM_VERTEX:
+            return f"{self.element}[{vertex},{label},-({inflow})]"
+        return external_line(self.element, self.field, label, vertex, inflow)
+
+
+def superfield(action: Action, name: str, theory: str) -> Superfield:
+    if name not in action.fields:
+        hint = " ".join(filter(None, [nearest(name, action.fields), f"Its fields are {', '.join(action.fields)}."]))
+        raise InputError(f"{theory} has no field {name}", hint=hint)
+    return action.fields[name]
+
+
+def external(action: Action, written: str, theory: str) -> External:
+    name, dot, component = written.partition(".")
+    field = superfield(action, name, theory)
+    if not dot:
+        return External(written, field, name)
+    known = COMPONENTS[field.kind]
+    if component not in known:
+        hint = f"Its components are {', '.join(f'{name}.{each}' for each in known)}."
+        raise InputError(f"{name} has no component {component!r}", hint=hint)
+    return External(written, action.fields[field.conjugate], known[component])
+
+
+def inflows(externals: Sequence[External]) -> list[str]:
+    """The momentum that flows in along each line."""
+    if len(externals) < 3:
+        return [[], ["0"], ["q", "-q"]][len(externals)]
+    names = [f"p{k}" for k in range(1, len(externals))]
+    return [*names, "".join(f"-{name}" for name in names)]

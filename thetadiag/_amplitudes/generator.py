@@ -1,0 +1,152 @@
+"""List graphs with their symmetry factors, by FORM's `diagrams_`. FORM runs as a program of its own.
+
+Each end of each propagator is a particle to FORM, so a field with several lines, as a massive one has, needs nothing
+more. All particles are bosons there: the sign of odd fields is found with the rest of a graph's factor.
+"""
+
+from __future__ import annotations
+
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections import defaultdict
+from collections.abc import Generator, Sequence
+from fractions import Fraction
+from importlib.util import find_spec
+from itertools import product
+from pathlib import Path
+
+from thetadiag._action.kinetic import Propagator
+from thetadiag._action.model import Superfield
+from thetadiag._action.vertices import Fields
+from thetadiag_rewrite.errors import Error, InputError
+
+from .topology import Line, Topology
+
+_INSTALL = "Install it with: pip install 'form-bin>=5'. That needs Linux or macOS; on Windows, use WSL."
+_GRAPH = re.compile(r"graph:\+?([0-9]+(?:/[0-9]+)?)?\*?topo_")
+_EDGE = re.compile(r"edge_\([0-9]+,e([0-9]+)\([^)]*\),([0-9]+),([0-9]+)\)")
+_PROGRAM = """\
+#-
+#:MaxTermSize 100000
+Off Statistics;
+Format nospaces;
+Vector q1,...,q40,k1,...,k120;
+Set outer: q1,...,q40;
+Set inner: k1,...,k120;
+Model Action;
+{model}
+EndModel;
+Local Graphs = diagrams_(Action,{{{externals}}},{{}},outer,inner,{loops},`WithEdges_'+`WithoutNodes_'{options});
+Print "graph:%t;";
+Discard;
+.end
+"""
+
+
+def form_command() -> list[str]:
+    if find_spec("form_bin"):
+        return [sys.executable, "-m", "form_bin"]
+    if installed := shutil.which("form"):
+        version = subprocess.run([installed, "-v"], capture_output=True, text=True, check=False).stdout
+        if re.match(r"FORM (?:[5-9]|[1-9][0-9])\.", version):
+            return [installed]
+    raise InputError("listing graphs needs FORM 5, which is not installed", hint=_INSTALL)
+
+
+def topologies(
+    propagators: Sequence[Propagator],
+    vertices: Sequence[Fields],
+    externals: Sequence[Superfield],
+    loops: int,
+    *,
+    connected: bool,
+    snails: bool,
+) -> Generator[Topology, None, None]:
+    """The one-particle irreducible graphs, or all `connected` ones, as FORM finds them.
+
+    A snail is a part without external lines that hangs on one vertex.
+    """
+    command, model = form_command(), _Model(propagators, externals)
+    # A connected graph has Σ (legs − 2) = 2 loops + externals − 2 over its vertices.
+    order = 2 * loops + len(externals) - 2
+    if not _adds_up_to(order, {len(fields) - 2 for fields in vertices}):
+        return
+    options = "+`OnePI_'" * (not connected) + "+`NoSnail_'" * (not snails)
+    particles = ",".join(f"e{model.ends[field][0]}" for field in externals)
+    program = _PROGRAM.format(model=model.text(vertices), externals=particles, loops=loops, options=options)
+    for text in _printed(command, program):
+        yield model.topology(text)
+
+
+def _adds_up_to(total: int, steps: set[int]) -> bool:
+    """FORM stops with an error where no vertices can make up the order."""
+    reached = {0}
+    for _ in range(total):
+        reached |= {sum_so_far + step for sum_so_far in reached for step in steps if sum_so_far + step <= total}
+    return total > 0 and total in reached
+
+
+class _Model:
+    def __init__(self, propagators: Sequence[Propagator], externals: Sequence[Superfield]) -> None:
+        """Particle 2k is the start of propagator k, and 2k + 1 its end, unless the two are one."""
+        self._propagators, self._externals = propagators, externals
+        self.ends: dict[Superfield, list[int]] = defaultdict(list)
+        self._particles = []
+        for k, line in enumerate(propagators):
+            self._declare(2 * k, line.start, line.end, "")
+        for field in externals:
+            if field not in self.ends:
+                # It has no line inside the graphs. Its conjugate, if it has one, gets a particle of its own.
+                self._declare(2 * len(self._particles), field, field, ",external")
+
+    def _declare(self, number: int, start: Superfield, end: Superfield, option: str) -> None:
+        self.ends[start].append(number)
+        if start != end:
+            self.ends[end].append(number + 1)
+        self._particles.append(f"Particle e{number}{f',e{number + 1}' * (start != end)},+1{option};")
+
+    def text(self, vertices: Sequence[Fields]) -> str:
+        choices = {tuple(sorted(ends)) for fields in vertices for ends in product(*(self.ends[f] for f in fields))}
+        written = [f"Vertex {','.join(f'e{end}' for end in ends)}: g^{len(ends) - 2};" for ends in sorted(choices)]
+        return "\n".join([*self._particles, *written])
+
+    def topology(self, text: str) -> Topology:
+        """An edge names the particle at its second node. The first nodes are the external points."""
+        found, outside = _GRAPH.match(text), len(self._externals)
+        if not found:
+            raise Error(f"FORM printed a graph that cannot be read: {text[:200]}")
+        attached, lines = {}, []
+        for particle, first, second in (map(int, edge) for edge in _EDGE.findall(text)):
+            if min(first, second) <= outside:
+                attached[min(first, second)] = max(first, second) - outside - 1
+            else:
+                start, end = (first, second) if particle % 2 else (second, first)
+                lines.append(Line(self._propagators[particle // 2], start - outside - 1, end - outside - 1))
+        externals = tuple((field, attached[n]) for n, field in enumerate(self._externals, 1))
+        return Topology(externals, tuple(lines), Fraction(found[1] or 1))
+
+
+def _printed(command: list[str], program: str) -> Generator[str, None, None]:
+    """Each term that the program prints, on one line. FORM is stopped when no more are asked for."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "graphs.frm").write_text(program)
+        arguments = [*command, "-q", "graphs.frm"]
+        with subprocess.Popen(
+            arguments, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+        ) as form:
+            assert form.stdout is not None
+            pending = ""
+            try:
+                for line in form.stdout:
+                    pending += line.strip().removesuffix("\\")
+                    if pending.startswith("graph:") and pending.endswith(";"):
+                        yield pending.replace(" ", "")
+                        pending = ""
+                status = form.wait()
+            finally:
+                form.kill()
+    if status or pending:
+        raise Error(f"FORM could not list the graphs: {pending[:500] or f'it ended with status {status}'}")

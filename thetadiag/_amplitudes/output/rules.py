@@ -1,0 +1,58 @@
+"""The Feynman rules that an action gives, for reading."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from thetadiag._action.feynman import LOADED_LEGS
+from thetadiag._action.model import delta
+from thetadiag._action.vertices import Element, Fields, in_standard_order
+from thetadiag._amplitudes.externals import superfield
+from thetadiag._amplitudes.request import NamedTheory
+from thetadiag_rewrite.errors import InputError
+
+from .formulas import on_one_line
+from .sheet import Formula
+
+
+def feynman_rules_text(theory: NamedTheory, names: Sequence[str] = ()) -> str:
+    """The vertex of some fields; or all propagators, and the vertices that the theory loads."""
+    rules = theory.rules
+    lines, elements = [], list[Element]()
+    if names:
+        vertices = [in_standard_order([superfield(rules.action, name, theory.name) for name in names])]
+        if len(names) < 3 or not rules.vertex(vertices[0]):
+            raise InputError(
+                f"{theory.name} has no vertex {' '.join(names)}", hint="Without fields, all rules are shown."
+            )
+    else:
+        vertices = rules.contents(LOADED_LEGS)
+        for start, end, coefficient, element in rules.propagators:
+            deltas = tuple(map(delta, end.spaces, start.indices(1), end.indices(2)))
+            factor = on_one_line(Formula([(coefficient, deltas)]), "text")
+            lines.append(f"⟨{start.name} {end.name}⟩ = {factor} × {element.name}")
+            elements.append(element)
+    for fields in vertices:
+        lines += _vertex(theory, fields)
+        elements += [part.element for part in rules.vertex(fields)]
+    notes = ["Each is couplings and colour × an element of a diagram. The indices that end in k are those of leg k."]
+    notes += ["A line is also divided by p², or by the denominator that it declares."] * (not names)
+    if not names and len(rules.contents(LOADED_LEGS + 2)) > len(vertices):
+        notes.append(f"Name the fields of a vertex with more than {LOADED_LEGS} legs to see it.")
+    declarations = [element.declaration for element in dict.fromkeys(elements) if element.declaration]
+    return "\n\n".join(["\n".join([*lines, *(f"# {note}" for note in notes)]), *declarations])
+
+
+def _vertex(theory: NamedTheory, fields: Fields) -> list[str]:
+    lines = []
+    for part in theory.rules.vertex(fields):
+        if len(part.colour) == 1:
+            factor = on_one_line(Formula([(part.coupling, part.colour[0][1])]), "text")
+        else:
+            factor = (
+                f"{on_one_line(Formula.scalar(part.coupling), 'text')} ({on_one_line(Formula(part.colour), 'text')})"
+            )
+        lines.append(f"{factor} × {part.element.name}")
+    return [f"{' '.join(field.name for field in fields)} = {line}" for line in lines[:1]] + [
+        f"  + {line}" for line in lines[1:]
+    ]

@@ -1,0 +1,107 @@
+"""What is to be shown, before any format: a card for each graph, some equations, and notes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import sympy
+
+from thetadiag._action.model import Colour
+from thetadiag._amplitudes.evaluation import Diagram
+from thetadiag._amplitudes.graphs import ColourSum, Graph
+from thetadiag._amplitudes.request import Request
+from thetadiag._printing.spelling import Name
+from thetadiag._printing.sums import Sum
+from thetadiag._printing.symbolic import as_sum
+from thetadiag._results.finding import Finding
+from thetadiag._support.limits import Limits
+
+REASONS = {
+    "colour": "It vanishes by colour.",
+    "θ": "It vanishes by its θ integrals.",
+    "scale": "It vanishes because its integral has no scale.",
+}
+
+
+class Formula(NamedTuple):
+    """A sum of coefficients times tensors."""
+
+    terms: Sequence[tuple[sympy.Expr, Colour]]
+    outer: Sequence[sympy.Symbol] = ()
+    """Each coefficient is written in rising powers of these."""
+
+    @classmethod
+    def of(cls, value: ColourSum, outer: Sequence[sympy.Symbol] = ()) -> Formula:
+        return cls([(value[tensors], tensors) for tensors in sorted(value, key=lambda t: (len(t), t))], outer)
+
+    @classmethod
+    def scalar(cls, value: sympy.Expr) -> Formula:
+        return cls([(value, ())])
+
+    def sums(self) -> list[tuple[Sum, Colour]]:
+        return [(self._arranged(coefficient), tensors) for coefficient, tensors in self.terms]
+
+    def _arranged(self, coefficient: sympy.Expr) -> Sum:
+        groups: dict[tuple[int, ...], sympy.Expr] = {}
+        for term in sympy.Add.make_args(coefficient):
+            present = term.as_powers_dict()
+            powers = tuple(int(present.get(symbol, 0)) for symbol in self.outer)
+            groups[powers] = groups.get(powers, 0) + term
+        order = sorted(groups, key=lambda powers: (sum(powers), [-power for power in powers]))
+        last = [Name(symbol.name) for symbol in self.outer]
+        monomials = [monomial for powers in order for monomial in as_sum(sympy.factor_terms(groups[powers]))]
+        return [
+            m._replace(scalars=sorted(m.scalars, key=lambda scalar: scalar[0] in last and scalar[1] > 0))
+            for m in monomials
+        ]
+
+
+class Equation(NamedTuple):
+    name: str
+    """For other programs: ASCII letters, and then any digits."""
+    left: str
+    """For reading. The Greek letter at its start is spelt out."""
+    right: Formula
+
+
+class Shown(NamedTuple):
+    """One diagram of a graph."""
+
+    diagram: Diagram
+    z: Finding | None
+    name: str
+    """That of its file, without the ending."""
+
+
+class Card(NamedTuple):
+    graph: Graph
+    external_names: Sequence[str]
+    diagrams: list[Shown]
+    vanishes: str
+    equations: list[Equation]
+    remarks: list[str]
+    integral: str = ""
+    """The name of its ∫ Z / denominators in the sum of an amplitude."""
+
+    @property
+    def line_names(self) -> list[str]:
+        """The field of each propagator, or both where they are not conjugate."""
+        lines = [line.propagator for line in self.graph.topology.lines]
+        return [x.start.name if x.start.conjugate == x.end.name else f"{x.start.name}–{x.end.name}" for x in lines]
+
+    @property
+    def written_colour(self) -> Formula:
+        return Formula(self.graph.written_colour)
+
+
+class Sheet(NamedTuple):
+    kind: str
+    """`amplitude`, `self-energy` or `renormalisation`."""
+    title: str
+    theory_options: str
+    request: Request
+    cards: list[Card]
+    equations: list[Equation]
+    notes: list[str]
+    limits: Limits

@@ -1,0 +1,52 @@
+"""Which graphs are asked for, and how the work on them is to be done."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import sympy
+
+from thetadiag._action.feynman import FeynmanRules
+from thetadiag._batch.task import Note
+from thetadiag._batch.workers import Workers
+from thetadiag._support.limits import Limits
+
+MOST_GRAPHS = 10_000
+MOST_LOOPS = 8
+MOST_EXTERNALS = 8
+
+
+@dataclass(frozen=True)
+class NamedTheory:
+    rules: FeynmanRules
+    name: str
+    options: str
+    """The command-line options that load it."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    loops: int
+    group: str | None = None
+    values: Mapping[sympy.Symbol, sympy.Expr] = field(default_factory=dict)
+    """What to put for some symbols, such as 2N for Nf."""
+    connected: bool = False
+    scaleless: bool = False
+    orders: Mapping[str, int] = field(default_factory=dict)
+    """The power that each of some couplings must have."""
+    containing: tuple[str, ...] = ()
+    without: tuple[str, ...] = ()
+    """Fields that must, and must not, have a line inside the graph."""
+    most_graphs: int = MOST_GRAPHS
+
+
+@dataclass(frozen=True, kw_only=True)
+class Work:
+    limits: Limits = field(default_factory=Limits)
+    workers: Workers = field(default_factory=Workers)
+    folder: str | None = None
+    """Keeps what is done, so that a later run can go on from there."""
+    audit: bool = False
+    seed: int = 0
+    note: Note = lambda _: None

@@ -1,0 +1,189 @@
+"""The bare self-energy Σ of one loop order, from graphs between test states.
+
+The quadratic effective action is ∫d⁴θ Φ̄ (1 + Σ) Φ, or ∫d⁴θ V q² [(1 + Σ) Π_T + (1 + Σ_L) Π_L] V.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import sympy
+
+from thetadiag._action.kinetic import STATES
+from thetadiag._action.model import Superfield
+from thetadiag._integrals import FORCER_LOOPS, MAX_LOOPS
+from thetadiag_rewrite.errors import InputError, LimitError
+
+from .auditing import Audits, audits_of
+from .difference import Less, select
+from .evaluation import Diagram, Outcome, diagrams_of, evaluate
+from .externals import External, superfield
+from .graphs import ColourSum, Graph, add_to
+from .listing import Listing
+from .request import NamedTheory, Request, Work
+
+_EXPORTS = "`thetadiag amplitude` still gives the integrands, in FORM's and Mathematica's formats among others."
+
+
+class Probe(NamedTuple):
+    """A pair of test states, with the share of its integral at q² = 1 in Σ and in Σ_L."""
+
+    states: tuple[str, str]
+    transverse: sympy.Expr
+    longitudinal: sympy.Expr
+
+    def externals(self, fields: Sequence[Superfield]) -> list[External]:
+        return [External(field.name, field, state) for field, state in zip(fields, self.states, strict=True)]
+
+
+_TOP, _WAVE = STATES["real"]
+CHIRAL = Probe((STATES["antichiral"][0], STATES["chiral"][0]), sympy.S.NegativeOne, sympy.S.Zero)
+"""Between two scalars the graphs sum to −q² Σ."""
+_REAL = (Probe((_TOP, _TOP), sympy.Rational(1, 4), sympy.S.Zero), Probe((_TOP, _WAVE), sympy.S.Half, sympy.S.Half))
+"""These give 4 (Σ − Σ_L) and 2 q² Σ_L."""
+
+
+@dataclass(frozen=True)
+class TwoPoint:
+    """The graphs of a self-energy, before any θ integral is done."""
+
+    theory: NamedTheory
+    less: Less | None
+    fields: tuple[Superfield, Superfield]
+    request: Request
+    graphs: list[Graph]
+    probes: list[Probe]
+    diagrams: dict[Graph, list[Diagram]]
+    """One for each probe."""
+    notes: list[str]
+
+    @property
+    def field(self) -> Superfield:
+        return self.fields[1]
+
+    def outcomes(self, work: Work, order: int | None) -> dict[Diagram, Outcome]:
+        return evaluate([d for graph in self.graphs if graph.colour for d in self.diagrams[graph]], work, order)
+
+
+class Contribution(NamedTuple):
+    graph: Graph
+    outcomes: list[Outcome]
+    """One for each probe, and none where the colour is 0."""
+    value: sympy.Expr
+    """What it adds to Σ, without its factor and its colour."""
+    longitudinal: sympy.Expr
+
+    @property
+    def vanishes(self) -> str:
+        if not self.outcomes:
+            return "colour"
+        return "θ" if all(outcome.is_zero for outcome in self.outcomes) else "scale" if self.graph.scaleless else ""
+
+    @property
+    def soft_fields(self) -> set[Superfield]:
+        """Those of the lines that may give an infrared pole."""
+        lines = self.graph.topology.lines
+        return {lines[n].propagator.start for outcome in self.outcomes for n in outcome.soft_lines}
+
+    def weighted(self) -> ColourSum:
+        total: ColourSum = {}
+        add_to(total, self.graph.weights(), self.value)
+        return total
+
+
+@dataclass(frozen=True)
+class SelfEnergy:
+    two_point: TwoPoint
+    contributions: list[Contribution]
+    total: ColourSum
+    longitudinal: ColourSum
+    audits: Audits | None
+
+    @property
+    def infrared(self) -> list[Contribution]:
+        """The graphs that may have an infrared pole, by power counting."""
+        return [contribution for contribution in self.contributions if contribution.soft_fields]
+
+    @property
+    def infrared_cancels(self) -> bool:
+        """A soft photon does not couple to a loop without charge, by the Ward identity."""
+        photon = self.two_point.field
+        abelian = photon.gauge and self.two_point.theory.rules.action.group == "U(1)"
+        return abelian and not self.longitudinal and all(c.soft_fields == {photon} for c in self.infrared)
+
+    def infrared_reason(self) -> str:
+        """Why infrared poles may be mixed in, or nothing if they cannot."""
+        if not self.infrared or self.infrared_cancels:
+            return ""
+        first = self.infrared[0]
+        fields = " and ".join(sorted(field.name for field in first.soft_fields))
+        more = f", and so can {len(self.infrared) - 1} more graphs" * (len(self.infrared) > 1)
+        return f"by power counting, graph {first.graph.label} can diverge where a line of {fields} is soft{more}"
+
+
+def two_point(theory: NamedTheory, name: str, request: Request, less: Less | None = None, bar: str = "") -> TwoPoint:
+    """The graphs between a field and its conjugate, or between it and another antichiral field `bar`."""
+    action = theory.rules.action
+    if request.loops < 1:
+        raise InputError("a self-energy has at least one loop")
+    field = superfield(action, name, theory.name)
+    field = action.fields[field.conjugate] if field.kind == "antichiral" else field
+    fields = action.fields[bar or field.conjugate], field
+    if less and less.externals:
+        other = superfield(less.theory.rules.action, less.externals[-1], less.theory.name)
+        less = less._replace(externals=tuple(sorted((other.conjugate, other.name), key=len, reverse=True)))
+    for each in [theory, less.theory] if less else [theory]:
+        _require_massless(each, request)
+    _, graphs, notes = select(theory, [each.name for each in fields], request, less)
+    scale = 1 / theory.rules.kernel.normalisation(action.fields[field.conjugate], field)
+    probes = [
+        probe._replace(transverse=scale * probe.transverse, longitudinal=scale * probe.longitudinal)
+        for probe in (_REAL if field.kind == "real" else [CHIRAL])
+    ]
+    by_probe = [diagrams_of(graphs, probe.externals(fields), theory) for probe in probes]
+    diagrams = {graph: [found[graph] for found in by_probe] for graph in graphs}
+    return TwoPoint(theory, less, fields, request, graphs, probes, diagrams, notes)
+
+
+def require_loops(request: Request) -> None:
+    if request.loops > MAX_LOOPS:
+        forcer = f"At {FORCER_LOOPS} loops, --format forcer writes a program for Forcer."
+        hint = forcer if request.loops <= FORCER_LOOPS else _EXPORTS
+        raise LimitError(f"loop integrals are done to {MAX_LOOPS} loops, and this has {request.loops}", hint=hint)
+
+
+def _require_massless(theory: NamedTheory, request: Request) -> None:
+    listing = Listing(theory, request)
+    for line in filter(listing.is_massive, theory.rules.propagators):
+        if line.start.name not in request.without:
+            raise LimitError(f"only massless integrals are done, and {line.start.name} has a mass", hint=_EXPORTS)
+
+
+def self_energy(graphs: TwoPoint, work: Work, order: int = 0) -> SelfEnergy:
+    """Σ through ε^order."""
+    outcomes = graphs.outcomes(work, order)
+    contributions = []
+    total: ColourSum = {}
+    longitudinal: ColourSum = {}
+    for graph in graphs.graphs:
+        own = [outcomes[diagram] for diagram in graphs.diagrams[graph]] if graph.colour else []
+        shares = list(zip(graphs.probes, (o.integral.xreplace(graphs.request.values) for o in own), strict=False))
+        value = sympy.expand(sum(probe.transverse * integral for probe, integral in shares))
+        along = sympy.expand(sum(probe.longitudinal * integral for probe, integral in shares))
+        contributions.append(Contribution(graph, own, value, along))
+        weights = graph.weights()
+        add_to(total, weights, value)
+        add_to(longitudinal, weights, along)
+    audits = audits_of(graphs.graphs, (outcome.verdict for outcome in outcomes.values()), graphs.request, work)
+    return SelfEnergy(graphs, contributions, total, longitudinal, audits)
+
+
+def scaleless_infrared(graphs: TwoPoint, work: Work) -> str:
+    """A scaleless integral is 0 also where an infrared pole cancels an ultraviolet one. The reason, if one can."""
+    theory, (bar, field) = graphs.theory, graphs.fields
+    every = two_point(theory, field.name, replace(graphs.request, scaleless=True), graphs.less, bar.name)
+    scaleless = replace(every, graphs=[graph for graph in every.graphs if graph.scaleless])
+    found = self_energy(scaleless, replace(work, audit=False))
+    return found.infrared_reason().replace("graph", "the scaleless graph", 1)

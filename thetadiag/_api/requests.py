@@ -1,0 +1,109 @@
+"""The arguments of `amplitude`, `self_energy` and `renormalise`, checked."""
+
+from __future__ import annotations
+
+import os
+import re
+import shlex
+import warnings
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+
+import sympy
+
+from thetadiag._action.feynman import feynman_rules
+from thetadiag._action.scalars import scalar
+from thetadiag._amplitudes.difference import Less
+from thetadiag._amplitudes.request import NamedTheory, Work
+from thetadiag._batch.task import Note
+from thetadiag._batch.workers import Workers
+from thetadiag._support.arguments import require
+from thetadiag._support.limits import Limits
+from thetadiag._theory.actions import is_action
+from thetadiag._theory.catalogue import shipped_actions
+from thetadiag_rewrite.errors import InputError, Source, nearest
+from thetadiag_rewrite.syntax import expression
+
+from .theory import PathLike, Theory
+
+GivenTheory = Theory | PathLike
+Values = Mapping[str, int | Fraction | str]
+
+_GROUP_CONSTANTS = ("N", "CA", "CR", "TR", "dA", "dR")
+
+
+def loaded(theory: GivenTheory, limits: Limits | None) -> Theory:
+    require(theory, (Theory, str, os.PathLike), "a theory", "Give a Theory, the name of a shipped action, or a path.")
+    return theory if isinstance(theory, Theory) else Theory(theory, limits=limits)
+
+
+def with_action(theory: Theory) -> NamedTheory:
+    name = " and ".join(os.path.basename(given) for given in theory._given) or "the paper's theory"
+    if not any(is_action(file.text) for file in theory._written):
+        hint = f"Give a file with an `action`, or one of {', '.join(shipped_actions())}."
+        raise InputError(f"{name} has no action, so its graphs cannot be listed", hint=hint)
+    options = " ".join(f"--theory {shlex.quote(given)}" for given in theory._given)
+    return NamedTheory(feynman_rules(theory._written), name, options)
+
+
+def subtracted(less: GivenTheory | None, fields: Iterable[str], limits: Limits | None) -> Less | None:
+    return None if less is None else Less(with_action(loaded(less, limits)), names(fields))
+
+
+def names(given: str | Iterable[str]) -> tuple[str, ...]:
+    """Each may be a list with commas."""
+    require(given, Iterable, "the names of fields", "Give a name, or a list of names.")
+    listed = [given] if isinstance(given, str) else list(given)
+    for text in listed:
+        require(text, str, "the name of a field", 'Give a str, such as "Phi".')
+    return tuple(name.strip() for text in listed for name in text.split(","))
+
+
+def whole(number: int, what: str, least: int = 0) -> int:
+    if isinstance(number, bool) or not isinstance(number, int) or number < least:
+        raise InputError(f"{what} must be a whole number of at least {least}, and is {number!r}")
+    return number
+
+
+def values_of(values: Values | None, theories: Iterable[NamedTheory]) -> dict[sympy.Symbol, sympy.Expr]:
+    require(values, Mapping | None, "values", 'Give a dict, such as {"Nf": "2 N"}.')
+    known = {*_GROUP_CONSTANTS}
+    for theory in theories:
+        known |= theory.rules.action.symbols | theory.rules.action.flavours.keys()
+    found = {}
+    for name, value in (values or {}).items():
+        if name not in known:
+            raise InputError(f"there is no symbol {name} to set", hint=nearest(str(name), known))
+        require(value, (int, Fraction, str), f"the value of {name}", "Give an int, a Fraction or a formula as text.")
+        d = expression(Source(f"the value of {name}", str(value)))
+        assert d.right is not None
+        found[sympy.Symbol(name)] = scalar(d, d.right, known)
+    for symbol, value in found.items():
+        if both := value.free_symbols & found.keys():
+            raise InputError(f"the value of {symbol} holds {min(map(str, both))}, which is set too")
+    return found
+
+
+def group_of(group: str | None) -> str | None:
+    require(group, str | None, "a group", 'Give its name, such as "SU(N)".')
+    return None if group is None else re.sub(r"\s", "", group)
+
+
+def work_of(
+    *,
+    audit: bool,
+    seed: int,
+    jobs: int,
+    scheduler: str | None,
+    folder: PathLike | None,
+    limits: Limits | None,
+    note: Note | None = None,
+) -> Work:
+    return Work(
+        limits=limits or Limits(),
+        workers=Workers(whole(jobs, "the number of jobs", 1), scheduler),
+        folder=None if folder is None else os.fspath(folder),
+        audit=audit,
+        seed=seed,
+        note=note or (lambda text: warnings.warn(text, stacklevel=2)),
+    )

@@ -1,0 +1,54 @@
+"""List every graph of an action with these external lines, each with its factor, its colour and its Z.
+
+An external line is a superfield, such as Qbar, or a component: Q.scalar, Q.spinor, Q.F, V.vector, V.gaugino,
+V.antigaugino or V.D. With -o FOLDER/, each graph is written there as a diagram file, and a rerun skips what is done."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+
+from thetadiag._amplitudes.amplitude import amplitude
+from thetadiag._amplitudes.output import AMPLITUDE_STYLES
+from thetadiag._amplitudes.output.sheets import amplitude_sheet
+from thetadiag._api.requests import names
+
+from . import graph_options
+
+EXAMPLE = """\
+  thetadiag amplitude Phibar Phi --theory wess-zumino --loops 2
+  thetadiag amplitude Phi.scalar Phibar.scalar --theory n2 --less n4 --loops 2 -o graphs.html"""
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("fields", nargs="+", metavar="FIELD", help="an external superfield or component")
+    graph_options.add(parser, AMPLITUDE_STYLES, less=True)
+    group = parser.add_argument_group("which graphs")
+    group.add_argument("--connected", action="store_true", help="also those that are one-particle reducible")
+    group.add_argument("--scaleless", action="store_true", help="also those whose integral has no scale")
+    group.add_argument(
+        "--order", action="append", default=[], type=_order, metavar="COUPLING=N", help="with this power of it"
+    )
+    group.add_argument(
+        "--with", action="append", default=[], dest="containing", metavar="FIELD", help="with a line of it"
+    )
+    group.add_argument("--without", action="append", default=[], metavar="FIELD", help="without a line of it")
+
+
+def _order(text: str) -> tuple[str, int]:
+    name, power = graph_options.assignment(text)
+    return name, graph_options.whole(power)
+
+
+def run(arguments: Namespace) -> int:
+    setting = graph_options.Setting(arguments, AMPLITUDE_STYLES)
+    request = replace(
+        setting.request,
+        connected=arguments.connected,
+        scaleless=arguments.scaleless,
+        orders=dict(arguments.order),
+        containing=names(arguments.containing),
+        without=names(arguments.without),
+    )
+    found = amplitude(setting.theory, names(arguments.fields), request, setting.work, setting.less)
+    return setting.write_sheet(amplitude_sheet(found, setting.work.limits), found.audits)

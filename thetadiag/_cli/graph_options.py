@@ -1,0 +1,139 @@
+"""What `amplitude`, `self-energy` and `renormalise` share: their options, and the writing of their results."""
+
+from __future__ import annotations
+
+import os
+import re
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Sequence
+
+from thetadiag._amplitudes.auditing import Audits
+from thetadiag._amplitudes.difference import Less
+from thetadiag._amplitudes.output.formats import formatted
+from thetadiag._amplitudes.output.sheet import Sheet
+from thetadiag._amplitudes.request import MOST_GRAPHS, Request, Work
+from thetadiag._api import requests
+from thetadiag._api.theory import Theory
+from thetadiag._batch.files import prepare_file
+from thetadiag._results import SUFFIXES
+from thetadiag._support.output import writing
+from thetadiag_rewrite.errors import InputError
+
+from . import options
+
+_ENDINGS = {**SUFFIXES, "html": ".html", "forcer": ".frm"}
+
+
+def add(parser: ArgumentParser, styles: Sequence[str], *, less: bool) -> None:
+    parser.add_argument("--loops", type=whole, required=True, metavar="L", help="the loop order")
+    parser.add_argument("--group", metavar="NAME", help="SU(N), or SU(3) and its like (any simple group)")
+    parser.add_argument(
+        "--set", action="append", default=[], type=assignment, metavar="NAME=VALUE", help="as Nf=2N (repeatable)"
+    )
+    if less:
+        parser.add_argument("--less", metavar="THEORY[:FIELDS]", help="subtract the same of another theory")
+    parser.add_argument("--format", choices=styles, help=options.FORMAT_HELP.format("text"))
+    parser.add_argument("--fragment", action="store_true", help="LaTeX without a preamble, to \\input")
+    parser.add_argument("--audit", action="store_true", help="check every θ and colour step of every graph")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the audit (0)")
+    parser.add_argument(
+        "--max-graphs", type=options.positive, default=MOST_GRAPHS, metavar="N", help=f"({MOST_GRAPHS})"
+    )
+    options.add_output(parser, "FILE|FOLDER/")
+    options.add_workers(parser)
+    options.add_theory(parser, diagrams=False)
+
+
+def whole(text: str) -> int:
+    return 0 if text == "0" else options.positive(text)
+
+
+def assignment(text: str) -> tuple[str, str]:
+    name, _, value = text.partition("=")
+    if not name.strip() or not value.strip():
+        raise ArgumentTypeError(f"{text[:30]!r} is not of the form NAME=VALUE")
+    return name.strip(), value.strip()
+
+
+class Setting:
+    """The theories, the request and the place of the output, all checked before any work is done."""
+
+    def __init__(self, arguments: Namespace, styles: Sequence[str]) -> None:
+        self._styles, self._fragment = styles, arguments.fragment
+        self.style = options.style_of(arguments, styles)
+        if arguments.fragment and self.style != "latex":
+            raise InputError(f"--fragment does not go with --format {self.style}")
+        if arguments.audit and self.style == "forcer":
+            raise InputError(
+                "--audit does not go with --format forcer", hint="`thetadiag amplitude --audit` audits the graphs."
+            )
+        if not arguments.theory:
+            raise InputError("a theory with an action is needed", hint="Name one, as in --theory wess-zumino.")
+        loaded = options.theory_of(arguments)
+        self.theory = requests.with_action(loaded)
+        self.less = _less(arguments)
+        theories = [self.theory, self.less.theory] if self.less else [self.theory]
+        self.request = Request(
+            loops=arguments.loops,
+            group=requests.group_of(arguments.group),
+            values=requests.values_of(dict(arguments.set), theories),
+            most_graphs=arguments.max_graphs,
+        )
+        self._inputs = [file.name for theory in theories for file in theory.rules.files if file.origin == "user"]
+        self._inputs += getattr(arguments, "forcer", [])
+        self._output = None if arguments.output == "-" else arguments.output
+        to_folder = self._output is not None and (os.path.isdir(self._output) or self._output.endswith(("/", os.sep)))
+        if self._output == "":
+            raise InputError("-o is empty")
+        if self._output and not to_folder:
+            prepare_file(self._output, self._inputs)
+        self.work = Work(
+            limits=options.limits_of(arguments),
+            workers=options.workers_of(arguments),
+            folder=self._output if to_folder else None,
+            audit=arguments.audit,
+            seed=arguments.seed,
+            note=options.note,
+        )
+
+    def write(self, text: str, name: str) -> None:
+        """In a folder, the file has this name."""
+        path = os.path.join(self.work.folder, name + _ENDINGS[self.style]) if self.work.folder else self._output
+        self._write(path, text + "\n")
+
+    def write_sheet(self, sheet: Sheet, audits: Audits | None) -> int:
+        """The exit status is that of the audit."""
+        text = formatted(sheet, self.style, self._styles, self._fragment)
+        if self.work.folder:
+            self._write_graphs(self.work.folder, sheet)
+        self.write(text, sheet.kind)
+        for failure in audits.failures[:1] if audits else ():
+            options.note(f"the audit did not pass:\n{failure}")
+            return 1
+        return 0
+
+    def _write_graphs(self, folder: str, sheet: Sheet) -> None:
+        from thetadiag._amplitudes.output.text import diagram_file
+
+        files = {}
+        for card in sheet.cards:
+            for shown in card.diagrams:
+                files[f"{shown.name}.diagram"] = diagram_file(card, shown, sheet)
+                files |= {file.name: file.text for file in shown.diagram.further}
+        for name, text in files.items():
+            self._write(os.path.join(folder, name), text)
+        if stale := [n for n in sorted(os.listdir(folder)) if re.fullmatch(r"graph-.*\.diagram", n) and n not in files]:
+            options.note(f"{folder} also has {len(stale)} graphs of another calculation, such as {stale[0]}")
+
+    def _write(self, path: str | None, text: str) -> None:
+        with writing(path, self._inputs) as stream:
+            stream.write(text)
+
+
+def _less(arguments: Namespace) -> Less | None:
+    given = getattr(arguments, "less", None)
+    if given is None:
+        return None
+    found = None if os.path.exists(given) else re.fullmatch(r"(..+):([\w.,]+)", given)
+    theory = Theory(found[1] if found else given, limits=options.limits_of(arguments), encoding=arguments.encoding)
+    return Less(requests.with_action(theory), requests.names(found[2]) if found else ())

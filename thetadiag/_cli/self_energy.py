@@ -1,0 +1,43 @@
+"""Compute the bare self-energy Σ of a field at one loop order, in total and graph by graph.
+
+For a gauge field the exit status is 1 unless the longitudinal part Σ_L is 0. At four loops, --format forcer writes a
+program for Forcer."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+
+from thetadiag._amplitudes.output import SERIES_STYLES
+from thetadiag._amplitudes.output.sheets import self_energy_sheet, self_energy_verdicts
+from thetadiag._amplitudes.self_energy import require_loops, self_energy, two_point
+
+from . import graph_options, options
+
+EXAMPLE = """\
+  thetadiag self-energy V --theory sqed --loops 2
+  thetadiag self-energy Phi --theory n2 --less n4 --loops 2 --group 'SU(N)' --set Nf=2N --format plain"""
+
+_STYLES = (*SERIES_STYLES, "forcer")
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("field", metavar="FIELD", help="a chiral or a real superfield")
+    graph_options.add(parser, _STYLES, less=True)
+
+
+def run(arguments: Namespace) -> int:
+    setting = graph_options.Setting(arguments, _STYLES)
+    if setting.style != "forcer":
+        require_loops(setting.request)
+    graphs = two_point(setting.theory, arguments.field, setting.request, setting.less)
+    if setting.style == "forcer":
+        from thetadiag._amplitudes.forcer import program
+
+        setting.write(program([graphs], setting.work), "self-energy")
+        return 0
+    sigma = self_energy(graphs, setting.work)
+    status = setting.write_sheet(self_energy_sheet(sigma, setting.work.limits), sigma.audits)
+    broken = graphs.field.gauge and bool(sigma.longitudinal)
+    for note in self_energy_verdicts(sigma) if setting.style == "plain" or broken else ():
+        options.note(note)
+    return 1 if broken else status
