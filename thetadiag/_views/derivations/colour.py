@@ -14,7 +14,7 @@ from .view import View
 
 def colour_view(algebra: Algebra, products: Summands, options: Options | None = None) -> View:
     group = algebra.group
-    title = f"A colour factor of {group}" + (f", with N = {group.n} put in at the end" if group.n else "")
+    title = f"A colour factor of {group}" + (f", in terms of N = {group.n}" if group.n else "")
     return View(algebra.run(products), options or Options(steps=True), title)
 
 
