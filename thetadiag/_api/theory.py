@@ -38,9 +38,9 @@ class Rule:
         return self.text
 
     def _repr_html_(self) -> str:
-        from .notebook import rule_html
+        from .notebook import declaration_html
 
-        return rule_html(self)
+        return declaration_html(self.name, self.kind, self.statement, self.text)
 
 
 def public_rule(rule: engine.Rule) -> Rule:
