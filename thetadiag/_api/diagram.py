@@ -120,6 +120,7 @@ class Diagram:
         self,
         *,
         steps: bool = False,
+        loops: bool = False,
         branch: str = "",
         rule: str = "",
         depth: int | None = None,
@@ -134,7 +135,7 @@ class Diagram:
         from .derivation import Derivation
 
         kept = Options.kept if max_kept is None else max_kept
-        view = Options(steps=steps, branch=str(branch), rule=rule, depth=depth, counts=counts, audit=audit)
+        view = Options(steps=steps, loops=loops, branch=str(branch), rule=rule, depth=depth, counts=counts, audit=audit)
         return Derivation._of(self._problem, replace(view, shown=max_shown, kept=kept))
 
     def draw(self, style: str = "svg") -> str:
@@ -163,6 +164,4 @@ class Diagram:
         return f"<Diagram {self.name}: {' '.join(str(self).split())}>"
 
     def _repr_svg_(self) -> str:
-        from .notebook import diagram_svg
-
-        return diagram_svg(self)
+        return self.draw("svg")
