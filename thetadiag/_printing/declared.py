@@ -15,7 +15,7 @@ from .maths import GAP, Maths, Symbol, mark, name, number, operator
 from .words import bracketed, listed
 
 _MEASURES = {"d4theta": (4, ""), "d2theta": (2, ""), "d2thetabar": (2, BAR)}
-_DERIVATIVES = ("D", "Dbar", "D2", "Dbar2")
+_DERIVATIVES = ("D", "Dbar", "D2", "Dbar2", "Q", "Qbar")
 _LOOSE = ("sum", "negated")
 
 
@@ -38,6 +38,10 @@ class _Formula:
                 self._legs[parameter] = field._replace(sub=[*field.sub, *[mark(",")] * bool(field.sub), number(k)])
             elif kind in ("undotted", "dotted"):
                 self._indices[parameter] = "α" + "'" * (kind == "dotted")
+
+        applied = [tree for tree in (d.right.walk() if d.right else ()) if tree.kind == "apply" and tree.items]
+        self._dotted = {tree.items[0].text for tree in applied if tree.text.endswith("bar")}
+        self._dotted |= {tree.items[1].text for tree in applied if tree.text == "Sigma" and len(tree.items) > 1}
 
     def whole(self) -> Maths:
         d = self._d
@@ -97,15 +101,17 @@ class _Formula:
     def _name(self, text: str) -> Maths:
         if measure := _MEASURES.get(text.replace("θ", "theta")):
             return [mark("∫"), Symbol("d", sup=[number(measure[0])]), Symbol("θ", accent=measure[1])]
+        if text.replace("θ", "theta") in ("theta2", "thetabar2"):
+            return [Symbol("θ", accent=BAR * ("bar" in text), sup=[number(2)])]
         if text in self._indices.values():
             return [name(text.rstrip("'"), DOT * text.endswith("'"))]
         return [self._legs.get(text) or name(text.rstrip("'"))]
 
     def _applied(self, tree: Ast) -> Maths:
         head, items = tree.text, tree.items
-        if head in _DERIVATIVES and items:
-            letter = Symbol("D", accent=BAR * ("bar" in head), sup=[number(2)] * ("2" in head))
-            letter = _indexed(letter, items[:-1], ["bar" in head])
+        if head in _DERIVATIVES and items and self._is_free(head):
+            letter = Symbol(head[0], accent=BAR * ("bar" in head), sup=[number(2)] * ("2" in head))
+            letter = self._indexed(letter, items[:-1])
             return [letter, *self._closed(items[-1], (*_LOOSE, "product"))]
         if head == "Delta4":
             return [Symbol("δ", sub=[name(item.text) for item in items], sup=[number(4)])]
@@ -113,9 +119,10 @@ class _Formula:
             return [Symbol("p", sub=self._legs[items[0].text].sub[-1:])]
         if head == "Sigma" and len(items) == 3:
             *front, last = self._closed(items[2], (*_LOOSE, "product", "apply"))
-            return [*front, _indexed(last, items[:2], [False, True])]
-        if head in self._legs:
-            return [_indexed(self._legs[head], items, [False] * len(items))]
+            return [*front, self._indexed(last, items[:2])]
+        indices = all(item.kind in ("name", "upper") for item in items)
+        if indices and (head in self._legs or self._is_free(head) or any(item.kind == "upper" for item in items)):
+            return [self._indexed(self._legs.get(head) or words.field(head), items)]
         if head in ("Dashed", "Epsilon") and head in self._vocabulary.macros:
             return self._of(self._vocabulary.macros[head].expand(tree))
         try:
@@ -124,6 +131,20 @@ class _Formula:
             return self._call(tree)
         return typeset.factor_maths(flatten(node), self._vocabulary.signature)
 
+    def _is_free(self, head: str) -> bool:
+        """It is neither an abbreviation nor a factor of the identities, so it is an operator or has indices."""
+        heads = self._vocabulary.signature.heads
+        return head not in self._vocabulary.macros and (head not in heads or "operator" in heads[head].attributes)
+
+    def _indexed(self, symbol: Symbol, indices: Sequence[Ast]) -> Symbol:
+        for index in indices:
+            letter = name(index.text.rstrip("'"), DOT * (index.text in self._dotted or index.text.endswith("'")))
+            if index.kind == "upper":
+                symbol = symbol._replace(sup=[*symbol.sup, letter])
+            else:
+                symbol = symbol._replace(sub=[*symbol.sub, letter])
+        return symbol
+
     def _call(self, tree: Ast) -> Maths:
         head = [Symbol(tree.text, "word" if len(tree.text) > 1 else "variable")] * bool(tree.text)
         return [*head, *(bracketed(listed([self._of(item) for item in tree.items])) if tree.items else [])]
@@ -131,13 +152,3 @@ class _Formula:
 
 def _parameter(item: Ast) -> Ast:
     return item.items[-1] if item.kind == "product" else item
-
-
-def _indexed(symbol: Symbol, indices: Sequence[Ast], dotted: Sequence[bool]) -> Symbol:
-    for index, has_dot in zip(indices, dotted, strict=False):
-        letter = name(index.text.rstrip("'"), DOT * (has_dot or index.text.endswith("'")))
-        if index.kind == "upper":
-            symbol = symbol._replace(sup=[*symbol.sup, letter])
-        else:
-            symbol = symbol._replace(sub=[*symbol.sub, letter])
-    return symbol

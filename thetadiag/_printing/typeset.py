@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import count, starmap
 from math import lcm
 from typing import Any
 
@@ -15,7 +16,8 @@ from thetadiag_rewrite.terms import CACHED, VECTOR, Atom, Factor, Node, head_of,
 from . import sums, tensors
 from .ascii import BAR, DOT
 from .maths import GAP, Maths, Symbol, mark, name, number, operator
-from .words import added, bracketed, field, label, listed, raised
+from .spelling import Name
+from .words import bracketed, field, label, listed, written
 
 _TWO = [number(2)]
 _COMMA = mark(",")
@@ -44,13 +46,19 @@ def index(atom: Atom) -> Symbol:
     return name(text, accent) if text[0].isalpha() else Symbol("α", accent=accent, sub=[label(atom)])
 
 
+def external_letters() -> Iterator[str]:
+    """The indices of the external spinors in their order, as the LaTeX of a result has them."""
+    yield from "αβγδ"
+    yield from (f"α_{n}" for n in count(5))
+
+
 def indexed(symbol: Symbol, *indices: Atom) -> Symbol:
     low = [index(atom) for atom in indices if not atom.endswith("'")]
     high = [index(atom) for atom in indices if atom.endswith("'")]
     return symbol._replace(sub=[*symbol.sub, *[_COMMA] * bool(symbol.sub and low), *low], sup=[*symbol.sup, *high])
 
 
-def _moved(symbol: Symbol, *indices: Atom) -> Symbol:
+def moved(symbol: Symbol, *indices: Atom) -> Symbol:
     """With its undotted indices high and its dotted ones low."""
     swapped = indexed(symbol._replace(sub=(), sup=()), *indices)
     return symbol._replace(
@@ -82,7 +90,7 @@ def word(operators: Sequence[Node], at: Sequence[Symbol] = ()) -> Maths:
         if head in ("D", "Dbar", "D2", "Dbar2"):
             maths.append(indexed(Symbol("D", "variable", BAR * ("bar" in head), at, _TWO * ("2" in head)), *args))
         elif head in ("DUp", "DbarDown"):
-            maths.append(_moved(Symbol("D", accent=BAR * ("bar" in head), sub=at), *args))
+            maths.append(moved(Symbol("D", accent=BAR * ("bar" in head), sub=at), *args))
         elif head == "Commutator":
             pair = [word([Node("DUp", args[:1])], at), word([Node("DbarDown", args[1:])], at)]
             maths += [mark("["), *listed(pair), mark("]")]
@@ -151,8 +159,8 @@ def factor_maths(factor: Factor, signature: Signature) -> Maths:
             leg = [Symbol("V", sub=point(x, y)), *bracketed(vector(p))]
             return [mark("["), *word(operators), *leg, mark("]")] if operators else leg
         case "Acts", (x, y, u, v, p, operators):
-            moved = mark("]", [*point(u, v), mark("→"), *point(x, y)])
-            return [mark("["), *(word(operators) or [number(1)]), moved, *bracketed(vector(p))]
+            shift = mark("]", [*point(u, v), mark("→"), *point(x, y)])
+            return [mark("["), *(word(operators) or [number(1)]), shift, *bracketed(vector(p))]
         case "Tr" | "TrEven" | "TrOdd", (held,):
             part = [Symbol(node.head[2:].lower(), "word")] * (node.head != "Tr")
             return [Symbol("tr", "word", sub=part), *bracketed(_matrices(held, False) or [number(1)])]
@@ -164,7 +172,11 @@ def factor_maths(factor: Factor, signature: Signature) -> Maths:
                 [*first, last._replace(sup=_TWO)] if a == b else [*first, last, operator("·"), *vector(b, closed=True)]
             )
         case "Symbol", (text,):
-            return _symbol(text[1:], tensors.constant_maths if signature.canonical else name)
+            return [(tensors.constant_maths if signature.canonical else name)(text[1:])]
+        case "Tensor", (constant, indices):
+            return [moved(label(constant), *indices)]
+        case "Det", (constant,):
+            return [Symbol("det", "word"), GAP, label(constant)]
         case "Odd", (contraction,):
             return [Symbol("η", sub=[Symbol(contraction[2:], "word")])]
         case "Take", (contraction,):
@@ -188,13 +200,13 @@ def _superspace(node: Node) -> Maths:
             dots = [[theta(dot)] for dot in (u, x, o) if dot[1:] != "0"]
             return [Symbol("δ", sup=_TWO), *bracketed(listed(dots, [operator("−")]))]
         case "baretheta", (o, a):
-            return [_moved(theta(o), a)]
+            return [moved(theta(o), a)]
         case "thetasquared", (o,):
             return [theta(o)._replace(sup=_TWO)]
         case "oddfield", (leg,):
             return [Symbol("η", sub=[label(leg)])]
         case "fieldindices", (leg, indices):
-            return [_moved(Symbol("u", sub=[label(leg)]), *indices)]
+            return [moved(Symbol("u", sub=[label(leg)]), *indices)]
         case "Base" | "Clear", _:
             return [number(1)]
     return []
@@ -210,14 +222,6 @@ def _argument(black: Atom, white: Atom, momentum: Atom) -> Maths:
     return bracketed([*listed(dots), *[mark(";")] * bool(dots), *vector(momentum)])
 
 
-def _symbol(text: str, spelt: Callable[[str], Symbol]) -> Maths:
-    if text == radicals.IMAGINARY_UNIT:
-        return [Symbol("i", "word")]
-    if radicand := radicals.radicand(text):
-        return [mark("√"), number(radicand)]
-    return raised([spelt(below)], "-1") if (below := radicals.inverted(text)) else [spelt(text)]
-
-
 def _element(node: Node, signature: Signature) -> Maths:
     """Any other head. A vertex is told by its point alone: the labels of its legs only serve to join it up."""
     slots = signature.heads[node.head].slots if node.head in signature.heads else ()
@@ -231,7 +235,7 @@ def _element(node: Node, signature: Signature) -> Maths:
 def factors_maths(factors: Sequence[Factor], signature: Signature) -> list[Maths]:
     """The two ends of a δ⁴ line are written as one, unless that would reorder odd factors."""
     superspace = "Base" in signature.heads
-    waiting, written = [f for f in factors if not (superspace and head_of(f) in ("Base", "Clear"))], []
+    waiting, parts = [f for f in factors if not (superspace and head_of(f) in ("Base", "Clear"))], []
     waiting.sort(key=lambda factor: head_of(factor) != "Int" and not (superspace and head_of(factor) in _MEASURES))
     while waiting:
         factor = waiting.pop(0)
@@ -243,35 +247,50 @@ def factors_maths(factors: Sequence[Factor], signature: Signature) -> list[Maths
             if not (odd[-1] and any(odd[:-1])) and x != y:
                 delta = Symbol("δ", sub=_paired([x, y]), sup=[number(4)])
                 line = [*word(near, x), *word(far, y), delta, *bracketed(vector(p))]
-                written.append([mark("["), *line, mark("]")] if near or far else line)
+                parts.append([mark("["), *line, mark("]")] if near or far else line)
                 del waiting[k]
                 break
         else:
-            written.append(factor_maths(factor, signature))
-    return written
+            parts.append(factor_maths(factor, signature))
+    return parts
 
 
 def sum_maths(total: sums.Sum, signature: Signature, followed: bool = False) -> Maths:
-    """A lone sum in brackets keeps them only if it is `followed` by something."""
-    terms = [_monomial(m, signature) for m in (total if followed else sums.opened(total))]
-    return [symbol for k, term in enumerate(terms) for symbol in (added(term) if k else term)] or [number(0)]
+    """A sum of a derivation. A lone bracket stays only if it is `followed` by more."""
+    return written(
+        _with_radicals(total),
+        lambda scalar: factor_maths(scalar, signature),
+        lambda factors: factors_maths(factors, signature),
+        followed,
+    )
 
 
-def _is_number(base: sums.Factor | sums.Sum) -> bool:
-    """i and the roots stand before any other scalar."""
-    return isinstance(base, tuple) and head_of(base) == "Symbol" and radicals.radicand(base[1][1:]) is not None
+def _with_radicals(total: sums.Sum) -> sums.Sum:
+    """i and the roots stand first in each term, and the symbol 1/m is m to a negative power."""
+
+    def text(base: sums.Factor | sums.Sum) -> str:
+        return base[1][1:] if isinstance(base, tuple) and head_of(base) == "Symbol" else ""
+
+    def rewritten(base: Any, power: int) -> tuple[Any, int]:
+        if below := radicals.inverted(text(base)):
+            return (base[0], base[1][0] + below), -power
+        return _with_radicals(base) if isinstance(base, list) else base, power
+
+    return [
+        m._replace(scalars=sorted(starmap(rewritten, m.scalars), key=lambda s: not radicals.radicand(text(s[0]))))
+        for m in total
+    ]
 
 
-def _monomial(m: sums.Monomial, signature: Signature) -> Maths:
-    factors = factors_maths(m.factors, signature)
-    parts = [[number(abs(m.number))]] if abs(m.number) != 1 or not (m.scalars or factors) else []
-    for base, power in sorted(m.scalars, key=lambda scalar: not _is_number(scalar[0])):
-        if isinstance(base, list):
-            inner = bracketed(sum_maths(base, signature))
-        elif head_of(base) == "Symbol" and (below := radicals.inverted(base[1][1:])):
-            inner, power = factor_maths((base[0], base[1][0] + below), signature), -power
-        else:
-            inner = factor_maths(base, signature)
-            inner = bracketed(inner) if len(m.scalars) + len(m.factors) > 1 and operator("·") in inner else inner
-        parts.append(inner if power == 1 else raised(inner, str(power)))
-    return [mark("−")] * (m.number < 0) + listed(parts + factors, [GAP])
+def named_maths(total: sums.Sum) -> Maths:
+    """A sum of the `Name`s of an amplitude, in which ep is ε and z3 is ζ₃."""
+
+    def spelt(base: Name) -> Maths:
+        if base.args:
+            return [field(base.text)._replace(sup=list(map(name, base.args)))]
+        zeta = re.fullmatch("z([0-9]+)", base.text)
+        return [
+            name(f"ζ{zeta[1]}") if zeta else Symbol("ε") if base.text == "ep" else tensors.constant_maths(base.text)
+        ]
+
+    return written(total, spelt, lambda factors: list(map(spelt, factors)))

@@ -1,14 +1,16 @@
-"""The small pieces that every typeset formula is made of: names, brackets, lists, powers and signs."""
+"""The small pieces that every typeset formula is made of: names, brackets, lists, powers and sums."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import accumulate
+from typing import Any
 
 from thetadiag_rewrite.terms import Atom
 
+from . import sums
 from .ascii import BAR
-from .maths import Maths, Symbol, mark, name, number, operator
+from .maths import GAP, Maths, Symbol, mark, name, number, operator
 
 _COMMA = mark(",")
 
@@ -43,3 +45,31 @@ def added(term: Maths) -> Maths:
 
 def listed(items: Sequence[Maths], between: Sequence[Symbol] = (_COMMA,)) -> Maths:
     return [symbol for k, item in enumerate(items) for symbol in (*(between if k else ()), *item)]
+
+
+def written(
+    total: sums.Sum,
+    scalar: Callable[[Any], Maths],
+    factors: Callable[[Sequence[Any]], list[Maths]],
+    followed: bool = False,
+) -> Maths:
+    """A sum, given how its scalars and factors are typeset. A lone bracket stays only if it is `followed` by more."""
+
+    def power(base: Any, n: int, alone: bool) -> Maths:
+        inner = bracketed(written(base, scalar, factors)) if isinstance(base, list) else scalar(base)
+        inner = bracketed(inner) if not (alone or isinstance(base, list)) and operator("·") in inner else inner
+        return inner if n == 1 else raised(inner, str(n))
+
+    def term(m: sums.Monomial) -> Maths:
+        alone, size, after = len(m.scalars) + len(m.factors) == 1, abs(m.number), factors(m.factors)
+        above = [power(base, n, alone) for base, n in m.scalars if n > 0]
+        if below := [power(base, -n, False) for base, n in m.scalars if n < 0]:
+            top = listed([[number(size.p)]] * (size.p != 1 or not above) + above, [GAP])
+            below = [[number(size.q)]] * (size.q != 1) + below
+            above = [[*top, mark("/"), *(bracketed(listed(below, [GAP])) if len(below) > 1 else below[0])]]
+        elif size != 1 or not (above or after):
+            above.insert(0, [number(size)])
+        return [mark("−")] * (m.number < 0) + listed(above + after, [GAP])
+
+    terms = map(term, total if followed else sums.opened(total))
+    return [symbol for k, maths in enumerate(terms) for symbol in (added(maths) if k else maths)] or [number(0)]

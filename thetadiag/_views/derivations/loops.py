@@ -80,13 +80,12 @@ class Loops:
         return self._listings[branch]
 
     def _list(self, factors: Sequence[Factor]) -> _Listing:
-        dots = {factor[1] for factor in factors if head_of(factor) == "Int"}
-        diagram = [factor for factor in factors if not dots.isdisjoint(factor)]
+        beside, diagram = split(factors)
         needed, lines = self._needed(diagram), [f for f in diagram if head_of(f) == "Solid"]
         choices = list(islice(_choices(lines, needed), self._most + 1)) if needed and len(needed) <= _MOST_DOTS else []
         if choices == [(_ENDS,) * len(lines)]:  # That one term is the θ-diagram itself.
             choices = []
-        fixed, beside = [f for f in diagram if f not in lines], [f for f in factors if f not in diagram]
+        fixed = [factor for factor in diagram if factor not in lines]
         return _Listing(lines, sorted(choices, key=_simplest), fixed, beside)
 
     def _sum(self, branch: Branch) -> list[Covering]:
@@ -162,6 +161,12 @@ class Loops:
                     return False
                 add_to(difference, finished, -weight * coefficient)
         return self._subtotals.vanishes(difference)
+
+
+def split(factors: Sequence[Factor]) -> tuple[list[Factor], list[Factor]]:
+    """Those that stand beside a θ-diagram, and those that hold one of its integrated dots."""
+    dots = {factor[1] for factor in factors if head_of(factor) == "Int"}
+    return [f for f in factors if dots.isdisjoint(f)], [f for f in factors if not dots.isdisjoint(f)]
 
 
 def _choices(lines: Sequence[Factor], needed: dict[Atom, int]) -> Iterator[tuple[int, ...]]:

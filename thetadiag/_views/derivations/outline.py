@@ -16,7 +16,7 @@ from . import phrases
 from .blocks import Block, Fold, Formula, Heading, Line, Link, Name, Phrase, Section, Term, Tile, Tiles
 from .equations import Equations
 from .extent import Extent
-from .loops import Covering, Loops, strands
+from .loops import Covering, Loops, split, strands
 from .reading import Reading, State, shown
 from .subtotals import Subtotals
 from .tree import Branch, Move, Tree
@@ -269,9 +269,12 @@ class _Body:
         self._sum_up()
         outline.has_tiles, outline.tiles_left = True, outline.tiles_left - len(expansion)
         term, book = outline.reading.monomial(self._state, reordered=True), outline.tree.book
-        common = apart(term, book.signature, book.elements)
+        beside, diagram = split(term.factors)
+        common, scale = (
+            term._replace(factors=beside),
+            apart(sums.product(diagram)[0], book.signature, book.elements).number,
+        )
         tiles = list(map(self._tile, expansion))
-        common, scale = common._replace(number=term.number), common.number / term.number
         self._blocks.append(Tiles(outline.name(self._branch), common, tiles, self._places, scale))
         for k, covering in enumerate(expansion, 1):
             orders = (outline.reading.exchanged(covering.factors, factors) for factors in covering.value)

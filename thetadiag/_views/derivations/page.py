@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from thetadiag._printing.maths import Symbol
 from thetadiag._printing.maths import name as spelt
 from thetadiag_rewrite.terms import head_of, vector_names
 
@@ -57,7 +58,13 @@ class Composer:
 
     def _notation(self) -> list[Block]:
         tree, spinors = self._tree, self._outline.reading.spinors
-        phrase: Phrase = [phrases.NOTATION] if tree.run.problem.graph else []
+        graph, start = tree.run.problem.graph, tree.run.problem.start
+        phrase: Phrase = [phrases.NOTATION] if graph else []
+        if graph and any(vertex.kind.derivatives for vertex in graph.vertices):
+            phrase += [phrases.ENDS, phrases.OWN_POINTS * any(node.head == "Int" for node in start[0].factors)]
+        for constant in sorted({dot.rstrip("'") for dot in tree.book.free_dots}):
+            theta = Typeset([Symbol("θ", sub=[spelt(constant)])])
+            phrase += [" The constant spinor ", Typeset([spelt(constant)]), " is written ", theta, "."]
         if spinors:
             phrase += [
                 " The external spinors have the indices ",

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from flint import fmpq_mpoly
 
 from thetadiag._printing import sums
+from thetadiag._printing.typeset import external_letters
 from thetadiag._views.signs import in_reading_order
 from thetadiag_rewrite.derivation import Terms
 from thetadiag_rewrite.polynomials import monomials
@@ -24,8 +25,6 @@ from .tree import Branch, Move, Tree, rewritten
 Names = Mapping[Atom, Atom]
 """The name by which each index is shown."""
 
-_EXTERNAL = "αβγδ"
-"""As in the LaTeX of a result, which numbers any further ones."""
 _LETTERS = {"adjoint": "abceghuvwxyz", "index": "ijkl"}
 
 
@@ -53,8 +52,7 @@ class Reading:
             for line in (graph.lines if graph else ())
             if (sort := line.kind.spinor)
         ]
-        letters = [*_EXTERNAL, *(f"α_{n}" for n in range(len(_EXTERNAL) + 1, len(spinors) + 1))]
-        external = {atom: _renamed(atom, letter) for atom, letter in zip(spinors, letters, strict=False)}
+        external = {atom: _renamed(atom, letter) for atom, letter in zip(spinors, external_letters(), strict=False)}
         self.spinors = list(external.values())
         """The indices of the external spinors, as they are shown and in their order."""
         given = [Counter(self._indices(summand.factors)) for summand in tree.root.moves[0].change.after]

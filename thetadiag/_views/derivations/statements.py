@@ -52,8 +52,6 @@ class Statements:
         formula = self._formula(d) if d else []
         if d is None or not formula:
             return [statement or Name(" ".join(text.split()))]
-        if d.keyword == "vertex":
-            return [f"{statement or 'The vertex'} is ", *formula]
         return [f"{statement}: ", *formula] if statement else formula
 
     def _formula(self, d: Declaration) -> Phrase:
@@ -72,7 +70,7 @@ class Statements:
         for span in phrase:
             for piece in pieces(span) if isinstance(span, str) else [span.maths] if isinstance(span, Typeset) else ():
                 for symbol in () if isinstance(piece, str) else piece:
-                    if d := self._abbreviations.get(symbol.text):
+                    if not (symbol.sub or symbol.sup) and (d := self._abbreviations.get(symbol.text)):
                         yield symbol.text, declared(d, self._book)
 
     @cached_property

@@ -56,7 +56,7 @@ def _roomy(scene: Scene, positions: Mapping[str, complex]) -> Figure:
         if not figure.misplaced:
             return figure
         misplaced[scale] = figure.misplaced
-    return figure_of(scene, scaled(min(misplaced, key=misplaced.__getitem__)), insist=True)
+    return figure_of(scene, scaled(min(reversed(misplaced), key=misplaced.__getitem__)), insist=True)
 
 
 def draw(graph: Graph, elements: Elements, name: str, style: str) -> str:

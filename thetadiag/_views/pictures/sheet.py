@@ -17,8 +17,8 @@ CELL = 3.0
 LINE, INK = 8, 16
 """What it costs to write over a cell of a line, and over one of a dot."""
 _CLEAR_OF_LABELS, _CLEAR_OF_INK = 3.5 + 0.5j, 1.2 + 0.6j
-_FURTHER, _FURTHEST = 7.0, 42.0
-"""How far a label moves out at a time if each of its spots is taken, and how far in all to get off a line."""
+_FURTHER = 7.0
+"""How far a label moves out at a time if each of its spots is taken."""
 
 Cell = tuple[int, int]
 
@@ -93,7 +93,7 @@ class Sheet:
         """A label never touches another. Where it must move out for that, a thin line leads back to its spot."""
         half, spots = half_size(maths), sorted(spots, key=lambda spot: round(spot.cost, 2))
         further, best = 0.0, self._best(spots, half, line)
-        while best is None or (self._insist and further < _FURTHEST and self._covered(best.centre(half), half)):
+        while best is None or (self._insist and self._covered(best.centre(half), half)):
             further += _FURTHER
             best = self._best([spot._replace(point=spot.point + spot.way * further) for spot in spots], half, line)
         centre, home = best.centre(half), best.point - best.way * further
