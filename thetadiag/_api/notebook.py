@@ -45,10 +45,6 @@ def diagram_svg(diagram: Any) -> str:
     return str(diagram.draw("svg"))
 
 
-def rule_html(rule: Any) -> str:
-    return declaration_html(rule.name, rule.kind, rule.statement, rule.text)
-
-
 def declaration_html(name: str, kind: str, statement: str, text: str) -> str:
     """A rule: what it says, typeset, and how its file has it."""
     book, mark = catalogue(gather()), {"assume": " (assumed)", "rule": ""}.get(kind, f" ({kind})")

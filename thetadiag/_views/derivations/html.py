@@ -70,8 +70,8 @@ _STEPPER = """<nav>
 {body}
 </main>
 <aside>
-<div id="viewer" aria-live="polite"><p>Press → or click a step to see it in its θ-diagram.</p></div>
-<details id="legend" open><summary>How to read the pictures</summary><ul>{legend}</ul></details>
+<div id="viewer" aria-live="polite"><p>Press → or click a step to see the whole term before and after it.</p></div>
+{legend}
 </aside>
 <script type="application/json" id="pictures">{data}</script>"""
 
@@ -107,6 +107,8 @@ def _stepper(page: Page) -> str:
     body = f'<div class="term">{picture}</div>' * bool(picture) + writer.blocks(page.blocks, opened=True)
     rules = "".join(f'<option value="{markup(n)}">{markup(n)} ({k})</option>' for n, k in sorted(writer.rules.items()))
     legend = "".join(f"<li>{writer.phrase([text])}</li>" for text in LEGEND.values())
+    legend = f'<details id="legend" open><summary>How to read the pictures</summary><ul>{legend}</ul></details>'
+    legend *= "dot" in page.signature.sorts
     return _STEPPER.format(
         title=markup(page.title), rules=rules, body=body, legend=legend, data=writer.data(), steps=page.steps
     )

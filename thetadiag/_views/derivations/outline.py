@@ -229,7 +229,10 @@ class _Body:
         elif self._full:
             if move.step.kind == "rename" and self._shown == state.factors:
                 self._shown = self._state.factors  # It reads the same.
-            self._blocks.append(self._equations.recorded(move, state, self._places))
+            step = self._equations.recorded(move, state, self._places)
+            # Colour renames its indices at every stage, and has no odd factors that could give that a sign.
+            trivial = move.step.kind == "rename" and move.step.signs and self._outline.tree.book.signature.canonical
+            self._blocks.append(Fold(["relabelling"], [step], quiet=True) if trivial else step)
         elif divides or self._notable(move):
             self._sum_up()
             self._blocks.append(self._equations.reordered(move, state, self._places, divides))

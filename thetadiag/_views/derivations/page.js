@@ -29,7 +29,7 @@ function count() {
 function select(step) {
   if (!step) return;
   if (current) current.classList.remove("current");
-  else byId("legend").open = false;
+  else byId("legend")?.removeAttribute("open");
   current = step;
   step.classList.add("current");
   reveal(step);
