@@ -119,4 +119,4 @@ class Run:
 
     def result(self) -> Finding:
         """The sum as it stands."""
-        return Finding.of(self.derivation, self.problem.graph)
+        return Finding.of(self.derivation, self.problem.graph, self.problem.catalogue.replaced)
