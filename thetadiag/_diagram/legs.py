@@ -47,7 +47,9 @@ def attach(vertex: DraftVertex, lines: Sequence[DraftLine]) -> tuple[Leg, ...]:
         if end.field.indices:
             cause = f"{vertex} cannot sum the spinor index of {end.field.name}, which {lines[end.leg.line]} brings"
             raise InputError(cause, vertex.place, "Declare a vertex whose legs say how the indices are summed.")
-    odd = [str(lines[end.leg.line]) for end in ends if end.field.odd]
+    # A vertex that declares its odd legs is even by its definition, which may pair one with a derivative.
+    declared = [leg for leg, field in zip(legs, fields or (), strict=False) if field.odd]
+    odd = [str(lines[end.leg.line]) for end in ends if end.field.odd and end.leg not in declared]
     if len(odd) % 2:
         cause = f"{vertex} has an odd number of anticommuting legs: {', '.join(odd)}"
         raise InputError(cause, vertex.place, "Such a line cannot end at a vertex.")
