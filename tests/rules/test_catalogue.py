@@ -12,7 +12,7 @@ from thetadiag._audit.instances import Instances, Shape
 from thetadiag._audit.rules import check_rule
 from thetadiag._audit.tally import audit_run
 from thetadiag._run.run import Problem, Run
-from thetadiag._theory.catalogue import catalogue, gather, shipped_names
+from thetadiag._theory.catalogue import catalogue, gather, shipped_names, shipped_theories
 from thetadiag._theory.elements import ElementBook
 from thetadiag_rewrite.errors import Source
 from thetadiag_rewrite.rule import Compound, Product
@@ -91,5 +91,5 @@ def test_released_rule_names_stay():
 
 def test_each_shipped_theory_fits_on_a_screen():
     theories = [file.text.splitlines() for file in FILES if "/theories/" in file.name]
-    assert len(theories) == 5
+    assert len(theories) == len(shipped_theories()) >= 5
     assert all(len(lines) <= 30 and max(map(len, lines)) <= 120 for lines in theories)

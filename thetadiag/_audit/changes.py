@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache, partial
 from typing import NamedTuple
 
+from thetadiag_rewrite import radicals
 from thetadiag_rewrite.ring import Coefficient
 from thetadiag_rewrite.steps import Change
 from thetadiag_rewrite.terms import CACHED, Atom, Factor, head_of
@@ -44,9 +45,10 @@ class Examiner:
             self._replay.start(change, given)
         except Fault as fault:
             verdict = verdict.failing(fault)
+        written = [factor for _, factors in given for factor in factors]
         if is_diagram:
-            verdict = self._with_forms(verdict, change, [factor for _, factors in given for factor in factors])
-        return self._local(change, verdict, set(), binds=not is_diagram)
+            verdict = self._with_forms(verdict, change, written)
+        return self._local(change, verdict, set(), written, binds=not is_diagram)
 
     def rename(self, change: Change) -> Local:
         verdict = self._keeps_value(change, set())
@@ -66,12 +68,14 @@ class Examiner:
             verdict = self._keeps_value(change, carried)
         else:
             verdict = Verdict("passed", "assumption" if rule.kind == "assume" else "definition")
+        granted: list[Factor] = []
         try:
             written = self._replay.rule(change)
-            verdict = verdict if is_identity else self._with_forms(verdict, change, written)
+            if not is_identity:
+                verdict, granted = self._with_forms(verdict, change, written), written
         except Fault as fault:
             verdict = verdict.failing(fault)
-        local = self._local(change, verdict, carried, binds=rule.kind != "definition")
+        local = self._local(change, verdict, carried, granted, binds=rule.kind != "definition")
         return local._replace(assumed=True) if rule.kind == "assume" else local
 
     def _keeps_value(self, change: Change, carried: set[Atom]) -> Verdict:
@@ -97,8 +101,23 @@ class Examiner:
                 return verdict
         return PASSED
 
-    def _local(self, change: Change, verdict: Verdict, carried: set[Atom], *, binds: bool = True) -> Local:
-        """A vertex brings the integral over a point that other factors hold. Every other step `binds` in private."""
+    def _local(
+        self,
+        change: Change,
+        verdict: Verdict,
+        carried: set[Atom],
+        granted: Iterable[Factor] = (),
+        *,
+        binds: bool = True,
+    ) -> Local:
+        """`granted` are the factors that the input, a definition or an assumption writes.
+
+        A vertex brings the integral over a point that other factors hold. Every other step `binds` in private.
+        """
+        # Writing 1 as m · 1/m is true, but under the assumption m = 0 it would prove anything.
+        brought = _inverted(factor for _, factors in summands(change) for factor in factors)
+        if brought and (new := brought - _inverted([*change.before, *granted])):
+            verdict = verdict.failing(f"it divides by {min(new)}, which might be 0")
         replay, signature = self._replay, self._signature
         sides = [change.before, *(summand.factors for summand in change.after)]
         counts = [names_of(side) for side in sides]
@@ -111,3 +130,9 @@ class Examiner:
         private = {name for name in private if name[0] not in signature.constants}
         coefficients = [replay.coefficient(summand.scalars) for summand in change.after]
         return Local(verdict, frozenset(private), coefficients, list(map(replay.odd, sides)))
+
+
+def _inverted(factors: Iterable[Factor]) -> set[str]:
+    """The symbols that these factors divide by."""
+    names = (radicals.inverted(factor[1][1:]) for factor in factors if factor[0].startswith("Symbol["))
+    return set(filter(None, names))

@@ -100,12 +100,3 @@ class Report:
             digits = next(n for n in range(_MOST_DIGITS, -1, -1) if self.false_pass * 10**n < 1 or not n)
             lines.append(f"The chance of a false pass is below 10^-{digits}.")
         return "\n".join([*lines, self.verdict])
-
-
-def __getattr__(name: str) -> object:
-    """Names that have moved."""
-    from importlib import import_module
-
-    if name not in ("Audit", "audit_trace", "audit_run"):
-        raise AttributeError(name)
-    return getattr(import_module("thetadiag._audit.tally" if name == "audit_run" else "thetadiag._api.audit"), name)

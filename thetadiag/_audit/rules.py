@@ -141,6 +141,3 @@ def refuse_false_rules(catalogue: Catalogue) -> None:
             detail = outcome.detail.replace("\n", "\n  ")
             hint = f"{detail}\n  If it is meant as an assumption, write `assume` in place of `{rule.kind}`."
             raise InputError(f"the {rule.kind} {rule.name} {cause}", rule.place, hint)
-
-
-RuleCheck = RuleReport

@@ -18,6 +18,7 @@ Word = tuple[tuple[str, tuple[str, ...]], ...]
 BLACK, WHITE, LINE, LINE_BAR, SPIN, MARK = "bwBWim"
 ORIGIN = "0"
 _MOST_INDICES = 6
+_MOST_INDICES_IN_A_WORD = 16
 
 
 class Reading(NamedTuple):
@@ -154,6 +155,8 @@ def _spelt(word: Word) -> tuple[tuple[str, ...], list[str]]:
             raise NoMeaning(f"the derivative {letter} has no meaning in components")
         if tuple(map(_dotted, indices)) != LETTERS[letter]:
             raise IllFormed(f"{letter}({', '.join(indices)}): D takes an undotted index, Dbar a dotted one, D2 none")
+    if sum(len(indices) for _, indices in word) > _MOST_INDICES_IN_A_WORD:
+        raise NoMeaning(f"a word with more than {_MOST_INDICES_IN_A_WORD} indices has too many components")
     return tuple(letter for letter, _ in word), [SPIN + a for _, indices in reversed(word) for a in indices]
 
 
