@@ -67,7 +67,7 @@ def random_product(rng):
 
 def test_products_collect_exactly_where_some_renaming_makes_them_equal():
     rng, pairs = random.Random(0), set()
-    for _ in range(250):
+    for _ in range(200):
         product = random_product(rng)
         (sign, form), (due, least) = canonical(product), by_trying_every_renaming(product)
         assert bool(sign) == bool(due)

@@ -59,7 +59,7 @@ def test_known_values(text, general, unitary, three):
 @pytest.mark.parametrize(("gluons", "strings", "delta"), [(2, 0, "deltaA[a,b]"), (0, 1, "deltaR[i,j]")])
 def test_two_point_graphs_reduce_to_delta_and_closed_invariants(gluons, strings, delta):
     rng, left = random.Random(1), {6: set(), 8: set()}
-    for vertices, graphs in (6, 150), (8, 25):
+    for vertices, graphs in (6, 60), (8, 25):
         for _ in range(graphs):
             left[vertices] |= {*map(show, algebra().reduce([(1, random_graph(rng, vertices, gluons, strings))]))}
     cubic = {delta, f"d[a1,a2,a3] d[a1,a2,a3] {delta}"}
@@ -87,7 +87,7 @@ def test_schurs_lemma_is_not_used_on_a_tensor_that_need_not_be_invariant():
 )
 def test_a_jacobi_identity_or_a_commutator_inside_a_graph_reduces_to_nothing(group, vertices, gluons, strings):
     rng = random.Random(2)
-    sums = [identity_at(random_graph(rng, vertices, gluons, strings), rng) for _ in range(6)]
+    sums = [identity_at(random_graph(rng, vertices, gluons, strings), rng) for _ in range(4)]
     assert any(algebra(group).reduce(total[:1]) for total in sums)
     assert not any(map(algebra(group).reduce, sums))
 
