@@ -117,6 +117,8 @@ def _check_ends(lines: list[DraftLine], vertices: Mapping[str, DraftVertex]) -> 
         for label in line.outside:
             hint = "Give each outside point a label of its own."
             if label in vertices:
+                if line.kind.superfield:
+                    hint = f"{line.kind.name} is an external superfield, and no propagator. {hint}"
                 raise InputError(
                     f"outside point {label} of {line} is also the vertex {vertices[label]}", line.place, hint
                 )
