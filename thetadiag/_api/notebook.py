@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import Any
 
 from thetadiag._printing import sums
 from thetadiag._printing.maths import mathml
@@ -39,10 +38,6 @@ def verdict_html(ok: bool, verdict: str, report: str) -> str:
     """The verdict of an audit, above its report. That is folded away if all is well."""
     line = f'<b style="color:{"#1a6b2f" if ok else "#b3261e"}">{markup(verdict)}</b>'
     return paper(f"{line}<details{'' if ok else ' open'}><summary>The report</summary>{_code(report)}</details>")
-
-
-def diagram_svg(diagram: Any) -> str:
-    return str(diagram.draw("svg"))
 
 
 def declaration_html(name: str, kind: str, statement: str, text: str) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
@@ -163,8 +164,9 @@ class Total(NamedTuple):
 
     @property
     def notes(self) -> Phrase:
-        """What a reader must know to use it."""
-        return [" ".join(" ".join(self.result.origin.notes()).split())] if self.result else []
+        """What a reader must know to use it. The elements in it stay as they are typed."""
+        text = " ".join(" ".join(self.result.origin.notes()).split()) if self.result else ""
+        return [Name(part) if k % 2 else part for k, part in enumerate(re.split(r"(\w+\[[^\]]*\])", text))]
 
 
 Block = Heading | Line | Term | Tiles | Equation | Fold | Section | Table | Total

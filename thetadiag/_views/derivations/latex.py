@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
 
 from thetadiag._printing.maths import Maths, latex, latex_text
 from thetadiag._printing.prose import pieces
@@ -42,6 +41,7 @@ _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 """
 _MACROS = r"""\providecommand\thetaheading[1]{\par\addvspace{2ex}\noindent\textbf{\boldmath#1}\par\nobreak}
 \providecommand\thetasubheading[1]{\par\addvspace{1.5ex}{\raggedright\textit{#1}\par}\nobreak}
+\providecommand\thetasum[2]{\par\addvspace{1ex}{\raggedright\hangindent2em\textit{The sum of #1}:\enspace#2\par}}
 \providecommand\thetaaside[1]{{\footnotesize\raggedright#1\par}}
 \providecommand\thetaname[1]{\textsf{#1}}
 \providecommand\thetastep[1]{{\footnotesize(step~#1)}}
@@ -95,7 +95,7 @@ class _Writer:
         visible = [block for block in blocks if not (isinstance(block, Fold) and block.quiet)]
         sections = [block for block in visible if isinstance(block, Section)]
         as_cards = self._page.crowded and all(map(_is_brief, sections))
-        for block, following in zip_longest(visible, visible[1:]):
+        for previous, block, following in zip([None, *visible], visible, [*visible[1:], None], strict=False):
             match block:
                 case Heading():
                     yield rf"\theta{'sub' * inner}heading{{{_prose(block.text)}}}"
@@ -104,7 +104,7 @@ class _Writer:
                 case Term():
                     yield from self._term(block)
                 case Tiles():
-                    yield self._tiles(block.for_pictures())
+                    yield self._tiles(block.for_pictures(), continued=isinstance(previous, Term))
                 case Equation():
                     yield from self._equation(block)
                 case Fold():
@@ -140,11 +140,13 @@ class _Writer:
         title = rf": {self._phrase(section.title)}" if section.title else ""
         yield rf"\thetasubheading{{{section.heading}\textup{{{title}}}}}"
         yield from self.blocks(section.blocks, inner=True)
+        name, value = self._phrase([Link(section.address)]), self._phrase([" = ", *section.subtotal])
         if any(isinstance(block, Section) for block in section.blocks):
-            yield rf"\thetasubheading{{The sum of {section.heading[0].lower()}{section.heading[1:]}}}"
-        name, last = self._phrase([Link(section.address)]), section.on_paper[-1:]
-        name = rf"\phantom{{{name}}}" if last and isinstance(last[0], Term | Tiles) else name
-        yield rf"\thetadisplay{{{name}{self._phrase([' = ', *section.subtotal])}}}"
+            yield rf"\thetasum{{{section.heading[0].lower()}{section.heading[1:]}}}{{{name}{value}}}"
+        elif any(isinstance(block, Term | Tiles) for block in section.on_paper[-1:]):
+            yield rf"\thetadisplay{{\phantom{{{name}}}{value}}}"
+        else:
+            yield rf"\thetadisplay{{{name}{value}}}"
 
     def _card(self, section: Section) -> str:
         """A branch in a narrow box, so that several stand side by side, in their order."""
@@ -171,7 +173,7 @@ class _Writer:
         yield from (line for line in lines if not line.startswith("%"))
         opened = " ".join(line[2:] for line in lines if line.startswith("% Open indices")).split()
         notes = " ".join(f"${word}$" if word[0] == "\\" else latex_text(word) for word in opened)
-        yield rf"\thetaaside{{{notes} {self._phrase(total.notes)}}}"
+        yield rf"\thetaaside{{{notes}{' ' * bool(notes)}{self._phrase(total.notes)}}}"
 
     def _term(self, term: Term) -> Iterator[str]:
         beside, scene, order = drawn(term.monomial, self._page.signature, self._page.elements)
@@ -180,7 +182,7 @@ class _Writer:
         if order:
             yield rf"\thetaaside{{The odd factors stand in the order ${latex(order)}$.}}"
 
-    def _tiles(self, block: Tiles) -> str:
+    def _tiles(self, block: Tiles, continued: bool) -> str:
         signature, tiles = self._page.signature, []
         for tile in block.tiles:
             picture = self._picture(scene_of(tile.factors, signature, self._page.elements), block.places)
@@ -188,7 +190,8 @@ class _Writer:
         common = multiplier(block.common, signature)
         opening, closing = (r"$\Biggl($", r"\nobreak$\Biggr)$") if common and len(tiles) > 1 else ("", "")
         total = "\n\\mbox{${}+{}$}".join(tiles)
-        start = rf"\phantom{{{self._phrase(block.name)}}}{self._phrase([' = ', Typeset(common)])}"
+        name = rf"\phantom{{{self._phrase(block.name)}}}" if continued else self._phrase(block.name)
+        start = name + self._phrase([" = ", Typeset(common)])
         return rf"\thetadisplay{{{start}{opening}{total}{closing}}}"
 
     def _picture(self, scene: Scene, places: Places) -> str:

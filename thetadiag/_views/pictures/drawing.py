@@ -41,7 +41,7 @@ def term_figure(scene: Scene, places: Places, fixed: bool = False) -> Figure | N
     """None if the term has nothing to draw. A `fixed` picture keeps its scale, as the next step's lies over it."""
     if not scene.markers:
         return None
-    return figure_of(scene, places.locate(scene)) if fixed else _roomy(scene, places.locate(scene))
+    return figure_of(scene, places.locate(scene), insist=True) if fixed else _roomy(scene, places.locate(scene))
 
 
 def _roomy(scene: Scene, positions: Mapping[str, complex]) -> Figure:

@@ -67,7 +67,7 @@ def test_labels_stay_apart_in_the_crowded_pictures_of_single_steps(derived, bloc
     scenes = [(scene_of(c.before.factors, book.signature, book.elements), c.places) for c in contexts[:30:2]]
     drawn = [term_figure(scene, places, fixed=True) for scene, places in scenes if scene.markers]
     assert any(figure.misplaced for figure in drawn)
-    assert all(touching(figure) == clipped(figure) == [] for figure in drawn)
+    assert all(touching(figure) == struck(figure) == clipped(figure) == [] for figure in drawn)
 
 
 def test_lines_take_the_names_of_their_fields():
