@@ -249,9 +249,10 @@ class Result:
     def _repr_latex_(self) -> str | None:
         """A notebook falls back on `repr` for what is too long to typeset, or is still a θ-expression."""
         from thetadiag._results.export.latex import displayed
-        from thetadiag._results.values import evaluable
 
-        shown = self._expression.size() <= _LARGEST_SHOWN and evaluable(self._expression.factors())
+        shown = self._expression.size() <= _LARGEST_SHOWN and all(
+            f.kind.exported(f) for f in self._expression.factors()
+        )
         return displayed(self._expression, self._origin) if shown else None
 
 

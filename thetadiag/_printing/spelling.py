@@ -18,9 +18,10 @@ from thetadiag_rewrite.terms import VECTOR, vector_of
 
 from . import maths
 from .greek import ascii_name
-from .sums import Style, Sum
+from .sums import COLOURS, Style, Sum
 
 Role = Literal["vector", "symbol", "spinor", "function", "index"]
+_THETAS = ("thetaPath", "thetaOpen", "thetaSquare")
 
 
 class Name(NamedTuple):
@@ -127,7 +128,7 @@ class Text(Spelling):
 
 class Mathematica(Spelling):
     times = " "
-    reserved = ("sigmaChain", "undotted", "dotted", "sigmaTrace", "sigmaTraceEven", "sigmaTraceOdd", "cs", "ct", "cu")
+    reserved = ("sigmaChain", "sigmaTrace", "sigmaTraceEven", "sigmaTraceOdd", "undotted", "dotted", *COLOURS, *_THETAS)
     constants = MappingProxyType({"CA": "CA", "Nf": "Nf", **{f"z{n}": f"Zeta[{n}]" for n in range(2, 13)}})
     """CA and Nf are FeynCalc's."""
     dimension = ""
@@ -171,7 +172,7 @@ def _mathematica_letters() -> dict[str, str]:
 
 
 class Form(Spelling):
-    reserved = ("Z", "Integrand", "Integral", "Loops", "chain", "den")
+    reserved = ("Z", "Integrand", "Integral", "Loops", "chain", "den", *_THETAS)
 
     def __init__(self, *, amplitude: bool = False, taken: Iterable[str] = ()) -> None:
         super().__init__(amplitude=amplitude, taken=taken)
@@ -211,7 +212,8 @@ class Form(Spelling):
         declared = {
             "Vectors": having("vector"),
             "Symbols": having("symbol", "spinor", "index"),
-            "CFunctions": [*sorted(self.own_functions), *having("function")],
+            "CFunctions": [*sorted(self.own_functions - {"thetaOpen"}), *having("function")],
+            "Functions": sorted(self.own_functions & {"thetaOpen"}),
         }
         return [f"{kind} {','.join(names)};" for kind, names in declared.items() if names]
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import reduce
 from itertools import product
@@ -95,8 +95,15 @@ class Kind:
         yield Fraction(1), factor
 
     def has_value(self, factor: Factor) -> bool:
-        """Without one it is only ever written as `text`, `plain` or `json`."""
         return True
+
+    def exported(self, factor: Factor) -> bool:
+        """If not, it is only ever written as `text`, `plain` or `json`."""
+        return self.has_value(factor)
+
+    def odd(self, factor: Factor) -> bool:
+        """Whether it may anticommute, so that its place in a term counts."""
+        return self.collects
 
     def value(self, factor: Factor, point: Point) -> Exact:
         """By default it is independent of everything else: it is among its own `symbols`."""
@@ -206,6 +213,11 @@ class Point:
 
 COMPONENTS = ((fmpq(1), fmpq(0)), (fmpq(0), fmpq(1)))
 """The spinors that pick the index values 1 and 2."""
+
+
+def ordered(factors: Iterable[Factor]) -> tuple[Factor, ...]:
+    """Sorted, and then those that may anticommute, in the order that they had."""
+    return tuple(sorted(factors, key=lambda factor: (True,) if factor.kind.odd(factor) else (False, factor)))
 
 
 def summed(factors: Sequence[Factor]) -> list[str]:

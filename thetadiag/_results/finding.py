@@ -65,7 +65,9 @@ class Finding(NamedTuple):
             return not terms
         from .values import vanishes
 
-        return vanishes(self.expression)
+        # A reflection flips eps and nothing else, so the terms without it, which are fewer, must vanish by themselves.
+        even = self.expression._replace(terms=terms[:1]) if scalar and not terms[0][0] and len(terms) > 1 else None
+        return (even is None or vanishes(even)) and vanishes(self.expression)
 
     def format(self, style: str = "text", *, integrand: bool = False) -> str:
         """Each format is imported only when it is asked for."""

@@ -15,7 +15,7 @@ from thetadiag_rewrite.polynomials import monomials
 from thetadiag_rewrite.terms import fraction
 
 from .expression import Expression
-from .factor import Factor, Names, vector
+from .factor import OTHER, Factor, Names, ordered, vector
 from .finding import Finding
 from .integrand import Integrand, loop_number
 from .kinds.sigma import TRACES
@@ -68,7 +68,7 @@ def require_integrable(origin: Origin, most_loops: int = _integrals.MAX_LOOPS) -
 def pieces(finding: Finding, most_loops: int = _integrals.MAX_LOOPS) -> list[Piece]:
     """The integral is their sum, where the square of the external momentum is 1. A term with eps has none."""
     require_integrable(finding.origin, most_loops)
-    require_value(finding.expression.factors(), "cannot be integrated")
+    require_value(finding.expression.factors(), "cannot be integrated", or_export=True)
     (numerator, _, measure), external = _with_one_external_name(Integrand.of(*finding).in_line_momenta())
     lines = [(dict(vector(d.momentum)), d.power) for d in measure.denominators]
     mentioned = {*Names.of(numerator.factors()).vectors, *(name for momentum, _ in lines for name in momentum)}
@@ -100,22 +100,23 @@ def _without_tensors(numerator: Expression, loops: Collection[str], external: st
             raise InputError("traces must be expanded before they are integrated", hint="Leave out --form traces.")
         if any(factor.head == "eps" for factor in factors) and sum(f.head != "eps" for f in moving) < 2:
             continue
-        if 1 in indices.values() or [factor.head for factor in moving] not in ([], ["chain"]):
+        strings = [factor for factor in moving if factor.head in ("chain", OTHER) and len(factor.vectors) <= 3]
+        if 1 in indices.values() or len(moving) > 1 or moving != strings:
             held = " ".join(factor.plain() for factor in factors)
             raise InputError(f"a term with {held} is a tensor integral, which is not done", hint=_EXPORTS)
-        term = Expression(numerator.scalars, ((tuple(f for f in factors if f not in moving), coefficient),))
-        term = term.times(_projected(moving[0], external)) if moving else term
-        parts.append((1, term._replace(terms=tuple((tuple(sorted(held)), c) for held, c in term.terms))))
+        term = Expression(numerator.scalars, (((), coefficient),))
+        for factor in factors:
+            term = term.times(_projected(factor, external) if factor in moving else Expression.of(1, [factor]))
+        parts.append((1, term._replace(terms=tuple((ordered(held), c) for held, c in term.terms))))
     return parts[0][1] if len(parts) == 1 else Expression.sum(parts)
 
 
 def _projected(chain: Factor, q: str) -> Expression:
-    """What a chain gives under the integral at q² = 1: its part along the unit matrix, or along q."""
-    x, y = chain.spinors
+    """What up to three matrices give under the integral at q² = 1: their part along the unit matrix, or along q."""
+    ((_, left),) = chain.kind.substituted(chain, [vectors.named(q)] * (len(chain.vectors) % 2))
 
     def term(number: int, *pairs: tuple[str, str]) -> tuple[int, Expression]:
-        dots = [Factor("Dot", (min(pair), max(pair))) for pair in pairs]
-        return number, Expression.of(1, [*dots, Factor("chain", (x, *[q] * (len(chain.vectors) % 2), y))])
+        return number, substituted(Expression.of(1, [*(Factor("Dot", pair) for pair in pairs), left]), {})
 
     match chain.vectors:
         case (a,):

@@ -16,7 +16,7 @@ from thetadiag_rewrite.terms import fraction, rational
 from thetadiag_rewrite.vectors import Vector
 
 from .expression import Expression
-from .factor import Factor, vector
+from .factor import Factor, ordered, vector
 
 Substitution = Mapping[str, Vector]
 """A sum of vectors for each of some names, all put in at once."""
@@ -43,7 +43,7 @@ def substituted(expression: Expression, new: Substitution) -> Expression:
         coefficient = old.compose(*values, ctx=ring) if used else old
         for choice in product(*map(image, factors)):
             number = rational(prod((c for c, _ in choice), start=Fraction(1)))
-            terms.append((tuple(sorted(factor for _, factor in choice)), number * coefficient))
+            terms.append((ordered(factor for _, factor in choice), number * coefficient))
     return Expression.collected(scalars, terms)
 
 

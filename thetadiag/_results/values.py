@@ -43,10 +43,10 @@ def evaluable(factors: Sequence[Factor]) -> bool:
     return all(factor.kind.has_value(factor) for factor in factors)
 
 
-def require_value(factors: Sequence[Factor], purpose: str) -> None:
+def require_value(factors: Sequence[Factor], purpose: str, *, or_export: bool = False) -> None:
     """Refuse a θ-expression that is not yet a function of momenta."""
     for factor in factors:
-        if not evaluable([factor]):
+        if not (factor.kind.exported if or_export else factor.kind.has_value)(factor):
             hint = "The text, plain and json formats can hold it."
             raise InputError(f"a result that holds {factor.notation()} {purpose}", hint=hint)
 

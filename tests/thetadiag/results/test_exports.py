@@ -243,3 +243,12 @@ def test_text_and_mathematica_hold_several_values(evaluated, irrational):
     assert lines[2:] == ["I3 = g/ep", "Sigma = I1 + I2 + I3", "# Loop momenta: k.", "# A note."]
     exported = several("mathematica", evaluated, irrational)
     assert '"I1" -> <|"LoopMomenta" -> {k}, "Integrand" -> FAD[k, k-q] (\n  -I f[a,b,c] SPD[q,q]/vN' in exported
+
+
+@needs_form
+def test_odd_constant_spinors_keep_their_order(reduced, tmp_path):
+    z = reduced("Open[b,{k},x'] Open[a,{},y] k.k")
+    assert z.substitute(k="k+q") == reduced("Open[b,{k+q},x'] Open[a,{},y] (k+q).(k+q)") != -z.substitute(k="k+q")
+    assert r"k^{2} \bigl(k\,\bar{x}\bigr)_{\beta} \bigl(y\bigr)_{\alpha}" in z.format("latex")
+    assert 'dotted["x"]] ** thetaOpen[undotted["a"]' in z.format("mathematica")
+    assert run_form(tmp_path, z.format("form"), "") == "thetaOpen(sb,k,sbarx)*thetaOpen(sa,sy)*k.k"

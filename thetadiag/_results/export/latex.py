@@ -9,7 +9,7 @@ from thetadiag._printing.equations import Equation, aligned, displayed_equations
 from thetadiag._printing.lines import Stretch
 from thetadiag._printing.sums import Sum, written
 from thetadiag._results.expression import Expression
-from thetadiag._results.factor import Factor, vector
+from thetadiag._results.factor import Factor, ordered, vector
 from thetadiag._results.integrand import Integrand, as_written
 from thetadiag._results.kinds.sigma import CHAINS, TRACES
 from thetadiag._results.origin import Origin
@@ -121,7 +121,7 @@ def _split(expression: Expression) -> Expression:
         term = Expression(expression.scalars, (((), coefficient),))
         for factor in factors:
             term = term.times(parts(factor))
-        terms.append((1, term._replace(terms=tuple((tuple(sorted(held)), c) for held, c in term.terms))))
+        terms.append((1, term._replace(terms=tuple((ordered(held), c) for held, c in term.terms))))
     return Expression.sum(terms)
 
 

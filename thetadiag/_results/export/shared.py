@@ -49,7 +49,7 @@ def introduce(spelling: Spelling, held: Sequence[Factor | Name], style: str) -> 
     """Name all that some factors mention. Gives what the format must say of their kinds."""
     factors = [factor for factor in held if isinstance(factor, Factor)]
     if style != "text":
-        require_value(factors, f"cannot be written in the format {style}")
+        require_value(factors, f"cannot be written in the format {style}", or_export=True)
     names, symbols = Names.of(factors), [name.text for name in held if isinstance(name, Name) and not name.args]
     spelling.introduce("vector", names.vectors)
     spelling.introduce("symbol", {*names.symbol_names, *symbols})

@@ -23,7 +23,9 @@ _WIDTH = 96
 def result(expression: Expression, origin: Origin, integrand: Integrand | None) -> str:
     # The result of a term must read back as a term, where i is a symbol and only a prime tells a dotted spinor.
     spelling = Text(taken=() if origin.of_diagrams else ["i"])
-    primes = not origin.of_diagrams and any(factor.spinors for factor in expression.factors())
+    primes = not origin.of_diagrams and any(
+        factor.spinors and factor.kind.final(factor) for factor in expression.factors()
+    )
     notes = introduce(spelling, mentioned(expression, integrand), "text")
     style = _style(spelling, Factor.notation if primes else plain.spelling(expression.factors()))
     body = _equation("Z = " * origin.of_diagrams, expression.factored(), style)

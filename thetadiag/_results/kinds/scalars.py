@@ -1,4 +1,4 @@
-"""Scalar products, symbols and the colour of a quartic vertex; and whatever else a θ-expression holds."""
+"""Scalar products, symbols and the colour of a quartic vertex."""
 
 from __future__ import annotations
 
@@ -12,8 +12,7 @@ from flint import fmpq, fmpz
 
 from thetadiag._printing.sums import COLOURS
 from thetadiag._results.exact import Exact
-from thetadiag._results.factor import LABEL, NAME, OTHER, Factor, Kind, Point, grouped
-from thetadiag_rewrite import terms as engine
+from thetadiag._results.factor import LABEL, NAME, Factor, Kind, Point, grouped
 from thetadiag_rewrite.errors import InputError
 from thetadiag_rewrite.radicals import inverted, radicand
 from thetadiag_rewrite.vectors import Vector
@@ -121,26 +120,3 @@ class Colour(Kind):
 
     def fault(self, factor: Factor) -> str | None:
         return _fault(factor, 1, LABEL)
-
-
-class Other(Kind):
-    heads = (OTHER,)
-
-    def holds(self, factor: engine.Factor) -> bool:
-        return False
-
-    def substituted(self, factor: Factor, vectors: Sequence[Vector]) -> Iterator[tuple[Fraction, Factor]]:
-        hint = "Change the momenta in the diagram or the term."
-        raise InputError(f"a result that holds {factor.notation()} cannot be written in other momenta", hint=hint)
-
-    def has_value(self, factor: Factor) -> bool:
-        return False
-
-    def final(self, factor: Factor) -> bool:
-        return False
-
-    def notation(self, factor: Factor) -> str:
-        return factor.args[0]
-
-    def fault(self, factor: Factor) -> str | None:
-        return _fault(factor, 1, ".+")
