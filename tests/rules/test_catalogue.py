@@ -72,6 +72,8 @@ def test_every_mutant_is_caught(rule):
 def test_conditions_on_coinciding_dots_are_needed_and_tested(rule):
     """Only a condition that steers the order of work can be dropped from a true rule."""
     steering = {"gram", "schouten", "order-swap", "fierz-open"}
+    steering |= {"shift-line", "shift-line-white", "shift-from-base", "shift-theta", "shift-open", "shift-path"}
+    steering |= {"shift-difference"}
     verdict = check_rule(rule._replace(conditions=()), SHIPPED).verdict
     assert verdict == ("passed" if rule.name in steering else "failed")
 

@@ -9,8 +9,6 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import count
 from typing import TYPE_CHECKING
 
-from thetadiag._printing import maths
-from thetadiag._printing.ascii import BAR
 from thetadiag._results.factor import Factor, Kind
 from thetadiag._results.superspace.integral import HEAD, THETAS, UNDOTTED, WORDS, Leg, SuperIntegral, call, primed
 
@@ -113,6 +111,9 @@ def _letters(indices: Sequence[str], spelling: Indexed) -> list[str]:
 
 def _latex_leg(leg: Leg, spelling: Indexed, spare: Iterator[str]) -> str:
     """A word without open indices may have a summed one, which it takes from `spare`."""
+    from thetadiag._printing import maths
+    from thetadiag._printing.ascii import BAR
+
     stem = leg.field.removesuffix("bar") or leg.field
     text = maths.latex([maths.name(stem, BAR * (stem != leg.field))]).rstrip()
     for index, letter in zip(leg.own_indices, _letters(leg.own_indices, spelling), strict=True):

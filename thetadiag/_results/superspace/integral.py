@@ -44,9 +44,9 @@ THETAS = {
 }
 
 _INDEX = f"(?:{UNDOTTED}+|{DOTTED}+)[0-9]+"
-_THETA = re.compile(rf"({'|'.join(THETAS)})(?:\(({_INDEX})\))?")
-_WORD = re.compile(rf"({'|'.join(WORDS)})\(((?:{_INDEX},)*)(\w+\(.*\))\)")
-_FIELD = re.compile(rf"({NAME})\((\w+)((?:,{_INDEX})*)\)")
+_THETA = rf"({'|'.join(THETAS)})(?:\(({_INDEX})\))?"
+_WORD = rf"({'|'.join(WORDS)})\(((?:{_INDEX},)*)(\w+\(.*\))\)"
+_FIELD = rf"({NAME})\((\w+)((?:,{_INDEX})*)\)"
 
 
 def call(name: str, *args: str) -> str:
@@ -97,7 +97,7 @@ class SuperIntegral(NamedTuple):
             raise ValueError("it has no measure")
         thetas, legs = list[Theta](), list[Leg]()
         for item in factor.args[1:]:
-            if not legs and (theta := _THETA.fullmatch(item)):
+            if not legs and (theta := re.fullmatch(_THETA, item)):
                 thetas.append(Theta(theta[1], _fitting(item, THETAS[theta[1]], theta[2] or "")))
             else:
                 legs.append(_leg(item))
@@ -125,8 +125,8 @@ class SuperIntegral(NamedTuple):
 
 
 def _leg(item: str) -> Leg:
-    word = _WORD.fullmatch(item)
-    field = _FIELD.fullmatch(word[3] if word else item)
+    word = re.fullmatch(_WORD, item)
+    field = re.fullmatch(_FIELD, word[3] if word else item)
     if not field:
         raise ValueError(f"{item} is neither a field such as V(1), nor one of {', '.join(WORDS)} on a field")
     leg = Leg(field[1], field[2], own_indices=tuple(field[3].split(",")[1:]))
