@@ -82,8 +82,8 @@ class _Usual:
         over = _over(mass * conjugate / both)
         lines = [self._line(field, bar, 1 / z, "C[i, j, p]" + over)]
         if field.name <= partner.name:
-            lines.append(self._line(field, partner, conjugate / both, "1/4 Dbar2[Delta4[i, j]]" + over))
-            lines.append(self._line(bar, partner_bar, mass / both, "1/4 D2[Delta4[i, j]]" + over))
+            lines.append(self._line(field, partner, -conjugate / both, "1/4 Dbar2[Delta4[i, j]]" + over))
+            lines.append(self._line(bar, partner_bar, -mass / both, "1/4 D2[Delta4[i, j]]" + over))
         return lines
 
     def _normalisation(self, field: Superfield) -> sympy.Expr:

@@ -74,12 +74,19 @@ class Graph:
 
     def weights(self) -> ColourSum:
         """N × T"""
-        return {tensors: sympy.expand(self.factor * coefficient) for tensors, coefficient in self.colour.items()}
+        return {tensors: multiplied(self.factor, coefficient) for tensors, coefficient in self.colour.items()}
+
+
+def multiplied(first: sympy.Expr | int, second: sympy.Expr | int) -> sympy.Expr:
+    """Their product, multiplied out. SymPy's `expand` is slow, and only needed where a term still holds a sum."""
+    terms = [a * b for a in sympy.Add.make_args(first) for b in sympy.Add.make_args(second)]
+    return sympy.Add(*(sympy.expand(term) if term.has(sympy.Add) else term for term in terms))
 
 
 def add_to(total: ColourSum, more: ColourSum, scale: sympy.Expr | int = 1) -> None:
+    """The total stays multiplied out."""
     for tensors, coefficient in more.items():
-        total[tensors] = sympy.expand(total.get(tensors, 0) + scale * coefficient)
+        total[tensors] = total.get(tensors, 0) + multiplied(scale, coefficient)
         if total[tensors] == 0:
             del total[tensors]
 

@@ -20,7 +20,7 @@ from .auditing import Audits, audits_of
 from .difference import Less, select
 from .evaluation import Diagram, Outcome, diagrams_of, evaluate
 from .externals import External, superfield
-from .graphs import ColourSum, Graph, add_to
+from .graphs import ColourSum, Graph, add_to, multiplied
 from .listing import Listing
 from .request import NamedTheory, Request, Work
 
@@ -170,8 +170,8 @@ def self_energy(graphs: TwoPoint, work: Work, order: int = 0) -> SelfEnergy:
     for graph in graphs.graphs:
         own = [outcomes[diagram] for diagram in graphs.diagrams[graph]] if graph.colour else []
         shares = list(zip(graphs.probes, (o.integral.xreplace(graphs.request.values) for o in own), strict=False))
-        value = sympy.expand(sum(probe.transverse * integral for probe, integral in shares))
-        along = sympy.expand(sum(probe.longitudinal * integral for probe, integral in shares))
+        value = sympy.Add(*(multiplied(probe.transverse, integral) for probe, integral in shares))
+        along = sympy.Add(*(multiplied(probe.longitudinal, integral) for probe, integral in shares))
         contributions.append(Contribution(graph, own, value, along))
         weights = graph.weights()
         add_to(total, weights, value)
