@@ -33,8 +33,7 @@ class FeynmanRules:
         if not self.action.statements:
             place = next(iter(self.action.places.values()), None)
             raise InputError("this theory has no action", place, "Add its terms, as in: action d4theta Qbar Q")
-        if (probes := shipped_file("theories/probes.rules")) not in self._files:
-            self._files += (probes,)
+        self._files = _with_external_states(self._files)
         self._algebra = Algebra(list(self.action.flavours), list(self.action.couplings.values()), None)
         self._terms: dict[Content, list[Term]] = {}
         self._expanded_to = 0
@@ -111,6 +110,13 @@ class FeynmanRules:
 @lru_cache(maxsize=8)
 def feynman_rules(files: Files) -> FeynmanRules:
     return FeynmanRules(files)
+
+
+def _with_external_states(files: Files) -> Files:
+    """They come right after the paper's theory, so that a user's element of the same name replaces them."""
+    states = [shipped_file(f"theories/{name}.rules") for name in ("probes", "auxiliary")]
+    first = files.index(shipped_file("theories/sym.rules")) + 1
+    return (*files[:first], *states, *(file for file in files[first:] if file not in states))
 
 
 def _content(fields: Iterable[Superfield]) -> Content:

@@ -88,7 +88,8 @@ def renamed(colour: Colour, names: dict[str, str]) -> Colour:
 class Operator(NamedTuple):
     name: str
     """`D`, `Dbar`, `D2` or `Dbar2`."""
-    index: str = ""
+    spinor: str = ""
+    """Its index, if it has one."""
     high: bool = False
 
 

@@ -95,7 +95,7 @@ class _Expander:
             case "power":
                 return self._product(tree.items * power(self._d, tree))
             case "list" if len(tree.items) == 2:
-                return self._commutator(*map(self.expand, tree.items), tree)
+                return self._commutator(self.expand(tree.items[0]), self.expand(tree.items[1]), tree)
             case "list":
                 raise self._d.error("a commutator is written [A, B]", tree)
             case "name" | "apply" | "call":

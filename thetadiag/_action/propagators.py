@@ -111,7 +111,7 @@ class _Usual:
 
 
 def _over(mass_squared: sympy.Expr) -> str:
-    return f"/(p.p + ({rule_text(mass_squared)}))" if mass_squared != 0 else ""
+    return f"/(p.p + {rule_text(mass_squared)})".replace("+ -", "- ") if mass_squared != 0 else ""
 
 
 def _check(action: Action, kernel: Kernel, lines: Sequence[Propagator]) -> None:

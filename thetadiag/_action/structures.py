@@ -29,7 +29,7 @@ class Structure(NamedTuple):
         if self.measure != "d4theta" or len(self.operands) < 2:
             return self
         *others, last = self.operands
-        if len(last.word) != 1 or last.word[0].index or isinstance(last.subject, int):
+        if len(last.word) != 1 or last.word[0].spinor or isinstance(last.subject, int):
             return self
         left, right = ([legs[k] for operand in side for k in operand.legs()] for side in (others, [last]))
         if (len(left), min(left)) > (len(right), min(right)):
@@ -43,8 +43,8 @@ class Structure(NamedTuple):
         order_sign, operands = _sorted(self.operands, legs)
         first: dict[tuple[str, str], Operator] = {}
         for part in (part for operand in operands for part in operand.written()):
-            if isinstance(part, Operator) and part.index:
-                first.setdefault((part.name, part.index), part)
+            if isinstance(part, Operator) and part.spinor:
+                first.setdefault((part.name, part.spinor), part)
         new = {}
         for k, operator in enumerate(first.values()):
             index = _INDICES[k] if k < len(_INDICES) else f"α{k}"
@@ -65,7 +65,7 @@ def sum_text(terms: Sequence[tuple[sympy.Expr, Structure]]) -> str:
 
 
 def _is_odd(operand: Operand) -> bool:
-    return sum(isinstance(part, Operator) and bool(part.index) for part in operand.written()) % 2 == 1
+    return sum(isinstance(part, Operator) and bool(part.spinor) for part in operand.written()) % 2 == 1
 
 
 def _sorted(operands: Sequence[Operand], legs: Sequence[int]) -> tuple[int, tuple[Operand, ...]]:

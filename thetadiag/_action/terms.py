@@ -247,20 +247,20 @@ class _Contraction:
 
     def _check_spinor_indices(self, operands: Sequence[Operand], tree: Ast) -> None:
         written = [part for operand in operands for part in operand.written()]
-        uses = Counter(part for part in written if isinstance(part, Operator) and part.index)
+        uses = Counter(part for part in written if isinstance(part, Operator) and part.spinor)
         for operator, times in uses.items():
             if times > 1 or operator._replace(high=not operator.high) not in uses:
                 hint = (
-                    f"Write {operator.name}[^{operator.index}, …] once and {operator.name}[{operator.index}, …] once."
+                    f"Write {operator.name}[^{operator.spinor}, …] once and {operator.name}[{operator.spinor}, …] once."
                 )
-                raise self._error(f"does not sum the index {operator.index}", tree, hint)
+                raise self._error(f"does not sum the index {operator.spinor}", tree, hint)
 
     def _statistics_sign(self, operands: Sequence[Operand]) -> int:
         """The odd constant of each odd field passes the odd derivatives to its left."""
         sign, passed = 1, 0
         for part in (part for operand in operands for part in operand.written()):
             if isinstance(part, Operator):
-                passed += bool(part.index)
+                passed += bool(part.spinor)
             elif self._fields[part].odd:
                 sign *= (-1) ** passed
         return sign

@@ -22,7 +22,10 @@ MOST_IDENTICAL = 6
 Fields = tuple[Superfield, ...]
 StructureSum = tuple[tuple[sympy.Expr, Structure], ...]
 
-_SHIPPED = {("d2theta", ("Phi",) * 3): "C3outward", ("d2thetabar", ("Phibar",) * 3): "C3inward"}
+_SHIPPED: dict[tuple[str, tuple[str, ...]], str] = {
+    ("d2theta", ("Phi",) * 3): "C3outward",
+    ("d2thetabar", ("Phibar",) * 3): "C3inward",
+}
 
 
 class Element(NamedTuple):
@@ -61,8 +64,8 @@ def vertex_parts(fields: Fields, terms: Sequence[Term], algebra: Algebra, name: 
             by_colour[coupling, colour][structure] += number
 
     by_structure: dict[tuple[sympy.Expr, StructureSum], list[tuple[sympy.Expr, Colour]]] = defaultdict(list)
-    for (coupling, colour), structures in by_colour.items():
-        kept = sorted(((n, s) for s, n in structures.items() if n), key=lambda item: item[1].text())
+    for (coupling, colour), numbers in by_colour.items():
+        kept = sorted(((n, s) for s, n in numbers.items() if n), key=lambda item: item[1].text())
         if kept:
             scale = min(abs(n) for n, _ in kept) * sympy.sign(kept[0][0])
             by_structure[coupling, tuple((n / scale, s) for n, s in kept)].append((scale, colour))
@@ -82,7 +85,7 @@ def _orders(term: Term, fields: Fields, algebra: Algebra) -> Iterator[tuple[symp
     structure = Structure(term.measure, term.operands)
     couplings = [summand.as_coeff_Mul() for summand in sympy.Add.make_args(sympy.expand(term.coefficient))]
     for legs in _assignments(term.fields, fields):
-        names = {}
+        names: dict[str, str] = {}
         for k, field in enumerate(term.fields):
             names |= zip(field.indices(k), field.indices(legs[k] + 1), strict=True)
         colour_sign, colour = algebra.canonical(renamed(term.colour, names))

@@ -49,7 +49,7 @@ class Audits(NamedTuple):
         outcome = f"{len(self.failures)} FAILED" if self.failures else "passed" + f", given {given}" * bool(given)
         theta, colour = (sum(verdict.steps for verdict in verdicts) for verdicts in (self.theta, self.colour))
         return [
-            f"Audit of {len(self.theta)} diagrams with {theta} θ steps, and of {colour} colour steps: {outcome}.",
+            f"Audit of every graph, with {theta} θ steps and {colour} colour steps: {outcome}.",
             f"The audit does not cover: {'; '.join([NOT_COVERED, *not_covered])}.",
         ]
 

@@ -94,7 +94,7 @@ class _Model:
         """Particle 2k is the start of propagator k, and 2k + 1 its end, unless the two are one."""
         self._propagators, self._externals = propagators, externals
         self.ends: dict[Superfield, list[int]] = defaultdict(list)
-        self._particles = []
+        self._particles: list[str] = []
         for k, line in enumerate(propagators):
             self._declare(2 * k, line.start, line.end, "")
         for field in externals:

@@ -119,7 +119,7 @@ class SelfEnergy:
             return ""
         first = self.infrared[0]
         fields = " and ".join(sorted(field.name for field in first.soft_fields))
-        more = f", and so can {len(self.infrared) - 1} more graphs" * (len(self.infrared) > 1)
+        more = f", and so can {len(self.infrared) - 1} more" * (len(self.infrared) > 1)
         return f"by power counting, graph {first.graph.label} can diverge where a line of {fields} is soft{more}"
 
 

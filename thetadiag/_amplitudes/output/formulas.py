@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from thetadiag._colour import show
-from thetadiag._printing import maths, typeset
+from thetadiag._printing import maths, words
 from thetadiag._printing.lines import Stretch
 from thetadiag._printing.maths import Maths, Symbol
 from thetadiag._printing.spelling import SPELLINGS
@@ -36,7 +36,7 @@ def left_maths(left: str) -> Maths:
     if function == "Amplitude":
         return [Symbol(function, "word")]
     name, _, indices = subject.partition("[")
-    below = [typeset.field(word) for word in name.split()]
+    below = [words.field(word) for word in name.split()]
     above = [maths.name(index) for index in re.findall(r"\w+", indices)]
     return [maths.name(function)._replace(sub=below, sup=above)]
 

@@ -69,7 +69,8 @@ def _external_notes(amplitude: Amplitude) -> list[str]:
     externals, described = amplitude.externals, []
     for n, (external, inflow) in enumerate(zip(externals, inflows(externals), strict=True), 1):
         indices = f" and the indices {', '.join(external.field.indices(n))}" * bool(external.field.spaces)
-        described.append(f"Line {n} is {external.name}, with the momentum {inflow} flowing in{indices}.")
+        polarised = f" Its polarisation is e{n}." * (external.element == "EVV")
+        described.append(f"Line {n} is {external.name}, with the momentum {inflow} flowing in{indices}.{polarised}")
     if not all(external.amputated for external in externals):
         described.append("A component line is not amputated, but its denominator and its constant factor are left out.")
     if any(external.field.odd for external in externals):
@@ -120,7 +121,8 @@ def self_energy_verdicts(sigma: SelfEnergy) -> list[str]:
 
 def _self_energy_card(contribution: Contribution, sigma: SelfEnergy) -> Card:
     graph, graphs = contribution.graph, sigma.two_point
-    findings = [outcome.z for outcome in contribution.outcomes] or [None] * len(graphs.probes)
+    findings: list[Finding | None] = [outcome.z for outcome in contribution.outcomes]
+    findings = findings or [None] * len(graphs.probes)
     endings = ["", "-wave"]
     shown = [
         Shown(diagram, z, f"graph-{graph.label}{ending}")

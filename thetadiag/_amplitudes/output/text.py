@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from thetadiag._diagram import describe
 from thetadiag._printing.lines import indented
+from thetadiag._printing.spelling import Text
+from thetadiag._results.export.shared import introduce
 
 from .formulas import on_one_line, stretches
 from .sheet import REASONS, Card, Formula, Sheet, Shown
@@ -14,7 +16,9 @@ _WIDTH = 100
 def text_of(sheet: Sheet) -> str:
     blocks = [[sheet.title], *(_card(card, sheet) for card in sheet.cards)]
     equations = [line for equation in sheet.equations for line in _equation(equation.left, equation.right)]
-    blocks.append([*equations, *(f"# {note}" for note in sheet.notes)])
+    held = [factor for card in sheet.cards for shown in card.diagrams if shown.z for factor in shown.z.factors()]
+    notation = introduce(Text(), list(dict.fromkeys(held)), "text")
+    blocks.append([*equations, *(f"# {note}" for note in [*sheet.notes, *notation])])
     return "\n\n".join("\n".join(block) for block in blocks)
 
 
