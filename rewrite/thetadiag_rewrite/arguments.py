@@ -156,7 +156,7 @@ class FactorReader:
             alike = [name for name in (*fitting, *declared) if name.endswith("'") == tree.text.endswith("'")]
             hints = [nearest(tree.text, alike)]
             if tags == VECTOR:
-                hints.append(f"If it is a fixed vector, declare it first: vector {tree.text.rstrip('_')}")
+                hints.append(f"If it is a vector, declare it first: vector {tree.text.rstrip('_')}")
             elif self.d.keyword == "rule" and set(tags) <= set(self.signature.paired):
                 hints.append(f"If it is summed, end the rule with: if fresh({tree.text})")
             raise self.d.error(f"unbound variable {tree.text}", tree, " ".join(filter(None, hints)))

@@ -16,10 +16,11 @@ from .syntax import Ast, Declaration, indexed_name
 from .terms import VECTOR, Node
 from .vocabulary import Vocabulary
 
-__all__ = ["IMAGINARY_NAMES", "Reader", "Vocabulary"]
+__all__ = ["IMAGINARY_NAMES", "ROOT_NAMES", "Reader", "Vocabulary"]
 
 IMAGINARY_NAMES = ("i", "I")
 """In a rule file, each means sqrt(-1) where it is neither declared nor bound."""
+ROOT_NAMES = ("sqrt", "Sqrt")
 
 _LARGEST_POWER = 100
 _LARGEST_SIZE = 5_000_000
@@ -65,7 +66,7 @@ class Reader(FactorReader):
                 return self.node(tree._replace(kind="apply", text="Dot"))
             case "call" if tree.text in _SUMS and not self.literal:
                 return self._sum(tree)
-            case "call" | "apply" if tree.text in ("sqrt", "Sqrt") and not self.vocabulary.declares(tree.text):
+            case "call" | "apply" if tree.text in ROOT_NAMES and not self.vocabulary.declares(tree.text):
                 return self._root(tree)
             case "name" | "apply" | "call":
                 return self._named(tree)

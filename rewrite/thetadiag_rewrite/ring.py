@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from itertools import combinations_with_replacement
 from typing import Any
 
@@ -23,20 +23,14 @@ def context(size: int) -> fmpq_mpoly_ctx:
     return fmpq_mpoly_ctx.get(tuple(f"@{k};" for k in range(size)), "lex")
 
 
-def polynomial_text(polynomial: fmpq_mpoly, names: Sequence[str]) -> str:
-    """An expanded sum, with these names for the generators. A scalar product is bracketed under a power.
-
-    >>> a, b = context(2).gens()
-    >>> polynomial_text(a * a / 2 - b, ["k.q", "m"])
-    '1/2*(k.q)^2 - m'
-    """
-    text = str(polynomial)
-    for k, (name, degree) in enumerate(zip(names, polynomial.degrees(), strict=True)):
-        if degree > 1 and "." in name:
-            text = text.replace(f"@{k};^", f"({name})^")
-        if degree > 0:
-            text = text.replace(f"@{k};", name)
-    return text
+def _labelled_scalars(factors: Collection[Factor], book: Rulebook) -> Iterator[Factor]:
+    """The scalars with one argument that a rule can make, for each name that its first factor may hold."""
+    signature = book.signature
+    for rule in book.rules.values():
+        for head in (signature.heads[name] for name in heads_of(rule.replacement) - {"Symbol"}):
+            if "scalar" in head.attributes and len(head.slots) == 1:
+                atoms = {atom for factor in factors if head_of(factor) == rule.pattern[0].head for atom in factor[1:]}
+                yield from (flatten(Node(head.name, (atom,))) for atom in atoms if atom[0] in head.slots[0].tags)
 
 
 class Ring:
@@ -61,12 +55,7 @@ class Ring:
         generators = [flatten(Node("Dot", pair)) for pair in pairs]
         generators += [flatten(Node("Symbol", (SYMBOL + name,))) for name in book.symbols | book.numbers]
         generators += [f for f in factors if signature.has(head_of(f), "scalar") and head_of(f) != "Dot"]
-        for rule in book.rules.values():
-            made = [head for head in heads_of(rule.replacement) - {"Symbol"} if signature.has(head, "scalar")]
-            for head in (signature.heads[name] for name in made if len(signature.heads[name].slots) == 1):
-                atoms = {atom for f in factors if head_of(f) == rule.pattern[0].head for atom in f[1:]}
-                generators += [flatten(Node(head.name, (a,))) for a in atoms if a[0] in head.slots[0].tags]
-        return cls(generators)
+        return cls([*generators, *_labelled_scalars(factors, book)])
 
     def scalar(self, factor: Factor, normaliser: Normaliser) -> fmpq_mpoly | None:
         """A scalar factor as a polynomial, or None if it lies outside the ring."""

@@ -11,6 +11,7 @@ from . import vectors
 from .commuting import multiplied, require_few
 from .errors import Place
 from .signature import Signature
+from .syntax import Declaration
 from .terms import VECTOR, Factor, Node, permutation_sign, vector_atom, vector_of
 
 Binding = Mapping[str, Any]
@@ -98,6 +99,12 @@ class Rule(NamedTuple):
     fresh: tuple[str, ...]
     replaces: Replacement | None = None
     """Then the two sides are those for a scalar product. A step without a binding replaces it in any other factors."""
+
+    @classmethod
+    def declared_by(cls, d: Declaration, phase: str, **parts: Any) -> Rule:
+        """The rule of a declaration. Parts that are not given are empty."""
+        parts = {"repeated": None, "rest": False, "substitution": None, "conditions": (), "fresh": (), **parts}
+        return cls(d.words[0].text, d.keyword, d.statement, phase, d.text, d.place, **parts)
 
     def repetitions(self, binding: Binding) -> Iterator[Binding]:
         """The binding as each repeated factor sees it."""

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import lru_cache
-from graphlib import CycleError, TopologicalSorter
 
-from .compiler import check_balance, compile_rule, mismatch, occurrences, open_names
+from .abbreviations import read_abbreviation
+from .balance import check_balance, check_term
+from .compiler import compile_rule, occurrences
 from .errors import Source, nearest
-from .expressions import IMAGINARY_NAMES, Reader
+from .expressions import Reader
+from .replacements import check_replacements, in_order
 from .rule import Product, Replacement, Rule, expand
-from .signature import SYMBOL, choose
+from .signature import choose
 from .strategy import Stage, read_stage
-from .syntax import INDENT, Ast, Declaration, declarations, expression, indexed_name
-from .terms import VECTOR, Factor, flatten, head_of, vector_names
-from .vocabulary import Macro, Vocabulary
+from .syntax import INDENT, Declaration, declarations, expression, indexed_name
+from .terms import VECTOR, Factor, head_of
+from .vocabulary import Vocabulary
 
 
 @lru_cache(maxsize=64)
@@ -89,7 +91,7 @@ class Rulebook(Vocabulary):
             self._first.add(rule.name)
         self.rules[rule.name] = rule
         if rule.replaces:
-            self._check_replacements(rule.replaces, d)
+            check_replacements(self.rules.values(), rule.replaces, d)
         (self.tested.add if self._tested else self.tested.discard)(rule.name)
 
     def phases(self) -> list[str]:
@@ -103,16 +105,14 @@ class Rulebook(Vocabulary):
 
     def replacements(self) -> list[Replacement]:
         """The assumptions that replace a momentum, so ordered that none brings in what an earlier one removes."""
-        found = {rule.replaces.name: rule.replaces for rule in self.rules.values() if rule.replaces}
-        needs = {name: [other for other in found if name in dict(found[other].vector)] for name in found}
-        return [found[name] for name in TopologicalSorter(needs).static_order()]
+        return in_order(self.rules.values())
 
     def is_final(self, factor: Factor) -> bool:
-        """Whether a result may hold the factor: its head says so, or it has a fixed name and no other that is open."""
+        """Whether a result may hold the factor: its head says so, or its names, indices aside, are all fixed ones."""
         if self.signature.has(head_of(factor), "final"):
             return True
-        sorts = self.signature.paired + "".join(self.signature.constants) + VECTOR
-        names = {atom[1:] for atom in factor[1:] if atom[0] not in sorts}
+        ignored = self.signature.paired + "".join(self.signature.constants) + VECTOR
+        names = {atom[1:] for atom in factor[1:] if atom[0] not in ignored}
         return bool(names) and names <= self.fixed_names
 
     def term(self, source: Source) -> list[Product]:
@@ -120,27 +120,8 @@ class Rulebook(Vocabulary):
         d = expression(source)
         assert d.right is not None
         products = expand(Reader(self, d).expression(d.right), {}, place=d.place)
-        for product in products:
-            open_names(product.factors, self.signature, d, None)
-            bound = [atom for node in product.factors for atom in self.signature.bound(node)]
-            for atom in bound:
-                if bound.count(atom) > 1 or atom[0] in self.signature.constants:
-                    raise d.error(f"{atom[1:]} cannot be bound {'twice' if bound.count(atom) > 1 else 'at all'}")
-            for node in filter(self.signature.mismatched, product.factors):
-                raise d.error(mismatch(node, self.signature))
-        factors = [flatten(node) for product in products for node in product.factors]
-        vectors = vector_names(factors)
-        if both := sorted(vectors & {atom[1:] for f in factors for atom in f[1:] if atom[0] == SYMBOL} - self.symbols):
-            raise d.error(f"{both[0]} stands as a vector and as a scalar", hint=f"Its square is {both[0]}.{both[0]}.")
+        check_term(products, d, self)
         return products
-
-    def _check_replacements(self, new: Replacement, d: Declaration) -> None:
-        if sum(rule.replaces is not None and rule.replaces.name == new.name for rule in self.rules.values()) > 1:
-            raise d.error(f"another assumption replaces {new.name} already", d.left)
-        try:
-            self.replacements()
-        except CycleError as cycle:
-            raise d.error(f"these momenta replace each other: {', '.join(cycle.args[1][1:])}", d.left) from None
 
     def _names(self, d: Declaration) -> list[str]:
         words = [indexed_name(word) or word for word in d.words]
@@ -161,72 +142,50 @@ class Rulebook(Vocabulary):
         self.stages = {other.name: other for other in others}
 
     def _let(self, d: Declaration) -> None:
-        name, parameters = d.words[0].text, tuple(item.text for item in d.words[0].items)
-        choose(d, d.words[1:], ())
-        if d.right is None or d.left or any(item.kind != "name" for item in d.words[0].items):
-            raise d.error("an abbreviation reads: let NAME[a, b] = expression")
-        if name in self.macros or name in self.signature.heads:
-            raise d.error(f"{name} is declared already", d.words[0], "Choose another name.")
-        self.macros[name] = Macro(parameters, self._resolved(d, d.right, {*parameters, *self.further_names(d)}))
+        self.macros[d.words[0].text] = read_abbreviation(d, self, self.further_names(d))
 
     def further_names(self, d: Declaration) -> set[str]:
         """What a host allows in this abbreviation, besides its parameters and all that is declared."""
         return set()
-
-    def _resolved(self, d: Declaration, tree: Ast, parameters: set[str]) -> Ast:
-        """The body of an abbreviation, with i spelt so that it means the same wherever it is used."""
-
-        def is_known(name: str) -> bool:
-            return name.rstrip("'") in parameters or self.declares(name.rstrip("'"))
-
-        if (indexed := indexed_name(tree)) and is_known(indexed.text) and not is_known(tree.text):
-            return indexed
-        items = tuple(self._resolved(d, item, parameters) for item in tree.items)
-        if tree.kind in ("name", "call") and tree.text in IMAGINARY_NAMES and not is_known(tree.text):
-            return Ast("product", "", (imaginary_unit(tree), *items), tree.offset)
-        if tree.kind == "name" and not is_known(tree.text):
-            hint = nearest(tree.text, [*parameters, *self.symbols, *self.vectors])
-            raise d.error(f"unbound variable {tree.text}", tree, hint)
-        if tree.kind == "apply" and not is_known(tree.text) and tree.text not in ("sqrt", "Sqrt"):
-            raise d.error(f"unknown head {tree.text}", tree, self.head_hint(tree))
-        return tree._replace(items=items)
 
     def _phase(self, d: Declaration) -> None:
         choose(d, d.words[1:], ())
         (self._current_phase,) = choose(d, d.words[:1], self.phases())
 
     def _rule(self, d: Declaration) -> None:
-        name, phase = d.words[0].text, self._current_phase
-        if len(d.words) == 3 and d.words[1].text == "in":
-            (phase,) = choose(d, d.words[2:], self.phases())
-        elif len(d.words) > 1:
-            raise d.error(f"unexpected word {d.words[1].text!r}", d.words[1], f'Write: {d.keyword} NAME in PHASE "…"')
-        elif name in self.rules:
-            phase = self.rules[name].phase
+        phase = self._stated_phase(d)
         rule = compile_rule(d, self, "" if d.keyword == "symmetry" else phase)
-        seeing = list(dict.fromkeys(p for stage in reversed(self.stages.values()) for p in stage.coefficients))[::-1]
         if d.keyword == "symmetry":
             self._check_symmetry(rule, d)
-        elif any(self.signature.has(node.head, "scalar") for node in rule.pattern):
-            rule = rule._replace(phase=phase or "".join(seeing[-1:]))
-            if rule.phase not in seeing:
-                hint = f"Put it in {' or '.join(seeing)}." if seeing else None
-                raise d.error(f"a rule on scalars cannot act in the phase {phase!r}", hint=hint)
-        elif not phase and all(self.signature.has(node.head, "final") for node in rule.pattern) and seeing:
-            rule = rule._replace(phase=seeing[-1])
-        elif not phase:
-            hint = f"Write: {d.keyword} {name} in PHASE. The phases are {', '.join(self.phases())}."
-            raise d.error(f"the {d.keyword} {name} belongs to no phase", d.words[0], hint)
-        self.add(rule, d)
+        self.add(rule if d.keyword == "symmetry" else rule._replace(phase=self._phase_of(rule, d)), d)
+
+    def _stated_phase(self, d: Declaration) -> str:
+        """That after `in`; or that of the rule which this one replaces; or that of the last `phase` line, if any."""
+        name, *words = d.words
+        if len(words) == 2 and words[0].text == "in":
+            (phase,) = choose(d, words[1:], self.phases())
+            return phase
+        if words:
+            raise d.error(f"unexpected word {words[0].text!r}", words[0], f'Write: {d.keyword} NAME in PHASE "…"')
+        return self.rules[name.text].phase if name.text in self.rules else self._current_phase
+
+    def _phase_of(self, rule: Rule, d: Declaration) -> str:
+        """A rule on what a result is made of needs no stated phase: it goes in the last that sees coefficients."""
+        seeing = [phase for stage in self.stages.values() for phase in stage.coefficients]
+        phase, heads = rule.phase, [node.head for node in rule.pattern]
+        is_on_scalars = any(self.signature.has(head, "scalar") for head in heads)
+        if not phase and seeing and (is_on_scalars or all(self.signature.has(head, "final") for head in heads)):
+            return seeing[-1]
+        if is_on_scalars and phase not in seeing:
+            hint = f"Put it in {' or '.join(dict.fromkeys(seeing))}." if seeing else None
+            raise d.error(f"a rule on scalars cannot act in the phase {phase!r}", hint=hint)
+        if not phase:
+            hint = f"Write: {d.keyword} {rule.name} in PHASE. The phases are {', '.join(self.phases())}."
+            raise d.error(f"the {d.keyword} {rule.name} belongs to no phase", d.words[0], hint)
+        return phase
 
     def _check_symmetry(self, rule: Rule, d: Declaration) -> None:
         names = [var.name for var in occurrences(rule.pattern)]
         free = len(names) == len(set(names)) and not (rule.conditions or rule.fresh or rule.rest or rule.repeated)
         if len(rule.pattern) != 1 or not free:
             raise d.error("a symmetry permutes the arguments of one factor, with no conditions", d.left)
-
-
-def imaginary_unit(at: Ast) -> Ast:
-    """The tree of sqrt(-1), at the place of another."""
-    one = Ast("number", "1", (), at.offset)
-    return Ast("call", "sqrt", (Ast("negated", "", (one,), at.offset),), at.offset)

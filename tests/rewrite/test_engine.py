@@ -8,8 +8,8 @@ import pytest
 from thetadiag_rewrite.derivation import Derivation
 from thetadiag_rewrite.errors import InputError, LimitError, Source
 from thetadiag_rewrite.plans import Planner
+from thetadiag_rewrite.polynomials import polynomial_text
 from thetadiag_rewrite.rewriter import Budget, Cycling, OverBudget, Stuck
-from thetadiag_rewrite.ring import polynomial_text
 from thetadiag_rewrite.rulebook import Rulebook
 from thetadiag_rewrite.steps import steps
 

@@ -20,7 +20,6 @@ from .actions import readable_part
 from .conventions import RULES_FOLDER
 from .elements import ElementBook
 
-_FOLDER = RULES_FOLDER
 _CONSTANT = re.compile(r"^constant[ \t]+\w", re.MULTILINE)
 _IDENTITIES = "notation strategy leibniz derivatives words indices deltas lines fierz expansion free sigma dimension"
 _SUPERFIELDS = "superfields"

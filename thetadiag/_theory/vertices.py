@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import permutations
 from typing import Literal, NamedTuple
@@ -9,7 +10,7 @@ from typing import Literal, NamedTuple
 from thetadiag._diagram.model import Field, VertexKind
 from thetadiag_rewrite import vectors
 from thetadiag_rewrite.errors import nearest
-from thetadiag_rewrite.expressions import IMAGINARY_NAMES, Reader
+from thetadiag_rewrite.expressions import IMAGINARY_NAMES, ROOT_NAMES, Reader
 from thetadiag_rewrite.rule import Product, Variable, expand
 from thetadiag_rewrite.signature import choose
 from thetadiag_rewrite.syntax import Ast, Declaration, indexed_name
@@ -125,6 +126,9 @@ class Vertex:
             hint = f"This term has {' '.join(standing) or 'none'}."
             raise d.error(f"each term must hold each leg once: {' '.join(self.fields)}", d.right, hint)
         contractions(d, m.indices)
+        variables = Counter([*(index.variable for index in m.indices), *m.summed])
+        for index in (index for index in m.indices if variables[index.variable] > 1):
+            raise d.error(f"{index.variable} cannot name an index here: the reader needs that name", index.written)
         if (m.odd + sum(field.odd for field in self.fields.values())) % 2:
             hint = "It needs an even number of odd fields, odd derivatives and θ."
             raise d.error("this vertex has odd parity", d.words[0], hint)
@@ -154,7 +158,7 @@ class Vertex:
             return text in book.symbols or text in IMAGINARY_NAMES
         if head := book.signature.heads.get(text):
             return all(slot.sort in ("vector", "symbol") for slot in head.slots)
-        return scalar.kind != "apply" or text in ("sqrt", "Sqrt") or indexed_name(scalar) is not None
+        return scalar.kind != "apply" or text in ROOT_NAMES or indexed_name(scalar) is not None
 
     def _refuse_square(self, scalar: Ast) -> None:
         leg = next(iter(self.fields), "a")

@@ -3,7 +3,9 @@
 import ast
 import re
 import traceback
+from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
@@ -12,7 +14,7 @@ from thetadiag import InputError, _theory
 from thetadiag._theory.catalogue import Catalogue, RuleFile, shipped_file
 from thetadiag_rewrite.errors import Source
 
-BASE = tuple(shipped_file(f"{name}.rules") for name in ("notation", "strategy", "theories/sym", "theories/constants"))
+BASE = tuple(shipped_file(f"{name}.rules") for name in ("notation", "strategy", "theories/sym"))
 V2 = "vertex X[V a, V b] = d4theta"
 W = "field W[α] chiral odd\n"
 
@@ -120,6 +122,7 @@ CASES = [
 ]
 ERRORS = ("error", "InputError")
 READER = ("syntax", "signature", "arguments", "expressions", "compiler", "rulebook", "strategy")
+READER += ("balance", "replacements", "abbreviations")
 MARK = re.compile(r"\{((?:[^{}|]|\{[^{}|]*\})*)\|((?:[^{}|]|\{[^{}|]*\})*)\}")
 
 
@@ -127,15 +130,27 @@ def load(text):
     return Catalogue((*BASE, RuleFile("user", "mine.rules", text)))
 
 
+def refused(read):
+    """The message, and the lines of the source that made it."""
+    lines, original = set(), InputError.__init__
+
+    def record(self, cause, place=None, hint=None):
+        lines.update((Path(frame.filename), frame.lineno) for frame in traceback.extract_stack(limit=3) if hint)
+        original(self, cause, place, hint)
+
+    with patch.object(InputError, "__init__", record), pytest.raises(InputError) as caught:
+        read()
+    return str(caught.value), lines
+
+
+@cache
 def refusal(text):
-    with pytest.raises(InputError) as caught:
-        load(MARK.sub(r"\1", text))
-    return caught
+    return refused(lambda: load(MARK.sub(r"\1", text)))
 
 
 @pytest.mark.parametrize(("text", "hint"), CASES, ids=range(len(CASES)))
 def test_following_a_hint_mends_the_file(text, hint):
-    assert re.search(hint, str(refusal(text).value).splitlines()[-1])
+    assert re.search(hint, refusal(text)[0].splitlines()[-1])
     load(MARK.sub(r"\2", text))
 
 
@@ -153,18 +168,9 @@ def hinted_lines(path):
             yield range(node.lineno, node.end_lineno + 1)
 
 
-def test_every_hint_has_a_case(monkeypatch):
-    reached = set()
-
-    def record(self, cause, place=None, hint=None):
-        reached.update((Path(frame.filename), frame.lineno) for frame in traceback.extract_stack(limit=4) if hint)
-        Exception.__init__(self, cause)
-
-    monkeypatch.setattr(InputError, "__init__", record)
-    for text, _ in CASES:
-        refusal(text)
-    with pytest.raises(InputError):
-        load("").term(Source("term", "q^2 k.q"))
+def test_every_hint_has_a_case():
+    reached = {line for text, _ in CASES for line in refusal(text)[1]}
+    reached |= refused(lambda: load("").term(Source("term", "q^2 k.q")))[1]
     paths = [Path(thetadiag_rewrite.__file__).with_name(f"{name}.py") for name in READER]
     paths += [path for path in Path(_theory.__file__).parent.glob("*.py") if path.stem not in ("catalogue", "actions")]
     missed = [

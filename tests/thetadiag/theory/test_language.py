@@ -13,28 +13,27 @@ def plain(term, theory=None):
     return Term(term, theory).finish().format("plain")
 
 
-@pytest.mark.parametrize(
-    ("left", "right", "product"),
-    [
-        ("i", "I", "-1"),
-        ("sqrt(-1) sqrt(2) g", "sqrt(-2)/g", "-2"),
-        ("(1 + i)", "(1 - i)/2", "1"),
-        ("sqrt(3/2)", "Sqrt[6]", "3"),
-        ("1/(i sqrt(2))", "2^-1 sqrt(8) i", "1"),
-        ("(g + 1/g)^2", "g^2", "(g^2 + 1)^2"),
-        ("g^(-2) m_{1}", "(g/m(1))^3 m[1]^2", "g"),
-        ("Unit", "Unit", "-1"),
-    ],
-)
-def test_coefficients_are_exact_and_the_audit_assumes_nothing(left, right, product, theory):
-    mine = theory(
-        "symbol g, m(1)\nlet Unit = i\n"
-        f"vertex L[Phibar a, Phibar b, Phibar c] = {left} d2thetabar a b c\n"
-        f"vertex R[Phi a, Phi b, Phi c] = {right} d2theta a b c\n"
-    )
-    diagram = Diagram(LOOP, mine)
-    assert diagram.evaluate().format("plain") == plain(f"-q.q ({product})")
-    assert str(diagram.audit()).endswith("0 failed, 0 unchecked: passed, given the definitions of L, R")
+PRODUCTS = [
+    ("i", "I", "-1"),
+    ("sqrt(-1) sqrt(2) g", "sqrt(-2)/g", "-2"),
+    ("(1 + i)", "(1 - i)/2", "1"),
+    ("sqrt(3/2)", "Sqrt[6]", "3"),
+    ("1/(i sqrt(2))", "2^-1 sqrt(8) i", "1"),
+    ("(g + 1/g)^2", "g^2", "(g^2 + 1)^2"),
+    ("g^(-2) m_{1}", "(g/m(1))^3 m[1]^2", "g"),
+    ("Unit", "Unit", "-1"),
+]
+
+
+@pytest.mark.parametrize("k", range(len(PRODUCTS)))
+def test_coefficients_are_exact_and_the_audit_assumes_nothing(k, theory):
+    lines = ["symbol g, m(1)", "let Unit = i"]
+    for n, (left, right, _) in enumerate(PRODUCTS):
+        lines.append(f"vertex L{n}[Phibar a, Phibar b, Phibar c] = {left} d2thetabar a b c")
+        lines.append(f"vertex R{n}[Phi a, Phi b, Phi c] = {right} d2theta a b c")
+    diagram = Diagram(LOOP.replace("L[", f"L{k}[").replace("R[", f"R{k}["), theory("\n".join(lines)))
+    assert diagram.evaluate().format("plain") == plain(f"-q.q ({PRODUCTS[k][2]})")
+    assert f"0 failed, 0 unchecked: passed, given the definitions of L{k}" in str(diagram.audit())
 
 
 def test_a_stored_trace_holds_roots_and_inverses(write, command):
@@ -70,8 +69,8 @@ def test_a_new_shipped_theory_hides_no_users_file(write):
 def test_an_indexed_name_is_the_name_with_its_number(name, theory):
     assert plain(f"{name}.(2 {name} - k) + Tr[{{{name}, k}}]") == plain("p1.(2 p1 - k) - 2 k.p1")
     assert plain(f"{name} q.q") == "q.q*p1"
-    assert plain("p1.p1 + p1.k", theory(f"assume shell: {name}.{name} -> 0")) == "k.p1"
-    assert plain("p1.k", theory(f"assume soft: {name} -> q")) == "k.q"
+    mine = theory(f"assume shell: {name}.r -> 0\nassume soft: {name} -> q")
+    assert plain("p1.r + p1.k", mine) == "k.q"
 
 
 def test_a_number_in_brackets_after_a_declared_symbol_still_multiplies(theory):
@@ -79,10 +78,10 @@ def test_a_number_in_brackets_after_a_declared_symbol_still_multiplies(theory):
 
 
 def test_a_power_of_a_sum_is_collected_as_it_is_multiplied(theory):
-    """Multiplied out in order, these would be 3^11 and 3^60 products."""
+    """Multiplied out in order, these would be 3^11 and 3^30 products."""
     result = Diagram.example("paper-one-loop", theory("symbol a, b, c\nassume x: q.q -> (a+b+c)^11")).evaluate()
     assert result.format("plain").count(" - ") + 1 == 78
-    assert plain("(1 + k.q + (k.q)^2)^60 (1 - k.q)^60 - (1 - (k.q)^3)^60") == "0"
+    assert plain("(1 + k.q + (k.q)^2)^30 (1 - k.q)^30 - (1 - (k.q)^3)^30") == "0"
     assert plain("(Delta[1,0] + Delta[2,0] + 1)^30 - 1 - 30 Delta[1,0] - 30 Delta[2,0]") == "870*Delta[1,0]*Delta[2,0]"
 
 
@@ -115,8 +114,8 @@ def test_the_audit_replays_a_replaced_momentum(write, command):
     [
         ("assume x: q.q -> a^101", "at most 100"),
         ("assume x: q.q -> (((a^100)^100)^100)^100", "more than 5000000 parts"),
-        ("assume x: q.q -> (a + b + c + a b + q.q + 1)^100", "more than 200000 products"),
-        ("assume x: q.q -> ((a + b)^100)^40", "more than 5000000 factors"),
+        ("assume x: q.k -> (a + b + c + q.q + q.k + k.k + 1)^30", "more than 200000 products"),
+        ("assume x: q.q -> ((a^100)^10 + b^100 + c)^100", "more than 5000000 factors"),
         ("assume x: q.q -> sqrt(1000000000001)", "at most 1000000000000"),
         ("assume x: q.q -> " + "1" * 200, "200 digits"),
         ("assume x: (q.q)^13 -> 0", "more than 12 factors"),

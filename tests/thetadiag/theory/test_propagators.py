@@ -11,47 +11,47 @@ M2 = ((Fraction(1), ("m", "m")),)
 SELF_ENERGY = "ECSc[1,3,q], GV[3], GV[4], CP[3,4,q-k], {}[3,4,k], EACAS[4,2,q]"
 
 
-@pytest.mark.parametrize(
-    ("factor", "numerator", "denominators"),
-    [
-        ("1", "1", {(): 1}),
-        ("1/p.p", "1", {(): 2}),
-        ("(p.p)^-2", "1", {(): 3}),
-        ("m/(p.p + m^2)", "m", {M2: 1}),
-        ("1/(m^2 + p.p)^2", "1", {M2: 2}),
-        ("1/(p.p (p.p + m^2))", "1", {(): 1, M2: 1}),
-        ("1/((p.p)^2 + m^2 p.p)", "1", {(): 1, M2: 1}),
-        ("1/(2 p.p + 2 m^2)", "1/2", {M2: 1}),
-        ("1/((2p).(-p) - 2 m^2)", "-1/2", {M2: 1}),
-        ("1/(1 + p.p/m^2)", "m^2", {M2: 1}),
-        ("1/(p.p - (i m)^2)", "1", {M2: 1}),
-        ("1/Massive[p]", "1", {M2: 1}),
-        ("(1 - 1/(p.p + m^2))", "m^2", {(): 1, M2: 1}),
-        ("(x + 1/p.p)^2", "(x p.p + 1)^2", {(): 3}),
-        ("1/(p.p + x m^2 + 1/4)", "1", {((Fraction(1, 4), ()), (Fraction(1), ("m", "m", "x"))): 1}),
-        ("1/((p.p)^2 - m^4)", "1", {((Fraction(-1), ("m", "m")),): 1, M2: 1}),
-    ],
-)
-def test_z_is_the_numerator_over_the_common_denominator(factor, numerator, denominators, theory):
-    mine = theory(
-        "symbol m, x\nlet Massive[p] = p.p + m^2\n"
-        f"propagator L[V u, V v, p] = {factor} Delta4[u, v]\npropagator N[V u, V v, p] = {numerator} Delta4[u, v]\n"
-    )
-    assert set(mine._catalogue.elements["L"].denominators) == {Denominator(*item) for item in denominators.items()}
-    written, expected = (Diagram(SELF_ENERGY.format(name), mine).evaluate() for name in "LN")
+QUOTIENTS = [
+    ("1", "1", {(): 1}),
+    ("1/p.p", "1", {(): 2}),
+    ("(p.p)^-2", "1", {(): 3}),
+    ("m/(p.p + m^2)", "m", {M2: 1}),
+    ("1/(m^2 + p.p)^2", "1", {M2: 2}),
+    ("1/(p.p (p.p + m^2))", "1", {(): 1, M2: 1}),
+    ("1/((p.p)^2 + m^2 p.p)", "1", {(): 1, M2: 1}),
+    ("1/(2 p.p + 2 m^2)", "1/2", {M2: 1}),
+    ("1/((2p).(-p) - 2 m^2)", "-1/2", {M2: 1}),
+    ("1/(1 + p.p/m^2)", "m^2", {M2: 1}),
+    ("1/(p.p - (i m)^2)", "1", {M2: 1}),
+    ("1/Massive[p]", "1", {M2: 1}),
+    ("(1 - 1/(p.p + m^2))", "m^2", {(): 1, M2: 1}),
+    ("(x + 1/p.p)^2", "(x p.p + 1)^2", {(): 3}),
+    ("1/(p.p + x m^2 + 1/4)", "1", {((Fraction(1, 4), ()), (Fraction(1), ("m", "m", "x"))): 1}),
+    ("1/((p.p)^2 - m^4)", "1", {((Fraction(-1), ("m", "m")),): 1, M2: 1}),
+]
+
+
+@pytest.mark.parametrize("k", range(len(QUOTIENTS)))
+def test_z_is_the_numerator_over_the_common_denominator(k, theory):
+    lines = ["symbol m, x", "let Massive[p] = p.p + m^2"]
+    for n, (factor, numerator, _) in enumerate(QUOTIENTS):
+        lines.append(f"propagator L{n}[V u, V v, p] = {factor} Delta4[u, v]")
+        lines.append(f"propagator N{n}[V u, V v, p] = {numerator} Delta4[u, v]")
+    mine = theory("\n".join(lines))
+    denominators = {Denominator(mass, power) for mass, power in QUOTIENTS[k][2].items()}
+    assert set(mine._catalogue.elements[f"L{k}"].denominators) == denominators
+    written, expected = (Diagram(SELF_ENERGY.format(f"{name}{k}"), mine).evaluate() for name in "LN")
     assert written.format("plain") == expected.format("plain") != "0"
 
 
-def test_the_xi_gauge_is_feynmans_at_one_and_transverse_at_zero(write):
-    def z(xi, line, text=SELF_ENERGY):
-        theory = Theory("xi-gauge", write("x.rules", f"assume gauge: xi -> {xi}\n{more}"))
-        return Diagram(text.format(line), theory).evaluate(check=True).to_sympy()
-
-    more = "propagator Scaled[V i, V j, p] = p.p Delta4[i, j]\n"
-    more += "propagator Transverse[V i, V j, p] = 1/8 D[^α, Dbar2[D[α, Delta4[i, j]]]]\n"
-    assert z(1, "VPxi") == z(1, "Scaled") != 0
-    assert z(0, "VPxi") == z(0, "Transverse") != z(1, "VPxi")
-    assert Theory("xi-gauge")._catalogue.elements["VPxi"].denominators == (Denominator((), 2),)
+def test_the_xi_gauge_is_feynmans_at_one_and_transverse_at_zero(theory):
+    mine = theory(
+        "use xi-gauge\npropagator Both[V i, V j, p] = xi p.p Delta4[i, j] + (1 - xi)/8 D[^α, Dbar2[D[α, Delta4[i, j]]]]"
+    )
+    shipped, written = (Diagram(SELF_ENERGY.format(line), mine).evaluate(check=True) for line in ("VPxi", "Both"))
+    assert shipped.format("plain") == written.format("plain")
+    assert "xi" in shipped.format("plain")
+    assert mine._catalogue.elements["VPxi"].denominators == (Denominator((), 2),)
 
 
 def test_the_massive_propagators_sum_the_mass_insertions(theory):

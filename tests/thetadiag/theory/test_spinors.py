@@ -4,18 +4,23 @@ import pytest
 
 from thetadiag import Diagram, Theory
 
-PROBE = """
-outside Any[polarised e, V v, p] = 1 + e.p Delta[v, 0] + e.e Delta[v', 0] + Dashed[v, v', e] + p.p Delta[v, 0] Delta[v', 0]
-vertex L[V v, V a, V b] = d4theta ({})
-vertex R[V v, V a, V b] = d4theta ({})
-"""
-"""Two vertices, and an external field that has every even component."""
-PROBED = "Any[1,4,p], Any[2,4,q], Any[3,4,-p-q], {}[4]"
+ANY = "outside Any[polarised e, V v, p] = 1 + e.p Delta[v, 0] + e.e Delta[v', 0] + Dashed[v, v', e]"
 
 
 def z(text, theory):
     """Z, once it has been checked in components."""
     return Diagram(text, theory).evaluate(check=True)
+
+
+def probed(pairs, k, declarations, theory):
+    """Z of the two vertices of the k-th pair, between external fields with several components."""
+    lines = [declarations, ANY]
+    for n, pair in enumerate(pairs):
+        lines += [
+            f"vertex {side}{n}[V v, V a, V b] = d4theta ({factor})" for side, factor in zip("LR", pair, strict=True)
+        ]
+    mine, text = theory("\n".join(lines)), "Any[1,4,p], Any[2,4,q], Any[3,4,-p-q], {}[4]"
+    return z(text.format(f"L{k}"), mine), Diagram(text.format(f"R{k}"), mine).evaluate()
 
 
 def test_spurions_pick_out_components():
@@ -30,35 +35,35 @@ def test_spurions_pick_out_components():
     assert z("EG[1,3,q], GauginoMassbar[3], EG[2,3,-q]", soft) != 0
 
 
-@pytest.mark.parametrize(
-    ("left", "right"),
-    [
-        ("theta[^α] theta[α] v a b", "theta2 v a b"),
-        ("thetabar[β] thetabar[^β] v a b", "θbar^2 v a b"),
-        ("D2[theta2] v a b", "4 v a b"),
-        ("Dbar2[thetabar2] v a b", "4 v a b"),
-        ("D[α, theta[^α]] v a b", "2 v a b"),
-        ("Dbar[β, thetabar[^β]] v a b", "-2 v a b"),
-        ("theta[^α] D[α, a] b v", "-D[α, a] theta[^α] b v"),
-        ("D[α, theta[^α] a] b v", "(2 a - theta[^α] D[α, a]) b v"),
-        ("theta2 thetabar2 Q[^α, D[α, v]] a b", "-theta2 thetabar2 D[α, Q[^α, v]] a b"),
-        (
-            "Sigma[^α, ^β, P[a]] Q[α, Dbar[β, v]] a b",
-            "-Sigma[^α, ^β, P[a]] Dbar[β, Q[α, v]] a b",
-        ),
-        (
-            "Sigma[^α, ^β, P[a]] Qbar[β, D[α, v]] a b",
-            "-Sigma[^α, ^β, P[a]] D[α, Qbar[β, v]] a b",
-        ),
-        ("Sigma[^α, ^β, P[a]] (Q[α, Qbar[β, v]] + Qbar[β, Q[α, v]]) a b", "4 P[a].P[v] v a b"),
-        ("Q[^α, v] D[α, a] b", "-Q[α, v] D[^α, a] b"),
-        ("Qbar[^β, v] Dbar[β, b] a", "-Qbar[β, v] Dbar[^β, b] a"),
-        ("Q[α, v b] D[^α, a]", "(Q[α, v] b + v Q[α, b]) D[^α, a]"),
-    ],
-)
-def test_two_ways_to_write_a_vertex_with_bare_theta(left, right, theory):
-    mine = theory("use supercharges" + PROBE.format(left, right))
-    assert z(PROBED.format("L"), mine) == z(PROBED.format("R"), mine) != 0
+WITH_THETA = [
+    ("theta[^α] theta[α] v a b", "theta2 v a b"),
+    ("thetabar[β] thetabar[^β] v a b", "θbar^2 v a b"),
+    ("D2[theta2] v a b", "4 v a b"),
+    ("Dbar2[thetabar2] v a b", "4 v a b"),
+    ("D[α, theta[^α]] v a b", "2 v a b"),
+    ("Dbar[β, thetabar[^β]] v a b", "-2 v a b"),
+    ("theta[^α] D[α, a] b v", "-D[α, a] theta[^α] b v"),
+    ("D[α, theta[^α] a] b v", "(2 a - theta[^α] D[α, a]) b v"),
+    ("theta2 thetabar2 Q[^α, D[α, v]] a b", "-theta2 thetabar2 D[α, Q[^α, v]] a b"),
+    (
+        "Sigma[^α, ^β, P[a]] Q[α, Dbar[β, v]] a b",
+        "-Sigma[^α, ^β, P[a]] Dbar[β, Q[α, v]] a b",
+    ),
+    (
+        "Sigma[^α, ^β, P[a]] Qbar[β, D[α, v]] a b",
+        "-Sigma[^α, ^β, P[a]] D[α, Qbar[β, v]] a b",
+    ),
+    ("Sigma[^α, ^β, P[a]] (Q[α, Qbar[β, v]] + Qbar[β, Q[α, v]]) a b", "4 P[a].P[v] v a b"),
+    ("Q[^α, v] D[α, a] b", "-Q[α, v] D[^α, a] b"),
+    ("Qbar[^β, v] Dbar[β, b] a", "-Qbar[β, v] Dbar[^β, b] a"),
+    ("Q[α, v b] D[^α, a]", "(Q[α, v] b + v Q[α, b]) D[^α, a]"),
+]
+
+
+@pytest.mark.parametrize("k", range(len(WITH_THETA)))
+def test_two_ways_to_write_a_vertex_with_bare_theta(k, theory):
+    left, right = probed(WITH_THETA, k, "use supercharges", theory)
+    assert left == right != 0
 
 
 STRENGTH = """
@@ -88,8 +93,8 @@ def test_a_field_strength_as_a_field_of_its_own(line, theory):
 
 
 def test_a_line_from_a_spinor_to_a_scalar_superfield(theory):
-    mine = theory(STRENGTH + "vertex Y[V a, V b, Phibar s] = d4theta a D2[b] s")
-    text = "ECSc[1,3,q], Y[3], {1}[4,3,k], {1}[4,3,-q-k], {0}[4], EACAS[4,2,q]"
+    mine = theory(STRENGTH)
+    text = "ECSc[1,3,q], GV[3], {1}[4,3,k], {1}[4,3,-q-k], {0}[4], EACAS[4,2,q]"
     assert z(text.format("WW", "WV"), mine) == -z(text.format("VV", "VP"), mine) != 0
     assert Diagram(text.format("WW", "WV"), mine).audit().ok
 
@@ -107,25 +112,23 @@ def test_external_components_of_a_spinor_superfield(theory):
     assert gauginos == -z("EW[2,4,q], EW[1,4,p], PhiF[3,4,-p-q], WW[4]", mine) != 0
 
 
-@pytest.mark.parametrize(
-    ("left", "right"),
-    [
-        ("C[^α, ^β] D[α, a] D[β, v] b", "-C[^α, ^β] D[β, v] D[α, a] b"),
-        ("C[α, β] D[^α, a] D[^β, v] b", "C[^α, ^β] D[α, a] D[β, v] b"),
-        ("C[^α, ^β] C[α, β] a b v", "2 Det[C] a b v"),
-        ("E[^α, ^β] E[α, β] a b v", "2 Det[E] a b v"),
-        ("(1 + C[^α, α] + xi[^α] xi[α]) a b v", "a b v"),
-        ("eta[^α] D[α, a] etabar[β] Dbar[^β, b] v", "D[α, a] eta[^α] Dbar[^β, b] etabar[β] v"),
-        ("eta[^α] D[α, a] eta[^β] D[β, v] b", "1/2 eta[^α] eta[α] D[^β, a] D[β, v] b"),
-        ("D[α, eta[^α] a] theta[^β] eta[β] v b", "-eta[^α] D[α, a] theta[^β] eta[β] v b"),
-    ],
-)
-def test_two_ways_to_write_a_vertex_with_constants(left, right, theory):
-    mine = theory(
-        "constant C[α, β] symmetric\nconstant E[α', β'] symmetric\nconstant xi[α]\n"
-        "constant eta[α] odd\nconstant etabar[α'] odd" + PROBE.format(left, right)
-    )
-    assert z(PROBED.format("L"), mine) == z(PROBED.format("R"), mine) != 0
+WITH_CONSTANTS = [
+    ("C[^α, ^β] D[α, a] D[β, v] b", "-C[^α, ^β] D[β, v] D[α, a] b"),
+    ("C[α, β] D[^α, a] D[^β, v] b", "C[^α, ^β] D[α, a] D[β, v] b"),
+    ("C[^α, ^β] C[α, β] a b v", "2 Det[C] a b v"),
+    ("E[^α, ^β] E[α, β] a b v", "2 Det[E] a b v"),
+    ("(1 + C[^α, α] + xi[^α] xi[α]) a b v", "a b v"),
+    ("eta[^α] D[α, a] etabar[β] Dbar[^β, b] v", "D[α, a] eta[^α] Dbar[^β, b] etabar[β] v"),
+    ("eta[^α] D[α, a] eta[^β] D[β, v] b", "1/2 eta[^α] eta[α] D[^β, a] D[β, v] b"),
+    ("D[α, eta[^α] a] theta[^β] eta[β] v b", "-eta[^α] D[α, a] theta[^β] eta[β] v b"),
+]
+
+
+@pytest.mark.parametrize("k", range(len(WITH_CONSTANTS)))
+def test_two_ways_to_write_a_vertex_with_constants(k, theory):
+    constants = ["C[α, β] symmetric", "E[α', β'] symmetric", "xi[α]", "eta[α] odd", "etabar[α'] odd"]
+    left, right = probed(WITH_CONSTANTS, k, "\n".join(f"constant {text}" for text in constants), theory)
+    assert left == right != 0
 
 
 @pytest.mark.parametrize(

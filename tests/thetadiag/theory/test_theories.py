@@ -14,11 +14,6 @@ TWO_LOOPS = (
 GHOSTS = Theory("ghosts")
 
 
-@pytest.fixture
-def theory(write):
-    return lambda text: Theory(write("mine.rules", text))
-
-
 def z(text, theory=None):
     return Diagram(text, theory).evaluate(check=True).to_sympy()
 
