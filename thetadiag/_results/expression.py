@@ -102,6 +102,10 @@ class Expression(NamedTuple):
     def factored(self, *, sums_of_vectors: bool = True) -> sums.Sum:
         """The shape in which it is read. With `sums_of_vectors`, k.k - k.q is k.(k-q)."""
         if integrals := self.by_integral():
+            if sums_of_vectors:
+                from .superspace.layout import with_sums_in_chains
+
+                integrals = {f: c._replace(terms=tuple(with_sums_in_chains(c.terms))) for f, c in integrals.items()}
             parts = ((f, part.factored(sums_of_vectors=sums_of_vectors)) for f, part in integrals.items())
             return [m for integral, part in parts for m in sums.multiplied(part, sums.product([integral]))]
         dot = (lambda a, b: Factor("Dot", (a, b))) if sums_of_vectors else None
