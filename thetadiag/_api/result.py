@@ -244,6 +244,8 @@ class Result:
 
     def __repr__(self) -> str:
         size = self._expression.size()
+        if not size:
+            return "<Result 0>"
         return f"<Result {self.format('plain').splitlines()[0]}>" if size <= 8 else f"<Result of {size} terms>"
 
     def _repr_latex_(self) -> str | None:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from flint import fmpq
 
 from thetadiag_rewrite import terms as engine
+from thetadiag_rewrite.errors import InputError
 from thetadiag_rewrite.signature import Signature
 from thetadiag_rewrite.vectors import Vector, combine, show
 
@@ -196,6 +197,9 @@ class Point:
         labels = summed(factors)
         if not labels:
             return reduce(Exact.__mul__, map(self.factor, factors), Exact.of(1))
+        for label in labels:
+            if sum(factor.spinors.count(label) for factor in factors) != 2:
+                raise InputError(f"the index {label} of a constant must stand exactly twice in its term")
         total = Exact.of(0)
         for values in product(COMPONENTS, repeat=len(labels)):
             point = Point(self.vectors, {**self.spinors, **dict(zip(labels, values, strict=True))}, self.symbols)

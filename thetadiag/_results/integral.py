@@ -26,6 +26,7 @@ from .factor import Factor, Names, grouped
 from .finding import Finding
 from .loops import Piece, infrared_lines, may_be_ambiguous, pieces, require_integrable
 from .origin import Origin
+from .superspace.projectors import shown_projections
 
 _MEASURE = (
     "Each loop has the measure exp(gamma_E ep + z2 ep^2/2) d^dk / pi^(d/2), with d = 4 - 2 ep and mu = 1.",
@@ -38,8 +39,8 @@ class Integral(NamedTuple):
     """The factors of each `Piece`, with its series."""
     order: int
     origin: Origin
-    scale: Sequence[str]
-    """Notes on the external momentum."""
+    remarks: Sequence[str]
+    """On the external momentum, and on the transverse and longitudinal parts."""
     cautions: Sequence[str]
 
     @classmethod
@@ -49,13 +50,18 @@ class Integral(NamedTuple):
             if re.fullmatch("ep|z[0-9]+", name):
                 raise InputError(f"the symbol {name} has a name that the series in ep needs", hint="Rename it.")
         with _refusals():
-            series = [(factors, _integrals.integrate(integrand, order)) for factors, integrand in parts]
-        kept = [term for term in series if term[1].terms]
-        return cls(kept, order, finding.origin, _scale(parts, finding.origin), _cautions(parts))
+            series = [_integrals.integrate(part.integrand, order) for part in parts]
+        kept = [(part, own) for part, own in zip(parts, series, strict=True) if own.terms]
+        remarks = _scale([part for part, _ in kept], finding.origin)
+        if projections := shown_projections(*finding):
+            for name, z in ("Pi_T", projections.transverse), ("Pi_L", projections.longitudinal):
+                own = cls.of(Finding(z, finding.origin), order).format("plain")
+                remarks.append(f"The coefficient of {name} between the two fields is {own}.")
+        return cls([(part.factors, own) for part, own in kept], order, finding.origin, remarks, _cautions(parts))
 
     def notes(self) -> list[str]:
         known = f"The series is cut after ep^{self.order}."
-        return [known, *self.scale, *_MEASURE, *self.cautions, *self.origin.notes()]
+        return [known, *self.remarks, *_MEASURE, *self.cautions, *self.origin.notes()]
 
     def total(self) -> Sum:
         products = (multiplied(Expression.of(1, factors).expanded(), series_sum(s)) for factors, s in self.terms)
@@ -146,8 +152,10 @@ def _scale(parts: Sequence[Piece], origin: Origin) -> list[str]:
     if not powers:
         return notes
     loops = len(parts[0].integrand.loops)
-    power = f"{min(powers) if len(powers) == 1 else 'n'}" + f" - {f'{loops} ' * (loops > 1)}ep" * bool(loops)
-    which = "." if len(powers) == 1 else ", where n is set by the dimension of each term."
+    # A string of matrices that was projected on q has left out its 1/q².
+    known = len(powers) == 1 and not any(factor.vectors for part in parts for factor in part.factors)
+    power = f"{min(powers) if known else 'n'}" + f" - {f'{loops} ' * (loops > 1)}ep" * bool(loops)
+    which = "." if known else ", where n is set by the dimension of each term."
     return [*notes, f"It is at {q}.{q} = 1. For any other {q}, multiply by ({q}.{q})^({power}){which}"]
 
 

@@ -128,3 +128,11 @@ def test_forcer_runs_the_program(tmp_path):
     (tmp_path / "z.frm").write_text((Diagram(ONE).evaluate() * "y^2/N").format("forcer") + "\n")
     done = subprocess.run(["form", "-p", FORCER, "z.frm"], cwd=tmp_path, capture_output=True, text=True)
     assert read_forcer_result(done.stdout)[("N", -1), ("y", 2)].terms == {(-1, ()): Fraction(-1), (0, ()): Fraction(-2)}
+
+
+def test_superfields_are_integrated_structure_by_structure():
+    """The matter bubble of SQED is transverse, with the pole of the scalar bubble."""
+    integral = Diagram("V[1,3,q], V[2,4,-q], GV[3], GV[4], CP[3,4,k], CP[4,3,k-q]").evaluate().integrate()
+    assert integral.format("plain") == "(1/(16*ep) + 1/8)*d4theta(V(1),DDbar2D(V(2)))"
+    assert "Pi_T between the two fields is 1/(2*ep) + 1." in str(integral)
+    assert "Pi_L between the two fields is 0." in str(integral)

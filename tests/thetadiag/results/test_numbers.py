@@ -111,3 +111,9 @@ def test_constants_are_summed_over_their_indices(tmp_path):
     assert compare("Tensor[C,{a,b}] Tensor[C,{c,d}] chain[a,{},c] chain[b,{},d]", "2 Det[C]")
     assert compare("Tensor[u,{a}] Tensor[u,{b}] chain[a,{},b]", "0")
     assert not compare("Tensor[u,{a}] Tensor[v,{b}] chain[a,{},b]", "0")
+
+
+@pytest.mark.parametrize("text", ["Tensor[u,{a}]", "(Tensor[u,{a}] + 1) chain[a,{},1]"])
+def test_the_index_of_a_constant_must_be_summed(text):
+    with pytest.raises(InputError, match="the index a"):
+        compare(text, "0")
