@@ -130,7 +130,7 @@ class Instances:
         if not variable.many:
             return self._single(variable.tags)
         if name not in self._shape.lists:
-            # Each index in a word doubles its components, so the words beside a long one stay very short.
+            # The words beside a long one stay very short, since each index doubles the work.
             longest = _SHORT_STRING if variable.tags != OPERATOR else 1 if self._shape.lists else _SHORT_WORD
             length = self._random.randint(0, longest)
         elif variable.tags == OPERATOR:
@@ -154,7 +154,12 @@ class Instances:
     def _single(self, tags: str) -> Any:
         random, signature = self._random, self._signature
         if tags == OPERATOR:
-            head = random.choice([head for head in signature.heads.values() if "operator" in head.attributes])
+            letters = [head for head in signature.heads.values() if "operator" in head.attributes]
+            # Each index doubles the components of a word. So a letter with two stands only where there is none yet.
+            is_first = not any(atom[0] in signature.dummy for atom in self._used)
+            head = random.choice(
+                [head for head in letters if len(head.slots) < 2 or (is_first and not self._shape.lists)]
+            )
             return Node(head.name, tuple(self._single(slot.tags) for slot in head.slots))
         earlier = [atom for atom in self._used if atom[0] in tags and atom[0] not in signature.paired]
         constants = [tag + text for tag, text in signature.constants.items() if tag in tags]

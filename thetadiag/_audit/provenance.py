@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from thetadiag._theory.catalogue import Catalogue, Files, RuleFile, catalogue, gather, shipped_file, shipped_names
 from thetadiag_rewrite.errors import Error
@@ -68,11 +68,10 @@ class Provenance:
         return [name for name in found if not self._is_shipped(_abbreviation, name)]
 
     def _is_shipped(self, content: Content, name: str) -> bool:
-        if self.authentic == self.loaded.files:
-            return content(name, self.loaded) is not None
         if (content, name) not in self._known:
             own = content(name, self.loaded)
-            self._known[content, name] = own is not None and any(own == content(name, book) for book in self._books())
+            alike = self.authentic == self.loaded.files or any(own == content(name, book) for book in self._books())
+            self._known[content, name] = own is not None and alike
         return self._known[content, name]
 
     def _books(self) -> Iterator[Catalogue]:
@@ -108,9 +107,13 @@ def _member(tag: str, signature: Signature) -> str:
     return f"<{names[:1]} {marks}>"
 
 
+@lru_cache(maxsize=16)
+def _members(signature: Signature) -> dict[int, str]:
+    return {ord(tag): _member(tag, signature) for tag in "".join(signature.sorts.values()) if not tag.isascii()}
+
+
 def _spelt(declared: object, signature: Signature) -> str:
-    tags = {tag for tags in signature.sorts.values() for tag in tags if not tag.isascii()}
-    return repr(declared).translate({ord(tag): _member(tag, signature) for tag in tags})
+    return repr(declared).translate(_members(signature))
 
 
 def _sort(name: str, book: Catalogue) -> object:

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 from .field import Field
-from .grassmann import Element, combine, derivative, multiply
+from .grassmann import Element, combine, derivative, multiply, times_linear
 from .sample import Point
 
 Matrix = tuple[tuple[int, int], tuple[int, int]]
@@ -84,16 +84,16 @@ class Derivatives:
     def __init__(self, p: Point, odd: int, field: Field) -> None:
         matrix = sigma(p, False, field)
         self.odd = odd
-        self.p_theta_bar = apply(matrix, upper(1))
+        self.minus_p_theta_bar = [combine([(-1, component)]) for component in apply(matrix, upper(1))]
         self.theta_p = apply(((matrix[0][0], matrix[1][0]), (matrix[0][1], matrix[1][1])), upper(0))
 
     def d(self, k: int, f: Element) -> Element:
         """D_α = ∂/∂θ^α − p_{αα̇} θ̄^α̇."""
-        return combine([(1, derivative(1 << k, f, self.odd)), (-1, multiply(self.p_theta_bar[k], f, self.odd))])
+        return combine([(1, derivative(1 << k, f, self.odd)), *times_linear(self.minus_p_theta_bar[k], f, self.odd)])
 
     def d_bar(self, k: int, f: Element) -> Element:
         """D̄_α̇ = −∂/∂θ̄^α̇ + θ^α p_{αα̇}."""
-        return combine([(-1, derivative(4 << k, f, self.odd)), (1, multiply(self.theta_p[k], f, self.odd))])
+        return combine([(-1, derivative(4 << k, f, self.odd)), *times_linear(self.theta_p[k], f, self.odd)])
 
     def d_up(self, k: int, f: Element) -> Element:
         """D^α = −ε^{αβ} D_β."""

@@ -84,6 +84,17 @@ def derivative(bit: int, element: Element, odd: int) -> Element:
     return {m ^ bit: -c if (m & before).bit_count() & 1 else c for m, c in element.items() if m & bit}
 
 
+def times_linear(linear: Element, element: Element, odd: int) -> list[tuple[int, Element]]:
+    """The product from the left with a sum of odd generators, as terms to `combine`. It is quicker than `multiply`."""
+    terms = []
+    for bit, factor in linear.items():
+        before = (bit - 1) & odd
+        terms.append(
+            (factor, {m | bit: -c if (m & before).bit_count() & 1 else c for m, c in element.items() if not m & bit})
+        )
+    return terms
+
+
 def exponential(element: Element, prime: int) -> Element:
     """The sum of the series, for an even element without a constant term."""
     terms, power, factorial = [], ONE, 1
