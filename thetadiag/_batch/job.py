@@ -48,6 +48,8 @@ class Job(NamedTuple):
             notes.append(f"routing: {', '.join(routed)}")
         if self.style == "plain" and result.origin.assumptions:
             notes.append(f"assumed: {', '.join(result.origin.assumptions)}")
+        if self.style == "plain" and result.origin.replaced:
+            notes.append(f"replaced by your own definitions: {', '.join(result.origin.replaced)}")
         assumed = [rule.name for rule in run.problem.catalogue.rules.values() if rule.kind == "assume"]
         if idle := [name for name in assumed if name not in result.origin.assumptions]:
             notes.append(f"assumptions that matched nothing: {', '.join(idle)}")
