@@ -153,6 +153,7 @@ def test_its_own_integrand_reads_back(name, ending, tmp_path, capsys):
 def test_other_denominators_are_a_difference(evaluated):
     z = evaluated("paper-one-loop")
     found = compare(z, z.substitute(k="k+q").format(integrand=True))
+    assert compare(z, "# mine\n\n" + z.format("plain", integrand=True))
     assert not found
     assert "The integrands were compared" in str(found)
 

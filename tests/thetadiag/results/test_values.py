@@ -112,3 +112,13 @@ def test_assumptions_are_named(diagram_text, tmp_path):
     z = Diagram(diagram_text("spinor-four-gauginos"), Theory(rules=tmp_path / "shell.rules")).evaluate()
     assert z.assumptions == ("on-shell",)
     assert "# Assumed: on-shell." in str(z)
+
+
+def test_the_parts_with_and_without_eps_must_both_vanish(reduced):
+    gram = "".join(
+        f" {'+' if Permutation(list(order)).is_even else '-'} "
+        + " ".join(f"{a}.{'bcdef'[k]}" for a, k in zip("abcde", order, strict=True))
+        for order in permutations(range(5))
+    )
+    assert str(reduced(f"{SCHOUTEN} {gram}")) == "0"
+    assert str(reduced(f"eps[a,b,c,d] e.f {gram}")) != "0" != str(reduced(f"{SCHOUTEN} + a.b"))

@@ -314,8 +314,8 @@ def _quotient(text: str, has_loops: bool) -> tuple[str, str | None]:
     if found := _TEXT_INTEGRAND.search(text):
         below = blank(0, found.start(1)) + found[1] if found[1] else ""
         return text[: found.start()] + blank(*found.span()) + text[found.end() :], below
-    if has_loops and text.startswith("(") and (middle := text.rfind(")/(")) > 0:
-        return " " + text[1:middle], blank(0, middle + 2) + text[middle + 2 :]
+    if has_loops and text.lstrip().startswith("(") and (middle := text.rfind(")/(")) > 0:
+        return text[:middle].replace("(", " ", 1), blank(0, middle + 2) + text[middle + 2 :]
     return text, None
 
 
