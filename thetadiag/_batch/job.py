@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from thetadiag._audit.result import verify
 from thetadiag._diagram import routing
+from thetadiag._run.notes import assumption_notes
 from thetadiag._run.reading import notes_on, read_diagram
 from thetadiag._run.run import Form, Problem, Run
 from thetadiag._support.limits import Limits
@@ -50,9 +51,7 @@ class Job(NamedTuple):
             notes.append(f"assumed: {', '.join(result.origin.assumptions)}")
         if self.style == "plain" and result.origin.replaced:
             notes.append(f"replaced by your own definitions: {', '.join(result.origin.replaced)}")
-        assumed = [rule.name for rule in run.problem.catalogue.rules.values() if rule.kind == "assume"]
-        if idle := [name for name in assumed if name not in result.origin.assumptions]:
-            notes.append(f"assumptions that matched nothing: {', '.join(idle)}")
+        notes += assumption_notes(run)
         notes += verify(run, asked=self.check, seed=self.seed)
         if self.integrate:
             from thetadiag._results.integral import integrated

@@ -28,6 +28,13 @@ def test_routing_and_assumptions_are_told_once(desk, style):
         assert (told in out) != (told in err)
 
 
+def test_an_assumption_whose_terms_another_removed_is_not_called_a_slip(desk):
+    Path("more.rules").write_text("assume t1: e1.q -> 0\nassume t2: e2.q -> 0\nassume typo: e2.Q -> 0")
+    unmatched, spare = desk.eval("paper-vector-loop --rules more.rules").err.splitlines()[1:]
+    assert unmatched.endswith("matched nothing: typo") and spare.endswith("is left after t1: t2")
+    assert "do not act inside traces" in desk.eval("paper-vector-loop --rules more.rules --form traces").err
+
+
 def test_options_reach_the_result(desk):
     diagram = Diagram.example("paper-box")
     expected = diagram.evaluate(form="traces").format("latex", integrand=True) + "\n"
