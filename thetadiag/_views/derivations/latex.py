@@ -42,6 +42,7 @@ _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 _MACROS = r"""\providecommand\thetaheading[1]{\par\addvspace{2ex}\noindent\textbf{\boldmath#1}\par\nobreak}
 \providecommand\thetasubheading[1]{\par\addvspace{1.5ex}{\raggedright\textit{#1}\par}\nobreak}
 \providecommand\thetasum[2]{\par\addvspace{1ex}{\raggedright\hangindent2em\textit{The sum of #1}:\enspace#2\par}}
+\providecommand\thetastatement[1]{{\raggedright\hangindent1.5em#1\par}}
 \providecommand\thetaaside[1]{{\footnotesize\raggedright#1\par}}
 \providecommand\thetaname[1]{\textsf{#1}}
 \providecommand\thetastep[1]{{\footnotesize(step~#1)}}
@@ -56,6 +57,7 @@ _MACROS = r"""\providecommand\thetaheading[1]{\par\addvspace{2ex}\noindent\textb
 \providecommand\thetarule[3]{{\footnotesize\raggedright\hangindent=2em#1\thetaname{#2}:\enspace#3\par}}
 """
 MACROS = STYLES + _MACROS
+_MOMENTA = re.compile(r"\((?![^()]*(?:penalty|cdot))([^()]+[-+][^()]+)\)")
 _ROLES = {
     "plain": "{}\\par",
     "aside": "\\thetaaside{{{}}}",
@@ -75,7 +77,10 @@ def body_of(page: Page, legend: bool = True) -> str:
     """For a document that has had `MACROS`. The legend explains just the shapes that are drawn."""
     writer = _Writer(page)
     body = list(writer.blocks(page.blocks))
-    lines = [f"% {counted(page.steps, 'step')}", r"\begingroup\sloppy\parindent=0pt\parskip=.4ex\binoppenalty=0"]
+    lines = [
+        f"% {counted(page.steps, 'step')}",
+        r"\begingroup\sloppy\parindent=0pt\parskip=.4ex\binoppenalty=0\relpenalty=0 ",
+    ]
     lines += [r"\small"] * page.crowded
     if page.graph:
         picture = tikz_of(diagram_figure(page.graph, page.elements))
@@ -99,6 +104,8 @@ class _Writer:
             match block:
                 case Heading():
                     yield rf"\theta{'sub' * inner}heading{{{_prose(block.text)}}}"
+                case Line([Name(), *_], "plain"):
+                    yield rf"\thetastatement{{{self._phrase(block.phrase)}}}"
                 case Line(phrase, role) if role in _ROLES:
                     yield _ROLES[role].format(self._phrase(phrase))
                 case Term():
@@ -128,11 +135,11 @@ class _Writer:
         number = rf" \thetastep{{{step.number}}}" * self._page.numbered
         if step.title:
             title = self._phrase([Name(step.rule), step.mark, ": ", *step.title])
-            yield rf"\par\addvspace{{.8ex}}{title}{number}\par\nobreak"
+            yield rf"\par\addvspace{{.8ex}}\thetastatement{{{title}{number}}}\nobreak"
             yield from self.blocks(step.definitions)
             yield from [rf"\thetadisplay{{{instance}}}"] * bool(instance)
         else:
-            yield rf"{{\raggedright By {self._phrase([Name(step.rule)])}, {instance}{number}\par}}"
+            yield rf"\thetastatement{{By {self._phrase([Name(step.rule)])}, {instance}{number}}}"
         yield from self.blocks(step.notes)
 
     def _section(self, section: Section) -> Iterator[str]:
@@ -204,9 +211,9 @@ class _Writer:
         for span in phrase:
             match span:
                 case Formula():
-                    text += _maths(sum_maths(span.total, self._page.signature))
+                    text += _unbroken(sum_maths(span.total, self._page.signature))
                 case Typeset():
-                    text += _maths(span.maths)
+                    text += _unbroken(span.maths)
                 case Name():
                     text += rf"\thetaname{{{latex_text(span.text)}}}"
                 case Link():
@@ -225,6 +232,11 @@ def _is_brief(section: Section) -> bool:
 
 def _maths(maths: Maths) -> str:
     return f"${latex(maths)}$" if maths else ""
+
+
+def _unbroken(maths: Maths) -> str:
+    """Braces keep a line from breaking within a sum of momenta."""
+    return _MOMENTA.sub(r"({\1})", _maths(maths))
 
 
 def _prose(text: str) -> str:

@@ -9,9 +9,10 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
+from math import prod
 from typing import NamedTuple
 
-from flint import fmpq
+from flint import fmpq, fmpq_mpoly
 
 from thetadiag._views.signs import in_reading_order
 from thetadiag_rewrite.derivation import Terms
@@ -31,12 +32,14 @@ class Covering(NamedTuple):
     """One product of loops and open paths. Its odd factors are in the order for reading."""
 
     factors: tuple[Factor, ...]
+    squares: list[fmpq_mpoly]
+    """The value of each line that is taken twice. They are kept apart, as their product may be too long to factor."""
     value: Terms
-    """With the factor of 2 of each dashed line, and with the traces left standing."""
+    """That of the rest, with the factor of 2 of each dashed line, and with the traces left standing."""
 
     def renamed(self, names: Names) -> Covering:
         value = {shown(factors, names): coefficient for factors, coefficient in self.value.items()}
-        return Covering(shown(self.factors, names), value)
+        return Covering(shown(self.factors, names), self.squares, value)
 
 
 class _Listing(NamedTuple):
@@ -121,17 +124,19 @@ class Loops:
         self, state: State, fixed: Sequence[Factor], lines: Sequence[Factor], choice: Sequence[int], stage: Stage
     ) -> Covering:
         """A line that is taken twice stays solid: it is the only one at its two dots, so just that term survives."""
-        factors, number = list(fixed), fmpq(1)
-        for line, times in zip(lines, choice, strict=True):
-            if times == _ENDS:
-                factors.append(line)
-            elif times:
-                scale, dashed = self._dashed(line)
-                factors, number = [*factors, dashed], number * scale
-        ordered = self._ordered(factors, state)
-        keeping_traces = stage._replace(repeat=tuple(phase for phase in stage.repeat if phase != "traces"))
-        value = self._subtotals.derive(ordered, [keeping_traces])
-        return Covering(ordered, {key: c * number for key, c in value.items()})
+        keeping_traces = [stage._replace(repeat=tuple(phase for phase in stage.repeat if phase != "traces"))]
+        rest, number = list(fixed), fmpq(1)
+        for line in (line for line, times in zip(lines, choice, strict=True) if times == 1):
+            scale, dashed = self._dashed(line)
+            rest, number = [*rest, dashed], number * scale
+        solid, squares = list[Factor](), list[fmpq_mpoly]()
+        for line in (line for line, times in zip(lines, choice, strict=True) if times == _ENDS):
+            dots = [factor for factor in rest if head_of(factor) == "Int" and factor[1] in line]
+            rest, solid = [factor for factor in rest if factor not in dots], [*solid, *dots, line]
+            squares.append(self._subtotals.derive([*dots, line], keeping_traces).get((), state.weight * 0))
+        ordered = self._ordered(rest, state)
+        value = {factors: c * number for factors, c in self._subtotals.derive(ordered, keeping_traces).items()}
+        return Covering((*solid, *ordered), squares, value)
 
     def _dashed(self, solid: Factor) -> tuple[fmpq, Factor]:
         """The term of first order in the rule that expands a solid line."""
@@ -159,7 +164,7 @@ class Loops:
                 finished = self._subtotals.finished((*front, *factors), stage.name)
                 if finished is None:
                     return False
-                add_to(difference, finished, -weight * coefficient)
+                add_to(difference, finished, -prod(covering.squares, start=weight * coefficient))
         return self._subtotals.vanishes(difference)
 
 

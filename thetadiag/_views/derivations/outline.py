@@ -213,11 +213,17 @@ class _Body:
             self._show(settled=late, always=move is first_integral)
         elif new_stage and self._trunk and (self._waiting or self._blocks) and short:
             self._show(settled=False)
-        if new_stage and (self._trunk or self._full):
+        if new_stage and (self._full or (self._trunk and self._does_its_work(move.stage))):
             self._sum_up()
             self._blocks.append(self._outline.heading(move))
         if move is first_integral and not (self._full or self._hidden):
             self._show_loops()
+
+    def _does_its_work(self, stage: str) -> bool:
+        """A stage that could choose, but here only tidies up, would have a heading that misleads."""
+        moves = [move for move in self._branch.moves if move.stage == stage]
+        integrates = any(head_of(factor) == "Int" for move in moves for factor in move.change.before)
+        return integrates or not self._outline.tree.stage(moves[0]).each or any(map(self._is_choice, moves))
 
     def _make(self, move: Move) -> None:
         state, divides = self._state, len(move.step.signs) > 1 and self._opened
@@ -286,7 +292,7 @@ class _Body:
         self._told_by_loops = True
 
     def _tile(self, covering: Covering) -> Tile:
-        value = self._outline.reading.written(covering.value)
+        value = self._outline.reading.product(covering.squares, covering.value)
         rows = [words.listed([[self._end(atom)] for atom in row], [mark("–")]) for row in strands(covering.factors)]
         return Tile(covering.factors, words.listed(rows, [mark(","), GAP]), value)
 

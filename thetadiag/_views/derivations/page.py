@@ -62,6 +62,8 @@ class Composer:
         phrase: Phrase = [phrases.NOTATION] if graph else []
         if graph and any(vertex.kind.derivatives for vertex in graph.vertices):
             phrase += [phrases.ENDS, phrases.OWN_POINTS * any(node.head == "Int" for node in start[0].factors)]
+        if graph and any(line.kind.start and line.kind.end and line.kind.end.odd for line in graph.lines):
+            phrase.append(phrases.GHOSTS)
         for constant in sorted({dot.rstrip("'") for dot in tree.book.free_dots}):
             theta = Typeset([Symbol("θ", sub=[spelt(constant)])])
             phrase += [" The constant spinor ", Typeset([spelt(constant)]), " is written ", theta, "."]

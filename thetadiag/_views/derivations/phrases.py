@@ -37,6 +37,7 @@ DEFINITION = " (definition)"
 NOTATION = "Within a product of spinors, p stands for p_μ σ^μ and p̄ for p_μ σ̄^μ, while θ_ij = θ_i − θ_j."
 ENDS = " V_i(p) is the end at i of a δ⁴ line, along which the momentum p leaves."
 OWN_POINTS = " Any other line to a vertex with derivatives ends at a point of its own, which δ⁴ joins to that vertex."
+GHOSTS = " Z includes the sign −1 of each closed loop of anticommuting fields."
 LOOPS = (
     "To evaluate a θ-diagram, each solid line is expanded, and only the terms with two θ at every dot survive. "
     "They are products of loops and open paths. A line that is taken twice gives −p², and a loop of 2n lines gives "

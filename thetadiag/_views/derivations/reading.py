@@ -7,10 +7,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import count, takewhile
+from itertools import count, groupby, takewhile
+from math import prod
 from typing import NamedTuple
 
-from flint import fmpq_mpoly
+from flint import fmpq, fmpq_mpoly
 
 from thetadiag._printing import sums
 from thetadiag._printing.typeset import external_letters
@@ -119,10 +120,17 @@ class Reading:
     def total(self, terms: Terms) -> sums.Sum:
         """A subtotal or the result."""
         named = [(shown(factors, self._named(self._open, factors)), c) for factors, c in terms.items()]
-        return self.written(dict(named) if len(dict(named)) == len(terms) else terms)
+        return sums.of_terms(dict(named) if len(dict(named)) == len(terms) else terms, self._ring)
 
-    def written(self, terms: Terms) -> sums.Sum:
-        return sums.of_terms(terms, self._ring)
+    def product(self, polynomials: Sequence[fmpq_mpoly], terms: Terms) -> sums.Sum:
+        """Each polynomial is factored by itself. The terms have their names for reading already."""
+        parts, total = [self.factored(polynomial) for polynomial in polynomials], sums.of_terms(terms, self._ring)
+        number = prod((part.number for part in parts), start=fmpq(1))
+        scalars = sorted(
+            (scalar for part in parts for scalar in part.scalars), key=lambda s: (len(repr(s[0])), repr(s[0]))
+        )
+        powers = [(base, sum(n for _, n in equal)) for base, equal in groupby(scalars, lambda scalar: scalar[0])]
+        return [m._replace(number=number * m.number, scalars=[*powers, *m.scalars]) for m in total if number]
 
     def exchanged(self, before: Sequence[Factor], after: Sequence[Factor]) -> list[Atom]:
         """The external spinors as they stand after a change, if that took an odd number of exchanges. Else none."""

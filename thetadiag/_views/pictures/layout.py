@@ -21,6 +21,7 @@ Edge = tuple[int, int]
 _STARTS = 60
 _BETWEEN_POINTS = 100.0
 _WITHIN_POINT = 23.0
+_WIDEST_ROW = 200.0
 
 
 def anchors(link: Link) -> list[Anchor]:
@@ -92,6 +93,11 @@ class Places:
         pairs = [(ends[0][0], ends[1][0]) for ends in map(anchors, self._scene.links) if len(ends) == 2]
         at = _arranged(names, pairs, [])
         unit = _unit(self._scene, at, 42)
+        left, right = (extreme(names, key=lambda name: at[name].real, default="") for extreme in (min, max))
+        flat = all(abs(z.imag) < 0.8 for z in at.values())
+        if flat and len(names) > 3 and abs(at[right] - at[left]) * unit > _WIDEST_ROW:
+            at = _arranged(names, [*pairs, (left, right)], [])  # Tying its ends together bends a long row round.
+            unit = _unit(self._scene, at, 42)
         hint = self._earlier.at if self._earlier else {}
         return {name: z * unit for name, z in _mirrored(at, hint).items()}
 

@@ -73,10 +73,11 @@ class Sheet:
 
     def take(self, points: Sequence[complex], cost: int, line: Link | None = None) -> None:
         self._extent += points
-        for z in points if cost else ():
-            self._ink.setdefault(_cell(z), []).append((z, cost))
+        cells = list(map(_cell, points)) if cost else []
+        for cell, z in zip(cells, points, strict=False):
+            self._ink.setdefault(cell, []).append((z, cost))
         if line:
-            for cell in set(map(_cell, points)):
+            for cell in set(cells):
                 self._lines.setdefault(cell, []).append(line)
 
     def taken(self, points: Iterable[complex]) -> int:
