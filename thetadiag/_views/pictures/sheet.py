@@ -96,7 +96,8 @@ class Sheet:
         further, best = 0.0, self._best(spots, half, line)
         while best is None or (self._insist and self._covered(best.centre(half), half)):
             further += _FURTHER
-            best = self._best([spot._replace(point=spot.point + spot.way * further) for spot in spots], half, line)
+            open_ways = [spot for spot in spots if not self._blocked(spot, further)] or spots
+            best = self._best([s._replace(point=s.point + s.way * further) for s in open_ways], half, line)
         centre, home = best.centre(half), best.point - best.way * further
         if further:
             leader = Curve.between(home, best.point)
@@ -107,6 +108,11 @@ class Sheet:
         self._extent += [centre - half, centre + half]
         self.draw(Label(centre, maths, "momentum" if line else "name"), factors)
         return best._replace(point=home)
+
+    def _blocked(self, spot: Spot, further: float) -> bool:
+        """Whether the line to a label that moves out would strike another label."""
+        leader = Curve.between(spot.point, spot.point + spot.way * further).points(CELL)
+        return any(_within(z - centre, half + _CLEAR_OF_INK) for centre, half in self._labels for z in leader)
 
     def _best(self, spots: Sequence[Spot], half: complex, line: Link | None) -> Spot | None:
         """The label of a line also keeps away from other lines, which it might be taken to belong to."""
