@@ -101,7 +101,7 @@ class Theory:
     ) -> None:
         paths = [rules] if isinstance(rules, str | os.PathLike) else rules
         self._written = gather(theories, paths, limits, encoding)
-        self._given, self._files = tuple(map(os.fspath, theories)), _with_feynman_rules(self._written)
+        self._given, self._files = tuple(os.fspath(given) for given in theories), _with_feynman_rules(self._written)
         _checked(self._files)
         _warn(self._files)
 
