@@ -139,5 +139,7 @@ def refuse_false_rules(catalogue: Catalogue) -> None:
         if not outcome.ok:
             cause = "is false" if outcome.verdict == "failed" else "cannot be checked"
             detail = outcome.detail.replace("\n", "\n  ")
-            hint = f"{detail}\n  If it is meant as an assumption, write `assume` in place of `{rule.kind}`."
+            # A symmetry has neither an arrow nor a phase, so the word `assume` alone would not make it load.
+            advice = "\n  If it is meant as an assumption, write `assume` in place of `rule`."
+            hint = detail + advice if rule.kind == "rule" else detail
             raise InputError(f"the {rule.kind} {rule.name} {cause}", rule.place, hint)
