@@ -143,7 +143,7 @@ class Result:
         from thetadiag._results.read.given import point
 
         factors = self._finding.factors()
-        number = self._finding.value(point(factors, momenta, spins, symbols))
+        number = self._finding.value(point(self._finding, momenta, spins, symbols))
         irrational = any(f.spinors or (f.head == "Symbol" and radicand(f.args[0])) for f in factors)
         if irrational or self._origin.spinors or number.rational is None:
             return number.to_sympy()
@@ -173,7 +173,7 @@ class Result:
             raise InputError(
                 f"the factors with the summed index {labels[0]} have no values of their own", hint="Use value."
             )
-        given = point(factors, momenta, spins, symbols)
+        given = point(self._finding, momenta, spins, symbols)
         named = [factor for factor in factors if factor.head != "Symbol"] + [
             s for s in Names.of(factors).symbols if s.head == "Symbol"
         ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import reduce
 from itertools import product
@@ -94,6 +95,11 @@ class Expression(NamedTuple):
     def factors(self) -> list[Factor]:
         """Every factor that occurs, once."""
         return [*self.used(), *sorted({factor for factors, _ in self.terms for factor in factors})]
+
+    def open_spinors(self) -> list[str]:
+        """The indices that stand once in a term."""
+        counts = [Counter(x for factor in factors for x in factor.spinors) for factors, _ in self.terms]
+        return sorted({x for held in counts for x, n in held.items() if n == 1})
 
     def size(self) -> int:
         """The number of terms when it is multiplied out."""

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, NamedTuple
 from flint import fmpq
 
 from thetadiag_rewrite import terms as engine
-from thetadiag_rewrite.errors import InputError
 from thetadiag_rewrite.signature import Signature
 from thetadiag_rewrite.vectors import Vector, combine, show
 
@@ -84,7 +83,7 @@ class Kind:
         return ()
 
     def summed(self, factor: Factor) -> tuple[str, ...]:
-        """Those of its spinors whose two values are added up, in the value of a term."""
+        """Those of its spinors whose two values are added up in the value of a term, if they stand twice there."""
         return ()
 
     def symbols(self, factor: Factor) -> Sequence[Factor]:
@@ -164,7 +163,7 @@ class Names(NamedTuple):
     def of(cls, factors: Sequence[Factor]) -> Names:
         return cls(
             sorted({name for factor in factors for text in factor.vectors for name, _ in vector(text)}),
-            sorted({spinor for factor in factors for spinor in factor.spinors} - {*summed(factors)}),
+            sorted({spinor for factor in factors for spinor in factor.spinors}),
             sorted({symbol for factor in factors for symbol in factor.kind.symbols(factor)}),
         )
 
@@ -194,12 +193,9 @@ class Point:
 
     def product(self, factors: Sequence[Factor]) -> Exact:
         """The value of a term, with its sums over indices."""
-        labels = summed(factors)
+        labels = [x for x in summed(factors) if sum(factor.spinors.count(x) for factor in factors) == 2]
         if not labels:
             return reduce(Exact.__mul__, map(self.factor, factors), Exact.of(1))
-        for label in labels:
-            if sum(factor.spinors.count(label) for factor in factors) != 2:
-                raise InputError(f"the index {label} of a constant must stand exactly twice in its term")
         total = Exact.of(0)
         for values in product(COMPONENTS, repeat=len(labels)):
             point = Point(self.vectors, {**self.spinors, **dict(zip(labels, values, strict=True))}, self.symbols)

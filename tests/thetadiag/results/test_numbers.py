@@ -7,7 +7,7 @@ import pytest
 import sympy
 from flint import fmpq
 
-from thetadiag import Diagram, InputError, Limits, Result, Theory, compare
+from thetadiag import Diagram, InputError, Limits, Result, Term, Theory, compare
 from thetadiag._results.exact import Exact
 from thetadiag._results.read import formula
 
@@ -113,7 +113,10 @@ def test_constants_are_summed_over_their_indices(tmp_path):
     assert not compare("Tensor[u,{a}] Tensor[v,{b}] chain[a,{},b]", "0")
 
 
-@pytest.mark.parametrize("text", ["Tensor[u,{a}]", "(Tensor[u,{a}] + 1) chain[a,{},1]"])
-def test_the_index_of_a_constant_must_be_summed(text):
-    with pytest.raises(InputError, match="the index a"):
-        compare(text, "0")
+def test_a_constant_may_have_an_open_index(tmp_path):
+    (tmp_path / "c.rules").write_text("constant u[α]\n", "utf-8")
+    theory, u = Theory(tmp_path / "c.rules"), {"u(1)": 3, "u(2)": 5}
+    assert Term("Tensor[u,{a}]", theory).finish().value({}, {"a": 2}, u) == 5
+    lowered = Term("Tensor[u,{a}] chain[a,{},1]", theory).finish()
+    assert [lowered.value({}, {1: n}, u) for n in (1, 2)] == [-5, 3]  # u_α = ε_αβ u^β, with ε_21 = 1
+    assert not compare("(Tensor[u,{a}] + 1) chain[a,{},1]", lowered)

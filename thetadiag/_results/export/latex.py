@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 
 from thetadiag._printing.equations import Equation, aligned, displayed_equations
@@ -85,12 +84,10 @@ def _file(spelling: Indexed, equations: Sequence[Equation], notes: Sequence[str]
 
 
 def _numerator(spelling: Indexed, name: str, expression: Expression, origin: Origin) -> Equation:
-    counts = [Counter(x for factor in factors for x in factor.spinors) for factors, _ in expression.terms]
-    unsummed = sorted({x for held in counts for x, n in held.items() if n == 1})
     spelling.incoming = {x.label: x.momentum for x in origin.superfields}
     spelling.begin(
         [e for e in origin.polarisations if _is_linear(expression, e)],
-        list(dict.fromkeys([*origin.spinors, *unsummed])),
+        list(dict.fromkeys([*origin.spinors, *expression.open_spinors()])),
         matrices=any(factor.head in (*CHAINS, *TRACES) for factor in expression.factors()),
     )
     return Equation(spelling.with_open_indices(name), written(_split(expression).factored(), spelling.style()))

@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from itertools import product
+from math import prod
 from typing import TYPE_CHECKING
 
 from thetadiag._results.exact import Exact
-from thetadiag._results.factor import COMPONENTS, LABEL, NAME, Factor, Kind, Point
+from thetadiag._results.factor import LABEL, NAME, Factor, Kind, Point
 from thetadiag_rewrite import terms as engine
 from thetadiag_rewrite.signature import SYMBOL
 
@@ -74,8 +75,8 @@ class Tensor(_Constant):
         return [_component(factor.args[0], factor.spinors, values) for values in every]
 
     def value(self, factor: Factor, point: Point) -> Exact:
-        values = ["12"[COMPONENTS.index(tuple(point.spinors[x]))] for x in factor.spinors]
-        return Exact.of(point.symbols[_component(factor.args[0], factor.spinors, values)])
+        weights = map(prod, product(*(point.spinors[x] for x in factor.spinors)))
+        return Exact.of(sum(w * point.symbols[c] for w, c in zip(weights, self.symbols(factor), strict=True)))
 
     def notation(self, factor: Factor) -> str:
         return f"Tensor[{factor.args[0]},{{{','.join(factor.spinors)}}}]"

@@ -13,7 +13,6 @@ from flint import fmpq, fmpq_mat
 
 from thetadiag._results.exact import Exact
 from thetadiag._results.factor import COMPONENTS, LABEL, NAME, Factor, Kind, Point, is_vector, unprimed
-from thetadiag_rewrite.errors import InputError
 from thetadiag_rewrite.terms import permutation_sign
 from thetadiag_rewrite.vectors import Vector, show
 
@@ -107,8 +106,6 @@ class Chain(_OfVectors):
 
     def value(self, factor: Factor, point: Point) -> Exact:
         x, y = factor.spinors
-        if missing := [label for label in (x, y) if label not in point.spinors]:
-            raise InputError(f"the index {missing[0]} is summed in one term, and open in another")
         a, b, c, d = _through(point.spinors[x], point.components(factor), barred=x.endswith("'"))
         # The last index is moved by ε^{12} = 1 if it is dotted, and by ε_{21} = 1 if not.
         (u, v), sign = point.spinors[y], 1 if y.endswith("'") else -1

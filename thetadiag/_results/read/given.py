@@ -11,7 +11,7 @@ from typing import Any
 from flint import fmpq
 
 from thetadiag._results.expression import Expression
-from thetadiag._results.factor import COMPONENTS, NAME, Factor, Names, Point, unprimed
+from thetadiag._results.factor import COMPONENTS, NAME, Names, Point, summed, unprimed
 from thetadiag._results.finding import Finding
 from thetadiag._results.values import require_value
 from thetadiag._support.limits import Limits
@@ -27,10 +27,12 @@ from .formula import Formula, Reading
 _EXACT = "Give an int, a Fraction, or a string such as '-3/2'."
 
 
-def point(factors: Sequence[Factor], momenta: Any, spins: Any, symbols: Any) -> Point:
+def point(finding: Finding, momenta: Any, spins: Any, symbols: Any) -> Point:
     """Names that the factors do not mention are ignored."""
+    factors = finding.factors()
     require_value(factors, "has no value")
-    names = Names.of(factors)
+    names, closed = Names.of(factors), {*summed(factors)} - {*finding.expression.open_spinors()}
+    names = names._replace(spinors=[x for x in names.spinors if x not in closed])
     labels, spelt = [unprimed(x) for x in names.spinors], [symbol.plain() for symbol in names.symbols]
     vectors = _take(momenta, names.vectors, "momenta", "four components")
     indices, numbers = (
