@@ -30,12 +30,14 @@ class Application:
     """A window and what replaces it. It is worked out once, and serves every term that holds the window."""
 
     __slots__ = (
-        "around", "graded", "kind", "lemma", "match", "noted", "outcomes", "renaming", "rule", "simple", "variants",
-        "window",
+        "around", "graded", "kind", "lemma", "match", "noted", "outcomes", "renaming", "rule", "signs",
+        "simple", "variants", "window",
     )  # fmt: skip
 
     def __init__(self, table: Table, kind: Replacing, window: Window, outcomes: list[Outcome]) -> None:
         self.kind, self.window, self.outcomes = kind, window, outcomes
+        self.signs = [outcome.sign for outcome in outcomes]
+        """Those of a step in which no odd factor moves."""
         self.graded = not table.odd.isdisjoint(window)
         """Whether an odd factor goes or comes."""
         for outcome in outcomes:
@@ -93,13 +95,6 @@ class Application:
             match = Match(self.match.template, self.match.atoms + fresh)
             self.variants[fresh] = self._complete(table, self.window, match)
         return self.variants[fresh]
-
-    def first(self, term: Term) -> Application:
-        """As a lead of the search, it needs nothing more of the term."""
-        return self
-
-    def every(self, term: Term) -> Iterator[Application]:
-        yield self
 
 
 def _names_for(variable: str, rule: Rule, table: Table) -> Iterator[Atom]:

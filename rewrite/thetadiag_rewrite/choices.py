@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 
 from .application import Application
@@ -21,6 +21,7 @@ class Chooser:
         self._table, self._search = table, search
         self._buckets = [table.buckets[head,] for head in dict.fromkeys(rule.pattern[0].head for rule in rules)]
         self._repeated = table.buckets[next((rule.repeated.head for rule in rules if rule.repeated), ""),]
+        self._turns: dict[int, int] = {}
         self._rank: Ranking = getattr(self, f"_{choice}")
 
     def level(self, term: Iterable[int]) -> int:
@@ -29,10 +30,7 @@ class Chooser:
 
     def choose(self, term: Term) -> Application | None:
         """An application on the best candidate that has one."""
-        for candidate in self._rank(self._candidates(term), term):
-            if application := self._search.first(candidate, term):
-                return application
-        return None
+        return self._search.first(deque(self._rank(self._candidates(term), term)), term)
 
     def _candidates(self, term: Iterable[int]) -> set[int]:
         if len(self._buckets) == 1:
@@ -47,11 +45,31 @@ class Chooser:
         factors = self._table.factors
         return sorted(candidates, key=lambda n: (-len(factors[n]), factors[n]))
 
+    def _earliest(self, candidates: set[int], term: Term) -> list[int]:
+        """By their last names, so that the names that have been touched are few, and the same in all terms."""
+        factors, names = self._table.factors, self._table.names
+        return sorted(candidates, key=lambda n: (sorted(names[n], reverse=True), factors[n]))
+
     def _neighbours(self, candidates: set[int], term: Term) -> list[int]:
-        """By the number of paired names that it shares with other candidates."""
-        factors, names, paired = self._table.factors, self._table.names, self._table.planner.signature.paired
-        counts = Counter(name for n in candidates for name in set(names[n]) if name[0] in paired)
-        return sorted(candidates, key=lambda n: (sum([counts[name] > 1 for name in names[n]]), factors[n]))
+        """In an order that closes loops early, since that is when terms vanish and meet. It is made only once."""
+        if not self._turns.keys() >= candidates:
+            self._turns |= {number: turn for turn, number in enumerate(self._closing_loops(candidates))}
+        return sorted(candidates, key=self._turns.__getitem__)
+
+    def _closing_loops(self, candidates: set[int]) -> list[int]:
+        """The last ones cost most, so choose from the end: a short one that shares few paired names with the rest."""
+        factors, paired = self._table.factors, self._table.planner.signature.paired
+        left = {n: {name for name in self._table.names[n] if name[0] in paired} for n in candidates}
+
+        def cost(number: int) -> tuple[int, int, int]:
+            shared = [len(left[number] & names) for other, names in left.items() if other != number]
+            return len(factors[number]), sum(shared), max(shared, default=0)
+
+        order = []
+        while left:
+            order.append(min(sorted(left, key=factors.__getitem__, reverse=True), key=cost))
+            del left[order[-1]]
+        return order[::-1]
 
     def _fewest(self, candidates: set[int], term: Term) -> list[int]:
         """By the number of factors at its first name that a `...` would run over; then by the most factors there."""

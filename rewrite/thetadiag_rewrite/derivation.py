@@ -10,6 +10,7 @@ from typing import NamedTuple
 from flint import fmpq_mpoly
 
 from .application import Application
+from .bound import Namesakes
 from .choices import Chooser
 from .endless import cycling
 from .plans import Planner
@@ -28,6 +29,8 @@ Terms = dict[tuple[Factor, ...], fmpq_mpoly]
 _MOST_ROUNDS = 1000
 _MOST_GROWTH = 40
 """By how much rules on scalars may raise the degree of a coefficient, beyond what their right sides explain."""
+_CROWDED = 100
+"""The number of terms past which a stage takes the shortcuts in its `crowded(…)`."""
 _SHARED_FROM = 32
 """A derivation is divided into shares once it has this many terms for each."""
 
@@ -48,12 +51,18 @@ class Derivation:
         self.book, self.start = planner.book, start
         self.ring = ring or Ring.around((flatten(node) for product in start for node in product.factors), self.book)
         self.table = Table(planner, self.ring)
+        self._phase, self._searches = planner.phase, dict[tuple[str, ...], Search]()
         self.rewriter = Rewriter(self.table, budget)
         self.sum: Sum = {}
         self.stage = ""
         self.without_assumptions = False
         self.share: tuple[int, int] | None = None
         """(k, n) keeps only the k-th of n parts, once the first `each` has made enough terms to divide."""
+        self._crowded = False
+        self._exhausted: tuple[str, ...] = ()
+        """The phases of which no rule applies to any term."""
+        self._search = self.search([])
+        """For the rules of those phases."""
 
     def run(self, stages: Iterable[Stage] | None = None) -> Iterator[Event]:
         """All steps, by the rulebook's strategy unless other stages are given."""
@@ -66,21 +75,26 @@ class Derivation:
             self.stage = stage.name
             yield Event("stage", stage=stage.name)
             if stage.replace and not self.without_assumptions:
+                self._exhausted = ()
                 yield from self._replace_momenta()
+            self._crowded = self._crowded or len(self.sum) > _CROWDED
+            if stage.relabel and self._crowded:
+                yield from self._relabel()
             if stage.coefficients:
+                self._exhausted = ()
                 yield from self._coefficients(stage)
-                continue
-            search = self.search(self.book.phase(*stage.repeat))
-            self.rewriter.reuse = stage.reuse
-            self.rewriter.lemma_search = self.search(self.book.phase(*stage.repeat, *stage.reuse))
-            if stage.repeat:
-                yield from self._repeat(search)
-            if stage.each:
-                yield from self._each(stage, search)
+            elif stage.each:
+                yield from self._each(stage)
+            else:
+                yield from self._repeat(stage)
         self._divide()
 
     def search(self, rules: Sequence[Rule]) -> Search:
-        return Search(self.table, [rule for rule in rules if not (self.without_assumptions and rule.kind == "assume")])
+        rules = [rule for rule in rules if not (self.without_assumptions and rule.kind == "assume")]
+        names = tuple([rule.name for rule in rules])
+        if names not in self._searches:
+            self._searches[names] = Search(self.table, rules)
+        return self._searches[names]
 
     def assumptions(self) -> list[Rule]:
         """The assumptions that steps have used so far."""
@@ -88,7 +102,7 @@ class Derivation:
 
     def apply(self, key: Key, application: Application) -> Iterator[Event]:
         """One step, chosen by the caller, on one term of the sum."""
-        number, coefficient = self.sum.pop(key)
+        (number, coefficient), self._exhausted = self.sum.pop(key), ()
         branch = Branch(number, coefficient, set(key), deque())
         return self.rewriter.settle(branch, application, self.search([]), self.sum)
 
@@ -96,7 +110,7 @@ class Derivation:
         """Add a term that another derivation has made. Its factors are canonical and sorted."""
         key = self.table.key(set(self.table.insert(set(), map(self.table.number, factors))))
         number, held = self.sum.get(key) or (self.rewriter.new_term(), 0)
-        self.sum[key] = Entry(number, held + coefficient)
+        self.sum[key], self._exhausted = Entry(number, held + coefficient), ()
         if not self.sum[key].coefficient:
             del self.sum[key]
 
@@ -129,19 +143,47 @@ class Derivation:
                 branch = Branch(number, coefficient, set(key), deque())
                 yield from self.rewriter.settle(branch, application, nothing, self.sum)
 
-    def _repeat(self, search: Search) -> Iterator[Event]:
-        waiting, self.sum = self.sum, {}
-        for key, (number, coefficient) in waiting.items():
-            branch = Branch(number, coefficient, set(key), deque(sorted(key, key=search.branches)))
-            yield from self.rewriter.settle(branch, None, search, self.sum)
+    def _relabel(self) -> Iterator[Event]:
+        """Add up terms that differ only in the names that they bind."""
+        namesakes, nothing = Namesakes(self.table), self.search([])
+        for key in list(self.sum):
+            if renaming := namesakes.renaming(key):
+                number, coefficient = self.sum.pop(key)
+                branch = Branch(number, coefficient, set(key), deque())
+                yield from self.rewriter.settle(branch, renaming, nothing, self.sum)
 
-    def _each(self, stage: Stage, search: Search) -> Iterator[Event]:
+    def _repeat(self, stage: Stage) -> Iterator[Event]:
+        """Set the rewriter to the stage's phases, and bring every term to their normal form."""
+        rewriter, heads = self.rewriter, self.table.heads
+        phases = (*stage.crowded, *stage.repeat) if self._crowded else stage.repeat
+        # A rule that the stage before has exhausted can only come to apply after one of the new rules has.
+        new = self._phase(*(phase for phase in phases if phase not in self._exhausted))
+        wanted = {node.head for rule in new for node in rule.pattern}
+        self._exhausted, self._search = phases, self.search(self._phase(*phases))
+        rewriter.reuse = stage.reuse
+        rewriter.lemma_search = self.search(self._phase(*phases, *stage.reuse))
+        if not wanted:
+            return
+        waiting, self.sum = self.sum, {}
+        for key, entry in waiting.items():
+            agenda = sorted([n for n in key if heads[n] in wanted], key=self._search.branches)
+            if agenda or key in self.sum:
+                branch = Branch(entry.number, entry.coefficient, set(key), deque(agenda))
+                yield from rewriter.settle(branch, None, self._search, self.sum)
+            else:
+                self.sum[key] = entry
+
+    def _each(self, stage: Stage) -> Iterator[Event]:
         """Work in rounds on the terms with most left to do, so that equal terms meet before they are rewritten."""
-        rules = self.book.phase(stage.each)
+        rules = self._phase(stage.each)
         chooser = Chooser(stage.choice, self.table, rules, self.search(rules))
         levels: dict[Key, int] = {}
         last, stalled, fired = 0, 0, rules[:1]
+        yield from self._repeat(stage)
         while True:
+            if len(self.sum) > _CROWDED and not self._crowded:
+                self._crowded = True
+                yield from self._repeat(stage)
             if self.share and len(self.sum) >= _SHARED_FROM * self.share[1]:
                 self._divide()
             levels = {key: levels[key] if key in levels else chooser.level(key) for key in self.sum}
@@ -160,7 +202,7 @@ class Derivation:
                     fired = [application.rule]
                 else:
                     levels[key] = 0  # No rule applies, so it is left for a later stage.
-                yield from self.rewriter.settle(branch, application, search, self.sum)
+                yield from self.rewriter.settle(branch, application, self._search, self.sum)
 
     def _divide(self) -> None:
         """Keep only this derivation's share of the terms."""
@@ -170,7 +212,7 @@ class Derivation:
 
     def _coefficients(self, stage: Stage) -> Iterator[Event]:
         """Apply rules to terms and to the scalars in their coefficients, until none applies."""
-        rules = self.book.phase(*stage.coefficients)
+        rules = self._phase(*stage.coefficients)
         if not rules:
             return
         search, copies, degree = self.search(rules), max(map(_copies, rules)), self._degree()

@@ -9,11 +9,12 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
+from itertools import count
 from typing import Any
 
 from .rule import Combination, Rule, Var, fill
-from .terms import VECTOR, Atom, Node
+from .terms import CACHED, VECTOR, Atom, Node
 
 with warnings.catch_warnings():
     # Its docstrings hold invalid escapes, which Python reports when it first compiles them.
@@ -31,6 +32,7 @@ def _operation(head: str) -> Any:
     return operation
 
 
+@lru_cache(CACHED // 16)
 def _subject(value: Any) -> Any:
     if isinstance(value, str):
         return matchpy.Symbol(value)
@@ -85,3 +87,28 @@ class Pattern:
             }
             each = list(self._rule.repetitions(binding)) or [binding]
             yield binding, [(_value(found[name]), fill(due, each[k])) for name, due, k in self._equations]
+
+
+def loosened(template: Any) -> Any:
+    """One factor of a pattern, with nothing left of its variables but whether they hold lists."""
+    if isinstance(template, Var | Combination):
+        return Var("", isinstance(template, Var) and template.many)
+    if isinstance(template, Node):
+        return Node(template.head, loosened(template.args))
+    return template if isinstance(template, str) else tuple(map(loosened, template))
+
+
+@lru_cache(CACHED)
+def admits(loose: Node, factor: Node) -> bool:
+    """Whether a factor matches a loosened pattern. Many rules share one, so a single no spares many questions."""
+    names = (f"v{k}" for k in count())
+
+    def wild(template: Any) -> Any:
+        if isinstance(template, Var):
+            return (matchpy.Wildcard.star if template.many else matchpy.Wildcard.dot)(next(names))
+        if isinstance(template, str):
+            return matchpy.Symbol(template)
+        head, args = template if isinstance(template, Node) else (_LIST, template)
+        return _operation(head)(*map(wild, args))
+
+    return bool(matchpy.is_match(_subject(factor), matchpy.Pattern(wild(loose))))

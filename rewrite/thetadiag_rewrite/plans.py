@@ -8,11 +8,12 @@ equal. MatchPy is asked once for each shape, on a generic window that has placeh
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import product
 from math import prod
 from typing import NamedTuple
 
-from .matcher import Pattern
+from .matcher import Pattern, admits, loosened
 from .normal import Normaliser
 from .routes import Route, route
 from .rule import Binding, Rule, Var, holds
@@ -33,13 +34,6 @@ class Candidate(NamedTuple):
     """For each factor of its pattern, the position in the plan's windows."""
 
 
-class _Answer(NamedTuple):
-    """What is known of one shape. A rule is put to MatchPy only when all before it have failed on some window."""
-
-    templates: list[Template]
-    unasked: list[Candidate]
-
-
 class _Form(NamedTuple):
     """One way to write a factor: it is the sign times this node."""
 
@@ -47,31 +41,51 @@ class _Form(NamedTuple):
     node: Node
 
 
-class Plan:
-    def __init__(self, route: Route, planner: Planner) -> None:
-        self.route, self._planner = route, planner
-        self.candidates: list[Candidate] = []
-        self._answers: dict[Shape, _Answer] = {}
+class Answer:
+    """What is known of one shape. A rule is put to MatchPy only when all before it have failed on some window."""
 
-    def first(self, shape: Shape, window: Sequence[Factor], atoms: Atoms) -> Template | None:
-        """The first match of a rule on a window of this shape whose tests hold for these atoms."""
-        templates, unasked = self._answers.get(shape) or self._new_answer(shape)
-        untried = templates
+    __slots__ = ("_example", "_planner", "_templates", "_unasked")
+
+    def __init__(self, planner: Planner, candidates: Sequence[Candidate], example: Sequence[Factor]) -> None:
+        self._planner, self._example, self._unasked = planner, example, list(candidates)
+        self._templates: list[Template] = []
+
+    def is_possible(self) -> bool:
+        """Whether a rule matches some window of the shape."""
+        while self._unasked and not self._templates:
+            self._ask()
+        return bool(self._templates)
+
+    def first(self, atoms: Atoms) -> Template | None:
+        """The first match whose tests hold for these atoms."""
+        untried = self._templates
         while True:
             for template in untried:
                 if template.holds(atoms):
                     return template
-            if not unasked:
+            if not self._unasked:
                 return None
-            untried = self._planner.match(unasked[0], window)
-            templates += untried
-            del unasked[0]
+            untried = self._ask()
 
-    def _new_answer(self, shape: Shape) -> _Answer:
-        if len(self._answers) > CACHED // 16:
-            self._answers.clear()
-        self._answers[shape] = answer = _Answer([], self.candidates.copy())
-        return answer
+    def _ask(self) -> list[Template]:
+        found = self._planner.match(self._unasked[0], self._example)
+        self._templates += found
+        del self._unasked[0]
+        return found
+
+
+class Plan:
+    def __init__(self, route: Route, planner: Planner) -> None:
+        self.route, self._planner = route, planner
+        self.candidates: list[Candidate] = []
+        self._answers: dict[Shape, Answer] = {}
+
+    def answer(self, shape: Shape, example: Sequence[Factor]) -> Answer:
+        if shape not in self._answers:
+            if len(self._answers) > CACHED // 16:
+                self._answers.clear()
+            self._answers[shape] = Answer(self._planner, self.candidates, example)
+        return self._answers[shape]
 
 
 class Planner:
@@ -83,6 +97,8 @@ class Planner:
         """The atoms that some pattern spells out. A shape keeps them."""
         self._plans: dict[tuple[str, ...], dict[str, list[Plan]]] = {}
         self._patterns: dict[tuple[str, int], Pattern] = {}
+        self._admitted: dict[tuple[str, int, Factor], bool] = {}
+        self.phase = cache(book.phase)
 
     def plans(self, rules: Sequence[Rule]) -> dict[str, list[Plan]]:
         """By the head of the first factor, and in the order of their first rules."""
@@ -113,6 +129,8 @@ class Planner:
         """The ways in which a rule matches windows of this one's shape, each under other tests of their atoms."""
         rule, size = candidate.rule, sum(map(len, window))
         order = (*candidate.order, *range(len(candidate.order), len(window)))
+        if not all(self._admits(rule, k, window[at]) for k, at in enumerate(candidate.order)):
+            return []
         generic = self._generic(window)
         templates: dict[tuple[Test, ...], Template] = {}
         for fit in self._fits(rule, [generic[k] for k in order]):
@@ -121,6 +139,17 @@ class Planner:
             if not fit.tests:
                 break  # It holds for every window of the shape.
         return list(templates.values())
+
+    def _admits(self, rule: Rule, k: int, factor: Factor) -> bool:
+        """Whether some form of the factor could be the k-th of the rule's pattern, whatever its names are."""
+        blank = (factor[0], *[atom if atom in self.constants else "_" for atom in factor[1:]])
+        if (rule.name, k, blank) not in self._admitted:
+            loose = loosened(rule.pattern[k])
+            # A pattern of single variables admits anything with its head.
+            self._admitted[rule.name, k, blank] = all(arg == Var("") for arg in loose.args) or any(
+                admits(loose, form.node) for form in self._forms(blank, tested=False)
+            )
+        return self._admitted[rule.name, k, blank]
 
     def _fits(self, rule: Rule, generic: Sequence[Factor]) -> Iterator[Fit]:
         """MatchPy's matches on each form that symmetries give the factors, less those that the shape rules out."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -27,6 +27,7 @@ Key = tuple[int, ...]
 """The sorted numbers of a term's factors."""
 
 _DEEPEST_LEMMA = 100
+_STEPS_BETWEEN_LOOKS = 5000
 _PLUS = (1,)
 
 
@@ -111,6 +112,9 @@ class Rewriter:
         self.reuse: Sequence[str] = ()
         """The phases whose work on one factor becomes a lemma."""
         self.lemma_search = Search(table, [])
+        self.look: Callable[[], None] = lambda: None
+        """Called every few thousand steps. It may raise an error to end the work."""
+        self._next_look = 0
         self._events: list[Event] = []
         self._lemmas: dict[int, Application] = {}
         self._proving: list[Application] = []
@@ -140,7 +144,7 @@ class Rewriter:
     def _follow(self, branch: Branch, application: Application | None, search: Search, out: Sum) -> list[Branch]:
         """Rewrite a term until it is collected, vanishes or divides. Return its parts, with the first one last."""
         term, agenda = branch.term, branch.agenda
-        while application := application or search.next(agenda, term):
+        while application := application or search.first(agenda, term) or search.last(agenda, term):
             self.steps += 1
             branch.depth += 1
             if branch.depth > WATCH_FROM:
@@ -157,9 +161,15 @@ class Rewriter:
         else:
             parts = []
             self._come_to_rest(branch, out)
+        if self.steps > self._next_look:
+            self._look_up()
+        return parts
+
+    def _look_up(self) -> None:
         if self.steps > self.budget.steps:
             raise self.budget.refusal("steps")
-        return parts
+        self._next_look = min(self.steps + _STEPS_BETWEEN_LOOKS, self.budget.steps)
+        self.look()
 
     def _resolved(self, application: Application, branch: Branch) -> Application:
         """What stands in for an application here: its variant with fresh names, the citation of a lemma, or itself."""
@@ -210,14 +220,16 @@ class Rewriter:
         if not rest.sign:
             return []
         if not application.graded and table.odd.isdisjoint(rest.before):
-            return [outcome.sign for outcome in application.outcomes]
+            return application.signs
         odd = table.odd & others
         front = reordering_sign(table, (*application.window, *rest.before), odd)
         return [front * o.sign * reordering_sign(table, (*o.factors, *rest.after), odd) for o in application.outcomes]
 
     def _put(self, branch: Branch, outcome: Outcome, rest: Rest, sign: int) -> None:
         """Multiply what is left of a term by one outcome."""
-        coefficient = branch.coefficient if outcome.coefficient is ONE else branch.coefficient * outcome.coefficient
+        coefficient = branch.coefficient
+        if outcome.coefficient is not ONE:
+            coefficient = outcome.coefficient if coefficient is ONE else coefficient * outcome.coefficient
         branch.coefficient = coefficient if sign == rest.sign else -coefficient
         branch.agenda.extend(self.table.insert(branch.term, (*outcome.factors, *rest.after)))
 

@@ -1,8 +1,9 @@
 """Find where a rule applies: follow the plans through the table's index, and remember each window's answer.
 
-A window grows one factor at a time. What is known of it, whatever the term, is a *lead*: a `Partial` window that
-lacks factors, a `Closed` one that must also see all else at the names that it binds, or the `Application` itself.
-Each can be asked for its `first` application in a term, or for `every` one. A window that leads nowhere is None.
+A window grows one factor at a time. Where to look next depends only on the *outlines* of its factors, which leave out
+their vectors. What is known of all windows with the same outlines is a *lead*: `Partial` if they lack factors, `Whole`
+if they can be matched, and `Closed` if the match must also take all else at the names that they bind. A lead that
+goes nowhere is None. Each can be asked for the `first` application that starts with a window, or for `every` one.
 """
 
 from __future__ import annotations
@@ -13,107 +14,122 @@ from itertools import product
 from typing import NamedTuple
 
 from .application import Application, Match, Window
-from .plans import Plan, Shape
+from .plans import Answer, Plan, Shape
 from .routes import Role, Spot, binds
 from .rule import Rule
 from .table import DOUBLED, Table, Term
 from .template import Atoms
 from .terms import Atom
 
-__all__ = ["Application", "Search"]
-
 Bucket = set[int]
 """One of the table's sets of factors. It grows as the table does."""
 
 
 class Partial(dict[int, "Lead | None"]):
-    """A window that lacks factors, and the lead of each factor that has been tried as the next."""
+    """Windows that lack factors. It holds the lead for each outline that has been tried as the next."""
 
-    __slots__ = ("_plan", "_table", "_window", "buckets")
+    __slots__ = ("_example", "_outlines", "_plan", "_table", "buckets")
 
-    def __init__(self, table: Table, plan: Plan, window: Window) -> None:
-        self._table, self._plan, self._window = table, plan, window
-        self.buckets = _buckets(table, plan.route.roles[len(window)], window)
+    def __init__(self, table: Table, plan: Plan, example: Window) -> None:
+        self._table, self._outlines, self._plan, self._example = table, table.outlines, plan, example
+        self.buckets = _buckets(table, plan.route.roles[len(example)], example)
         """Where the next factor is to be found."""
 
-    def __missing__(self, number: int) -> Lead | None:
-        window = self._window
-        self[number] = lead = None if number in window else _lead(self._table, self._plan, (*window, number))
+    def __missing__(self, outline: int) -> Lead | None:
+        self[outline] = lead = _lead(self._table, self._plan, (*self._example, outline))
         return lead
 
-    def first(self, term: Term) -> Application | None:
+    def first(self, window: Window, term: Term) -> Application | None:
         for bucket in self.buckets:
-            if (near := bucket & term) and (application := self.among(near, term)):
+            if (near := bucket & term) and (application := self.among(window, near, term)):
                 return application
         return None
 
-    def among(self, near: set[int], term: Term) -> Application | None:
+    def among(self, window: Window, near: set[int], term: Term) -> Application | None:
         """The first application that has one of `near` as its next factor."""
         for number in sorted(near):
-            lead = self[number]
-            if lead is not None and (application := lead.first(term)):
-                return application
+            if number not in window:
+                lead = self[self._outlines[number]]
+                if lead is not None and (application := lead.first((*window, number), term)):
+                    return application
         return None
 
-    def every(self, term: Term) -> Iterator[Application]:
-        for number in sorted({number for bucket in self.buckets for number in bucket & term}):
-            lead = self[number]
+    def every(self, window: Window, term: Term) -> Iterator[Application]:
+        for number in sorted({number for bucket in self.buckets for number in bucket & term}.difference(window)):
+            lead = self[self._outlines[number]]
             if lead is not None:
-                yield from lead.every(term)
+                yield from lead.every((*window, number), term)
 
 
-class Closed:
-    """A window that binds names. Its rules hold only if they also match all other factors at those names."""
+class Whole(dict[Window, Application | None]):
+    """Windows with all their factors. It holds what the first rule that matches makes of each."""
 
-    __slots__ = ("_allowed", "_answers", "_around", "_plan", "_table", "_window")
+    __slots__ = ("_answer", "_table")
 
-    def __init__(self, table: Table, plan: Plan, window: Window) -> None:
-        self._table, self._plan, self._window = table, plan, window
-        self._around = table.around(window)
-        self._allowed = _buckets(table, plan.route.repeated, window) if plan.route.repeated else []
-        self._answers: dict[frozenset[int], Application | None] = {}
-        """By the other factors."""
+    def __init__(self, table: Table, answer: Answer) -> None:
+        self._table, self._answer = table, answer
 
-    def first(self, term: Term) -> Application | None:
+    def __missing__(self, window: Window) -> Application | None:
+        atoms: Atoms = ()
+        for number in window:
+            atoms += self._table.factors[number]
+        application = None
+        if template := self._answer.first(atoms):
+            in_order = tuple([window[k] for k in template.order])
+            application = Application.of(self._table, in_order, Match(template, atoms))
+        self[window] = application
+        return application
+
+    def first(self, window: Window, term: Term) -> Application | None:
+        return self[window]
+
+    def every(self, window: Window, term: Term) -> Iterator[Application]:
+        return filter(None, [self[window]])
+
+
+class Closed(dict[Window, Whole | None]):
+    """Windows that bind names. It holds the lead for the outlines of the other factors at those names."""
+
+    __slots__ = ("_allowed", "_around", "_example", "_plan", "_table")
+
+    def __init__(self, table: Table, plan: Plan, example: Window) -> None:
+        self._table, self._plan, self._example = table, plan, example
+        self._around = table.around(example)
+        self._allowed = _buckets(table, plan.route.repeated, example) if plan.route.repeated else []
+
+    def __missing__(self, outlines: Window) -> Whole | None:
+        self[outlines] = lead = _whole(self._table, self._plan, (*self._example, *outlines))
+        return lead
+
+    def first(self, window: Window, term: Term) -> Application | None:
         others = self._around[0] & term
         for more in self._around[1:]:
             others |= more & term
-        others.difference_update(self._window)
+        others.difference_update(window)
         if others and not any(map(others.issubset, self._allowed)):
             return None
-        key = frozenset(others)
-        if key not in self._answers:
-            window = (*self._window, *sorted(others, key=self._table.factors.__getitem__))
-            self._answers[key] = _application(self._table, self._plan, window)
-        return self._answers[key]
+        repeats = sorted(others, key=self._table.factors.__getitem__)
+        lead = self[tuple(map(self._table.outlines.__getitem__, repeats))]
+        return None if lead is None else lead[(*window, *repeats)]
 
-    def every(self, term: Term) -> Iterator[Application]:
-        if application := self.first(term):
-            yield application
+    def every(self, window: Window, term: Term) -> Iterator[Application]:
+        return filter(None, [self.first(window, term)])
 
 
-Lead = Partial | Closed | Application
+Lead = Partial | Whole | Closed
 
 
-def _lead(table: Table, plan: Plan, window: Window) -> Lead | None:
-    if len(window) < len(plan.route.roles):
-        return Partial(table, plan, window)
-    return Closed(table, plan, window) if plan.route.closed else _application(table, plan, window)
+def _lead(table: Table, plan: Plan, example: Window) -> Lead | None:
+    if len(example) < len(plan.route.roles):
+        return Partial(table, plan, example)
+    return Closed(table, plan, example) if plan.route.closed else _whole(table, plan, example)
 
 
-def _application(table: Table, plan: Plan, window: Window) -> Application | None:
-    """What the first of the plan's rules that matches a whole window makes of it."""
-    factors = [table.factors[number] for number in window]
-    names: Atoms = ()
-    atoms: Atoms = ()
-    for number in window:
-        names += table.names[number]
-        atoms += table.factors[number]
-    shape: Shape = (*map(table.kinds.__getitem__, window), *map(names.index, names))
-    template = plan.first(shape, factors, atoms)
-    if template is None:
-        return None
-    return Application.of(table, tuple([window[k] for k in template.order]), Match(template, atoms))
+def _whole(table: Table, plan: Plan, example: Window) -> Whole | None:
+    names = [name for number in example for name in table.names[number]]
+    shape: Shape = (*map(table.kinds.__getitem__, example), *map(names.index, names))
+    answer = plan.answer(shape, [table.factors[number] for number in example])
+    return Whole(table, answer) if answer.is_possible() else None
 
 
 def _buckets(table: Table, role: Role, window: Window) -> list[Bucket]:
@@ -146,68 +162,58 @@ class Probe(NamedTuple):
 
 
 class Search(dict[int, list[Probe]]):
-    """For each factor, the places to look for a rule of some set that involves it."""
+    """For each outline, the places to look for a rule of some set that involves a factor with that outline."""
 
     def __init__(self, table: Table, rules: Sequence[Rule]) -> None:
         super().__init__()
-        self._table, self._plans = table, table.planner.plans(rules)
+        self._table, self._outlines, self._plans = table, table.outlines, table.planner.plans(rules)
         closed = [head for head, plans in self._plans.items() if any(plan.route.closed for plan in plans)]
         self._watched = [table.buckets[head,] for head in closed if binds(head, table.planner.signature)]
         """Factors at which a rule may come to apply because another factor has gone."""
 
-    def __missing__(self, number: int) -> list[Probe]:
+    def __missing__(self, outline: int) -> list[Probe]:
         probes: list[Probe] = []
-        for lead in self._leads(number):
+        for plan in self._plans.get(self._table.heads[outline], ()):
+            lead = _lead(self._table, plan, (outline,))
             if isinstance(lead, Partial):
-                probes += [Probe(bucket, int(number in bucket), lead) for bucket in lead.buckets]
-                continue
-            probes.append(Probe(None, 0, lead))
-            if isinstance(lead, Application):
-                break  # It always applies, so no later rule gets its turn.
-        self[number] = probes
+                probes += [Probe(bucket, int(outline in bucket), lead) for bucket in lead.buckets]
+            elif lead is not None:
+                probes.append(Probe(None, 0, lead))
+        self[outline] = probes
         return probes
 
-    def _leads(self, number: int) -> Iterator[Lead]:
-        for plan in self._plans.get(self._table.heads[number], ()):
-            lead = _lead(self._table, plan, (number,))
-            if lead is not None:
-                yield lead
-
-    def first(self, number: int, term: Term) -> Application | None:
-        """The first application in the term that involves this factor."""
-        for bucket, own, lead in self[number]:
-            if bucket is None:
-                application = lead.first(term)
-            elif len(near := bucket & term) > own:
-                application = lead.among(near, term)  # type: ignore[union-attr]
-            else:
-                continue
-            if application:
-                return application
-        return None
-
-    def next(self, agenda: deque[int], term: Term) -> Application | None:
-        """Take factors off the agenda until one is part of an application. None says that no rule applies."""
-        application = self._work_off(agenda, term)
-        if application is None and self._watched:
-            for bucket in self._watched:
-                agenda.extend(sorted(bucket & term))
-            return self._work_off(agenda, term)
-        return application
-
-    def _work_off(self, agenda: deque[int], term: Term) -> Application | None:
+    def first(self, agenda: deque[int], term: Term) -> Application | None:
+        """Take factors off the agenda until one is part of an application."""
         while agenda:
             number = agenda.popleft()
-            if number in term and self[number] and (application := self.first(number, term)):
-                return application
+            if number not in term:
+                continue
+            for bucket, own, lead in self[self._outlines[number]]:
+                if bucket is None:
+                    application = lead.first((number,), term)
+                elif len(near := bucket & term) > own:
+                    application = lead.among((number,), near, term)  # type: ignore[union-attr]
+                else:
+                    continue
+                if application:
+                    return application
         return None
+
+    def last(self, agenda: deque[int], term: Term) -> Application | None:
+        """Once the agenda is empty, look at the watched factors. None says that no rule applies to the term."""
+        for bucket in self._watched:
+            agenda.extend(sorted(bucket & term))
+        return self.first(agenda, term) if agenda else None
 
     def branches(self, number: int) -> bool:
         """Whether a rule on this factor alone makes several terms. Work that they would share is best done first."""
-        return any(isinstance(lead, Application) and len(lead.outcomes) > 1 for _, _, lead in self[number])
+        for _, _, lead in self[self._outlines[number]]:
+            if isinstance(lead, Whole) and (application := lead[number,]):
+                return len(application.outcomes) > 1
+        return False
 
     def every(self, term: Term) -> Iterator[Application]:
         """All applications in the term."""
         for number in sorted(term, key=self._table.factors.__getitem__):
-            for lead in self._leads(number):
-                yield from lead.every(term)
+            for lead in {id(lead): lead for _, _, lead in self[self._outlines[number]]}.values():
+                yield from lead.every((number,), term)

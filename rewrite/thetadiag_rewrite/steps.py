@@ -27,7 +27,7 @@ class Summand(NamedTuple):
 class Change:
     """What a window becomes. Steps that make the same change in different terms often share one object."""
 
-    __slots__ = ("_binding", "after", "before", "lemma", "names", "note", "rule")
+    __slots__ = ("_binding", "after", "before", "lemma", "names", "note", "renames_bound", "rule")
 
     def __init__(
         self, before: tuple[Factor, ...], after: list[Summand], application: Application | None = None
@@ -40,6 +40,8 @@ class Change:
         """The names that the step replaces."""
         if application and application.renaming is not None:
             self.names = application.renaming.names
+        self.renames_bound = application is not None and application.kind == "rename" and bool(application.around)
+        """It is a `rename` of names that the factors bind, and not of summed ones."""
         self.note: Any = None
         """Free for one reader of the steps to keep what it has worked out from this change."""
         self._binding: Application | dict[str, Any] = application or {}

@@ -4,10 +4,11 @@
 
 `repeat(phases)`             Apply their rules until none applies, and collect equal terms.
 `each(phase, choice)`        In rounds: choose one factor of each term, apply one rule of the phase to it, do the
-                             stage's `repeat`, and collect. The choice is `shortest`, `longest`, `neighbours` (most
-                             names that no other candidate shares) or `fewest` (fewest factors for a `...` to
-                             run over, at the name that it binds).
+                             stage's `repeat`, and collect. The choices are in `choices.Chooser`.
 `reuse(phases)`              A factor that these phases rewrite is brought to normal form once, as a lemma.
+`crowded(phases)`            Once a round has begun with over 100 terms, these phases are repeated too. So they hold
+                             shortcuts that a reader of a small derivation is spared.
+`relabel(bound)`             If the sum is crowded, first give bound names standard ones, so that more terms are equal.
 `coefficients(phases)`       Like `repeat`, and the rules also see the scalars inside each coefficient.
 `replace(momenta)`           First put in the momenta that assumptions replace, in all factors but the scalars.
 `vectors(n)`                 Pass over terms that mention more than n vectors.
@@ -20,8 +21,8 @@ from typing import NamedTuple
 from .errors import nearest
 from .syntax import Declaration
 
-_CHOICES = ("shortest", "longest", "neighbours", "fewest")
-_COMBINATORS = ("repeat", "each", "reuse", "coefficients", "replace", "vectors")
+_CHOICES = ("shortest", "longest", "earliest", "neighbours", "fewest")
+_COMBINATORS = ("repeat", "each", "reuse", "crowded", "relabel", "coefficients", "replace", "vectors")
 
 
 class Stage(NamedTuple):
@@ -34,9 +35,11 @@ class Stage(NamedTuple):
     coefficients: tuple[str, ...] = ()
     vectors: int | None = None
     replace: bool = False
+    crowded: tuple[str, ...] = ()
+    relabel: bool = False
 
     def phases(self) -> list[str]:
-        return [phase for phase in (self.each, *self.repeat, *self.reuse, *self.coefficients) if phase]
+        return [phase for phase in (self.each, *self.repeat, *self.crowded, *self.reuse, *self.coefficients) if phase]
 
 
 def read_stage(d: Declaration) -> Stage:
@@ -48,6 +51,10 @@ def read_stage(d: Declaration) -> Stage:
         match call.text, [item.kind for item in call.items]:
             case "repeat", ["name", *_]:
                 stage = stage._replace(repeat=args)
+            case "crowded", ["name", *_]:
+                stage = stage._replace(crowded=args)
+            case "relabel", ["name"] if args == ("bound",):
+                stage = stage._replace(relabel=True)
             case "reuse", ["name", *_]:
                 stage = stage._replace(reuse=args)
             case "coefficients", ["name", *_]:
@@ -61,6 +68,6 @@ def read_stage(d: Declaration) -> Stage:
             case _:
                 hint = f"The choices of each(phase, choice) are {', '.join(_CHOICES)}." if call.text == "each" else None
                 raise d.error("this is no combinator", call, hint or nearest(call.text, _COMBINATORS))
-    if stage.coefficients and (stage.repeat or stage.each or stage.reuse):
+    if stage.coefficients and (stage.repeat or stage.each or stage.reuse or stage.crowded or stage.relabel):
         raise d.error("coefficients(…) goes with vectors(…) only", d.right)
     return stage

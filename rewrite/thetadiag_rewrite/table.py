@@ -36,6 +36,16 @@ class Outcome(NamedTuple):
     """The coefficient as it was written: a sum of numbers times scalar factors."""
 
 
+UNCHANGED = Outcome(ONE, (), 1, [(ONE, ())])
+
+
+class _Outline(NamedTuple):
+    """What factors share that differ only in their vectors."""
+
+    example: int
+    homes: list[set[int]]
+
+
 class Table:
     def __init__(self, planner: Planner, ring: Ring) -> None:
         self.planner, self.normaliser, self.ring = planner, planner.normaliser, ring
@@ -43,15 +53,21 @@ class Table:
         self.kinds: list[str] = [""]
         self.names: list[tuple[Atom, ...]] = [()]
         self.heads: list[str] = [""]
+        self.outlines: list[int] = [0]
+        """For each factor, the first that differs from it only in its vectors."""
         self.at: dict[Atom, set[int]] = defaultdict(set)
         """The factors that hold each name."""
         self.buckets: dict[tuple[str, ...], set[int]] = defaultdict(set)
         """The factors with a head and up to two names, in sorted order."""
         self.odd: set[int] = set()
         self.dummied: set[int] = set()
+        self.binders: set[int] = set()
+        """The factors that bind a name, but for `final` ones: a result keeps its names."""
         self._original: dict[int, int] = {}
         """A set holds each number once, so a second copy of a factor has a number of its own. This undoes that."""
         self._twins: dict[int, int] = {}
+        self._copies: set[int] = set()
+        self._outlines: dict[tuple[str, tuple[Atom, ...]], _Outline] = {}
         self._numbers: dict[Factor, int] = {}
         self._normal: dict[Factor, Any] = {}
         self._renamings: dict[tuple[Atom, ...], Renaming] = {}
@@ -63,6 +79,7 @@ class Table:
     def twin(self, number: int) -> int:
         if number not in self._twins:
             self._twins[number] = twin = self._enter(self.factors[number])
+            self._copies.add(twin)
             self._original[twin] = self._original.get(number, number)
         return self._twins[number]
 
@@ -78,39 +95,51 @@ class Table:
 
     def key(self, term: Term) -> tuple[int, ...]:
         """The sorted numbers of a term, which are the same for equal terms whichever twins they hold."""
-        if self._original and not self._original.keys().isdisjoint(term):
+        if not self._copies.isdisjoint(term):
             return tuple(sorted(self.insert(set(), [self._original.get(number, number) for number in term])))
         return tuple(sorted(term))
 
     def around(self, window: Iterable[int]) -> list[set[int]]:
         """For each name that the window binds, the factors that hold it."""
-        factors = [self.factors[number] for number in window]
-        return [self.at[factor[k]] for factor in factors for k in self.normaliser.layout(factor).bound]
+        return [self.at[name] for name in self.bound(window)]
+
+    def bound(self, numbers: Iterable[int]) -> list[Atom]:
+        """The names that these factors bind."""
+        factors = [self.factors[number] for number in numbers]
+        return [factor[k] for factor in factors for k in self.normaliser.layout(factor).bound]
 
     def _enter(self, factor: Factor) -> int:
         if sum(map(len, factor)) > LONGEST_FACTOR:
             cause = f"a factor {head_of(factor)} is past the limit of {LONGEST_FACTOR} characters"
             raise Overgrown(cause, hint="Use fewer or shorter names.")
         number, layout = len(self.factors), self.normaliser.layout(factor)
-        atoms, head, buckets = factor[1:], layout.head, self.buckets
-        names = tuple([atom for atom in atoms if atom[0] != VECTOR])
+        names, kind = tuple([atom for atom in factor[1:] if atom[0] != VECTOR]), self.planner.kind(factor)
         self.factors.append(factor)
-        self.kinds.append(self.planner.kind(factor))
+        self.kinds.append(kind)
         self.names.append(names)
-        self.heads.append(head)
-        buckets[head,].add(number)
-        for name in names:
-            self.at[name].add(number)
-            buckets[head, name].add(number)
-            if name[0] in self.planner.signature.dummy:
-                self.dummied.add(number)
-        for first, second in combinations(sorted(names), 2):
-            buckets[head, first, second].add(number)
-        if layout.scalar and len(set(factor)) < len(factor):
-            buckets[head, DOUBLED].add(number)
-        if layout.odd:
-            self.odd.add(number)
+        self.heads.append(layout.head)
+        outline = self._outlines.get((kind, names))
+        if outline is None:
+            outline = self._outlines[kind, names] = _Outline(number, self._homes(factor, names))
+        self.outlines.append(outline.example)
+        for home in outline.homes:
+            home.add(number)
         return number
+
+    def _homes(self, factor: Factor, names: Sequence[Atom]) -> list[set[int]]:
+        """All sets of the index that the factor belongs in."""
+        layout, signature = self.normaliser.layout(factor), self.planner.signature
+        keys = [(), *combinations(names, 1), *combinations(sorted(names), 2)]
+        if layout.scalar and len(set(factor)) < len(factor):
+            keys.append((DOUBLED,))
+        homes = [self.buckets[(layout.head, *key)] for key in keys] + [self.at[name] for name in names]
+        if any(name[0] in signature.dummy for name in names):
+            homes.append(self.dummied)
+        if layout.bound and not signature.has(layout.head, "final"):
+            homes.append(self.binders)
+        if layout.odd:
+            homes.append(self.odd)
+        return homes
 
     def normal(self, factor: Factor) -> Any:
         """A polynomial for a scalar, and for any other factor the list of its summands as (number, factor)."""

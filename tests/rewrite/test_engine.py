@@ -125,6 +125,45 @@ def test_equal_work_is_one_lemma():
     derivation.require_normal_form()
 
 
+def padded(term, count=101):
+    """With enough further terms to make the sum crowded."""
+    return " + ".join([term, *(f"Skew[{k},0]" for k in range(1, count))])
+
+
+def test_a_shortcut_is_taken_only_in_a_crowded_sum():
+    rules = "stage third = crowded(shortcuts) repeat(main)\nrule short in shortcuts\n  N[x_] -> 7"
+    assert "N[1]" in normal(padded("N[1]", 100), rules)
+    assert normal(padded("N[1]"), rules)[""] == "7"
+
+
+@pytest.mark.parametrize(
+    ("second", "expected"),
+    [
+        ("Sum[3] Sum[4] Edge[4,3,k] A[3] A[4]", {}),
+        ("Sum[2] Sum[1] Edge[2,1,k] A[2] A[1]", {"A[1] A[2] Edge[1,2,k] Sum[1] Sum[2]": "2"}),
+    ],
+)
+def test_terms_that_differ_in_bound_names_meet_with_their_signs(second, expected):
+    found = normal(padded(f"Sum[1] Sum[2] Edge[1,2,k] A[1] A[2] + {second}"), "stage third = relabel(bound)")
+    assert {factors: c for factors, c in found.items() if "Sum" in factors} == expected
+
+
+@pytest.mark.parametrize("terms", ["Sum[1] N[1] N[3] + Sum[2] N[2] N[4]", "Sum[1] Edge[1,1,k] + Sum[2] Edge[2,1,k]"])
+def test_a_free_name_is_neither_renamed_nor_captured(terms):
+    assert normal(padded(terms), "stage third = relabel(bound)") == normal(padded(terms))
+
+
+def test_a_derivation_without_a_record_makes_the_same_steps_and_can_be_stopped():
+    term, rule = " ".join(f"N[{k}]" for k in range(1, 14)), "rule two\n  N[x_] -> Skew[x, 0] + Same[x, 0]"
+    recorded, made = derive(term, rule)
+    silent, looks = Derivation(recorded.table.planner, recorded.start, Budget()), []
+    silent.rewriter.recording, silent.rewriter.look = False, lambda: looks.append(silent.rewriter.steps)
+    assert {event.kind for event in silent.run()} == {"stage"}
+    assert silent.terms() == recorded.terms()
+    assert silent.rewriter.steps == sum(step.kind != "stage" for step in made)
+    assert len(looks) == 2
+
+
 def test_rules_on_scalars_reach_into_coefficients():
     rule = "symbol m\nassume shell in scalars\n  q.q -> m^2"
     assert normal("((k+q).(k+q))^2 N[1] - 4 (k.q)^2 N[1] - k.k (k.k + 4 k.q + 2 q.q) N[1]", rule) == {

@@ -76,6 +76,11 @@ def _theta(x: str, y: str, a: str) -> Reading:
     return Reading(lambda _: meanings.theta(white), (_dot(x, white), _dot(y, white), SPIN + a), odd=True)
 
 
+def _thetas(x: str, y: str, z: str, w: str) -> Reading:
+    white = _dotted(next((dot for dot in (x, y, z) if dot != ORIGIN), w))
+    return Reading(lambda _: meanings.thetas(white), tuple(_dot(dot, white) for dot in (x, y, z, w)))
+
+
 def _path(x: str, string: String, y: str) -> Reading:
     if ORIGIN not in (x, y):
         _fit(x, string, y)
@@ -229,6 +234,7 @@ _HEADS: dict[str, Callable[..., Reading]] = {
     "Solid": _solid,
     "Delta": _delta,
     "Theta": _theta,
+    "Thetas": _thetas,
     "Path": _path,
     "Open": _open,
     "Chain": _chain,

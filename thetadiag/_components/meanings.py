@@ -59,6 +59,12 @@ def theta(dotted: bool) -> Element:
     return c.pair(c.natural(c.difference(0, 1), dotted), c.upper(2), odd=0b1111)
 
 
+@cache
+def thetas(dotted: bool) -> Element:
+    """(x − y)·(z − w)."""
+    return c.pair(c.dual(c.difference(0, 1), dotted), c.natural(c.difference(2, 3), dotted))
+
+
 @_remembered
 def open_string(dotted: bool, points: Points, field: Field) -> Element:
     """The component a of A x, for a of the given kind."""

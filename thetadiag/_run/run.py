@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import gc
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Literal, NamedTuple
 
 from thetadiag._diagram.model import Graph
 from thetadiag._results.finding import Finding
 from thetadiag._support.limits import Limits
-from thetadiag._support.text import uncommented
+from thetadiag._support.text import clean, uncommented
 from thetadiag._theory.catalogue import Catalogue, with_superfields
 from thetadiag._theory.catalogue import catalogue as catalogue_of
 from thetadiag_rewrite.derivation import Derivation
@@ -21,6 +21,7 @@ from thetadiag_rewrite.rule import Product
 from thetadiag_rewrite.steps import Step, steps
 from thetadiag_rewrite.terms import Node
 
+from .reading import read_diagram
 from .start import start_term
 
 Form = Literal["expanded", "traces"]
@@ -39,6 +40,12 @@ class Problem(NamedTuple):
     limits: Limits
     assumed: frozenset[str] = frozenset()
     """The assumptions that steps by hand have used on the way to `start`."""
+
+    @classmethod
+    def read(cls, source: Source, catalogue: Catalogue, limits: Limits, conserve: bool = True) -> Problem:
+        """The problem in the text of a diagram."""
+        source = clean(source.text, source.name, limits)
+        return cls.of_diagram(read_diagram(source, catalogue, limits, conserve), source, catalogue, limits)
 
     @classmethod
     def of_diagram(cls, graph: Graph, source: Source, catalogue: Catalogue, limits: Limits) -> Problem:
@@ -111,10 +118,14 @@ class Run:
     def steps(self) -> Iterator[Step]:
         return steps(self.events(), self.derivation.table)
 
-    def finish(self) -> Finding:
-        self.derivation.rewriter.recording = False
+    def advance(self, look: Callable[[], None] = lambda: None) -> None:
+        """Make all steps without a record of them. `look` is called every few thousand, and may raise an error."""
+        self.derivation.rewriter.recording, self.derivation.rewriter.look = False, look
         with paused_collector():
             deque(self.events(), maxlen=0)
+
+    def finish(self) -> Finding:
+        self.advance()
         return self.result()
 
     def result(self) -> Finding:
