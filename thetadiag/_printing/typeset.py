@@ -139,6 +139,9 @@ def factor_maths(factor: Factor, signature: Signature) -> Maths:
             return [Symbol("δ", sup=_TWO), *bracketed([theta(x, y)])]
         case "Theta", (x, y, a):
             return [indexed(theta(x, y, barred=a.endswith("'")), a)]
+        case "Thetas", (x, y, z, w):
+            barred = any(dot.endswith("'") for dot in (x, y, z, w))
+            return bracketed([theta(x, y, barred=barred), theta(z, w, barred=barred)])
         case "Path", (x, held, y):
             barred = x.endswith("'") if x[1:] != "0" else y.endswith("'") ^ (len(held) % 2 == 1)
             last = theta(y, barred=barred ^ (len(held) % 2 == 1))

@@ -47,7 +47,9 @@ class Equations:
             title, self.cited[lemma] = ["Worked out in a lemma, as ", Link(lemma.address)], None
         after: Phrase = [Formula([self.summand(move, state, k, False) for k in range(len(step.signs))])]
         notes = self._signs(move, state) + self._notes(move)
-        if step.kind == "rename" and step.signs:
+        if step.change.renames_bound:
+            title = ["Integrated dots are relabelled, which makes this term equal to another"]
+        elif step.kind == "rename" and step.signs:
             before, after = [], []  # Both sides would read the same.
         context = self._context(move, state, places) if places else None
         mark = phrases.DEFINITION if move.rule and move.rule.kind == "definition" else ""

@@ -233,7 +233,7 @@ class _Body:
             if not self._outline.tree.run.problem.graph and self._state is not state:
                 self._show(settled=False)
         elif self._full:
-            if move.step.kind == "rename" and self._shown == state.factors:
+            if move.step.kind == "rename" and self._shown == state.factors and not move.change.renames_bound:
                 self._shown = self._state.factors  # It reads the same.
             step = self._equations.recorded(move, state, self._places)
             # Colour renames its indices at every stage, and has no odd factors that could give that a sign.
