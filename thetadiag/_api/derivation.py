@@ -11,9 +11,10 @@ from thetadiag._audit.result import verify
 from thetadiag._audit.tally import audit_run
 from thetadiag._audit.trace.write import write_trace
 from thetadiag._run.by_hand import chosen_steps, stops_early
+from thetadiag._run.progress import describe_run
 from thetadiag._run.run import Problem, Run
 from thetadiag._support.output import writing
-from thetadiag._support.progress import describe_run, progress
+from thetadiag._support.progress import progress
 from thetadiag._views.derivations.html import html_of
 from thetadiag._views.derivations.latex import latex_of
 from thetadiag._views.derivations.options import Options

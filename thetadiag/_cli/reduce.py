@@ -11,9 +11,10 @@ from thetadiag._api.diagram import examples
 from thetadiag._api.result import Result
 from thetadiag._audit.result import verify
 from thetadiag._results import FORMATS
+from thetadiag._run.progress import describe_run
 from thetadiag._run.run import Problem, Run
 from thetadiag._support.output import writing
-from thetadiag._support.progress import describe_run, progress
+from thetadiag._support.progress import progress
 from thetadiag._support.text import clean, load
 from thetadiag_rewrite.errors import InputError
 from thetadiag_rewrite.terms import head_of

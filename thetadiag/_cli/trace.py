@@ -7,9 +7,10 @@ from contextlib import nullcontext
 
 from thetadiag._api.derivation import write_view
 from thetadiag._audit.trace.write import write_trace
+from thetadiag._run.progress import describe_run
 from thetadiag._run.run import Run
 from thetadiag._support.output import writing
-from thetadiag._support.progress import describe_run, progress
+from thetadiag._support.progress import progress
 from thetadiag._views.derivations.options import EXCERPT, WHOLE, Options
 from thetadiag_rewrite.errors import InputError
 

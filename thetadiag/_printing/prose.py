@@ -5,16 +5,16 @@ from __future__ import annotations
 import re
 import unicodedata
 from functools import lru_cache
-from itertools import groupby
+from itertools import accumulate, groupby
 
 from .ascii import BAR, DOT, LOWERED, RAISED
 from .maths import GAP, Maths, Symbol, mark, number, operator
 
 _FRACTIONS = {"½": "1/2", "¼": "1/4", "¾": "3/4", "⅓": "1/3", "⅙": "1/6", "⅛": "1/8"}
 _HIGH, _LOW = "".join(RAISED), "".join(LOWERED)
-_LETTER = f"[A-Za-zΑ-ω][{BAR}{DOT}]?"
+_LETTER = f"[A-Za-zΑ-ω𝒩𝒯𝒟][{BAR}{DOT}]?"
 _MATHEMATICAL = re.compile(
-    rf"[Α-ω{BAR}{_HIGH}{''.join(_FRACTIONS)}−·±∫⟨⟩=+…′]|(?<![\w'])(?:[A-Za-z]|tr)[_^]|^[(\[{{]*[0-9]?[A-Za-z][)\]}}]*[,.:;]?$"
+    rf"[Α-ω{BAR}{_HIGH}{''.join(_FRACTIONS)}−·±∫⟨⟩=+…′𝒩𝒯𝒟]|(?<![\w'])(?:[A-Za-z]|tr)[_^]|^[(\[{{]*[0-9]?[A-Za-z][)\]}}]*[,.:;]?$"
     r"|^[A-Za-z]{1,3}\(\w[(),\w]*[,.:;]?$|\)\("
 )
 _NEUTRAL = re.compile(r"(\d+|tr)[,.:;]?")
@@ -41,8 +41,9 @@ def pieces(text: str) -> list[str | Maths]:
         beside = (k > 0 and found[k - 1] and words[k - 1][-1] not in ",.:;") or any(found[k + 1 : k + 2])
         found[k] = found[k] or (bool(_NEUTRAL.fullmatch(word)) and beside)
     result: list[str | Maths] = []
-    for typeset, group in groupby(zip(words, found, strict=True), lambda pair: pair[1]):
-        stretch = " ".join(word for word, _ in group)
+    sentences = accumulate((word.endswith(".") for word in words[:-1]), initial=0)
+    for (typeset, _), group in groupby(zip(words, found, sentences, strict=True), lambda item: item[1:]):
+        stretch = " ".join(word for word, _, _ in group)
         result += [" "] * bool(result)
         if typeset:
             formula = stretch.rstrip(",.:;")

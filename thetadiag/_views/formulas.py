@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from thetadiag._printing import typeset
 from thetadiag._printing.ascii import BAR
 from thetadiag._printing.maths import GAP, Maths, Symbol, mark, number
-from thetadiag._printing.words import bracketed, listed, written
+from thetadiag._printing.words import bracketed, listed, raised, written
 from thetadiag._results.factor import OTHER, Factor
 from thetadiag._results.finding import Finding
 from thetadiag._results.integrand import as_written
@@ -33,7 +33,15 @@ def result_maths(finding: Finding) -> Maths:
 def denominators_maths(finding: Finding) -> Maths:
     """The product of those of all propagators."""
     denominators = Denominator.collected(d for line in finding.origin.propagators for d in line.denominators)
-    return written(as_written(denominators), _factor, lambda factors: list(map(_factor, factors)))
+    (product,) = as_written(denominators)
+    parts = []
+    for base, power in product.scalars:
+        if isinstance(base, list):
+            massive = bracketed(written(base, _factor, lambda _: []))
+            parts.append(raised(massive, str(power)) if power > 1 else massive)
+        else:  # (p²)² is p⁴.
+            parts.append(raised(typeset.vector(VECTOR + base[1][0], closed=True), str(2 * power)))
+    return listed(parts, [GAP]) or [number(1)]
 
 
 def _factor(factor: Factor, spinors: Mapping[str, str] | None = None) -> Maths:

@@ -1,5 +1,8 @@
 """What Jupyter shows."""
 
+import importlib.util
+import shutil
+
 import pytest
 
 from thetadiag import Diagram, Term, Theory
@@ -58,3 +61,14 @@ def shown():
 def test_a_real_kernel_displays_it(shown, cell, kind, parts):
     text = shown(cell)[kind]
     assert [part for part in parts if part not in text] == []
+
+
+def test_a_real_kernel_displays_amplitudes(shown):
+    if not (importlib.util.find_spec("form_bin") or shutil.which("form")):
+        pytest.skip("listing graphs needs FORM")
+    shown("graphs = amplitude('Phibar', 'Phi', theory='wess-zumino', loops=1)")
+    for cell in "graphs", "graphs.graphs[0]", "self_energy('Phi', theory='wess-zumino', loops=1)":
+        page = shown(cell)["text/html"]
+        assert page.count("<svg") == 1
+        assert "<mi>𝒩</mi>" in page
+    assert "<mi>γ</mi>" in shown("renormalise('wess-zumino', loops=1)")["text/html"]

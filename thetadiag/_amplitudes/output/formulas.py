@@ -8,8 +8,8 @@ from thetadiag._colour import show
 from thetadiag._printing import maths, words
 from thetadiag._printing.lines import Stretch
 from thetadiag._printing.maths import Maths, Symbol
-from thetadiag._printing.spelling import SPELLINGS
-from thetadiag._printing.sums import written
+from thetadiag._printing.spelling import SPELLINGS, Name
+from thetadiag._printing.sums import Monomial, written
 
 from .sheet import Formula
 
@@ -19,6 +19,8 @@ def stretches(formula: Formula, style: str) -> list[Stretch]:
     total: list[Stretch] = []
     spelling = SPELLINGS[style](amplitude=True)
     for coefficient, tensors in formula.sums():
+        if style == "latex":
+            coefficient = [_outer_last(monomial, formula) for monomial in coefficient]
         own = list(written(coefficient, spelling.style(), closed=bool(tensors)))
         if tensors and [stretch.text for stretch in own] in (["1"], ["-1"]):
             own = [Stretch(own[0].text.removesuffix("1") + show(tensors, style))]
@@ -28,6 +30,13 @@ def stretches(formula: Formula, style: str) -> list[Stretch]:
             own[0] = own[0]._replace(text=re.sub("^ [+] -", " - ", " + " + own[0].text), fresh=True)
         total += own
     return total or [Stretch("0")]
+
+
+def _outer_last(monomial: Monomial, formula: Formula) -> Monomial:
+    """The name of an integral stands after the brackets of its coefficient, as factors do."""
+    outer = [(Name(symbol.name), 1) for symbol in formula.outer]
+    scalars = [scalar for scalar in monomial.scalars if scalar not in outer]
+    return monomial._replace(scalars=scalars, factors=[base for base, _ in outer if (base, 1) in monomial.scalars])
 
 
 def left_maths(left: str) -> Maths:

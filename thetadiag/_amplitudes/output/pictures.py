@@ -16,5 +16,7 @@ def figure_of(card: Card, sheet: Sheet) -> Figure:
     names = [name.partition(".")[0] for name in card.external_names] + [
         field.name for field in fields[len(card.external_names) :]
     ]
+    # An external superfield has its name at the end of its line already.
+    names = ["" if line.kind.superfield else name for line, name in zip(problem.graph.lines, names, strict=True)]
     ghosts = {k for k, field in enumerate(fields) if field.odd}
     return diagram_figure(problem.graph, problem.catalogue.elements, names, dotted=ghosts)

@@ -5,7 +5,8 @@ for (const fold of document.querySelectorAll("details.derivation")) {
   const build = () => {
     const frame = document.createElement("iframe");
     frame.title = fold.querySelector("summary").textContent;
-    frame.srcdoc = `<!DOCTYPE html><body>${fold.querySelector("template").innerHTML}${stepper}`;
+    const stored = document.getElementById(`derivation-${fold.dataset.number}`);
+    frame.srcdoc = `<!DOCTYPE html><body>${stored.innerHTML}${stepper}`;
     fold.append(frame);
   };
   fold.addEventListener("toggle", build, { once: true });

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from importlib.resources import files
 
 from thetadiag._diagram.model import Elements
@@ -39,6 +39,7 @@ from .blocks import (
     Typeset,
 )
 from .phrases import LEGEND
+from .view import View
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"
 _DOCUMENT = """<!DOCTYPE html>
@@ -80,14 +81,24 @@ def html_of(page: Page) -> str:
     return _document(page.title, _stepper(page), _asset("page.css"), _asset("page.js"))
 
 
-def embedded(page: Page, summary: str) -> str:
-    """A closed fold for the body of a `collection`. The browser builds the derivation when the fold is opened."""
-    held = f"<template>{_stepper(page)}</template>"
-    return f'<details class="derivation"><summary>{markup(summary)}</summary>{held}</details>'
+class Folds:
+    """Closed folds for the body of a `collection`. The browser builds a derivation when its fold is opened."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[Hashable, int] = {}
+
+    def fold(self, key: Hashable, summary: str, view: Callable[[], View]) -> str:
+        """Folds with the same key share one derivation, which is made and stored for the first of them."""
+        stored = ""
+        if key not in self._numbers:
+            self._numbers[key] = len(self._numbers)
+            stored = f'<template id="derivation-{self._numbers[key]}">{_stepper(view().page(folding=True))}</template>'
+        opening = f'<details class="derivation" data-number="{self._numbers[key]}">'
+        return f"{opening}<summary>{markup(summary)}</summary>{stored}</details>"
 
 
 def collection(title: str, body: str, style: str = "") -> str:
-    """One page for any number of `embedded` derivations, which share one copy of their style and script."""
+    """One page for any number of derivations in `Folds`, which share one copy of their style and script."""
     shared = f"<style>{_asset('page.css')}</style><script>{_asset('page.js')}</script>"
     body += f'\n<template id="stepper">{shared}</template>'
     return _document(title, body, _asset("collection.css") + style, _asset("collection.js"))

@@ -211,9 +211,9 @@ class _Writer:
         for span in phrase:
             match span:
                 case Formula():
-                    text += _unbroken(sum_maths(span.total, self._page.signature))
+                    text += inline(sum_maths(span.total, self._page.signature))
                 case Typeset():
-                    text += _unbroken(span.maths)
+                    text += inline(span.maths)
                 case Name():
                     text += rf"\thetaname{{{latex_text(span.text)}}}"
                 case Link():
@@ -234,7 +234,7 @@ def _maths(maths: Maths) -> str:
     return f"${latex(maths)}$" if maths else ""
 
 
-def _unbroken(maths: Maths) -> str:
+def inline(maths: Maths) -> str:
     """Braces keep a line from breaking within a sum of momenta."""
     return _MOMENTA.sub(r"({\1})", _maths(maths))
 

@@ -100,7 +100,7 @@ class Sheet:
             best = self._best([s._replace(point=s.point + s.way * further) for s in open_ways], half, line)
         centre, home = best.centre(half), best.point - best.way * further
         if further:
-            leader = Curve.between(home, best.point)
+            leader = Curve.between(home, best.point - best.way)
             self.draw(Stroke(leader, "thin"), factors)
             self.take(leader.points(CELL)[:-1], LINE)
         self._misplaced += bool(further or self._covered(centre, half))

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from thetadiag._views.derivations.html import collection, embedded
+from thetadiag._views.derivations.html import Folds, collection
 
 
 @pytest.fixture(scope="module")
@@ -104,13 +104,14 @@ def test_the_page_works_in_the_frame_of_a_notebook(browser, derived, tmp_path):
 
 
 def test_many_derivations_share_one_page(browser, derived, tmp_path):
-    names = ["paper-one-loop", "paper-vector-loop"]
-    text = collection("Two", "".join(embedded(derived(name)._view.page(folding=True), name) for name in names))
+    names, folds = ["paper-one-loop", "paper-vector-loop", "paper-vector-loop"], Folds()
+    text = collection("Two", "".join(folds.fold(name, name, lambda name=name: derived(name)._view) for name in names))
+    assert text.count('id="pictures"') == 2
     assert text.count("function reveal") == text.count(".step.current") == 1
     (tmp_path / "two.html").write_text(text, "utf-8")
     with visiting(browser, tmp_path / "two.html") as page:
         assert page.locator("iframe").count() == 0
-        page.get_by_text(names[1]).first.click()
+        page.get_by_text(names[1]).last.click()
         frame = page.frame_locator("iframe")
         frame.locator("#next").click()
         assert names[1] in frame.locator("h1").inner_text()
