@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Container, Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property, lru_cache
 
 from thetadiag._theory.catalogue import Catalogue, Files, RuleFile, catalogue, gather, shipped_file, shipped_names
-from thetadiag_rewrite.errors import Error
+from thetadiag_rewrite.errors import Error, Source
 from thetadiag_rewrite.rule import Compound, Rule, heads_of
 from thetadiag_rewrite.signature import Signature
+from thetadiag_rewrite.syntax import declarations
 
 from . import released
 
@@ -66,6 +67,19 @@ class Provenance:
         for name in found:
             found += sorted({tree.text for tree in macros[name].body.walk()} & macros.keys() - {*found})
         return [name for name in found if not self._is_shipped(_abbreviation, name)]
+
+    def declarations(self, names: Collection[str]) -> list[str]:
+        """The text that declares these elements, assumptions, heads and abbreviations, and the constants in them."""
+        own = [Source(file.name, file.text) for file in self.loaded.files if file not in self.authentic]
+
+        def declared(keywords: Iterable[str], wanted: Container[str]) -> list[str]:
+            found = (d for source in own for keyword in keywords for d in declarations(source, keyword))
+            return [d.text for d in found if d.words[0].text in wanted]
+
+        rules = [self.loaded.rules.get(name) for name in names]
+        texts = declared(("head", "operator", "let"), names)
+        texts += [rule.text for rule in rules if rule and rule.kind in ("definition", "assume")]
+        return declared(["constant"], set(_WORD.findall(" ".join(texts)))) + texts
 
     def _is_shipped(self, content: Content, name: str) -> bool:
         if (content, name) not in self._known:

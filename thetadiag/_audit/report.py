@@ -38,7 +38,7 @@ class Report:
     partial: bool = False
     """The input is a diagram, and the steps stop before that."""
     declarations: tuple[str, ...] = ()
-    """The text of the assumptions, and of the elements among the definitions."""
+    """The text of the assumptions, and of the definitions."""
 
     def _count(self, outcome: str) -> int:
         return sum(n for verdicts in self.counts.values() for pair, n in verdicts.items() if outcome in pair)

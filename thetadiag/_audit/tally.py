@@ -51,7 +51,6 @@ class Tally:
             verdict = verdict.failing(f"the result claims {counted} steps, and follows step {self.number}")
         self._enter(RESULT, verdict, None)
         premises = auditor.premises()
-        given = [*(name for name in premises.definitions if name in catalogue.elements), *premises.assumptions]
         foreign_assumptions = [name for name in premises.assumptions if not auditor.provenance.is_shipped_rule(name)]
         return Report(
             self._name,
@@ -65,7 +64,7 @@ class Tally:
             result=self._result_text(result),
             is_z=self._problem.graph is not None and not auditor.stops_early(),
             partial=auditor.stops_early(),
-            declarations=tuple(catalogue.rules[name].text for name in given),
+            declarations=tuple(auditor.provenance.declarations([*premises.definitions, *premises.assumptions])),
         )
 
     def _enter(self, name: str, verdict: Verdict, step: Step | None) -> None:

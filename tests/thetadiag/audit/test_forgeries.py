@@ -123,7 +123,8 @@ def test_a_changed_propagator_is_named_in_the_last_line(kept):
 
 def test_a_changed_abbreviation_is_named_with_what_it_changes(forger):
     change = ("let C[i, j, p] = ", "let C[i, j, p] = 2 ")
-    assert forger.audit(forger.trace("paper-one-loop", change=change)).definitions == ("CP", "C")
+    audit = forger.audit(forger.trace("paper-one-loop", change=change))
+    assert audit.definitions == ("CP", "C") and f"\n    {change[1]}Solid" in str(audit)
     assert forger.audit(forger.term("C[1,2,k]", change=change)).definitions == ("C",)
 
 
