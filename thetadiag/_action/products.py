@@ -96,6 +96,8 @@ class _Expander:
                 return self._product(tree.items * power(self._d, tree))
             case "list" if len(tree.items) == 2:
                 return self._commutator(self.expand(tree.items[0]), self.expand(tree.items[1]), tree)
+            case "inverse" if any(part.text in self._action.fields for part in tree.walk()):
+                raise self._d.error("only numbers and symbols can divide", tree)
             case "list":
                 raise self._d.error("a commutator is written [A, B]", tree)
             case "name" | "apply" | "call":

@@ -67,7 +67,7 @@ def vertex_parts(fields: Fields, terms: Sequence[Term], algebra: Algebra, name: 
     for (coupling, colour), numbers in by_colour.items():
         kept = sorted(((n, s) for s, n in numbers.items() if n), key=lambda item: item[1].text())
         if kept:
-            scale = min(abs(n) for n, _ in kept) * sympy.sign(kept[0][0])
+            scale = sympy.gcd_list([n for n, _ in kept] + [0]) * sympy.sign(kept[0][0])
             by_structure[coupling, tuple((n / scale, s) for n, s in kept)].append((scale, colour))
 
     distinct = list(dict.fromkeys(structures for _, structures in by_structure))

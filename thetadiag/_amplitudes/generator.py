@@ -11,8 +11,8 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections import defaultdict
-from collections.abc import Generator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Generator, Iterator, Sequence
 from fractions import Fraction
 from importlib.util import find_spec
 from itertools import product
@@ -69,7 +69,7 @@ def topologies(
 
     A snail is a part without external lines that hangs on one vertex.
     """
-    command, model = form_command(), _Model(propagators, externals)
+    command, model = form_command(), _Model(propagators, externals, snails)
     # A connected graph has Σ (legs − 2) = 2 loops + externals − 2 over its vertices.
     order = 2 * loops + len(externals) - 2
     if not _adds_up_to(order, {len(fields) - 2 for fields in vertices}):
@@ -78,7 +78,8 @@ def topologies(
     particles = ",".join(f"e{model.ends[field][0]}" for field in externals)
     program = _PROGRAM.format(model=model.text(vertices), externals=particles, loops=loops, options=options)
     for text in _printed(command, program):
-        yield model.topology(text)
+        if topology := model.topology(text):
+            yield topology
 
 
 def _adds_up_to(total: int, steps: set[int]) -> bool:
@@ -90,17 +91,22 @@ def _adds_up_to(total: int, steps: set[int]) -> bool:
 
 
 class _Model:
-    def __init__(self, propagators: Sequence[Propagator], externals: Sequence[Superfield]) -> None:
-        """Particle 2k is the start of propagator k, and 2k + 1 its end, unless the two are one."""
+    """Particle 3k is the start of propagator k, and 3k + 1 its end, unless the two are one field.
+
+    FORM 5.0 loses graphs in which one vertex has several self-loops and one of them has a direction. There, such a loop
+    is the neutral particle 3k + 2, which is accepted nowhere else.
+    """
+
+    def __init__(self, propagators: Sequence[Propagator], externals: Sequence[Superfield], snails: bool) -> None:
         self._propagators, self._externals = propagators, externals
+        self._directed = [k for k, line in enumerate(propagators) if line.start != line.end and snails]
         self.ends: dict[Superfield, list[int]] = defaultdict(list)
-        self._particles: list[str] = []
+        self._particles = [f"Particle e{3 * k + 2},+1;" for k in self._directed]
         for k, line in enumerate(propagators):
-            self._declare(2 * k, line.start, line.end, "")
-        for field in externals:
+            self._declare(3 * k, line.start, line.end, "")
+        for k, field in enumerate(externals, len(propagators)):
             if field not in self.ends:
-                # It has no line inside the graphs. Its conjugate, if it has one, gets a particle of its own.
-                self._declare(2 * len(self._particles), field, field, ",external")
+                self._declare(3 * k, field, field, ",external")
 
     def _declare(self, number: int, start: Superfield, end: Superfield, option: str) -> None:
         self.ends[start].append(number)
@@ -110,23 +116,40 @@ class _Model:
 
     def text(self, vertices: Sequence[Fields]) -> str:
         choices = {tuple(sorted(ends)) for fields in vertices for ends in product(*(self.ends[f] for f in fields))}
+        for k in self._directed:
+            choices |= {closed for ends in choices if len(ends) > 4 for closed in _with_neutral_loops(ends, k)}
         written = [f"Vertex {','.join(f'e{end}' for end in ends)}: g^{len(ends) - 2};" for ends in sorted(choices)]
         return "\n".join([*self._particles, *written])
 
-    def topology(self, text: str) -> Topology:
+    def topology(self, text: str) -> Topology | None:
         """An edge names the particle at its second node. The first nodes are the external points."""
         found, outside = _GRAPH.match(text), len(self._externals)
         if not found:
             raise Error(f"FORM printed a graph that cannot be read: {text[:200]}")
-        attached, lines = {}, []
-        for particle, first, second in (map(int, edge) for edge in _EDGE.findall(text)):
+        edges = [(int(particle), int(first), int(second)) for particle, first, second in _EDGE.findall(text)]
+        self_loops = Counter(first for _, first, second in edges if first == second)
+        attached, lines, symmetry = {}, [], Fraction(found[1] or 1)
+        for particle, first, second in edges:
             if min(first, second) <= outside:
                 attached[min(first, second)] = max(first, second) - outside - 1
-            else:
-                start, end = (first, second) if particle % 2 else (second, first)
-                lines.append(Line(self._propagators[particle // 2], start - outside - 1, end - outside - 1))
+                continue
+            k, role = divmod(particle, 3)
+            if k in self._directed and (role == 2) != (first == second and self_loops[first] > 1):
+                return None
+            # FORM has divided by the two directions of a neutral loop.
+            symmetry *= 2 if role == 2 else 1
+            start, end = (first, second) if role else (second, first)
+            lines.append(Line(self._propagators[k], start - outside - 1, end - outside - 1))
         externals = tuple((field, attached[n]) for n, field in enumerate(self._externals, 1))
-        return Topology(externals, tuple(lines), Fraction(found[1] or 1))
+        return Topology(externals, tuple(lines), symmetry)
+
+
+def _with_neutral_loops(ends: tuple[int, ...], k: int) -> Iterator[tuple[int, ...]]:
+    """A vertex with one, two and more pairs of the ends of propagator k made neutral."""
+    left = list(ends)
+    while 3 * k in left and 3 * k + 1 in left:
+        left[left.index(3 * k)] = left[left.index(3 * k + 1)] = 3 * k + 2
+        yield tuple(sorted(left))
 
 
 def _printed(command: list[str], program: str) -> Generator[str, None, None]:
