@@ -1,0 +1,74 @@
+"""A faulty action is refused, with its place and its cause."""
+
+import re
+
+import pytest
+
+from thetadiag import Error, Theory
+
+CHIRAL = "symbol y\nfield X chiral\naction d4theta Xbar X\n"
+GAUGE = "use sqcd\n"
+ABELIAN = "use sqed\n"
+
+FAULTS = [
+    ("group SU(3) x U(1)\n", "1:7", "product of groups"),
+    ("group SU(2)×SU(2)\n", "1:7", "product of groups"),
+    (GAUGE + "group U(1)\n", "2:7", "second group"),
+    ("group SO(5)\n", "1:7", "unknown group"),
+    ("field Q chiral in R\n", "1:19", "no group"),
+    ("group G\nfield Q chiral in adjiont\n", "2:19", "Did you mean adjoint"),
+    ("group U(1)\nfield Q chiral in R\n", "2:19", "has a charge"),
+    ("group G\nfield Q chiral charge 1\n", "2:23", "only under U(1)"),
+    ("group G\nfield V chiral in adjoint\n", "2:7", "cannot be chiral"),
+    ("field X chiral times 0\n", "1:22", "number of flavours"),
+    ("group G\nfield V real in adjoint\naction d4theta V V V V", "3:", "matrices"),
+    ("group G\nfield Q chiral in R\n", "2:7", "no action"),
+    ("symbol ep\n" + CHIRAL, "1:8", "meaning of its own"),
+    (CHIRAL + "field Y chiral", "4:7", "no kinetic term"),
+    (CHIRAL + "action d2theta h X^3", "4:16", "unknown name h"),
+    (CHIRAL + "action d2theta 0.5 X^3", "4:16", "decimal"),
+    (CHIRAL + "action d2theta X^3 + X^4", "4:22", "one measure"),
+    (CHIRAL + "action d2theta (X^3 + h.c.)", "4:23", "term of its own"),
+    (CHIRAL + "action d2theta y X + h.c.", "4:18", "linear"),
+    (CHIRAL + "action d2theta X^3/(1 + y)", "4:21", "can divide"),
+    (CHIRAL + "action d2theta X^3/X", "4:20", "can divide"),
+    (CHIRAL + "action d4theta D[α, X] D[α, X] Xbar", "4:16", "does not sum the index α"),
+    (CHIRAL + "action d4theta D[^α, X] D[α, X] Xbar + h.c.", "4:", "Write the conjugate term out"),
+    (CHIRAL + "action d2theta exp(y) X^3", "4:16", "needs a field"),
+    (CHIRAL + "action d2theta sin(X)", "4:16", "unknown name sin"),
+    (CHIRAL + "action d2theta (y X^3", "4:", "not closed"),
+    (CHIRAL + "field Y chiral\naction d4theta (Ybar Y + y Xbar Y + y Ybar X)", "2:7", "no mixing"),
+    (CHIRAL + "action d4theta D2[X] Dbar2[Xbar]", "2:7", "declare the propagators"),
+    (CHIRAL + "field S real\naction d4theta D[^α, S] Dbar2[D[α, S]]", "4:7", "fixes the gauge"),
+    (GAUGE + "action d2theta Q Q Qt", "2:", "index in R"),
+    (GAUGE + "action d4theta Qbar Q V", "2:", "index"),
+    (GAUGE + "action d4theta tr(V V V)", "2:16", "two factors"),
+    (GAUGE + "action d4theta Qbar [V, Q]", "2:22", "commutator"),
+    (GAUGE + "action d4theta V coth(g V) coth(g V) V V V", "2:", "must stand right before"),
+    (GAUGE + "action d4theta Qbar[i] Qt[i] V V", "2:", "index"),
+    (GAUGE + "field P chiral in Rbar\naction d4theta Pbar exp(-2 g V) P", "3:", "gauge coupling differs"),
+    (ABELIAN + "field P chiral charge -1\naction d4theta Pbar exp(-2 g V) P", "3:", "gauge coupling differs"),
+    (ABELIAN + "action d2theta Q Q Qt Q", "2:16", "charge"),
+    (ABELIAN + "action d4theta Qbar Q V", "2:23", "no charged field after it"),
+    (
+        "field X chiral times n\ncoupling M[n, n]\naction d4theta Xbar X + d2theta M[i,j] X[i] X[j] + h.c.",
+        "3:",
+        "mixes",
+    ),
+    (
+        "field X chiral times n\ncoupling Y[n, n, n]\naction d4theta Xbar X + d2theta Y[i,j,j] X[i] X[j] X[k]",
+        "3:",
+        "twice",
+    ),
+]
+
+
+@pytest.mark.parametrize(("text", "place", "cause"), FAULTS, ids=[f"{k}-{case[2]}" for k, case in enumerate(FAULTS)])
+def test_a_fault_is_named_with_its_place(text, place, cause, write):
+    with pytest.raises(Error, match=rf"(?s)bad\.rules:{place}.*{re.escape(cause)}"):
+        Theory(write("bad.rules", text))
+
+
+def test_the_words_of_an_action_stay_free_in_other_files(write):
+    text = "symbol action, group, coupling, times\nvertex W[V a, V b] = action group coupling times d4theta a b\n"
+    assert "W" in Theory(write("old.rules", text)).rules

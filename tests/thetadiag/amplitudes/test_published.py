@@ -1,0 +1,194 @@
+"""Published results, from the shipped actions."""
+
+import json
+import os
+import subprocess
+from argparse import ArgumentParser
+from functools import cache
+from pathlib import Path
+
+import pytest
+import sympy
+from sympy import Rational
+
+from thetadiag import CheckError, LimitError, amplitude, renormalise, self_energy
+from thetadiag._amplitudes import counterterms
+from thetadiag._amplitudes.generator import form_command
+
+CASES = json.loads((Path(__file__).parents[2] / "cases" / "self-energies.json").read_text())
+g, y, h, N, Nf, CA, CR, TR, ep, z3, z4, z5 = sympy.symbols("g y h N Nf CA CR TR ep z3 z4 z5")
+THREE_LOOPS = y**2 / 2 - y**4 / 2 + (Rational(5, 8) + 3 * z3 / 2) * y**6
+# These tests share their self-energies, so they stay in one process.
+pytestmark = pytest.mark.xdist_group("published")
+
+
+def expected(case):
+    return sympy.expand(sympy.sympify(case["value"], {"N": N, "Nf": Nf}))
+
+
+@cache
+def computed(name):
+    parser = ArgumentParser()
+    for argument in "command", "field", "--theory", "--group":
+        parser.add_argument(argument)
+    parser.add_argument("--loops", type=int)
+    given = parser.parse_args(next(case["command"] for case in CASES if case["name"] == name))
+    return self_energy(given.field, theory=given.theory, loops=given.loops, group=given.group)
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+def test_a_reference_self_energy(case):
+    sigma = computed(case["name"])
+    assert sigma.value == expected(case)
+    assert sigma.longitudinal in (None, 0)
+    assert sympy.expand(sum(graph.value for graph in sigma.graphs)) == sigma.value
+    # A self-energy on a gluon line gives 1/k⁴. On a photon line inside the photon's own, the poles cancel.
+    assert bool(sigma.infrared) == ("2loop" in case["name"] and not case["name"].startswith(("wess", "sqed")))
+
+
+def test_a_wrong_sign_in_any_vertex_of_n2_changes_a_reference_value():
+    changed = set()
+    for name in "sqcd-V-2loop", "n2-Phi-2loop":
+        flipped = {}
+        for graph in computed(name).graphs:
+            vertices = [tuple(sorted(leg.field.name for leg in legs)) for legs in graph._card.graph.topology.legs()]
+            for vertex in {vertex for vertex in vertices if vertices.count(vertex) % 2}:
+                flipped[vertex] = flipped.get(vertex, 0) + graph.value
+        changed |= {vertex for vertex, difference in flipped.items() if sympy.expand(difference) != 0}
+    rules = computed("n2-Phi-2loop").graphs[0]._card.graph.theory.rules
+    assert changed == {tuple(sorted(field.name for field in fields)) for fields in rules.contents(4)}
+
+
+def test_wess_zumino_to_three_loops():
+    result = renormalise("wess-zumino", loops=3)
+    assert result.gamma == {"Phi": sympy.expand(THREE_LOOPS)}
+    assert result.beta == {"y": sympy.expand(3 * y * THREE_LOOPS)}
+
+
+def contraction(value, tensor, size):
+    """The entry 0, 0 of a sum of products of a real tensor Y."""
+    total = 0
+    for term in sympy.Add.make_args(value):
+        factors = [factor for factor in sympy.Mul.make_args(term) if factor.is_Function]
+        partial = [{sympy.Symbol("m1"): 0, sympy.Symbol("m2"): 0}]
+        for factor in factors:
+            partial = [
+                known | dict(zip(factor.args, entry, strict=True))
+                for known in partial
+                for entry in tensor
+                if all(known.get(index, k) == k for index, k in zip(factor.args, entry, strict=True))
+            ]
+        products = (
+            sympy.Mul(*(tensor[tuple(known[i] for i in factor.args)] for factor in factors)) for known in partial
+        )
+        total += term / sympy.Mul(*factors) * sum(products)
+    return sympy.expand(total)
+
+
+def test_yukawa_has_the_general_formula():
+    from thetadiag._amplitudes.beta import as_expression
+    from thetadiag._colour import Algebra, Tensor, TensorKind
+
+    algebra = Algebra(["n"], [TensorKind(name, ("n",) * 3, "symmetric") for name in ("Y", "Ybar")])
+    p = [Tensor("Ybar", ("m1", "k", "l")), Tensor("Y", ("m2", "k", "l"))]
+    inner = [Tensor("Y", ("r", "u", "v")), Tensor("Ybar", ("s", "u", "v"))]
+    second = [Tensor("Ybar", ("m1", "k", "r")), Tensor("Y", ("m2", "k", "s")), *inner]
+    formula = as_expression(algebra.reduce([(Rational(1, 2), p), (Rational(-1, 2), second)]))
+    assert renormalise("yukawa", loops=2).gamma["Phi"] == formula
+
+
+def test_a_users_superpotential_agrees_with_the_general_formula(write):
+    fields = "symbol y, h\n" + "".join(f"field {x} chiral\naction d4theta {x}bar {x}\n" for x in "XYZ")
+    general = renormalise("yukawa", loops=3).gamma["Phi"]
+    orders = [(0, 1, 2), (0, 2, 1), (1, 0, 2), (1, 2, 0), (2, 0, 1), (2, 1, 0)]
+    result = renormalise(write("xyz.rules", fields + "action d2theta y X Y Z + h.c."), loops=3)
+    assert result.gamma["X"] == contraction(general, dict.fromkeys(orders, y), 3) != 0
+    assert result.beta["y"] == sympy.expand(3 * y * result.gamma["X"])
+    # X and Y mix here.
+    mixed = renormalise(write("mix.rules", fields + "action d2theta (y X + h Y) Z^2/2 + h.c."), loops=3)
+    tensor = {entry: (y, h)[k] for k in (0, 1) for entry in [(k, 2, 2), (2, k, 2), (2, 2, k)]}
+    assert mixed.gamma["X"] == contraction(general, tensor, 3)
+    assert mixed.gamma["Xbar Y"] == sympy.expand(mixed.gamma["X"] * h / y)
+
+
+def test_sqed_to_three_loops():
+    result = renormalise("sqed", loops=3)
+    assert result.beta["g"] == sympy.expand(g * (2 * Nf * g**2 + 8 * Nf * g**4 - (16 * Nf + 24 * Nf**2) * g**6))
+    assert result.gamma == {"Q": -2 * g**2, "Qt": -2 * g**2}
+    assert any("ONE loop only. Infrared poles" in note for note in result.notes)
+
+
+def test_n2_qed_is_exact_at_one_loop(write):
+    text = "use sqed\nfield S chiral\naction d4theta Sbar S + d2theta sqrt(2) g Qt S Q + h.c."
+    assert renormalise(write("n2.rules", text), loops=3).beta["g"] == 2 * Nf * g**3
+
+
+def test_gauge_theories_at_one_loop():
+    sqcd, n2, n4 = (renormalise(name, loops=1) for name in ("sqcd", "n2", "n4"))
+    assert sqcd.gamma["Q"] == -2 * g**2 * CR
+    assert sqcd.beta["g"] == sympy.expand(g**3 * (2 * Nf * TR - 3 * CA))
+    assert n2.gamma["Q"] == 0
+    assert n2.gamma["Phi"] == sympy.expand(n2.beta["g"] / g) == sympy.expand(2 * g**2 * (Nf * TR - CA))
+    assert {*n4.gamma.values(), *n4.beta.values()} == {0}
+    assert renormalise("sqcd", loops=1, group="SU(3)", values={"Nf": 9}).beta["g"] == 0
+
+
+def test_the_difference_theory():
+    sigma = self_energy("Phi", theory="n2", less="n4", loops=2, group="SU(N)", values={"Nf": "2 N"})
+    assert sigma.value == sympy.expand(12 * z3 * (N**2 + 1) * g**4)
+    assert not sigma.infrared
+    assert len(sigma.graphs) == 10
+
+
+def test_infrared_poles_are_not_passed_off_as_ultraviolet(command):
+    assert "a line of V is soft" in self_energy("Q", theory="sqed", loops=2).infrared
+    status, out, err = command("renormalise", "--theory", "sqcd", "--loops", 2)
+    assert (status, out) == (3, "") and "Infrared poles may be mixed" in err
+
+
+def test_a_wrong_higher_pole_is_caught(monkeypatch):
+    honest = counterterms.Subtraction.lower_pieces
+    doubled = lambda self, graphs: honest(self, [*graphs, *graphs])  # noqa: E731
+    monkeypatch.setattr(counterterms.Subtraction, "lower_pieces", doubled)
+    with pytest.raises(CheckError, match="higher poles of the 2-loop Σ of Phi"):
+        renormalise("wess-zumino", loops=2)
+
+
+def test_an_action_that_is_not_gauge_invariant_fails(command, write):
+    path = write("broken.rules", "use sqed\naction d4theta g^2 Qbar V V Q\n")
+    status, out, err = command("self-energy", "V", "--theory", path, "--loops", 2, "--format", "plain")
+    assert status == 1 and out and "Σ_L is NOT 0" in err
+    with pytest.raises(CheckError, match="not transverse"):
+        renormalise(path, loops=2)
+
+
+@pytest.mark.parametrize(
+    ("term", "cause"), [("m/2 X^2 + X^3", "massless"), ("m X^4", "cubic superpotential"), ("X^3 + X^7", "cubic")]
+)
+def test_what_cannot_be_renormalised_is_refused(term, cause, write):
+    path = write("w.rules", f"symbol m\nfield X chiral\naction d4theta Xbar X + d2theta ({term}) + h.c.")
+    with pytest.raises(LimitError, match=f"(?s){cause}.*integrands"):
+        renormalise(path, loops=1)
+
+
+def test_every_four_loop_graph_of_wess_zumino_passes_the_audit():
+    result = amplitude("Phi.scalar", "Phibar.scalar", theory="wess-zumino", loops=4, audit=True)
+    assert len(result.graphs) == 13
+    assert any(note.startswith("Audit of every graph") and note.endswith(": passed.") for note in result.notes)
+
+
+@pytest.mark.skipif("FORCER_PATH" not in os.environ, reason="set FORCER_PATH to a checkout of Forcer")
+def test_the_fourth_loop_through_forcer(command, tmp_path):
+    program, printed = tmp_path / "four.frm", tmp_path / "four.out"
+    assert (
+        command("self-energy", "Phi", "--theory", "wess-zumino", "--loops", 4, "--format", "forcer", "-o", program)[0]
+        == 0
+    )
+    run = subprocess.run(
+        [*form_command(), "-p", os.environ["FORCER_PATH"], program], capture_output=True, check=True, cwd=tmp_path
+    )
+    printed.write_bytes(run.stdout)
+    assert renormalise("wess-zumino", loops=4, forcer=printed).gamma["Phi"] == sympy.expand(THREE_LOOPS + FOURTH)
+
+
+FOURTH = -(Rational(9, 8) + 15 * z3 / 2 - 9 * z4 / 4 + 10 * z5) * y**8
