@@ -128,7 +128,8 @@ class Replay:
 
     def rename(self, change: Change) -> None:
         counts, names = names_of(change.before), change.names
-        if any(counts[old] != 2 or old[0] != new[0] for old, new in names.items()):
+        summed = {name for name, times in counts.items() if times == 2 and name[0] in self._signature.dummy}
+        if not names.keys() <= summed | self.bound(change.before) or any(o[0] != n[0] for o, n in names.items()):
             raise Fault("a name that is not summed is renamed, or changes its sort")
         if len({names.get(name, name) for name in counts}) < len(counts):
             raise Fault("two names are renamed to one")

@@ -137,7 +137,10 @@ class Trace:
         elif kind == "cite":
             change.lemma = entry(record, "lemma", int)
         elif kind == "rename":
-            tags, names = self.catalogue.signature.dummy, entry(record, "names", dict)
+            signature, change.renames_bound = self.catalogue.signature, "bound" in record
+            bindable = "".join(slot.tags for head in signature.heads.values() for slot in head.slots if slot.binds)
+            tags = bindable if change.renames_bound else signature.dummy
+            names = entry(record, "bound" if change.renames_bound else "names", dict)
             change.names = {self._value(a, tags): self._value(typed(b, str, "a name"), tags) for a, b in names.items()}
         return change
 

@@ -77,7 +77,8 @@ class _Speller:
         if change.lemma:
             return f'{{"lemma":{change.lemma},{text}}}'
         if change.names:
-            return f'{{"names":{_dump({old[1:]: new[1:] for old, new in change.names.items()})},{text}}}'
+            key = "bound" if change.renames_bound else "names"
+            return f'{{"{key}":{_dump({old[1:]: new[1:] for old, new in change.names.items()})},{text}}}'
         return f"{{{text}}}"
 
     def _summand(self, summand: Summand) -> str:
