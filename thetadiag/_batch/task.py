@@ -76,5 +76,5 @@ def out_of_memory(task: Task) -> Answer:
 
 
 def lost(task: Task) -> Answer:
-    hint = "It may need more memory than a worker has. Try fewer workers, or --split."
+    hint = "It may need more memory than a worker has. Try fewer workers, or with `eval`, --split."
     return failure(task.name, LimitError("every worker that took it up has died", hint=hint))

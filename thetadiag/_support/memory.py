@@ -16,7 +16,7 @@ from typing import NoReturn
 from .output import remove_drafts
 
 STATUS = 3
-MESSAGE = "out of memory\n  --form traces needs far less, and so may --split."
+MESSAGE = "out of memory\n  With `eval`, --form traces needs far less, and so may --split."
 
 _DELAY = 0.5
 """Seconds. Without a limit, no shorter run fills the memory, and so none pays for the guard."""

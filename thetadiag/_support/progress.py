@@ -84,10 +84,3 @@ def _in_foreground() -> bool:
         return os.tcgetpgrp(sys.stderr.fileno()) == os.getpgrp()
     except (AttributeError, OSError, ValueError):
         return True
-
-
-def describe_run(run: Any) -> str:
-    """It has moved to `_run.progress`."""
-    from importlib import import_module
-
-    return str(import_module("thetadiag._run.progress").describe_run(run))

@@ -106,6 +106,18 @@ def test_a_false_symmetry_of_an_element_fails_at_the_start(forger):
     assert audit.failures[0].startswith("Step 1 ") and "not its canonical form" in audit.failures[0]
 
 
+@pytest.mark.parametrize(("renamed", "passes"), [(3, True), (2, False)])
+def test_an_integrated_dot_is_renamed_in_all_its_factors_or_in_none(forger, renamed, passes):
+    header, start, *_ = forger.term("Int[1] Solid[1,2',p] Solid[1,3',q]")
+    factors, (term,) = start["change"]["after"][0]["factors"], start["into"]
+    after = [factor.replace("[1", "[7") for factor in factors[:renamed]]
+    change = {"bound": {"1": "7"}, "before": factors[:renamed], "after": [{"times": [["1"]], "factors": after}]}
+    step = {"kind": "rename", "term": term, "into": [term], "signs": [1], "change": change}
+    result = [{"factors": sorted(after + factors[renamed:]), "coefficient": "1"}]
+    audit = forger.audit([header, start, step, {"result": result}])
+    assert audit.counts["(rename)"] == {("passed" if passes else "failed", "passed"): 1} and audit.ok == passes
+
+
 # What the report names
 
 
