@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import thetadiag_rewrite.rewriter
-from thetadiag import CheckError, Diagram, InputError, Theory, audit_trace
+from thetadiag import Audit, CheckError, Diagram, InputError, Theory, audit_trace
 from thetadiag._theory.catalogue import RuleFile
 
 SMALL = "V3term[1], GV[2], GV[3], EG[4,1,q], ECSp[5,3,p], EACAS[2,6,p+q], CP[3,2,k], VP[2,1,k-p-q], VP[1,3,k-p]"
@@ -267,3 +267,9 @@ def test_a_trace_of_format_version_1_still_passes(tmp_path):
 def test_a_trace_as_windows_redirects_it_passes(short, tmp_path, command):
     (tmp_path / "trace.txt").write_bytes("\r\n".join(short).encode("utf-16"))
     assert command("audit", tmp_path / "trace.txt")[0] == 0
+
+
+def test_a_notebook_shows_the_verdict():
+    audit = Diagram.example("paper-one-loop").audit()
+    assert isinstance(audit, Audit) and repr(audit) == str(audit)
+    assert audit.verdict.endswith(": passed") and audit.verdict in audit._repr_html_().partition("<details")[0]
