@@ -12,6 +12,8 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ._support.version import VERSION
+
 if TYPE_CHECKING:
     from thetadiag_rewrite.errors import CheckError, Error, InputError, LimitError
 
@@ -27,7 +29,7 @@ if TYPE_CHECKING:
     from ._api.theory import Rule, Theory, check_rules
     from ._support.limits import Limits
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 _HOMES = {
     "thetadiag_rewrite.errors": "CheckError Error InputError LimitError",

@@ -9,7 +9,6 @@ import sympy
 
 from thetadiag._diagram.model import LineKind
 from thetadiag._results.export.symbolic import to_sympy
-from thetadiag._run.reading import read_diagram
 from thetadiag._run.run import Problem, Run
 from thetadiag._support.limits import Limits
 from thetadiag._theory.catalogue import Files, catalogue
@@ -37,11 +36,6 @@ def external_line(element: str, field: Superfield, label: object, vertex: object
     if field.kind == "chiral":
         return f"{element}[{vertex},{label},-({inflow})]"
     return f"{element}[{label},{vertex},{inflow}]"
-
-
-def problem_of(source: Source, files: Files, limits: Limits) -> Problem:
-    rules = catalogue(files)
-    return Problem.of_diagram(read_diagram(source, rules, limits), source, rules, limits)
 
 
 class Kernel:
@@ -96,7 +90,7 @@ class Kernel:
     def _z(self, elements: Sequence[str], lines: Sequence[Element]) -> sympy.Expr:
         key = text, files = ", ".join(elements), self._files(lines)
         if key not in self._known:
-            problem = problem_of(Source("the kinetic term", text), files, Limits())
+            problem = Problem.read(Source("the kinetic term", text), catalogue(files), Limits())
             self._known[key] = to_sympy(Run(problem, assume=False).finish().expression)
         return self._known[key]
 

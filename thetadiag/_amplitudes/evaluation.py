@@ -7,12 +7,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 from typing import Any, NamedTuple
 
 import sympy
 
-from thetadiag._action.kinetic import problem_of
 from thetadiag._audit.result import verify
 from thetadiag._batch.many import perform_all
 from thetadiag._batch.task import Answer, Look
@@ -22,9 +20,9 @@ from thetadiag._results.factor import Factor
 from thetadiag._results.finding import Finding
 from thetadiag._results.loops import infrared_lines, pieces
 from thetadiag._results.stored import from_json
-from thetadiag._run.run import Problem, Run, paused_collector
+from thetadiag._run.run import Problem, Run
 from thetadiag._support.limits import Limits
-from thetadiag._theory.catalogue import Files
+from thetadiag._theory.catalogue import Files, catalogue
 from thetadiag_rewrite import vectors
 from thetadiag_rewrite.errors import Source
 from thetadiag_rewrite.terms import VECTOR, vector_of
@@ -35,7 +33,6 @@ from .graphs import Graph
 from .request import NamedTheory, Work
 
 EPSILON = sympy.Symbol("ep")
-_STEPS_BETWEEN_LOOKS = 5000
 
 
 class Diagram(NamedTuple):
@@ -47,7 +44,7 @@ class Diagram(NamedTuple):
     """Declares the elements that the theory does not load by itself."""
 
     def problem(self, name: str, limits: Limits) -> Problem:
-        return problem_of(Source(name, self.text), self.files + self.further, limits)
+        return Problem.read(Source(name, self.text), catalogue(self.files + self.further), limits)
 
 
 def diagrams_of(graphs: Sequence[Graph], externals: Sequence[External], host: NamedTheory) -> dict[Graph, Diagram]:
@@ -127,10 +124,7 @@ class _Task(NamedTuple):
         record: dict[str, Any] = {}
         run = Run(self.diagram.problem("graph", self.limits))
         if self.audit_seed is None:
-            run.derivation.rewriter.recording = False
-            with paused_collector():
-                for _ in islice(run.events(), 0, None, _STEPS_BETWEEN_LOOKS):
-                    look()
+            run.advance(look)
         else:
             from thetadiag._audit.tally import audit_run
 
