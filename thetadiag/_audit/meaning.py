@@ -17,7 +17,7 @@ from thetadiag_rewrite.rule import Var
 from thetadiag_rewrite.terms import CACHED, VECTOR, Factor, Node, flatten, head_of, nest, vector_of
 
 from .provenance import Provenance
-from .sides import Side
+from .sides import Side, bits_in
 
 Products = list[tuple[int, list[components.Factor]]]
 
@@ -55,14 +55,14 @@ class Meaning:
         return total % self.sample.field.prime
 
     def _number(self, coefficient: Coefficient) -> int:
+        self.size += 1 + bits_in(coefficient)
         if not isinstance(coefficient, fmpq_mpoly):
-            self.size += 1 + coefficient.numerator.bit_length() + coefficient.denominator.bit_length()
             return self.sample.field.residue(coefficient)
         point, monomial = [], 1
         for generator, degree in zip(self._ring.generators, coefficient.degrees(), strict=True):
             point.append(self._generator(generator) if degree > 0 else fmpq(0))
             monomial += max(0, int(degree)) * _size(generator)
-        self.size += len(coefficient) * monomial + 2 * sum(map(fmpq.height_bits, coefficient.coeffs()))
+        self.size += len(coefficient) * monomial
         return self.sample.field.residue(coefficient(*point) if point else sum(coefficient.coeffs(), fmpq(0)))
 
     def _generator_value(self, generator: Factor) -> fmpq:

@@ -34,7 +34,7 @@ class Premises(NamedTuple):
         identities = [rule.name for rule in rules if rule.kind in ("rule", "symmetry")]
         return cls(
             (*elements, *filter(provenance.is_foreign_head, reached), *abbreviations),
-            tuple(dict.fromkeys([*(rule.name for rule in assumed), *sorted(problem.assumed)])),
+            tuple(rule.name for rule in assumed),
             tuple(name for name in identities if not provenance.is_shipped_rule(name)),
         )
 

@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Protocol
 
+from flint import fmpq, fmpq_mpoly
+
 from thetadiag_rewrite.ring import Coefficient, Ring
 from thetadiag_rewrite.terms import Atom, Factor, Node, flatten, head_of, nest
 
@@ -28,6 +30,13 @@ class Witness(Protocol):
 
 WitnessMaker = Callable[[Provenance, Ring, int], Witness]
 """The number is a seed that depends on all that will be checked."""
+
+
+def bits_in(coefficient: Coefficient) -> int:
+    """Of all its numerators and denominators. The more there are, the more primes can divide it."""
+    if isinstance(coefficient, fmpq_mpoly):
+        return 2 * sum(map(fmpq.height_bits, coefficient.coeffs()))
+    return int(coefficient.numerator.bit_length() + coefficient.denominator.bit_length())
 
 
 def unbound(side: Side, dots: set[Atom]) -> Side:

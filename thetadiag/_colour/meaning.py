@@ -11,7 +11,7 @@ from math import factorial, prod
 
 from flint import fmpq_mpoly
 
-from thetadiag._audit.sides import Side
+from thetadiag._audit.sides import Side, bits_in
 from thetadiag._components import Field, NoMeaning
 from thetadiag._components.field import random_bits
 from thetadiag_rewrite import radicals
@@ -52,7 +52,7 @@ class Matrices:
 
     def difference(self, left: Side, right: Side) -> str:
         """Where the two sides differ, in words. Empty if they agree."""
-        self._size += 64 * sum(1 + sum(map(len, factors)) for _, factors in (*left, *right))
+        self._size += 64 * sum(1 + bits_in(c) + sum(map(len, factors)) for c, factors in (*left, *right))
         for world in self._worlds:
             one, other = world.value(left, self._ring), world.value(right, self._ring)
             if one != other:
