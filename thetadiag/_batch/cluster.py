@@ -14,7 +14,6 @@ from contextlib import ExitStack, contextmanager, suppress
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
-import thetadiag
 from thetadiag_rewrite.errors import InputError
 
 from .task import Answer, Task, lost, perform
@@ -151,7 +150,7 @@ def _python() -> str:
 
 
 def _versions() -> tuple[str, str]:
-    return f"thetadiag {thetadiag.__version__}", f"Python {_python()}"
+    return f"thetadiag {version.VERSION}", f"Python {_python()}"
 
 
 def _mismatch(cause: str) -> InputError:

@@ -8,7 +8,7 @@ from collections.abc import Generator, Sequence
 from contextlib import closing
 from typing import Protocol
 
-import thetadiag
+from thetadiag._support import version
 from thetadiag._support.progress import progress
 from thetadiag._support.status import error_of
 
@@ -87,5 +87,5 @@ class _Shelf:
         records.keep(*self._place(task), json.dumps([answer.text, answer.notes]))
 
     def _place(self, task: Resumable) -> tuple[str, str]:
-        given = f"{thetadiag.__version__}\n{task.recipe}"
+        given = f"{version.VERSION}\n{task.recipe}"
         return os.path.join(self._folder, records.digest(given)), given

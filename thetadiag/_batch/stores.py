@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import IO, Protocol
 
-import thetadiag
 from thetadiag._results import SUFFIXES
+from thetadiag._support import version
 from thetadiag._support.output import protect_inputs, writing
 from thetadiag._support.progress import aside
 from thetadiag._theory.catalogue import catalogue
@@ -101,7 +101,7 @@ class Folder(Store):
         # Limits and the paths of files do not change a result, so raising a limit leaves what is done in place.
         rules = [(file.origin, file.text) for file in job.files]
         options = [job.conserve, job.form, job.style, job.integrand, job.integrate, job.check, job.seed]
-        self._job = digest(json.dumps([thetadiag.__version__, rules, options]))
+        self._job = digest(json.dumps([version.VERSION, rules, options]))
 
     def has(self, n: int, source: Source) -> bool:
         result = read(self._results[n])

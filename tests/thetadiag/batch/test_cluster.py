@@ -11,8 +11,8 @@ from pathlib import Path
 import psutil
 import pytest
 
-import thetadiag
 from thetadiag._batch.cluster import ClusterPool
+from thetadiag._support import version
 
 distributed = pytest.importorskip("distributed", reason="Dask is not installed: it comes with the cluster extra")
 
@@ -114,8 +114,8 @@ def test_ending_the_run_loses_nothing_and_frees_the_workers(desk, cluster, sign,
 
 
 def test_a_worker_of_another_version_is_refused(desk, cluster, monkeypatch):
-    theirs = thetadiag.__version__
-    monkeypatch.setattr(thetadiag, "__version__", "99")
+    theirs = version.VERSION
+    monkeypatch.setattr(version, "VERSION", "99")
     status, _, err = desk.eval(f"set -o out --scheduler {cluster.address}")
     assert status == 2 and f"has thetadiag {theirs}, and not 99" in err
     assert desk.results() == {}

@@ -9,13 +9,13 @@ from types import SimpleNamespace
 
 import pytest
 
-import thetadiag
 from thetadiag import Diagram, InputError, Limits, Theory
 from thetadiag._batch.job import DiagramTask, Job
 from thetadiag._batch.names import result_names
 from thetadiag._batch.stores import Stream
 from thetadiag._batch.task import perform
 from thetadiag._run.run import paused_collector
+from thetadiag._support import version
 from thetadiag_rewrite.derivation import Derivation
 from thetadiag_rewrite.errors import Source
 from thetadiag_rewrite.table import Table
@@ -81,7 +81,7 @@ def test_other_rules_options_or_version_are_not_taken_as_done(desk, monkeypatch)
     for option in ("", "--form traces", "--integrand", "--check", "--no-conservation"):
         assert computed(words := f"{words} {option}")
     assert not computed(words)
-    monkeypatch.setattr(thetadiag, "__version__", "99")
+    monkeypatch.setattr(version, "VERSION", "99")
     assert computed(words)
 
 
