@@ -33,6 +33,7 @@ class Examiner:
     def __init__(self, provenance: Provenance, replay: Replay, witness: Witness) -> None:
         self._provenance, self._replay, self._witness = provenance, replay, witness
         self._signature, self._constants = provenance.loaded.signature, provenance.loaded.fixed_names
+        self._may_assume = any(rule.kind == "assume" for rule in provenance.loaded.rules.values())
         self._form = lru_cache(CACHED)(self._check_form)
 
     def start(self, change: Change, given: Side, *, is_diagram: bool) -> Local:
@@ -116,7 +117,7 @@ class Examiner:
         """
         # Writing 1 as m · 1/m is true, but under the assumption m = 0 it would prove anything.
         brought = _inverted(factor for _, factors in summands(change) for factor in factors)
-        if brought and (new := brought - _inverted([*change.before, *granted])):
+        if self._may_assume and (new := brought - _inverted([*change.before, *granted])):
             verdict = verdict.failing(f"it divides by {min(new)}, which might be 0")
         replay, signature = self._replay, self._signature
         sides = [change.before, *(summand.factors for summand in change.after)]

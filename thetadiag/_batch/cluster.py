@@ -14,6 +14,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
+from thetadiag._support import version
 from thetadiag_rewrite.errors import InputError
 
 from .task import Answer, Task, lost, perform
