@@ -83,7 +83,7 @@ def latex_text(text: str) -> str:
 
 
 def _character(c: str) -> str:
-    if c.isascii() and (c.isalnum() or c in "()[]+=/,.{}"):
+    if c.isascii() and (c.isalnum() or c in "()[]+=/,;.{}"):
         return "\\" + c if c in "{}" else c
     return _COMMANDS.get(c) or rf"\text{{{latex_text(c)}}}"
 

@@ -17,7 +17,8 @@ _MATHEMATICAL = re.compile(
     rf"[Α-ω{BAR}{_HIGH}{''.join(_FRACTIONS)}−·±∫⟨⟩=+…′𝒩𝒯𝒟]|(?<![\w'])(?:[A-Za-z]|tr)[_^]|^[(\[{{]*[0-9]?[A-Za-z][)\]}}]*[,.:;]?$"
     r"|^[A-Za-z]{1,3}\(\w[(),\w]*[,.:;]?$|\)\("
 )
-_NEUTRAL = re.compile(r"(\d+|tr)[,.:;]?")
+_NEUTRAL = re.compile(r"(tr|(?!.*[A-Za-z]{2})(?=.*[0-9()/])[A-Za-z0-9()/,]+)[,.:;]?")
+"""Words such as 2, X/(2N) and tr, which belong to a formula if they stand beside one."""
 _TOKEN = re.compile(
     rf"(?P<script>[_^])(?:\{{(?P<braced>[^{{}}]*)\}}|(?P<bare>(?:{_LETTER}|[0-9]|,(?=[α-ω]))+))"
     rf"|(?P<high>[{_HIGH}]+)|(?P<low>[{_LOW}]+)|(?P<word>[A-Za-z]{{2,}}(?![{BAR}{DOT}]))|(?P<letter>{_LETTER})|[0-9]+|.",

@@ -87,7 +87,7 @@ class Outline:
         elif not terms and any(self.subtotals.of(child) for child in branch.children):
             value.append(", as its terms cancel")
         other = branch.other
-        if branch.ending == "meets" and other and branch.joined < len(other.moves):
+        if branch.ending == "meets" and other and branch.joined < len(other.moves) and not self.final(branch.end):
             value += ["; it is worked out with the equal term in ", Link(other.address)]
         elif branch.ending == "cancels" and not self.final(branch.end):
             value += ["; it cancels with the equal term in ", Link(other.address) if other else "another branch"]
@@ -194,6 +194,7 @@ class _Body:
         if not self._trunk and len(summand) == len(start) and not self._outline.scene(summand).markers:
             self._shown = start
         settles = any(map(self._is_choice, moves)) or self._branch.ending not in ("done", "cut")
+        settles = settles or len(start) > _FACTORS
         if parent and moves and (self._trunk or self._full or not settles):
             self._show(settled=bool(moves) and moves[0] is self._outline.loops.first_integral(self._branch))
 

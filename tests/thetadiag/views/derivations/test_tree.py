@@ -2,8 +2,9 @@
 
 import pytest
 
-from thetadiag import Diagram, InputError, Theory
+from thetadiag import Diagram, InputError, Term, Theory
 from thetadiag._printing import sums
+from thetadiag._views.derivations.blocks import Equation, Formula
 from thetadiag._views.derivations.tree import rewritten, untouched
 from thetadiag._views.signs import exchanges
 from thetadiag_rewrite.terms import nest
@@ -115,3 +116,20 @@ def test_a_long_derivation_gives_an_excerpt(derived):
 def test_what_is_not_there_is_refused(options, message):
     with pytest.raises(InputError, match=message):
         Diagram.example("paper-Z578").derivation(**options)
+
+
+def test_an_equation_of_an_outline_holds_with_its_sign_folded_in(derived, blocks):
+    """Its odd factors are reordered for reading. Read back, its left side must step to its right side."""
+    theory, reordered = Theory("higher-derivative"), 0
+    for derivation in derived("paper-Z578"), Diagram(LEIBNIZ, theory).derivation():
+        signature, seen = derivation._view.tree.book.signature, set()
+        for step in (block for block in blocks(derivation) if isinstance(block, Equation)):
+            if step.mark or len(step.after) > 1 or not isinstance(step.after[0], Formula):
+                continue
+            left, right = (" ".join(sums.notation(side, signature)) for side in (step.before, step.after[0].total))
+            if left not in seen:
+                seen.add(left)
+                term = Term(left, theory)
+                assert str(Term(right, theory)) in [str(term.apply(way)) for way in term.steps(step.rule)], left
+                reordered += any(line.role == "detail" for line in step.notes)
+    assert reordered >= 2
