@@ -83,7 +83,7 @@ def _derivations(card: Card, sheet: Sheet, folds: Folds) -> str:
         made.append(folds.fold((problem.graph, problem.catalogue.files), summary, partial(_view_of_z, problem)))
     if any(tensors for _, tensors in colour):
         algebra = Colours(card.graph.theory, sheet.request).algebra
-        view = partial(colour_view, algebra, colour, Options(steps=True, shown=_STEPS_SHOWN))
+        view = partial(colour_view, algebra, colour, Options(steps=True, shown=_STEPS_SHOWN), "𝒯")
         made.append(folds.fold((card.graph.theory.name, repr(colour)), "Derivation of the colour", view))
     return "".join(made)
 

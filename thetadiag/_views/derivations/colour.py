@@ -12,10 +12,10 @@ from .text import text_of
 from .view import View
 
 
-def colour_view(algebra: Algebra, products: Summands, options: Options | None = None) -> View:
+def colour_view(algebra: Algebra, products: Summands, options: Options | None = None, symbol: str = "") -> View:
     group = algebra.group
     title = f"A colour factor of {group}" + (f", in terms of N = {group.n}" if group.n else "")
-    return View(algebra.run(products), options or Options(steps=True), title)
+    return View(algebra.run(products), options or Options(steps=True), title, symbol)
 
 
 def colour_derivation(algebra: Algebra, products: Summands, style: str = "text", *, fragment: bool = False) -> str:
