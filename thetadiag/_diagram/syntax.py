@@ -5,11 +5,8 @@ from __future__ import annotations
 import re
 import unicodedata
 from fractions import Fraction
-from functools import cache
 from itertools import islice
-from typing import Any, NamedTuple
-
-from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken
+from typing import NamedTuple
 
 from thetadiag._support.limits import Limits
 from thetadiag._support.text import uncommented
@@ -24,34 +21,29 @@ _LONGEST_NAME = 100
 _SYMBOLS_PER_ELEMENT = 250
 _LINEAR = "A momentum is a sum of names with rational coefficients, such as 2k-q/2."
 
-# A name before "[" is a HEAD, which is how `$p[1][2] = k` ends without a semicolon.
-_GRAMMAR = rf"""
-items: _item*
-_item: element | assignment | "," | ";" | "{{" items "}}" | _CALL "[" items "]"
-element: HEAD "[" _arguments "]" | HEAD "[" _arguments "," "]" | HEAD "[" "]"
-_arguments: sum | _arguments "," sum
-assignment: P "[" sum "]" "[" sum "]" _IS sum
-sum: _terms
-_terms: product | _terms SIGN product
-product: _factors
-_factors: _signed | _factors TIMES _signed | _factors name | _factors group
-_signed: _signs _atom | _atom
-_signs: SIGN | _signs SIGN
-_atom: number | name | group
-group: "(" sum ")"
-name: NAME
-number: NUMBER
+# A name before "[" is a head, which is how `$p[1][2] = k` ends without a semicolon.
+_TOKEN = re.compile(
+    rf"""\s*+ (?:
+      (?P<call>{CALL}\b)
+    | (?P<head>[^\W\d_]\w*(?=\s*\[))
+    | (?P<number>[0-9]*\.[0-9]+|[0-9]+)
+    | (?P<name>[^\W\d_]\w*)
+    | (?P<p>\$p\b)
+    | (?P<is>:?=)
+    | (?P<mark>[][(){{}},;+*./-])
+    | (?P<end>\Z)
+    | (?P<unknown>.)
+    )""",
+    re.VERBOSE,
+)
+_SIGNS, _TIMES = ("+", "-"), ("*", ".", "/")
 
-_CALL.3: /{CALL}\b/
-HEAD.2: /[^\W\d_]\w*(?=\s*\[)/
-NAME: /[^\W\d_]\w*/
-NUMBER.2: /[0-9]*\.[0-9]+|[0-9]+/
-SIGN: /[+-]/
-TIMES: /[*.\/]/
-P: /\$p\b/
-_IS: /:?=/
-%ignore /\s+/
-"""
+
+class _Token(NamedTuple):
+    kind: str
+    """A mark is its own kind."""
+    text: str
+    offset: int
 
 
 class Argument(NamedTuple):
@@ -90,7 +82,7 @@ class Assignment(NamedTuple):
 
 
 class _Fault(Exception):
-    """A cause, an offset and a hint, from the transformer, which does not know the source."""
+    """A cause, an offset and a hint, from the parser, which does not know the source."""
 
 
 def too_long(number: Fraction) -> bool:
@@ -103,82 +95,145 @@ def _bounded(number: Fraction, offset: int) -> Fraction:
     return number
 
 
-def _offset(part: Token | Argument) -> int:
-    return part.offset if isinstance(part, Argument) else part.start_pos or 0
+class _Unexpected(Exception):
+    """A token that does not fit."""
 
 
-def _word(token: Token) -> str:
-    if len(token) > _LONGEST_NAME:
-        raise _Fault(f"this name has more than {_LONGEST_NAME} characters", _offset(token), None)
-    for n, c in enumerate(token):
+def _word(token: _Token) -> str:
+    if len(token.text) > _LONGEST_NAME:
+        raise _Fault(f"this name has more than {_LONGEST_NAME} characters", token.offset, None)
+    for n, c in enumerate(token.text):
         if not (c.isalpha() or c in "0123456789_"):
-            raise _Fault(f"{_character(c)} cannot be part of a name", _offset(token) + n, None)
-    return str(token)
+            raise _Fault(f"{_character(c)} cannot be part of a name", token.offset + n, None)
+    return token.text
 
 
-class _Builder(Transformer[Token, Any]):
-    def number(self, parts: list[Token]) -> Argument:
-        offset, digits = _offset(parts[0]), parts[0].lstrip("0") or "0"
-        if "." in digits:
-            raise _Fault("a decimal number is not exact", offset, "Write a fraction, such as k/2 for 0.5k.")
-        value = _bounded(Fraction(int(digits[: DIGITS + 1])), offset)
-        return Argument(offset, {"": value} if value else {}, digits)
+def _number(token: _Token) -> Argument:
+    digits = token.text.lstrip("0") or "0"
+    if "." in digits:
+        raise _Fault("a decimal number is not exact", token.offset, "Write a fraction, such as k/2 for 0.5k.")
+    value = _bounded(Fraction(int(digits[: DIGITS + 1])), token.offset)
+    return Argument(token.offset, {"": value} if value else {}, digits)
 
-    def name(self, parts: list[Token]) -> Argument:
-        word = _word(parts[0])
-        return Argument(_offset(parts[0]), {word: Fraction(1)}, word)
 
-    def group(self, parts: list[Argument]) -> Argument:
-        return parts[0]._replace(word=None)
+def _multiplied(parts: list[_Token | Argument]) -> Argument:
+    """The value of factors with their signs, and the marks between them."""
+    match parts:
+        case [Argument() as only]:
+            return only
+        case [_Token("-") as sign, Argument(word=str(word)) as label] if word.isdecimal():
+            return Argument(sign.offset, {"": -label.terms[""]}, f"-{word}") if label.terms else label
+    scale, vector, dividing = Fraction(1), None, False
+    for part in parts:
+        if isinstance(part, _Token):
+            scale, dividing = -scale if part.text == "-" else scale, dividing or part.text == "/"
+            continue
+        if part.terms.keys() - {""}:
+            if dividing or vector:
+                cause = "a division by a momentum" if dividing else "a product of momenta"
+                raise _Fault(f"{cause} is not linear", part.offset, _LINEAR)
+            vector = part.terms
+        elif dividing and not part.terms:
+            raise _Fault("division by zero", part.offset, None)
+        else:
+            number = part.terms.get("", 0)
+            scale = _bounded(scale / number if dividing else scale * number, part.offset)
+        dividing = False
+    offset, terms = parts[0].offset, vector or {"": Fraction(1)}
+    return Argument(offset, {name: _bounded(scale * c, offset) for name, c in terms.items() if scale})
 
-    def product(self, parts: list[Token | Argument]) -> Argument:
-        if len(parts) == 1 and isinstance(parts[0], Argument):
-            return parts[0]
-        first, last = parts[0], parts[-1]
-        if len(parts) == 2 and first == "-" and isinstance(last, Argument) and (last.word or "").isdecimal():
-            return Argument(_offset(first), {"": -last.terms[""]}, f"-{last.word}") if last.terms else last
-        scale, vector, dividing = Fraction(1), None, False
-        for part in parts:
-            if isinstance(part, Token):
-                scale, dividing = -scale if part == "-" else scale, dividing or part == "/"
-                continue
-            if part.terms.keys() - {""}:
-                if dividing or vector:
-                    cause = "a division by a momentum" if dividing else "a product of momenta"
-                    raise _Fault(f"{cause} is not linear", part.offset, _LINEAR)
-                vector = part.terms
-            elif dividing and not part.terms:
-                raise _Fault("division by zero", part.offset, None)
-            else:
-                number = part.terms.get("", 0)
-                scale = _bounded(scale / number if dividing else scale * number, part.offset)
-            dividing = False
-        offset, terms = _offset(parts[0]), vector or {"": Fraction(1)}
-        return Argument(offset, {name: _bounded(scale * c, offset) for name, c in terms.items() if scale})
 
-    def sum(self, parts: list[Any]) -> Argument:
-        first: Argument = parts[0]
-        if len(parts) == 1:
+class _Parser:
+    """Recursive descent, which starts faster than a generated parser. Each docstring is a production."""
+
+    def __init__(self, text: str) -> None:
+        self._text, self._next = text, _Token("", "", 0)
+        self._take()
+
+    def items(self, closing: str) -> list[Element | Assignment]:
+        """(element | assignment | "," | ";" | "{" items "}" | CALL "[" items "]")* CLOSING"""
+        items: list[Element | Assignment] = []
+        while (token := self._take("head", "p", ",", ";", "{", "call", closing)).kind != closing:
+            if token.kind == "head":
+                items.append(self._element(token))
+            elif token.kind == "p":
+                items.append(self._assignment(token))
+            elif token.kind == "{":
+                items += self.items("}")
+            elif token.kind == "call":
+                self._take("[")
+                items += self.items("]")
+        return items
+
+    def _element(self, head: _Token) -> Element:
+        """HEAD "[" (sum ("," sum)* ","?)? "]" """
+        self._take("[")
+        arguments = []
+        while self._next.kind != "]":
+            arguments.append(self._sum())
+            if self._next.kind != "]":
+                self._take(",")
+        self._take("]")
+        return Element(head.offset, _word(head), arguments)
+
+    def _assignment(self, start: _Token) -> Assignment:
+        """P "[" sum "]" "[" sum "]" IS sum"""
+        first, second = self._enclosed("[", "]"), self._enclosed("[", "]")
+        self._take("is")
+        return Assignment(start.offset, first, second, self._sum())
+
+    def _enclosed(self, opening: str, closing: str) -> Argument:
+        """OPENING sum CLOSING"""
+        self._take(opening)
+        inner = self._sum()
+        self._take(closing)
+        return inner
+
+    def _sum(self) -> Argument:
+        """product (SIGN product)*"""
+        first = self._product()
+        if self._next.kind not in _SIGNS:
             return first
         total = dict(first.terms)
-        for sign, term in zip(parts[1::2], parts[2::2], strict=True):
+        while self._next.kind in _SIGNS:
+            sign, term = self._take().text, self._product()
             for name, c in term.terms.items():
                 total[name] = _bounded(total.get(name, 0) + (c if sign == "+" else -c), term.offset)
         return Argument(first.offset, {name: c for name, c in total.items() if c})
 
-    def element(self, parts: list[Any]) -> list[Element]:
-        return [Element(_offset(parts[0]), _word(parts[0]), parts[1:])]
+    def _product(self) -> Argument:
+        """signed (TIMES signed | NAME | "(" sum ")")*"""
+        parts = self._signed()
+        while self._next.kind in (*_TIMES, "name", "("):
+            if self._next.kind in _TIMES:
+                parts.append(self._take())
+            parts += self._signed()
+        if self._next.kind in ("number", "[", "is", "unknown"):
+            raise _Unexpected(self._next)  # This tells more than a fault in the value of half a product would.
+        return _multiplied(parts)
 
-    def assignment(self, parts: list[Any]) -> list[Assignment]:
-        return [Assignment(_offset(parts[0]), *parts[1:])]
+    def _signed(self) -> list[_Token | Argument]:
+        """SIGN* (NUMBER | NAME | "(" sum ")")"""
+        signs: list[_Token | Argument] = []
+        while self._next.kind in _SIGNS:
+            signs.append(self._take())
+        if self._next.kind == "(":
+            return [*signs, self._enclosed("(", ")")._replace(word=None)]
+        token = self._take("number", "name")
+        if token.kind == "number":
+            return [*signs, _number(token)]
+        return [*signs, Argument(token.offset, {_word(token): Fraction(1)}, token.text)]
 
-    def items(self, parts: list[list[Element | Assignment]]) -> list[Element | Assignment]:
-        return [item for part in parts for item in part]
-
-
-@cache
-def _parser() -> Lark:
-    return Lark(_GRAMMAR, start="items", parser="lalr", lexer="basic", transformer=_Builder())
+    def _take(self, *kinds: str) -> _Token:
+        """Pass the next token, which must be of one of these kinds if any are given."""
+        token = self._next
+        if kinds and token.kind not in kinds:
+            raise _Unexpected(token)
+        found = _TOKEN.match(self._text, token.offset + len(token.text))
+        assert found and found.lastgroup
+        kind = found.lastgroup
+        self._next = _Token(found[kind] if kind == "mark" else kind, found[kind], found.start(kind))
+        return token
 
 
 def parse(source: Source, limits: Limits) -> list[Element | Assignment]:
@@ -188,16 +243,16 @@ def parse(source: Source, limits: Limits) -> list[Element | Assignment]:
     text = respelt(source, text)
     _survey(source, text, limits)
     try:
-        items: Any = _parser().parse(text)
+        items = _Parser(text).items("end")
     except _Fault as fault:
         cause, offset, hint = fault.args
         raise InputError(cause, Place(source, offset), hint) from None
-    except UnexpectedCharacters as error:
-        raise _bad_character(Place(source, error.pos_in_stream or 0)) from None
-    except UnexpectedToken as error:
-        raise _bad_token(source, text, error.token) from None
+    except _Unexpected as error:
+        raise _bad_token(source, text, error.args[0]) from None
+    except RecursionError:
+        raise LimitError("the brackets are nested too deeply", Place(source, 0)) from None
     _refuse_merged_labels(source, items)
-    return list(items)
+    return items
 
 
 def _refuse_merged_labels(source: Source, items: list[Element | Assignment]) -> None:
@@ -240,9 +295,11 @@ def _bad_character(place: Place) -> InputError:
     return InputError(f"{_character(c)} has no meaning in a diagram", place, hint)
 
 
-def _bad_token(source: Source, text: str, token: Token) -> InputError:
-    at_end = token.type == "$END"
-    offset = len(text.rstrip()) if at_end else _offset(token)
+def _bad_token(source: Source, text: str, token: _Token) -> InputError:
+    if token.kind == "unknown":
+        return _bad_character(Place(source, token.offset))
+    at_end = token.kind == "end"
+    offset = len(text.rstrip()) if at_end else token.offset
     place, before = Place(source, offset), text[:offset].rstrip()
     opened: list[int] = []
     for bracket in re.finditer(r"[][(){}]", before):
@@ -255,17 +312,17 @@ def _bad_token(source: Source, text: str, token: Token) -> InputError:
     if at_end:
         return InputError("the text ends too early", place)
     hint = "An element is written like Name[1,2,k-q], with square brackets. A comment starts with #."
-    if token == "{" and before.endswith("["):
+    if token.text == "{" and before.endswith("["):
         hint = f"Only {CALL}[...] takes a list."
-    elif token.type == "HEAD" and opened:
+    elif token.kind == "head" and opened:
         hint = f'Is the "{text[opened[-1]]}" at {Place(source, opened[-1])} closed?'
         hint += " An index is a number or a name, as in p[1]."
-    elif token.type == "P":
+    elif token.kind == "p":
         hint = "$p[i][j] can only be given a value, as in $p[6][5] = s-r;"
-    elif token in (")", "]", "}") and not opened:
+    elif token.text in (")", "]", "}") and not opened:
         hint = "No bracket is open."
     elif before.endswith(("+", "-", "*", "/", ".")):
         hint = f'A name or a number must follow "{before[-1]}".'
-    elif token.type == "NUMBER" and opened:
+    elif token.kind == "number" and opened:
         hint = "Is a comma or a sign missing before it?"
-    return InputError(f'"{token[:_LONGEST_NAME]}" is not expected here', place, hint)
+    return InputError(f'"{token.text[:_LONGEST_NAME]}" is not expected here', place, hint)
