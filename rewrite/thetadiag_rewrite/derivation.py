@@ -29,7 +29,7 @@ Terms = dict[tuple[Factor, ...], fmpq_mpoly]
 _MOST_ROUNDS = 1000
 _MOST_GROWTH = 40
 """By how much rules on scalars may raise the degree of a coefficient, beyond what their right sides explain."""
-_CROWDED = 100
+_CROWDED = 150
 """The number of terms past which a stage takes the shortcuts in its `crowded(…)`."""
 _SHARED_FROM = 32
 """A derivation is divided into shares once it has this many terms for each."""

@@ -99,7 +99,8 @@ class Normaliser:
                     known.add(form)
                     group.append(form)
             if len(group) > _LARGEST_GROUP:
-                raise InputError(f"the symmetries of {head.name} give more than {_LARGEST_GROUP} forms")
+                cause = f"the symmetries of {head.name} give it more forms than the limit of {_LARGEST_GROUP}"
+                raise InputError(cause, self._signature.places.get(head.name))
         slots = list(zip(head.slots, places, strict=True))
         return Layout(
             head.name,

@@ -268,7 +268,8 @@ class Rewriter:
     def _prove(self, application: Application) -> Application:
         """Bring one factor to normal form, as a derivation of its own, and return the citation of that."""
         if len(self._proving) > _DEEPEST_LEMMA or application in self._proving:
-            raise cycling([a.rule for a in self._proving if a.rule], "never reach a normal form")
+            deep = f"nest lemmas past the limit of {_DEEPEST_LEMMA}, and " * (application not in self._proving)
+            raise cycling([a.rule for a in self._proving if a.rule], f"{deep}never reach a normal form")
         (factor,), number, out = application.window, self.new_term(), Sum()
         self.steps += 2
         if self.recording:

@@ -71,6 +71,16 @@ class Ring:
         """The normal form under the `relations`. A product of coefficients needs it before it is compared."""
         return radicals.reduced(coefficient, self.relations) if isinstance(coefficient, fmpq_mpoly) else coefficient
 
+    def without(self, zeros: Iterable[Factor]) -> Ring:
+        """The same ring, with some generators standing for 0."""
+        ring = Ring(self.generators)
+        ring._variables |= dict.fromkeys(zeros, self.context.constant(0))
+        return ring
+
+    def restricted(self, coefficient: fmpq_mpoly) -> fmpq_mpoly:
+        """What is left of a coefficient in a ring `without` some generators."""
+        return coefficient.subs({k: 0 for k, variable in enumerate(self._variables.values()) if not variable})
+
     def variable(self, generator: Factor) -> fmpq_mpoly:
         return self._variables[generator]
 

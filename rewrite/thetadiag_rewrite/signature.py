@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from .errors import nearest
+from .errors import Place, nearest
 from .syntax import Ast, Declaration
 from .terms import VECTOR, Atom, Factor, Node, nest
 
@@ -53,6 +53,8 @@ class Signature:
         """Tags of names that end in a prime, that occur at most twice, and that are renamed when they do."""
         self.canonical = ""
         """Tags of summed names whose renaming must not depend on what they were called, whatever that costs."""
+        self.places: dict[str, Place] = {}
+        """Where each head is declared."""
         self._tags = 0
         vector = Slot("vector", VECTOR, linear=True, expanded=True)
         self.heads: dict[str, Head] = {
@@ -97,7 +99,7 @@ class Signature:
     def add_head(self, head: Head, d: Declaration) -> None:
         if head.name in self.heads:
             raise d.error(f"{head.name} is declared already", d.words[0], "Choose another name.")
-        self.heads[head.name] = head
+        self.heads[head.name], self.places[head.name] = head, d.place
 
     def slots(self, sort: str) -> list[Slot]:
         if sort in self.pairs:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from .errors import LimitError
+from .errors import LimitError, Place
 from .plans import Planner
 from .ring import Coefficient, Ring
 from .template import Written
@@ -23,6 +23,12 @@ LONGEST_FACTOR = 2000
 
 class Overgrown(LimitError):
     """A factor has grown past any sensible size."""
+
+
+def require_short(factor: Factor, place: Place | None = None) -> None:
+    if sum(map(len, factor)) > LONGEST_FACTOR:
+        cause = f"a factor {head_of(factor)} is past the limit of {LONGEST_FACTOR} characters"
+        raise Overgrown(cause, place, "Use fewer or shorter names.")
 
 
 class Outcome(NamedTuple):
@@ -109,9 +115,7 @@ class Table:
         return [factor[k] for factor in factors for k in self.normaliser.layout(factor).bound]
 
     def _enter(self, factor: Factor) -> int:
-        if sum(map(len, factor)) > LONGEST_FACTOR:
-            cause = f"a factor {head_of(factor)} is past the limit of {LONGEST_FACTOR} characters"
-            raise Overgrown(cause, hint="Use fewer or shorter names.")
+        require_short(factor)
         number, layout = len(self.factors), self.normaliser.layout(factor)
         names, kind = tuple([atom for atom in factor[1:] if atom[0] != VECTOR]), self.planner.kind(factor)
         self.factors.append(factor)

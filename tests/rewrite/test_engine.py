@@ -125,14 +125,14 @@ def test_equal_work_is_one_lemma():
     derivation.require_normal_form()
 
 
-def padded(term, count=101):
+def padded(term, count=151):
     """With enough further terms to make the sum crowded."""
     return " + ".join([term, *(f"Skew[{k},0]" for k in range(1, count))])
 
 
 def test_a_shortcut_is_taken_only_in_a_crowded_sum():
     rules = "stage third = crowded(shortcuts) repeat(main)\nrule short in shortcuts\n  N[x_] -> 7"
-    assert "N[1]" in normal(padded("N[1]", 100), rules)
+    assert "N[1]" in normal(padded("N[1]", 150), rules)
     assert normal(padded("N[1]"), rules)[""] == "7"
 
 
@@ -196,6 +196,12 @@ def test_a_loop_is_stopped_and_named(rules, named):
 def test_a_growing_factor_is_stopped(rule):
     with pytest.raises(LimitError, match="the rule swell makes a factor grow"):
         derive("Edge[1,2,k] Ring[{k}]", f"rule swell\n  {rule}")
+
+
+def test_too_many_forms_are_refused_at_the_declaration():
+    line = ALGEBRA.count("\n") + 1
+    with pytest.raises(InputError, match=f"(?s)^algebra:{line}:1: .*limit of 5040"):
+        derive("Wide[1,2,3,4,5,6,7,8]", f"head Wide[{', '.join(['site'] * 8)}] symmetric")
 
 
 @pytest.mark.parametrize("budget", [Budget(steps=5), Budget(terms=5)])

@@ -15,13 +15,16 @@ from thetadiag._support.text import clean, uncommented
 from thetadiag._theory.catalogue import Catalogue, with_superfields
 from thetadiag._theory.catalogue import catalogue as catalogue_of
 from thetadiag_rewrite.derivation import Derivation
-from thetadiag_rewrite.errors import Source
+from thetadiag_rewrite.errors import Place, Source
 from thetadiag_rewrite.rewriter import Budget, Event
 from thetadiag_rewrite.rule import Product
 from thetadiag_rewrite.steps import Step, steps
-from thetadiag_rewrite.terms import Node
+from thetadiag_rewrite.strategy import Stage
+from thetadiag_rewrite.table import require_short
+from thetadiag_rewrite.terms import Node, flatten
 
 from .reading import read_diagram
+from .size import require_room
 from .start import start_term
 
 Form = Literal["expanded", "traces"]
@@ -38,8 +41,6 @@ class Problem(NamedTuple):
     start: Sequence[Product]
     graph: Graph | None
     limits: Limits
-    assumed: frozenset[str] = frozenset()
-    """The assumptions that steps by hand have used on the way to `start`."""
 
     @classmethod
     def read(cls, source: Source, catalogue: Catalogue, limits: Limits, conserve: bool = True) -> Problem:
@@ -88,11 +89,12 @@ class Run:
         self, problem: Problem, form: Form = "expanded", *, assume: bool = True, share: tuple[int, int] | None = None
     ) -> None:
         self.problem, self.form = problem, form
+        for node in (node for product in problem.start for node in product.factors):
+            require_short(flatten(node), Place(problem.source, max(0, problem.source.text.find(node.head))))
         budget = Budget(problem.limits.steps, problem.limits.terms)
         self.derivation = Derivation(problem.catalogue.planner, problem.start, budget)
         self.derivation.share, self._shared = share, share is not None
         self.derivation.without_assumptions = not assume
-        self.derivation.rewriter.assumed.update(problem.assumed)
         stages = [
             s for s in problem.catalogue.stages.values() if form == "expanded" or s.name not in _SKIPPED_FOR_TRACES
         ]
@@ -100,9 +102,17 @@ class Run:
         self._linear, self._last = stages[:cut], stages[cut:]
 
     def events(self) -> Iterator[Event]:
-        yield from self.derivation.run(self._linear)
+        yield from self.derivation.run(self._linear_stages())
         if not self._shared:
             yield from self.ending()
+
+    def _linear_stages(self) -> Iterator[Stage]:
+        """Each is asked for when the one before it has ended, which is the time to see whether the result will fit."""
+        for k, stage in enumerate(self._linear):
+            if stage.name == _SKIPPED_FOR_TRACES[0]:
+                assumes = any(rule.kind == "assume" for rule in self.problem.catalogue.rules.values())
+                require_room(self.derivation, self._linear[k:], is_whole=not (self._shared or assumes))
+            yield stage
 
     def ending(self) -> Iterator[Event]:
         """What depends on the sum as a whole, so that a share must leave it out."""
