@@ -43,7 +43,7 @@ class DraftLine:
 
     @property
     def outside(self) -> list[str]:
-        """The labels of its outside points."""
+        """The labels of its external points."""
         return [label for label, field in ((self.start, self.kind.start), (self.end, self.kind.end)) if field is None]
 
 

@@ -35,15 +35,15 @@ class Denominator:
 
 @dataclass(frozen=True)
 class LineKind:
-    """A propagator or an outside state, written `name[start, end, momentum]`."""
+    """A propagator or an external state, written `name[start, end, momentum]`."""
 
     name: str
     start: Field | None
-    """None where that end is an outside point."""
+    """None where that end is an external point."""
     end: Field | None
     spinor: Literal["undotted", "dotted"] | None = None
     polarised: bool = False
-    """Has the polarisation `e<x>` of its outside point x. Such a line may be written in either order."""
+    """Has the polarisation `e<x>` of its external point x. Such a line may be written in either order."""
     delta: bool = False
     """The line is a bare δ⁴. It is the kind that a vertex with listed legs implies."""
     denominators: tuple[Denominator, ...] = (Denominator(),)
@@ -98,6 +98,6 @@ class Graph:
     """A checked diagram, with a momentum on every line."""
 
     lines: tuple[Line, ...]
-    """In the order of the text, which fixes the sign of outside spinors."""
+    """In the order of the text, which fixes the sign of external spinors."""
     vertices: tuple[Vertex, ...]
     conserved: bool = True

@@ -13,7 +13,7 @@ from .draft import DraftLine, DraftVertex, negated
 from .syntax import DIGITS, too_long
 
 _OUTSIDE = ""
-"""All outside points as one node, at which nothing need be conserved."""
+"""All external points as one node, at which nothing need be conserved."""
 
 
 def route(
@@ -82,7 +82,7 @@ def _names(lines: Sequence[DraftLine], limits: Limits) -> set[str]:
         for name, _ in line.momentum or ():
             if name in polarisations:
                 cause = f"the momentum {name} has the name of the polarisation of {polarisations[name]}"
-                raise InputError(cause, line.place, "Rename the momentum, or the outside point.")
+                raise InputError(cause, line.place, "Rename the momentum, or the external point.")
             names.add(name)
         limits.enforce("elements", len(names), "the number of momentum names", line.place)
     return names | polarisations.keys()

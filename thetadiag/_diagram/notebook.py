@@ -37,7 +37,7 @@ def imply_lines(written: list[DraftLine], vertices: Mapping[str, DraftVertex], e
             seen[far] += 1
             if far in outside:
                 if counts[far] > 1 or not outside[far].joins(v, far):
-                    cause = f"{vertex} lists the outside point {far}, whose only line is {outside[far]}"
+                    cause = f"{vertex} lists the external point {far}, whose only line is {outside[far]}"
                     raise InputError(cause, vertex.place)
             elif far in vertices:
                 if far == v and counts[far] % 2:
@@ -46,8 +46,10 @@ def imply_lines(written: list[DraftLine], vertices: Mapping[str, DraftVertex], e
                 if sum((line.start == v) + (line.end == v) for line in free) < seen[far]:
                     imply(vertex, far, field)
             elif counts[far] != 2:
-                hint = f"Declare it, or write its outside line. A new label listed twice is a line from {v} to {v}."
-                raise InputError(f"{vertex} lists {far}, which is not a vertex or an outside point", vertex.place, hint)
+                hint = f"Declare it, or write its external line. A new label listed twice is a line from {v} to {v}."
+                raise InputError(
+                    f"{vertex} lists {far}, which is not a vertex or an external point", vertex.place, hint
+                )
             elif seen[far] == 1:
                 first, second = (f for label, f in legs if label == far)
                 free = [

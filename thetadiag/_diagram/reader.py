@@ -47,7 +47,7 @@ def read(
                 hint = f"It is already {first}, at {first.place}."
                 raise InputError(f"vertex {vertex.label} is declared twice", vertex.place, hint)
         else:
-            known = f"The elements are {', '.join(sorted(elements))}."
+            known = f"The elements are {', '.join(sorted(elements))}. To use your own, give their file to --theory."
             advice = (elsewhere(item.name) if elsewhere else None) or nearest(item.name, elements) or known
             raise InputError(f"unknown element {item.name}", Place(source, item.offset), advice)
     if not lines and not vertices:
@@ -75,7 +75,7 @@ def _wrong_count(item: Element, source: Source, counts: str, forms: str) -> Inpu
 
 def _line(kind: LineKind, item: Element, source: Source) -> DraftLine:
     if len(item.arguments) not in (2, 3):
-        ends = ",".join("vertex" if field else "outside point" for field in (kind.start, kind.end))
+        ends = ",".join("vertex" if field else "external point" for field in (kind.start, kind.end))
         raise _wrong_count(item, source, "2 or 3 arguments", f"{kind.name}[{ends},momentum]")
     start, end = (argument.label(source) for argument in item.arguments[:2])
     momentum = item.arguments[2].momentum(source) if item.arguments[2:] else None
@@ -94,7 +94,7 @@ def _vertex(kind: VertexKind, item: Element, source: Source) -> DraftVertex:
 
 
 def _oriented(line: DraftLine, vertices: Mapping[str, DraftVertex]) -> DraftLine:
-    """An outside line with its ends in the order of its kind."""
+    """An external line with its ends in the order of its kind."""
     turned = line.turned()
     if len(line.outside) != 1 or line.outside[0] not in vertices or turned.outside[0] in vertices:
         return line
@@ -102,7 +102,7 @@ def _oriented(line: DraftLine, vertices: Mapping[str, DraftVertex]) -> DraftLine
         return turned
     cause = f"{line} points the wrong way: {line.outside[0]} is a vertex"
     position = "first" if line.kind.start is None else "second"
-    raise InputError(cause, line.place, f"{line.kind.name} has its outside point {position}, as in {turned}.")
+    raise InputError(cause, line.place, f"{line.kind.name} has its external point {position}, as in {turned}.")
 
 
 def _check_ends(lines: list[DraftLine], vertices: Mapping[str, DraftVertex]) -> None:
@@ -110,17 +110,17 @@ def _check_ends(lines: list[DraftLine], vertices: Mapping[str, DraftVertex]) -> 
     for line in lines:
         for label, field in ((line.start, line.kind.start), (line.end, line.kind.end)):
             if field is not None and label not in vertices:
-                hint = "Every vertex needs an element of its own, which gives its kind."
+                hint = f"List the vertex too, by its kind: for example GV[{label}], which is ∫d⁴θ."
                 if line.kind.polarised and line.outside[0] not in vertices:
                     raise InputError(f"neither end of {line} is declared as a vertex", line.place, hint)
                 raise InputError(f"vertex {label} of {line} is not declared", line.place, hint)
         for label in line.outside:
-            hint = "Give each outside point a label of its own."
+            hint = "Give each external point a label of its own."
             if label in vertices:
                 if line.kind.superfield:
                     hint = f"{line.kind.name} is an external superfield, and no propagator. {hint}"
                 raise InputError(
-                    f"outside point {label} of {line} is also the vertex {vertices[label]}", line.place, hint
+                    f"external point {label} of {line} is also the vertex {vertices[label]}", line.place, hint
                 )
             if (first := outside.setdefault(label, line)) is not line:
-                raise InputError(f"outside point {label} is used twice, by {first} and {line}", line.place, hint)
+                raise InputError(f"external point {label} is used twice, by {first} and {line}", line.place, hint)

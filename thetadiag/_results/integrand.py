@@ -61,12 +61,13 @@ class Integrand(NamedTuple):
         """Those of the numerator and the denominators."""
         return self.numerator.factors() + [f for d in self.measure.denominators for f in d.polynomial().factors()]
 
-    def notes(self, *, masses: bool = True) -> list[str]:
+    def notes(self, *, masses: bool = True, stored: bool = False) -> list[str]:
+        """Programs read the `stored` formats, `plain` and `json`, so their wording is fixed."""
         _, loops, renamed, jacobian = self.measure
         notes = [f"Loop momenta: {', '.join(loops) or 'none'}."]
         if renamed:
             listed = ", ".join(f"{name} = {old}" for name, old in renamed)
-            notes.append(f"New names for outside momenta, flowing in: {listed}.")
+            notes.append(f"New names for {'outside' if stored else 'external'} momenta, flowing in: {listed}.")
         if jacobian != "1":
             notes.append(f"The loop momenta are scaled: multiply their measure by {jacobian}.")
         undeclared = not self.origin.measure and all(line.simple for line in self.origin.propagators)
@@ -121,7 +122,7 @@ def _loops(origin: Origin) -> list[str]:
 
 
 def _own_names(outside: Sequence[Vector], taken: set[str]) -> tuple[dict[str, Vector], dict[str, str]]:
-    """Name a basis of the outside momenta, and solve for the last of the old names. The others run in loops."""
+    """Name a basis of the external momenta, and solve for the last of the old names. The others run in loops."""
     names = names_of(outside)[::-1]
     basis = independent_momenta(sorted(outside, key=lambda p: len(p) > 1), names)
     fresh = (name for k in count(1) if (name := f"q{k}") not in taken)

@@ -54,7 +54,7 @@ class Measure(NamedTuple):
     denominators: tuple[Denominator, ...]
     loops: tuple[str, ...]
     renamed: tuple[tuple[str, str], ...] = ()
-    """The outside momenta that needed a name of their own, each with what it is in the diagram's names."""
+    """The external momenta that needed a name of their own, each with what it is in the diagram's names."""
     jacobian: str = "1"
 
 
@@ -165,7 +165,7 @@ class Origin(NamedTuple):
 
     @property
     def spinors(self) -> list[str]:
-        """The outside spinors in their order, each dotted one with a prime."""
+        """The external spinors in their order, each dotted one with a prime."""
         return [x.label + "'" * (x.kind == "dotted") for x in self.outside if x.kind in ("undotted", "dotted")]
 
     @property
@@ -189,7 +189,7 @@ class Origin(NamedTuple):
             notes.append(f"Integration by parts has cleared {' and '.join(bare)} of derivatives.")
         if self.spinors:
             listed = [f"{x.label} ({x.kind})" for x in self.outside if x.kind in ("undotted", "dotted")]
-            notes.append(f"Outside spinors, in order: {', '.join(listed)}.")
+            notes.append(f"External spinors, in order: {', '.join(listed)}.")
         if self.polarisations:
             notes.append(f"Polarisations: {', '.join(self.polarisations)}.")
         for v, element, orders, legs in self.colours:

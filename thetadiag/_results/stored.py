@@ -27,8 +27,9 @@ _CONVENTIONS = {
     "metric": "Euclidean: Dot(k,q) = k1 q1 + ... + k4 q4",
     "eps": "eps(a,b,c,d) = det(a,b,c,d), so eps^{1234} = +1",
     "sigma": SIGMA,
-    "chain": f"chain(x,a,b,...,y) {' '.join(CHAIN)} A dotted spinor ends in a prime.",
+    "chain": f"chain(x,a,b,...,y) {' '.join(CHAIN).replace('external', 'outside')} A dotted spinor ends in a prime.",
 }
+"""The wording is part of the format, which calls an external line `outside`."""
 _SINCE_2 = ("replaced", "made", "measure")
 """Entries that are written only where they say something."""
 _NUMBER = re.compile("-?[0-9]{1,1000}(/[1-9][0-9]{0,1000})?")
@@ -43,7 +44,7 @@ def to_json(expression: Expression, origin: Origin, integrand: Integrand | None)
     data["measure"] = origin.measure and _measure_record(origin.measure)
     entries = [f'"{key}": {_dumped(value)}' for key, value in data.items() if value or key not in _SINCE_2]
     if integrand and not origin.measure:
-        more = _measure_record(integrand.measure) | {"notes": integrand.notes()}
+        more = _measure_record(integrand.measure) | {"notes": integrand.notes(stored=True)}
         own = [f'"numerator": {{{", ".join(_entries(integrand.numerator))}}}'] if integrand.measure.renamed else []
         entries.append(f'"integrand": {{{", ".join([_dumped(more)[1:-1], *own])}}}')
     return "{\n  " + ",\n  ".join([*entries, *_entries(expression)]) + "\n}"

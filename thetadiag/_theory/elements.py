@@ -21,6 +21,10 @@ from .vertices import Vertex
 _CONJUGATE: dict[IndexKind, IndexKind] = {"undotted": "dotted", "dotted": "undotted"}
 
 
+def _refuse_external(d: Declaration) -> None:
+    raise d.error("unknown declaration 'external'", hint="The keyword for an external line is `outside`.")
+
+
 class ElementBook(Rulebook):
     def __init__(self) -> None:
         super().__init__()
@@ -34,6 +38,7 @@ class ElementBook(Rulebook):
             "constant": self._constant,
             "propagator": self._line,
             "outside": self._line,
+            "external": _refuse_external,
             "vertex": self._vertex,
         }
 

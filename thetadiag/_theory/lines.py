@@ -67,8 +67,11 @@ def _parameters(d: Declaration) -> list[Parameter]:
     written = parameters(d)
     external = [x for x in written[:2] if x.kind.text in _EXTERNAL_SORTS]
     if len(written) != 3 or written[2].kind.text or len(external) != (d.keyword == "outside"):
-        form = "[Phi i, Phibar j, p]" if d.keyword == "propagator" else "[x, Phibar v, p] or NAME[Phi v, x, p]"
-        raise d.error(f"this {d.keyword} is declared as NAME{form}", d.words[0])
+        if d.keyword == "propagator":
+            hint = "Each end is a field and a name for its point, and p is the momentum."
+            raise d.error("a propagator is declared as NAME[Phi i, Phibar j, p]", d.words[0], hint)
+        hint = "x is the external point, v is the vertex with the field that stands there, and p is the momentum."
+        raise d.error("an external line is declared as NAME[x, Phibar v, p] or NAME[Phi v, x, p]", d.words[0], hint)
     for x in (x for x in external if x.kind.items):
         raise d.error("the external point is itself the index", x.kind, f"Write: {x.kind.text} {x.name}")
     return written

@@ -19,6 +19,13 @@ def test_denominators_and_loop_momenta(evaluated):
     assert integrand(evaluated("paper-three-vector"))["loop_momenta"] == ["r", "s", "t"]
 
 
+@pytest.mark.parametrize("style", ["text", "latex", "form", "mathematica", "plain", "json"])
+def test_only_the_stored_formats_say_outside(evaluated, style):
+    word = "outside" if style in ("plain", "json") else "external"
+    assert f"New names for {word} momenta" in evaluated("paper-box").format(style, integrand=True)
+    assert ("outside" in evaluated("paper-gaugino").format(style).lower()) == (style == "json")
+
+
 def test_lines_with_one_momentum_give_a_power():
     found = integrand(Diagram(LOOP.format("k", "-k").replace(",q]", ",0]")).evaluate())
     assert (found["loop_momenta"], found["denominators"]) == (["k"], [{"momentum": "k", "power": 2}])

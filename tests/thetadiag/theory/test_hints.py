@@ -21,6 +21,9 @@ W = "field W[α] chiral odd\n"
 # Each case is a file in which `{wrong|right}` marks what the hint tells the reader to change, and that hint.
 CASES = [
     ("assume a: q.q -> (1{|)}", "bracket is not closed"),
+    ("{external|outside} E[x, V v, p] = Delta[v, 0]", "for an external line is `outside`"),
+    ("outside E[x, {V|V v}, p] = Delta[v, 0]", "the vertex with the field that stands there"),
+    ("propagator L[{i, j|V i, V j}, p] = Delta4[i, j]", "Each end is a field and a name"),
     ("assume a: q.q -> {|(}1)", "never opened"),
     ('rule r{| in lines "s"\n } Solid[x_, y\'_, 0] -> 1', "It reads: rule NAME in PHASE"),
     ('assume{| a "s"\n } q -> 0', "It reads: assume NAME"),

@@ -1,4 +1,4 @@
-"""The indices of a result in LaTeX: an open one for each outside vector and spinor, and the summed ones."""
+"""The indices of a result in LaTeX: an open one for each external vector and spinor, and the summed ones."""
 
 from __future__ import annotations
 

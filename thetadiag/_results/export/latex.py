@@ -1,4 +1,4 @@
-"""Z in LaTeX, with an open index for each outside vector and spinor. It needs only amsmath."""
+"""Z in LaTeX, with an open index for each external vector and spinor. It needs only amsmath."""
 
 from __future__ import annotations
 

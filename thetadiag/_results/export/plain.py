@@ -21,7 +21,7 @@ def result(expression: Expression, origin: Origin, integrand: Integrand | None) 
     if not integrand:
         return plain(expression)
     quotient = f"({plain(expression)})/({'*'.join(map(_denominator, integrand.measure.denominators)) or 1})"
-    return "\n".join([quotient, *(f"# {note}" for note in integrand.notes())])
+    return "\n".join([quotient, *(f"# {note}" for note in integrand.notes(stored=True))])
 
 
 def _denominator(denominator: Denominator) -> str:

@@ -26,7 +26,7 @@ TRACES = ("Tr", "TrEven", "TrOdd")
 
 SIGMA = "sigma = (tau, -i), sigmabar = (-tau, -i), and the spinor epsilon has epsilon^{12} = epsilon_{21} = 1."
 CHAIN = (
-    "is the matrices a bbar ... between the outside spinors x and y.",
+    "is the matrices a bbar ... between the external spinors x and y.",
     "It starts with sigma at an undotted x, and with sigmabar at a dotted one.",
     "Undotted indices are low and dotted ones high, and the last index is moved by epsilon.",
 )

@@ -130,7 +130,7 @@ def _open_indices(node: Node) -> list[Atom]:
 
 
 def _index_names(indices: Sequence[Atom], labels: Collection[str]) -> dict[Atom, str]:
-    """a1, a2… and b1, b2…; or aa1… and bb1…, where an outside spinor has such a label."""
+    """a1, a2… and b1, b2…; or aa1… and bb1…, where an external spinor has such a label."""
     taken = {len(found[1]) for x in labels if (found := re.fullmatch(f"({UNDOTTED}+|{DOTTED}+)[0-9]+", x))}
     length = next(n for n in count(1) if n not in taken)
     names, so_far = {}, Counter[str]()
