@@ -12,7 +12,12 @@ from thetadiag_rewrite.errors import InputError, LimitError
 from thetadiag_rewrite.vectors import show
 
 FOLDER = Path(__file__).parents[2] / "cases"
-CASES = {c["name"]: c for path in sorted(FOLDER.glob("*.json")) for c in json.loads(path.read_text("utf-8"))}
+CASES = {
+    case["name"]: case
+    for path in sorted(FOLDER.glob("*.json"))
+    for case in json.loads(path.read_text("utf-8"))
+    if "diagram" in case
+}
 PAPER = [name for name in CASES if name.startswith("paper-")]
 EXAMPLES = files("thetadiag") / "examples"
 
