@@ -33,9 +33,10 @@ class Chooser:
         return self._search.first(deque(self._rank(self._candidates(term), term)), term)
 
     def _candidates(self, term: Iterable[int]) -> set[int]:
-        if len(self._buckets) == 1:
-            return self._buckets[0].intersection(term)
-        return {n for bucket in self._buckets for n in bucket.intersection(term)}
+        found = set[int]()
+        for bucket in self._buckets:
+            found |= bucket.intersection(term)
+        return found
 
     def _shortest(self, candidates: set[int], term: Term) -> list[int]:
         factors = self._table.factors

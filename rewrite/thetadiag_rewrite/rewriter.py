@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from flint import fmpq_mpoly
 
-from .application import Application, Replacing
+from .application import Application, Replacing, Window
 from .endless import WATCH_FROM, Cycling, Watch, cycling
 from .errors import Error, LimitError
 from .ring import Coefficient
@@ -116,7 +116,8 @@ class Rewriter:
         """Called every few thousand steps. It may raise an error to end the work."""
         self._next_look = 0
         self._events: list[Event] = []
-        self._lemmas: dict[int, Application] = {}
+        self._lemmas: dict[Window, Application] = {}
+        """The citation for each factor that has been worked out."""
         self._proving: list[Application] = []
         self._dummies = Dummies(table)
 
@@ -176,9 +177,11 @@ class Rewriter:
         if application.variants is not None:
             return application.in_term(self.table, branch.term)
         opens_proof = self._proving and branch.depth == 1
-        if self.reuse and not opens_proof and self._is_reused(application):
-            return self._lemmas.get(application.window[0]) or self._prove(application)
-        return application
+        if not self.reuse or opens_proof or application.rule is None or application.rule.phase not in self.reuse:
+            return application
+        if application.window not in self._lemmas and self._is_worth_a_lemma(application):
+            self._lemmas[application.window] = self._prove(application)
+        return self._lemmas.get(application.window, application)
 
     def _step(self, branch: Branch, application: Application) -> list[Branch] | None:
         """Replace the window. Return the terms that take the branch's place, or None if the branch itself goes on."""
@@ -244,11 +247,10 @@ class Rewriter:
 
     def _collect(self, branch: Branch, out: Sum) -> None:
         key, ring = self.table.key(branch.term), self.table.ring
-        total = ring.reduced(branch.coefficient) if ring.relations else branch.coefficient
-        number = branch.number
-        if key in out:
-            number, coefficient = out[key]
-            total = coefficient + total
+        number, total = branch.number, ring.reduced(branch.coefficient) if ring.relations else branch.coefficient
+        if entry := out.get(key):
+            number, held = entry
+            total = held + total
             self.steps += 1
             if self.recording:
                 self._events.append(Event("collect" if total else "cancel", branch.number, number))
@@ -259,11 +261,12 @@ class Rewriter:
         else:
             del out[key]
 
-    def _is_reused(self, application: Application) -> bool:
+    def _is_worth_a_lemma(self, application: Application) -> bool:
         """A lemma is about one even factor without names, since only that means the same in every term."""
-        if application.rule is None or application.rule.phase not in self.reuse or len(application.window) != 1:
+        if len(application.window) != 1 or self.table.names[application.window[0]] or application.graded:
             return False
-        return not self.table.names[application.window[0]] and not application.graded
+        # If one step leaves only scalars, the application itself is all that a lemma would be.
+        return any([outcome.factors for outcome in application.outcomes])
 
     def _prove(self, application: Application) -> Application:
         """Bring one factor to normal form, as a derivation of its own, and return the citation of that."""
@@ -282,6 +285,6 @@ class Rewriter:
         if self.recording:
             self._events.append(Event("proved", number, number))
         outcomes = [Outcome(entry.coefficient, key, 1, ()) for key, entry in out.items()]
-        citation = self._lemmas[factor] = Application(self.table, "cite", (factor,), outcomes)
+        citation = Application(self.table, "cite", (factor,), outcomes)
         citation.lemma = number
         return citation

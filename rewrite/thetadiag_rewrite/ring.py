@@ -25,8 +25,8 @@ def context(size: int) -> fmpq_mpoly_ctx:
 
 def _labelled_scalars(factors: Collection[Factor], book: Rulebook) -> Iterator[Factor]:
     """The scalars with one argument that a rule can make, for each name that its first factor may hold."""
-    signature = book.signature
-    for rule in book.rules.values():
+    signature, heads = book.signature, set(map(head_of, factors))
+    for rule in (rule for rule in book.rules.values() if rule.pattern[0].head in heads):
         for head in (signature.heads[name] for name in heads_of(rule.replacement) - {"Symbol"}):
             if "scalar" in head.attributes and len(head.slots) == 1:
                 atoms = {atom for factor in factors if head_of(factor) == rule.pattern[0].head for atom in factor[1:]}

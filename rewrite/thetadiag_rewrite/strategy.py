@@ -5,7 +5,7 @@
 `repeat(phases)`             Apply their rules until none applies, and collect equal terms.
 `each(phase, choice)`        In rounds: choose one factor of each term, apply one rule of the phase to it, do the
                              stage's `repeat`, and collect. The choices are in `choices.Chooser`.
-`reuse(phases)`              A factor that these phases rewrite is brought to normal form once, as a lemma.
+`reuse(phases)`              A factor that these phases rewrite in several steps is worked out once, as a lemma.
 `crowded(phases)`            Once a round has begun with over 150 terms, these phases are repeated too. So they hold
                              shortcuts that a reader of a small derivation is spared.
 `relabel(bound)`             If the sum is crowded, first give bound names standard ones, so that more terms are equal.

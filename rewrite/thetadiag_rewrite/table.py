@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from flint import fmpq
+from flint import fmpq, fmpq_mpoly
 
 from .errors import LimitError, Place
 from .plans import Planner
@@ -19,6 +19,7 @@ Term = set[int]
 DOUBLED = "="
 """In place of a name: the bucket of the scalars that hold one atom twice."""
 LONGEST_FACTOR = 2000
+_MINUS_ONE = -ONE
 
 
 class Overgrown(LimitError):
@@ -43,6 +44,10 @@ class Outcome(NamedTuple):
 
 
 UNCHANGED = Outcome(ONE, (), 1, [(ONE, ())])
+
+
+_Monomial = tuple[tuple[int, ...], int]
+"""The factors and the sign of an outcome."""
 
 
 class _Outline(NamedTuple):
@@ -75,12 +80,20 @@ class Table:
         self._copies: set[int] = set()
         self._outlines: dict[tuple[str, tuple[Atom, ...]], _Outline] = {}
         self._numbers: dict[Factor, int] = {}
-        self._normal: dict[Factor, Any] = {}
+        self._normal = _Normal(self)
         self._renamings: dict[tuple[Atom, ...], Renaming] = {}
 
     def number(self, factor: Factor) -> int:
         """The number of a canonical factor."""
         return self._numbers.get(factor) or self._numbers.setdefault(factor, self._enter(factor))
+
+    def signed_number(self, factor: Factor) -> int:
+        """That of a factor that is canonical but for its names: negative if its sign flips, 0 if it vanishes."""
+        number = self._numbers.get(factor)
+        if number is None:
+            sign, form = self.normaliser.canonical(factor)
+            number = int(sign.numerator) * self.number(form) if sign else 0
+        return number
 
     def twin(self, number: int) -> int:
         if number not in self._twins:
@@ -145,40 +158,32 @@ class Table:
             homes.append(self.odd)
         return homes
 
-    def normal(self, factor: Factor) -> Any:
-        """A polynomial for a scalar, and for any other factor the list of its summands as (number, factor)."""
-        found = self._normal.get(factor)
-        if found is None:
-            layout = self.normaliser.layout(factor)
-            found = self.ring.scalar(factor, self.normaliser) if layout.scalar else None
-            if found is None:
-                parts = self.normaliser.expanded(factor) if layout.multilinear else [self.normaliser.canonical(factor)]
-                found = [(scale, self.number(form)) for scale, form in parts if scale]
-            self._normal[factor] = found
-        return found
+    def normal(self, factor: Factor) -> Coefficient:
+        """A scalar of the ring as a polynomial."""
+        return self._normal[factor]
 
     def outcomes(self, products: Iterable[Written]) -> list[Outcome]:
         """Bring each factor to its canonical form and scalars into coefficients, and add up equal products."""
-        merged: dict[tuple[tuple[int, ...], int], list[Any]] = {}
+        coefficients: dict[_Monomial, Coefficient] = {}
+        written: dict[_Monomial, list[tuple[fmpq, Sequence[Factor]]]] = {}
         for number, sign, factors in products:
             polynomial, scalars = None, []
             summands: list[tuple[fmpq, tuple[int, ...]]] = [(number, ())]
             for factor in factors:
-                found = self.normal(factor)
-                if type(found) is not list:
+                found = self._normal[factor]
+                if type(found) is list:
+                    summands = [(a if b is ONE else a * b, (*held, n)) for a, held in summands for b, n in found]
+                else:
                     polynomial = found if polynomial is None else polynomial * found
                     scalars.append(factor)
-                else:
-                    summands = [(a if b is ONE else a * b, (*held, f)) for a, held in summands for b, f in found]
             for scale, held in summands:
-                coefficient = scale if polynomial is None else polynomial if scale == 1 else polynomial * scale
-                entry = merged.get((held, sign))
-                if entry is None:
-                    merged[held, sign] = [coefficient, [(scale, scalars)]]
+                key, coefficient = (held, sign), _times(scale, polynomial)
+                if key in written:
+                    coefficients[key] += coefficient
+                    written[key].append((scale, scalars))
                 else:
-                    entry[0] = entry[0] + coefficient
-                    entry[1].append((scale, scalars))
-        return [Outcome(c, held, sign, scalars) for (held, sign), (c, scalars) in merged.items() if c]
+                    coefficients[key], written[key] = coefficient, [(scale, scalars)]
+        return [Outcome(c, *key, written[key]) for key, c in coefficients.items() if c]
 
     def renaming(self, pair: tuple[Atom, ...]) -> Renaming:
         if pair not in self._renamings:
@@ -186,17 +191,39 @@ class Table:
         return self._renamings[pair]
 
 
+def _times(number: fmpq, polynomial: fmpq_mpoly | None) -> Coefficient:
+    """Most numbers are 1 or −1, and a product in FLINT costs several times as much as a change of sign."""
+    if polynomial is None:
+        return number
+    return polynomial if number is ONE else -polynomial if number == _MINUS_ONE else polynomial * number
+
+
+class _Normal(dict[Factor, Coefficient]):
+    """A polynomial for a scalar of the ring. For any other factor, its summands as multiples of canonical factors."""
+
+    def __init__(self, table: Table) -> None:
+        self._table, self._normaliser = table, table.normaliser
+
+    def __missing__(self, factor: Factor) -> fmpq_mpoly | list[tuple[fmpq, int]]:
+        layout = self._normaliser.layout(factor)
+        if layout.scalar and (polynomial := self._table.ring.scalar(factor, self._normaliser)) is not None:
+            self[factor] = polynomial
+            return polynomial
+        parts = self._normaliser.expanded(factor) if layout.multilinear else [self._normaliser.canonical(factor)]
+        self[factor] = summands = [(scale, self._table.number(form)) for scale, form in parts if scale]
+        return summands
+
+
 class Renaming(dict[int, int]):
-    """The number of each factor after some names are replaced: negative if its sign flips, 0 if it vanishes."""
+    """The `signed_number` of each factor after some names are replaced."""
 
     def __init__(self, table: Table, names: dict[Atom, Atom]) -> None:
         super().__init__()
         self._table, self.names = table, names
 
     def __missing__(self, number: int) -> int:
-        table = self._table
-        sign, form = table.normaliser.canonical(tuple([self.names.get(atom, atom) for atom in table.factors[number]]))
-        self[number] = renamed = int(sign.numerator) * table.number(form) if sign else 0
+        factor = self._table.factors[number]
+        self[number] = renamed = self._table.signed_number(tuple(map(self.names.get, factor, factor)))
         return renamed
 
     def of_all(self, numbers: Iterable[int]) -> tuple[list[int], int]:

@@ -142,9 +142,11 @@ class Template:
     @cached_property
     def _right(self) -> tuple[_Registers, list[_Recipe]]:
         products = self.rule.right(self._binding, self._signature)
-        registers = _Registers(self._size, [flatten(node) for _, _, nodes in products for node in nodes])
+        flat = {node: flatten(node) for node in dict.fromkeys(node for _, _, nodes in products for node in nodes)}
+        registers = _Registers(self._size, list(flat.values()))
+        pickers = {node: registers.picker(factor) for node, factor in flat.items()}
         return registers, [
-            _Recipe(rational(self._sign * number), sign, [registers.picker(flatten(node)) for node in nodes])
+            _Recipe(rational(self._sign * number), sign, [pickers[node] for node in nodes])
             for number, sign, nodes in products
         ]
 
