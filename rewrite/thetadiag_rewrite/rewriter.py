@@ -266,7 +266,7 @@ class Rewriter:
         if len(application.window) != 1 or self.table.names[application.window[0]] or application.graded:
             return False
         # If one step leaves only scalars, the application itself is all that a lemma would be.
-        return any([outcome.factors for outcome in application.outcomes])
+        return any(outcome.factors for outcome in application.outcomes)
 
     def _prove(self, application: Application) -> Application:
         """Bring one factor to normal form, as a derivation of its own, and return the citation of that."""

@@ -319,12 +319,16 @@ def test_an_early_assumption_switches_off_no_later_check(forger, blind_to_steps)
 
 def test_an_assumption_switches_off_no_check_of_a_lemma(forger, blind_to_steps):
     early = "assume early in feynman: EACAS[v_, x_, p_] -> 2 Solid[v, v', -p/2]\n"
-    audit = forger.audit(forger.trace("paper-box", early + "rule wrong in even: TrEven[{a_, b_, c_, d_}] -> a.b c.d"))
+    audit = forger.audit(
+        forger.trace("paper-box", early + "rule wrong in even: TrEven[{a_, b_, c_, d_}] -> a.b TrEven[{c, d}]")
+    )
     assert audit.counts["(proved)"] == {("passed", "failed"): 1}
 
 
 def test_an_assumption_within_a_lemma_reaches_the_verdict(forger):
-    audit = forger.audit(forger.trace("paper-box", "symbol s\nassume inner in even: TrEven[{a_, b_, c_, d_}] -> s"))
+    audit = forger.audit(
+        forger.trace("paper-box", "symbol s\nassume inner in even: TrEven[{a_, b_, c_, d_}] -> s TrEven[{a, b}]")
+    )
     assert audit.counts["(cite)"] == {("passed", "assumption"): 1}
     assert audit.verdict.endswith("passed, given the assumptions (inner)")
 
