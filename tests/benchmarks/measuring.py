@@ -9,9 +9,12 @@ from pathlib import Path
 
 import form_baseline
 from form_bin import form_command
-from reference import has_reference_values
 
 HERE = Path(__file__).resolve().parent
+sys.path.append(str(HERE.parent))
+
+from reference import has_reference_values  # noqa: E402
+
 THETADIAG = [str(Path(sys.executable).with_name("thetadiag"))]
 CASES = {c["name"]: c for f in ("large", "paper") for c in json.loads((HERE.parent / f"cases/{f}.json").read_text())}
 DIAGRAMS = ["gauge-2loop", "matter-4loop", "vertex-2loop", "chiral-6loop", "matter-5loop", "gauge-3loop"]

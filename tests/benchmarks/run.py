@@ -10,16 +10,12 @@ import argparse
 import os
 import platform
 import re
-import sys
 import tempfile
 import time
 from importlib import import_module
 from pathlib import Path
 
-HERE = Path(__file__).resolve().parent
-sys.path[:0] = [str(HERE), str(HERE.parent)]
-
-from measuring import DIAGRAMS  # noqa: E402
+from measuring import DIAGRAMS, HERE
 
 PARTS = sorted(path.stem for path in (HERE / "parts").glob("*.py"))
 
