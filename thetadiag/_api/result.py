@@ -135,7 +135,7 @@ class Result:
         raise InputError("this result has no transverse and longitudinal parts", hint=hint)
 
     def value(self, momenta: Momenta, spins: Spins | None = None, symbols: Symbols | None = None) -> Any:
-        """The exact value: a `Fraction`, or a SymPy number where the result has outside spinors, i or a root.
+        """The exact value: a `Fraction`, or a SymPy number where the result has external spinors, i or a root.
 
         `momenta` has four components for each momentum and polarisation, `spins` the index value 1 or 2 for the label
         of each outside spinor, and `symbols` a number for names such as `"cs(5)"`. Floats are refused.

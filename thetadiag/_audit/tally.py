@@ -7,7 +7,11 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from thetadiag._diagram import describe
+from thetadiag._results.export.plain import plain
+from thetadiag._results.factor import Factor
+from thetadiag._results.superspace.gathering import with_integrals
 from thetadiag._run.run import Problem, Run, paused_collector
+from thetadiag_rewrite.signature import Signature
 from thetadiag_rewrite.steps import Step
 
 from .auditor import Auditor
@@ -99,14 +103,27 @@ class Tally:
         return describe(graph) + ("" if graph.conserved else ", in which momentum is not conserved")
 
     def _result_text(self, result: Sequence[WrittenTerm]) -> str:
-        signature, parts = self._problem.catalogue.signature, []
-        for factors, coefficient in result:
-            bracketed = f"({coefficient})" if factors and " " in coefficient else coefficient
-            parts.append("*".join([bracketed, *map(signature.text, factors)]))
-        text = " + ".join(parts).replace(" + -", " - ") or "0"
+        text = self._in_superspace() or _sum_text(result, self._problem.catalogue.signature)
         if len(text) <= _LONGEST_RESULT:
             return text
         return f"{text[:_LONGEST_RESULT].rpartition(' ')[0]} … (cut here, of {len(text):,} characters)"
+
+    def _in_superspace(self) -> str | None:
+        """A Z with external superfields, as `eval` writes it. Its factors one by one could not be read."""
+        auditor, graph, signature = self._auditor, self._problem.graph, self._problem.catalogue.signature
+        if graph is None or "measure" not in signature.heads or self.failures or auditor.stops_early():
+            return None
+        scalars = tuple(Factor.of(generator, signature) for generator in auditor.ring.generators)
+        expression = with_integrals(auditor.terms(), scalars, signature)
+        return plain(expression) if expression else None
+
+
+def _sum_text(terms: Sequence[WrittenTerm], signature: Signature) -> str:
+    parts = []
+    for factors, coefficient in terms:
+        bracketed = f"({coefficient})" if factors and " " in coefficient else coefficient
+        parts.append("*".join([bracketed, *map(signature.text, factors)]))
+    return " + ".join(parts).replace(" + -", " - ") or "0"
 
 
 def _spread(terms: Iterable[WrittenTerm]) -> list[tuple[object, ...]]:

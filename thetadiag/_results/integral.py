@@ -154,7 +154,10 @@ def _scale(parts: Sequence[Piece], origin: Origin) -> list[str]:
     loops = len(parts[0].integrand.loops)
     # A string of matrices that was projected on q has left out its 1/q².
     known = len(powers) == 1 and not any(factor.vectors for part in parts for factor in part.factors)
-    power = f"{min(powers) if known else 'n'}" + f" - {f'{loops} ' * (loops > 1)}ep" * bool(loops)
+    power = str(min(powers)) if known else "n"
+    if loops:
+        shift = "ep" if loops == 1 else f"{loops} ep"
+        power = f"-{shift}" if power == "0" else f"{power} - {shift}"
     which = "." if known else ", where n is set by the dimension of each term."
     return [*notes, f"It is at {q}.{q} = 1. For any other {q}, multiply by ({q}.{q})^({power}){which}"]
 

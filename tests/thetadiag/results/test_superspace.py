@@ -148,3 +148,7 @@ def test_form_runs_the_export(tmp_path):
 
 def test_other_diagrams_do_not_load_the_rules():
     assert "rules/superfields.rules" not in [f.name for f in Diagram.example("paper-box")._problem.catalogue.files]
+
+
+def test_an_audit_shows_z_as_eval_does():
+    assert f"\nZ = {plain(SELF_ENERGY)}\n" in str(Diagram(SELF_ENERGY).audit())

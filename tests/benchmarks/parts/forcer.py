@@ -1,20 +1,14 @@
-"""Time whole calculations from an action, and print their tables in docs/performance.md.
+"""Whole self-energies, and their loop integrals alone, beside Forcer on the same integrands."""
 
-The method is that of run.py. FORCER_PATH must name a checkout of Forcer.
-"""
-
-import argparse
-import json
 import os
 import pickle
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 import sympy
 from form_bin import form_command
-from run import THETADIAG, heading, medians, row
+from measuring import THETADIAG, heading, medians, row
 
 from thetadiag._amplitudes.forcer import read_results
 from thetadiag._amplitudes.request import Request
@@ -70,42 +64,11 @@ def against_forcer(theory, loops, repeats):
     row(f"`{theory}`, {loops} loops", f"{len(graphs.graphs):,}", *times, *ratios, f"{memory:.0f}")
 
 
-def forcer(repeats):
+def table(arguments):
+    if "FORCER_PATH" not in os.environ:
+        print("\nThe table beside Forcer is left out: set FORCER_PATH to the full path of a checkout of Forcer.")
+        return
     titles = "Forcer, s", "our integrals, s", "whole command, s", "integrals / Forcer", "whole / Forcer", "peak MB"
     heading("Σ of V", "graphs", *titles)
     for theory, loops in SELF_ENERGIES.items():
-        against_forcer(theory, loops, repeats)
-
-
-def n4(repeats):
-    heading("loops", "graphs", "seconds", "peak MB")
-    for loops in 2, 3:
-        command = [*THETADIAG, "amplitude", "Phi1.scalar", "Phi1bar.scalar", "--theory", "n4", "--loops", loops]
-        counts = []
-
-        def counted(output, counts=counts):
-            counts.append(len(json.loads(output)["graphs"]))
-            return counts[-1] > 0
-
-        ((seconds, memory),) = medians([([*command, "--format", "json"], counted)], repeats)
-        row(loops, f"{counts[0]:,}", f"{seconds:.1f}", f"{memory:.0f}")
-
-
-def main():
-    parts = {"forcer": forcer, "n4": n4}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--parts", nargs="+", choices=parts, default=list(parts), help="the tables to make (all)")
-    parser.add_argument("--repeats", type=int, default=3, help="runs of each command (3)")
-    arguments = parser.parse_args()
-    if "forcer" in arguments.parts:
-        if "FORCER_PATH" not in os.environ:
-            parser.error("set FORCER_PATH to a checkout of Forcer, or give --parts n4")
-        os.environ["FORCER_PATH"] = os.path.abspath(os.environ["FORCER_PATH"])
-    with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)
-        for part in arguments.parts:
-            parts[part](arguments.repeats)
-
-
-if __name__ == "__main__":
-    main()
+        against_forcer(theory, loops, arguments.repeats)
