@@ -11,20 +11,25 @@ from thetadiag._colour import TensorKind
 from thetadiag._theory.actions import is_action
 from thetadiag._theory.catalogue import Files, RuleFile
 from thetadiag_rewrite.errors import InputError, Place, Source, nearest
-from thetadiag_rewrite.syntax import Declaration, expression
 from thetadiag_rewrite.vocabulary import Macro
 
-from .model import ADJOINT, CONJUGATE, RBAR, Action, R, Superfield
-from .scalars import scalar
+from .model import ADJOINT, CONJUGATE, MEASURES, RBAR, Action, R, Superfield
+from .notation import CONJUGATION, FUNCTIONS, formula
+from .scalars import IMAGINARY, scalar
 
-CONJUGATION = "h_c_"
-"""`h.c.` as the grammar can read it."""
-RESULT_NAMES = ("ep", "z3", "z4", "z5", "z6", "z7", "CA", "CR", "TR", "dA", "dR")
-"""What these mean in a result leaves no room for a symbol of the same name."""
-
+_RESERVED = {
+    r"ep|z[3-7]|CA|CR|TR|dA|dR|I[0-9]+": "has a meaning of its own in results",
+    r"[pq]|[ekp][0-9]+": "is the name of a momentum or a polarisation in results",
+    "i|I": "is the square root of -1",
+}
+"""Names that no symbol can have."""
 _DECLARATION = re.compile(r"^([a-z]+)\b[ \t]*(.*(?:\n(?:[ \t].*|#.*)?)*)", re.MULTILINE)
 _NAME = r"[^\W\d]\w*"
 _FIELD = "field NAME chiral|real [odd] [in R|Rbar|adjoint] [charge NUMBER] [times NUMBER|NAME]"
+_GROUP_FIRST = (
+    "Start the file with `use yang-mills`, for a simple group with its field V, its ghosts and the coupling g."
+    " For a symmetry without a gauge field, start it with `group G`."
+)
 _SIMPLE = re.compile(r"SU\(\s*(?:N|[0-9]{1,4})\s*\)")
 
 
@@ -37,25 +42,31 @@ def read_action(files: Files) -> tuple[Action, Files]:
 class _Reader:
     def __init__(self) -> None:
         self.action = Action()
+        self._statements = ""
+        """The text of the `action` lines of the file that is being read."""
 
     def read(self, file: RuleFile) -> RuleFile:
         source, own = Source(file.name, file.text), is_action(file.text)
         code = re.sub(r'#.*|"[^"\n]*"', lambda comment: " " * len(comment[0]), file.text)
+        self._statements = " ".join(found[2] for found in _DECLARATION.finditer(code) if found[1] == "action")
         text = file.text
-        for found in reversed([*self._declarations(code, source, own)]):
+        for found in reversed([*self._declarations(code, source, own, file.origin == "user")]):
             (start, end), replacement = found
             text = text[:start] + replacement + "\n" * text.count("\n", start, end) + text[end:]
         return file._replace(text=text)
 
-    def _declarations(self, code: str, source: Source, own: bool) -> list[tuple[tuple[int, int], str]]:
+    def _declarations(self, code: str, source: Source, own: bool, user: bool) -> list[tuple[tuple[int, int], str]]:
         """Read each declaration in turn. The answer has those that are to be replaced, with their new text."""
         replaced = []
         for found in _DECLARATION.finditer(code):
             keyword, body, place = found[1], found[2].rstrip(), Place(source, found.start(2))
             if keyword == "symbol":
                 self._symbols(body, place, own)
-            elif keyword == "propagator" and own:
-                self.action.propagators[re.split(r"\W", body)[0]] = place
+            elif keyword in ("propagator", "vertex", "outside") and (own or user):
+                name = re.split(r"\W", body)[0]
+                self.action.elements[name] = place
+                if keyword == "propagator" and own:
+                    self.action.propagators[name] = place
             elif own and (keyword in ("group", "field", "coupling", "action") or self._abbreviates(keyword, body)):
                 replacement = getattr(self, f"_{keyword}")(body, place)
                 replaced.append(((found.start(), found.start(2) + len(body)), replacement))
@@ -65,13 +76,20 @@ class _Reader:
         for word in re.finditer(_NAME, body):
             if own:
                 self._require_new(word[0], _after(place, word.start()), symbol=True)
-            self.action.symbols.add(word[0])
+            if not _reserved(word[0]):
+                self.action.symbols.add(word[0])
 
     def _require_new(self, name: str, place: Place, symbol: bool = False) -> None:
         action = self.action
-        if symbol and name in RESULT_NAMES:
-            raise InputError(f"{name} has a meaning of its own in results", place, "Choose another name.")
-        if name in (*action.fields, *action.couplings, *action.abbreviations, *(() if symbol else action.symbols)):
+        if symbol and (meaning := _reserved(name)):
+            raise InputError(f"{name} {meaning}", place, "Choose another name.")
+        if name in (*MEASURES, *FUNCTIONS, *IMAGINARY, CONJUGATION):
+            raise InputError(f"{name} has a meaning of its own in an action", place, "Choose another name.")
+        if name in action.fields:
+            first = action.places[name]
+            hint = f"It is declared in {first.source.name}:{first.line}. Leave one out, or choose another name."
+            raise InputError(f"{name} is declared already", place, hint)
+        if name in (*action.couplings, *action.abbreviations, *(() if symbol else (*action.symbols, *action.flavours))):
             raise InputError(f"{name} is declared already", place, "Choose another name.")
 
     def _group(self, body: str, place: Place) -> str:
@@ -82,7 +100,10 @@ class _Reader:
         if name != "U(1)" and not _SIMPLE.fullmatch(name) and not name.isidentifier():
             hint = "Write U(1), SU(N), SU(3), or a name such as G for any simple group."
             raise InputError(f"unknown group {body}", place, hint)
-        if self.action.group and (self.action.group == "U(1)" or name == "U(1)" or self.action.named_group):
+        declared = self.action.named_group or self.action.group
+        if declared == name or (declared == "simple" and name.isidentifier()):
+            return ""
+        if declared not in ("", "simple") or (declared and name == "U(1)"):
             cause = f"{body} would be a second group, and a product of groups is not supported"
             raise InputError(cause, place, "Declare one U(1) or one simple group.")
         self.action.group = "U(1)" if name == "U(1)" else "simple"
@@ -115,7 +136,7 @@ class _Reader:
 
     def _in(self, field: Superfield, written: str, place: Place) -> Superfield:
         if not self.action.group:
-            raise InputError("no group is declared yet", place, "Declare one first, as in: group G")
+            raise InputError("no group is declared yet", place, _GROUP_FIRST)
         if written not in (R, RBAR, ADJOINT):
             hint = nearest(written, (RBAR, ADJOINT)) or "The representations are R, its conjugate Rbar, and adjoint."
             raise InputError(f"unknown representation {written!r}", place, hint)
@@ -127,9 +148,9 @@ class _Reader:
     def _charge(self, field: Superfield, written: str, place: Place) -> Superfield:
         if self.action.group != "U(1)":
             raise InputError("only under U(1) has a field a charge", place, "Declare it first: group U(1)")
-        d = _parsed(written, place)
+        d = formula(written, place)
         assert d.right is not None
-        return replace(field, charge=scalar(d, d.right, self.action.symbols))
+        return replace(field, charge=sympy.expand(scalar(d, d.right, self.action.symbols)))
 
     def _times(self, field: Superfield, written: str, place: Place) -> Superfield:
         return replace(field, flavour=self._flavour(written, place))
@@ -156,6 +177,8 @@ class _Reader:
         if {R, RBAR, ADJOINT} & {*written}:
             hint = "Gauge indices are contracted by the order of the fields, or by f, d and T."
             raise InputError("a coupling has flavour indices only", place, hint)
+        if name in ("tr", "dR4", "dA4") or name.startswith("delta"):
+            raise InputError(f"{name} has a meaning of its own in results", place, "Choose another name.")
         if name in ("f", "d", "T") and self.action.group == "simple":
             raise InputError(f"{name} is a tensor of the group", place, "Choose another name.")
         slots = tuple(self._flavour(word, place) for word in written)
@@ -166,15 +189,18 @@ class _Reader:
 
     def _abbreviates(self, keyword: str, body: str) -> bool:
         """Whether this is a `let` for a piece of the action, and not for a θ-expression."""
-        known = {*self.action.fields, *self.action.abbreviations}
-        return keyword == "let" and not known.isdisjoint(re.findall(_NAME, body.partition("=")[2]))
+        known, held = {*self.action.fields, *self.action.abbreviations}, set(re.findall(_NAME, body.partition("=")[2]))
+        return keyword == "let" and (not known.isdisjoint(held) or self._in_action(re.split(r"\W", body)[0]))
+
+    def _in_action(self, name: str) -> bool:
+        return re.search(rf"\b{re.escape(name)}\b", self._statements) is not None
 
     def _let(self, body: str, place: Place) -> str:
         found = re.match(rf"({_NAME})\s*(?:\[([\w\s,]*)\])?\s*=", body)
         if not found:
             raise InputError("an abbreviation reads: let NAME[a, b] = expression", place)
         self._require_new(found[1], place)
-        d = _parsed(body[found.end() :], _after(place, found.end()))
+        d = formula(body[found.end() :], _after(place, found.end()))
         assert d.right is not None
         for tree in d.right.walk():
             if tree.text == found[1]:
@@ -183,8 +209,12 @@ class _Reader:
         return ""
 
     def _action(self, body: str, place: Place) -> str:
-        self.action.statements.append(_parsed(re.sub(r"\bh\.c\.", CONJUGATION, body), place))
+        self.action.statements.append(formula(body, place))
         return ""
+
+
+def _reserved(name: str) -> str:
+    return next((meaning for pattern, meaning in _RESERVED.items() if re.fullmatch(pattern, name)), "")
 
 
 def _conjugate(field: Superfield) -> Superfield:
@@ -200,16 +230,3 @@ def _conjugate(field: Superfield) -> Superfield:
 
 def _after(place: Place, characters: int) -> Place:
     return Place(place.source, place.offset + characters)
-
-
-def _parsed(text: str, place: Place) -> Declaration:
-    """A bracket that follows no name opens a commutator. The grammar reads that as a list in braces."""
-    characters, opened = list(text), []
-    for k, character in enumerate(text):
-        if character == "[":
-            opened.append(k)
-        elif character == "]" and opened:
-            start = opened.pop()
-            if not re.match(r"\w", text[start - 1 : start]):
-                characters[start], characters[k] = "{", "}"
-    return expression(Source(place.source.name, "".join(characters)), place)

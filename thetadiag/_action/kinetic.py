@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 import sympy
@@ -21,6 +23,9 @@ Q_SQUARED = sympy.Symbol("q_.q_")
 STATES = {"chiral": ("EACAS", "EChiral"), "antichiral": ("ECSc", "EAntichiral"), "real": ("ETop", "EWave")}
 """The test states for each kind of field at a vertex."""
 
+_KNOWN: dict[tuple[str, tuple[Element, ...], Files], sympy.Expr] = {}
+"""Most actions have the same few kinetic terms."""
+
 
 class Propagator(NamedTuple):
     """⟨start end⟩ is the coefficient times a line."""
@@ -29,11 +34,13 @@ class Propagator(NamedTuple):
     end: Superfield
     coefficient: sympy.Expr
     element: Element
+    massive: bool = False
 
 
 def external_line(element: str, field: Superfield, label: object, vertex: object, inflow: str) -> str:
-    """The text of an external line that ends on this field. A line to a chiral field is written from the vertex."""
-    if field.kind == "chiral":
+    """The text of an external line that ends on this field. A dotted line is written from the vertex, and so is
+    one to a chiral field."""
+    if field.kind == "chiral" or element == "EAG":
         return f"{element}[{vertex},{label},-({inflow})]"
     return f"{element}[{label},{vertex},{inflow}]"
 
@@ -42,60 +49,74 @@ class Kernel:
     """Second derivatives of the action, without their δ in colour and flavour."""
 
     def __init__(
-        self, parts: Callable[[Superfield, Superfield], Sequence[Part]], files: Callable[[Iterable[Element]], Files]
+        self, parts: Callable[[Superfield, Superfield], Sequence[Part]], files: Callable[[tuple[Element, ...]], Files]
     ) -> None:
-        self.parts, self._files = parts, files
-        self._known: dict[tuple[str, Files], sympy.Expr] = {}
+        self._parts, self._files = cache(parts), cache(files)
+        self.value = cache(self._value)
 
-    def value(
-        self, first: Superfield, second: Superfield, states: Sequence[str], lines: Sequence[Element]
-    ) -> sympy.Expr:
+    def _value(self, first: Superfield, second: Superfield, states: Sequence[str]) -> sympy.Expr:
         """K(first, second) between two test states."""
         ends = [external_line(states[0], first, "x", 1, "q_"), external_line(states[1], second, "y", 1, "-q_")]
-        parts = self.parts(first, second)
-        return sympy.Add(*(p.coupling * self._z([f"{p.element.name}[1]", *ends], lines) for p in parts))
+        zs = [
+            (part, self._z([f"{part.element.name}[1]", *ends], [part.element])) for part in self._parts(first, second)
+        ]
+        return sympy.expand(sympy.Add(*(part.coupling * z for part, z in zs)))
+
+    def joins(self, first: Superfield, second: Superfield) -> bool:
+        """Whether K(first, second) is not 0."""
+        return any(
+            self.value(first, second, states) != 0 for states in product(STATES[first.kind], STATES[second.kind])
+        )
 
     def normalisation(self, conjugate: Superfield, field: Superfield) -> sympy.Expr:
         """The z of z Φ̄ Φ, or of z V p² Π_T V."""
         if field.kind == "real":
             top, wave = STATES["real"]
-            difference = sympy.expand(self.value(field, field, (top, top), ()) / 4).coeff(Q_SQUARED, 0)
-            return difference + sympy.expand(self.value(field, field, (top, wave), ()) / 2).coeff(Q_SQUARED, 1)
+            difference = self.value(field, field, (top, top)).coeff(Q_SQUARED, 0) / 4
+            return difference + self.value(field, field, (top, wave)).coeff(Q_SQUARED, 1) / 2
         scalars = STATES["antichiral"][0], STATES["chiral"][0]
-        return -sympy.expand(self.value(conjugate, field, scalars, ())).coeff(Q_SQUARED, 1)
+        return -self.value(conjugate, field, scalars).coeff(Q_SQUARED, 1)
 
     def chain(
-        self, first: Superfield, line: Propagator, second: Superfield, states: Sequence[str], lines: Sequence[Element]
+        self, first: Superfield, line: Propagator, second: Superfield, states: Sequence[str], lines: tuple[Element, ...]
     ) -> sympy.Expr:
         """K P K between two test states, with the line read in both directions."""
         total = sympy.S.Zero
-        kind = catalogue(self._files(lines)).elements[line.element.name]
-        assert isinstance(kind, LineKind)
         ways = [(line.start, line.end, "1,2,q_", 1)]
         if line.start != line.end:
             ways.append((line.end, line.start, "2,1,-q_", -1 if line.start.odd else 1))
         for near, far, arguments, sign in ways:
+            if not (self.joins(first, near) and self.joins(far, second)):
+                continue
             # In this order each vertex finds its two legs as `parts` was asked for them.
             texts = [
                 external_line(states[0], first, "x", 1, "q_"),
                 f"{line.element.name}[{arguments}]",
                 external_line(states[1], second, "y", 2, "-q_"),
             ]
-            for left in self.parts(first, near):
-                for right in self.parts(far, second):
-                    z = self._z([f"{left.element.name}[1]", f"{right.element.name}[2]", *texts], lines)
-                    total += sign * left.coupling * right.coupling * z
-        return total * line.coefficient / denominator(kind)
+            for left, right in product(self._parts(first, near), self._parts(far, second)):
+                vertices = [f"{left.element.name}[1]", f"{right.element.name}[2]"]
+                z = self._z([*vertices, *texts], [left.element, right.element, line.element], lines)
+                total += sign * left.coupling * right.coupling * z
+        return total and total * line.coefficient / _denominator(self.kind(line.element, lines))
 
-    def _z(self, elements: Sequence[str], lines: Sequence[Element]) -> sympy.Expr:
-        key = text, files = ", ".join(elements), self._files(lines)
-        if key not in self._known:
+    def kind(self, line: Element, lines: tuple[Element, ...] = ()) -> LineKind:
+        kind = catalogue(self._files(lines)).elements[line.name]
+        assert isinstance(kind, LineKind)
+        return kind
+
+    def _z(self, texts: Sequence[str], used: Sequence[Element], lines: tuple[Element, ...] = ()) -> sympy.Expr:
+        text, files = ", ".join(texts), self._files(lines)
+        # The action fixes the meaning of every element but those that its files declare themselves.
+        own = any(not element.declaration and element.name not in ("GV", "CP", "VP") for element in used)
+        key = text, tuple(used), files if own else ()
+        if key not in _KNOWN:
             problem = Problem.read(Source("the kinetic term", text), catalogue(files), Limits())
-            self._known[key] = to_sympy(Run(problem, assume=False).finish().expression)
-        return self._known[key]
+            _KNOWN[key] = to_sympy(Run(problem, assume=False).finish().expression)
+        return _KNOWN[key]
 
 
-def denominator(kind: LineKind) -> sympy.Expr:
+def _denominator(kind: LineKind) -> sympy.Expr:
     total = sympy.S.One
     for factor in kind.denominators:
         mass = sum(sympy.Rational(c) * sympy.Mul(*map(sympy.Symbol, names)) for c, names in factor.mass_squared)

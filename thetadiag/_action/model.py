@@ -17,6 +17,8 @@ ADJOINT, R, RBAR = "adjoint", "R", "Rbar"
 CONJUGATE = {R: RBAR, RBAR: R}
 """Every other kind of index is its own conjugate."""
 
+MEASURES = {name: name.replace("θ", "theta") for name in ("d4θ", "d2θ", "d2θbar", "d4theta", "d2theta", "d2thetabar")}
+
 Kind = Literal["chiral", "antichiral", "real"]
 Colour = tuple[Tensor, ...]
 """A product of colour and flavour tensors."""
@@ -43,10 +45,8 @@ class Superfield:
 
     def indices(self, leg: object) -> list[str]:
         """The names of its indices at a numbered leg or on a numbered line."""
-        stems = ["a" if self.representation == ADJOINT else "i"] * bool(self.representation) + ["m"] * bool(
-            self.flavour
-        )
-        return [f"{stem}{leg}" for stem in stems]
+        stems = {ADJOINT: "a", R: "i", RBAR: "i"}
+        return [f"{stems.get(space, 'm')}{leg}" for space in self.spaces]
 
     @property
     def generic(self) -> str:
@@ -71,7 +71,9 @@ class Action:
     abbreviations: dict[str, Macro] = field(default_factory=dict)
     statements: list[Declaration] = field(default_factory=list)
     propagators: dict[str, Place] = field(default_factory=dict)
-    """The lines that the files declare themselves."""
+    """The lines that the files of the action declare themselves."""
+    elements: dict[str, Place] = field(default_factory=dict)
+    """Every line and vertex that a user's file declares."""
 
 
 def delta(space: str, lower: str, upper: str) -> Tensor:

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from itertools import count
 
 import sympy
 
-from thetadiag_rewrite.errors import LimitError, nearest
+from thetadiag_rewrite.errors import InputError, LimitError, nearest
 from thetadiag_rewrite.syntax import Ast, Declaration
 
-from .declarations import CONJUGATION
-from .model import Action, Operator, Superfield
-from .scalars import conjugate, power, scalar
+from .items import Item, Product, Sum, conjugate_product
+from .model import MEASURES, Action, Operator
+from .notation import CONJUGATION, FUNCTIONS
+from .scalars import IMAGINARY, power, reciprocal, scalar
 
-MEASURES = {name: name.replace("θ", "theta") for name in ("d4θ", "d2θ", "d2θbar", "d4theta", "d2theta", "d2thetabar")}
-_CONJUGATES = {"d2theta": "d2thetabar", "d2thetabar": "d2theta", "D2": "Dbar2", "Dbar2": "D2"}
 _INDEXED = {"D": True, "Dbar": True, "D2": False, "Dbar2": False}
 _MOST_PRODUCTS = 20_000
 
@@ -24,55 +23,13 @@ _SERIES: dict[str, tuple[int, Callable[[int], sympy.Expr]]] = {
     "coth": (-1, lambda n: 2 ** (n + 1) * sympy.bernoulli(n + 1) / sympy.factorial(n + 1) if n % 2 else sympy.S.Zero),
 }
 """For each function, its lowest power and the coefficient of each power."""
-
-
-class Item(NamedTuple):
-    """One factor of a product."""
-
-    kind: str
-    """`field`, `inverse` (of a field), `tensor`, `measure`, `derivative`, `commutator` or `tr`."""
-    name: str
-    tree: Ast
-    indices: tuple[str, ...] = ()
-    operator: Operator | None = None
-    inner: tuple[tuple[Item, ...], ...] = ()
-    """The products that a derivative, a commutator or a trace holds."""
-
-
-class Product(NamedTuple):
-    coefficient: sympy.Expr
-    items: tuple[Item, ...] = ()
-    degree: int = 0
-    """The number of fields."""
-
-    def times(self, other: Product) -> Product:
-        left, right = self.items, other.items
-        # The 1/V that starts the series of coth cancels a V before it.
-        if left and right and (left[-1].kind, right[0].kind) == ("field", "inverse") and left[-1].name == right[0].name:
-            left, right = left[:-1], right[1:]
-        return Product(self.coefficient * other.coefficient, left + right, self.degree + other.degree)
-
-
-Sum = list[Product]
 _ONE = Product(sympy.S.One)
 
 
 def products(action: Action, d: Declaration, most: int) -> Sum:
     """The products of one `action` statement that have at most `most` fields."""
     assert d.right is not None
-    expander = _Expander(action, d, most)
-    total: Sum = []
-    since: list[Sum] = []
-    for tree in d.right.items if d.right.kind == "sum" else [d.right]:
-        if (tree.kind, tree.text) != ("name", CONJUGATION):
-            since.append(expander.expand(tree))
-            total += since[-1]
-            continue
-        if not since:
-            raise d.error("there is no term before this h.c.", tree)
-        chiral = [p for summand in since for p in summand if {"d2theta", "d2thetabar"} & {i.name for i in p.items}]
-        total += [expander.conjugate(product) for product in chiral or since[-1]]
-        since = []
+    total = _Expander(action, d, most).expand(d.right)
     return [product for product in total if product.degree <= most and product.coefficient != 0]
 
 
@@ -83,11 +40,12 @@ class _Expander:
         bodies = [d.right, *(macro.body for macro in action.abbreviations.values())]
         self._most = most + sum(tree.text == "coth" for body in bodies if body for tree in body.walk())
         self._open: list[str] = []
+        self._brackets = count()
 
     def expand(self, tree: Ast) -> Sum:
         match tree.kind:
             case "sum":
-                return [product for item in tree.items for product in self.expand(item)]
+                return self._sum(tree.items)
             case "negated":
                 return self._multiply([Product(sympy.S.NegativeOne)], self.expand(tree.items[0]))
             case "product":
@@ -96,44 +54,89 @@ class _Expander:
                 return self._product(tree.items * power(self._d, tree))
             case "list" if len(tree.items) == 2:
                 return self._commutator(self.expand(tree.items[0]), self.expand(tree.items[1]), tree)
-            case "inverse" if any(part.text in self._action.fields for part in tree.walk()):
-                raise self._d.error("only numbers and symbols can divide", tree)
+            case "inverse":
+                return self._inverse(tree)
             case "list":
                 raise self._d.error("a commutator is written [A, B]", tree)
             case "name" | "apply" | "call":
                 return self._named(tree)
         return [Product(scalar(self._d, tree, self._action.symbols))]
 
+    def _sum(self, summands: Sequence[Ast]) -> Sum:
+        total: Sum = []
+        since: list[Sum] = []
+        for tree in summands:
+            bare = tree.items[0] if tree.kind == "negated" else tree
+            if (bare.kind, bare.text) != ("name", CONJUGATION):
+                since.append(self.expand(tree))
+                total += since[-1]
+                continue
+            if not since:
+                raise self._d.error("there is no term before this h.c.", tree)
+            chiral = [p for summand in since for p in summand if {"d2theta", "d2thetabar"} & {i.name for i in p.items}]
+            mark = Product(sympy.Integer(1 if bare is tree else -1), () if chiral else (Item("h.c.", "", bare),))
+            total += [conjugate_product(product, self._action).times(mark) for product in chiral or since[-1]]
+            since = []
+        return total
+
+    def _inverse(self, tree: Ast) -> Sum:
+        divisor = self.expand(tree.items[0])
+        if any(product.items for product in divisor):
+            raise self._d.error("only numbers and symbols can divide", tree)
+        return [Product(reciprocal(self._d, tree, sympy.Add(*(product.coefficient for product in divisor))))]
+
     def _named(self, tree: Ast) -> Sum:
-        action, name = self._action, tree.text
-        field = action.fields.get(name)
-        if name in action.abbreviations and tree.kind != "call":
+        action, name, applied = self._action, tree.text, tree.kind == "apply"
+        if name in action.abbreviations:
             return self._abbreviation(tree)
-        if tree.kind == "apply" and (name in action.couplings or (name in ("f", "d", "T") and len(tree.items) == 3)):
-            return [Product(sympy.S.One, (Item("tensor", name, tree, self._indices(tree)),))]
-        if field and tree.kind != "call":
-            return [Product(sympy.S.One, (Item("field", name, tree, self._indices(tree)),), 1)]
-        if name in _INDEXED and tree.kind == "apply":
+        if applied and name in _INDEXED and (name not in action.fields or self._holds_a_field(tree)):
             return self._derivative(tree, self.expand(tree.items[-1]) if tree.items else [])
+        if applied and (name in action.couplings or (name in ("f", "d", "T") and len(tree.items) == 3)):
+            return [Product(sympy.S.One, (Item("tensor", name, tree, self._indices(tree)),))]
+        if applied and self._is_before_a_commutator(tree):
+            return self._product([tree._replace(kind="name", items=()), tree._replace(kind="list", text="")])
+        if name in action.fields:
+            return [Product(sympy.S.One, (Item("field", name, tree, self._indices(tree)),), 1)]
         if tree.kind == "name" and name in MEASURES:
             return [Product(sympy.S.One, (Item("measure", MEASURES[name], tree),))]
-        if tree.kind == "call" and len(tree.items) == 1:
-            if name in _SERIES:
-                return self._series(tree)
-            if name in ("tr", "Tr"):
-                return [self._wrapped(p, Item("tr", "tr", tree)) for p in self.expand(tree.items[0])]
-            if name in (*action.fields, *action.symbols, *action.abbreviations, *MEASURES, "i", "I"):
-                return self._product([tree._replace(kind="name", items=()), tree.items[0]])
+        if tree.kind == "call" and len(tree.items) == 1 and name in _SERIES:
+            return self._series(tree)
+        if tree.kind == "call" and len(tree.items) == 1 and name in ("tr", "Tr"):
+            return [self._wrapped(p, Item("tr", "tr", tree)) for p in self.expand(tree.items[0])]
+        if (tree.kind, name) == ("call", "sqrt") or (tree.kind == "name" and name in (*action.symbols, *IMAGINARY)):
+            return [Product(scalar(self._d, tree, action.symbols))]
+        raise self._not_understood(tree)
+
+    def _holds_a_field(self, tree: Ast) -> bool:
+        return any(part.text in (*self._action.fields, *self._action.abbreviations) for part in [*tree.walk()][1:])
+
+    def _is_before_a_commutator(self, tree: Ast) -> bool:
+        """As in g[V, c] and tr(A[B, C]), where the bracket cannot hold indices."""
+        field = self._action.fields.get(tree.text)
+        without_two_indices = len(field.spaces) < 2 if field else tree.text in (*self._action.symbols, *IMAGINARY)
+        return without_two_indices and len(tree.items) == 2 and self._holds_a_field(tree)
+
+    def _not_understood(self, tree: Ast) -> InputError:
+        action, name = self._action, tree.text
+        declared = [*action.fields, *action.symbols, *action.couplings]
         if name == CONJUGATION:
-            raise self._d.error("h.c. stands as a term of its own, outside all brackets: … + h.c.", tree)
+            return self._d.error("h.c. stands as a term of its own: … + h.c.", tree)
         if name in action.couplings:
-            raise self._d.error(f"{name} needs its indices, in square brackets", tree)
-        if (tree.kind, name) != ("call", "sqrt") and name not in (*action.symbols, "i", "I"):
-            known = [*action.fields, *action.symbols, *action.couplings, *MEASURES, *_INDEXED, *_SERIES, "tr", "sqrt"]
-            declare = f"Declare it first, as in `symbol {name}` or `field {name} chiral`." * (tree.kind == "name")
-            hint = " ".join(filter(None, [nearest(name, known), declare]))
-            raise self._d.error(f"unknown name {name}", tree, hint or "The functions are exp, coth, tr and sqrt.")
-        return [Product(scalar(self._d, tree, action.symbols))]
+            return self._d.error(f"{name} needs its indices, in square brackets", tree)
+        if name in FUNCTIONS or name in _INDEXED:
+            return self._d.error(f"this is written {_spelling(name)}", tree)
+        if name in (*declared, *MEASURES, *IMAGINARY):
+            return self._d.error(f"{name} has no indices", tree, "Round brackets group a sum.")
+        known = [*declared, *MEASURES, *IMAGINARY]
+        if halves := [f"{name[:k]} {name[k:]}" for k in range(1, len(name)) if {name[:k], name[k:]} <= {*known}]:
+            return self._d.error(f"unknown name {name}", tree, f"A space multiplies: {halves[0]}")
+        hints = [
+            nearest(name, [*known, *FUNCTIONS]) if len(name) > 1 else "",
+            f"Declare it first, as in `symbol {name}` or `field {name} chiral{' in R' * (action.group == 'simple')}`.",
+            "`use yang-mills` declares V and g, with the gauge terms." * (name in ("V", "g")),
+            f"The functions are {', '.join(FUNCTIONS)}." * (f"{name}{{" in self._d.text),
+        ]
+        return self._d.error(f"unknown name {name}", tree, " ".join(filter(None, hints)))
 
     def _abbreviation(self, tree: Ast) -> Sum:
         macro = self._action.abbreviations[tree.text]
@@ -167,8 +170,17 @@ class _Expander:
         total, k = [_ONE], 0
         while k < len(factors):
             length, value = self._transformed(factors[k : k + 3]) or (1, self.expand(factors[k]))
-            total, k = self._multiply(total, value), k + length
+            total, k = self._multiply(total, self._bracketed(value)), k + length
         return total
+
+    def _bracketed(self, value: Sum) -> Sum:
+        bracket = {next(self._brackets)}
+        return [
+            p._replace(items=tuple(item._replace(brackets=item.brackets | bracket) for item in p.items))
+            if p.degree > 1
+            else p
+            for p in value
+        ]
 
     def _transformed(self, factors: Sequence[Ast]) -> tuple[int, Sum] | None:
         """exp(-X) D exp(X) or exp(-X) A exp(X) as nested commutators, with the number of factors that it takes."""
@@ -232,9 +244,7 @@ class _Expander:
     def _derivative(self, tree: Ast, subject: Sum) -> Sum:
         name, indexed = tree.text, _INDEXED[tree.text]
         if len(tree.items) != 1 + indexed or (indexed and tree.items[0].kind not in ("name", "upper")):
-            raise self._d.error(
-                f"this is written {name}[α, …] or {name}[^α, …]" if indexed else f"this is written {name}[…]", tree
-            )
+            raise self._d.error(f"this is written {_spelling(name)}", tree)
         index = tree.items[0]
         operator = Operator(name, index.text, index.kind == "upper") if indexed else Operator(name)
         # The derivative of a constant is 0.
@@ -243,27 +253,11 @@ class _Expander:
     def _wrapped(self, product: Product, item: Item) -> Product:
         return product._replace(items=(item._replace(inner=(product.items,)),))
 
-    def conjugate(self, product: Product) -> Product:
-        coefficient = conjugate(product.coefficient, self._action.symbols)
-        return Product(coefficient, self._conjugates(product.items), product.degree)
 
-    def _conjugates(self, items: Sequence[Item]) -> tuple[Item, ...]:
-        return tuple(self._conjugate(item) for item in reversed(items))
-
-    def _conjugate(self, item: Item) -> Item:
-        name, indices = _CONJUGATES.get(item.name, item.name), item.indices
-        if item.kind == "field":
-            field: Superfield = self._action.fields[item.name]
-            name = field.conjugate
-        elif item.kind == "tensor" and item.name in self._action.couplings:
-            name = item.name + "bar" if item.name + "bar" in self._action.couplings else item.name.removesuffix("bar")
-        elif item.kind == "tensor" and name == "T":
-            indices = (indices[0], indices[2], indices[1])
-        elif item.kind == "derivative" and _INDEXED[item.name]:
-            hint = "Write the conjugate term out. D2 and Dbar2 can be conjugated."
-            raise self._d.error(f"h.c. is not taken of a term with {item.name}", item.tree, hint)
-        inner = tuple(self._conjugates(items) for items in reversed(item.inner))
-        return item._replace(name=name, indices=indices, inner=inner, operator=item.operator and Operator(name))
+def _spelling(name: str) -> str:
+    if name in FUNCTIONS:
+        return f"{name}(…)"
+    return f"{name}[α, …] or {name}[^α, …]" if _INDEXED[name] else f"{name}[…]"
 
 
 def _is_exponential(tree: Ast) -> bool:

@@ -11,50 +11,50 @@ from itertools import combinations_with_replacement, product
 
 import sympy
 
-from thetadiag._diagram.model import Elements, LineKind
-from thetadiag_rewrite.errors import InputError
+from thetadiag_rewrite.errors import InputError, Place
 
 from .kinetic import Q_SQUARED, STATES, Kernel, Propagator
 from .model import Action, Superfield
-from .scalars import rule_text
+from .scalars import Values, rule_text, substituted
 from .vertices import Element
 
 _LONGITUDINAL = "(D2[Dbar2[Delta4[i, j]]] + Dbar2[D2[Delta4[i, j]]])"
 """−16 p² Π_L δ⁴"""
 
 
-def propagators(action: Action, kernel: Kernel, elements: Elements) -> list[Propagator]:
-    lines = _declared(action, elements)
+def propagators(action: Action, kernel: Kernel, values: Values) -> list[Propagator]:
+    """The values go into the rules of the lines, not into their coefficients. A line that they make 0 is left out."""
+    lines = _declared(action, kernel)
     covered = {field for line in lines for field in (line.start, line.end)}
-    usual = _Usual(action, kernel)
+    usual = _Usual(action, kernel, values)
     for field in action.fields.values():
         if field not in covered and field.kind != "antichiral":
             lines += usual.real(field) if field.kind == "real" else usual.chiral(field)
-    _check(action, kernel, lines)
-    return lines
+    return [line for line in lines if substituted(line.coefficient, values) != 0]
 
 
-def _declared(action: Action, elements: Elements) -> list[Propagator]:
+def _declared(action: Action, kernel: Kernel) -> list[Propagator]:
     lines = []
     for name, place in action.propagators.items():
-        kind = elements[name]
-        assert isinstance(kind, LineKind) and kind.start and kind.end
+        kind = kernel.kind(Element(name))
+        assert kind.start and kind.end
         if {kind.start.name, kind.end.name} <= action.fields.keys():
             start, end = action.fields[kind.start.name], action.fields[kind.end.name]
             if start.odd or end.odd:
                 raise InputError("an action cannot declare the line of an odd field", place, "Leave it to be derived.")
-            lines.append(Propagator(start, end, sympy.S.One, Element(name)))
+            massive = any(factor.mass_squared for factor in kind.denominators)
+            lines.append(Propagator(start, end, sympy.S.One, Element(name), massive))
     return lines
 
 
 class _Usual:
-    def __init__(self, action: Action, kernel: Kernel) -> None:
-        self._action, self._kernel = action, kernel
+    def __init__(self, action: Action, kernel: Kernel, values: Values) -> None:
+        self._action, self._kernel, self._values = action, kernel, values
         self._elements: dict[tuple[str, str], Element] = {}
 
     def real(self, field: Superfield) -> list[Propagator]:
         """For V (a p² Π_T + b p² Π_L + m²) V."""
-        longitudinal = sympy.expand(self._kernel.value(field, field, STATES["real"], ()) / 2)
+        longitudinal = sympy.expand(self._kernel.value(field, field, STATES["real"]) / 2)
         b, mass = longitudinal.coeff(Q_SQUARED, 1), longitudinal.coeff(Q_SQUARED, 0)
         a = self._kernel.normalisation(field, field)
         if a == 0:
@@ -62,11 +62,13 @@ class _Usual:
         if b == 0:
             hint = f"Add a term that fixes the gauge, as in: action -1/8 d4theta D2[{field.name}] Dbar2[{field.name}]"
             raise InputError(f"the kinetic term of {field.name} has no inverse", self._action.places[field.name], hint)
-        body = "Delta4[i, j]" + _over(mass / a)
-        if a != b:
-            further = _over(mass / a) + _over(mass / b) if mass else "/p.p"
-            body += f" + ({rule_text((1 - a / b) / 16)}) {_LONGITUDINAL}{further}"
-        return [self._line(field, field, -1 / (2 * a), body)]
+        place = self._action.places[field.name]
+        transverse, along = (self._mass_squared(mass / each, place) for each in (a, b))
+        body = "Delta4[i, j]" + _over(transverse)
+        if excess := substituted(sympy.expand((1 - a / b) / 16), self._values):
+            further = _over(transverse) + _over(along) if along else _over(transverse) + "/p.p"
+            body += f" + ({rule_text(excess)}) {_LONGITUDINAL}{further}"
+        return [self._line(field, field, -1 / (2 * a), body, transverse != 0)]
 
     def chiral(self, field: Superfield) -> list[Propagator]:
         """For z Φ̄ Φ, and a mass term m Φ Ψ in the superpotential, where Ψ may be Φ."""
@@ -79,22 +81,38 @@ class _Usual:
         both, mass, conjugate = z * self._normalisation(partner), masses[partner], self._mass(bar, partner_bar)
         if field.odd:
             raise InputError(f"the odd field {field.name} cannot have a mass", self._action.places[field.name])
-        over = _over(mass * conjugate / both)
-        lines = [self._line(field, bar, 1 / z, "C[i, j, p]" + over)]
+        squared = self._mass_squared(mass * conjugate / both, self._action.places[field.name])
+        over, massive = _over(squared), squared != 0
+        lines = [self._line(field, bar, 1 / z, "C[i, j, p]" + over, massive)]
         if field.name <= partner.name:
-            lines.append(self._line(field, partner, -conjugate / both, "1/4 Dbar2[Delta4[i, j]]" + over))
-            lines.append(self._line(bar, partner_bar, -mass / both, "1/4 D2[Delta4[i, j]]" + over))
+            lines.append(self._line(field, partner, -conjugate / both, "1/4 Dbar2[Delta4[i, j]]" + over, massive))
+            lines.append(self._line(bar, partner_bar, -mass / both, "1/4 D2[Delta4[i, j]]" + over, massive))
         return lines
+
+    def _mass_squared(self, value: sympy.Expr, place: Place) -> sympy.Expr:
+        squared = sympy.expand(substituted(sympy.cancel(value), self._values))
+        if not squared.is_polynomial() or not all(
+            number.is_Rational for number in squared.as_coefficients_dict().values()
+        ):
+            cause = f"this field's squared mass is {rule_text(squared)}, and must be a rational polynomial"
+            raise InputError(
+                cause, place, "Give the mass a symbol of its own, with the kinetic term's factor before it."
+            )
+        return squared
 
     def _normalisation(self, field: Superfield) -> sympy.Expr:
         bar = self._action.fields[field.conjugate]
         z = self._kernel.normalisation(bar, field)
         if z == 0:
-            raise self._without_kinetic_term(field, f"d4theta {bar.name} {field.name}")
+            raise self._without_kinetic_term(field, f"d4theta {bar.name} {self._exponential(field)}{field.name}")
         return z
 
+    def _exponential(self, field: Superfield) -> str:
+        gauge = [each for each in self._action.fields.values() if each.gauge and (field.representation or field.charge)]
+        return "".join(f"exp(2 g {each.name}) " for each in gauge[:1])
+
     def _mass(self, first: Superfield, second: Superfield) -> sympy.Expr:
-        return sympy.expand(self._kernel.value(first, second, STATES[first.kind], ())).coeff(Q_SQUARED, 0)
+        return self._kernel.value(first, second, STATES[first.kind]).coeff(Q_SQUARED, 0)
 
     def _without_kinetic_term(self, field: Superfield, example: str) -> InputError:
         hint = f"Add one, as in: action {example}"
@@ -102,24 +120,26 @@ class _Usual:
             hint = "`use yang-mills` in place of this declaration brings V with its gauge terms and its ghosts."
         return InputError(f"the field {field.name} has no kinetic term", self._action.places[field.name], hint)
 
-    def _line(self, start: Superfield, end: Superfield, coefficient: sympy.Expr, body: str) -> Propagator:
+    def _line(
+        self, start: Superfield, end: Superfield, coefficient: sympy.Expr, body: str, massive: bool = False
+    ) -> Propagator:
         shipped = {"C[i, j, p]": "CP", "Delta4[i, j]": "VP"}
         name, ends = f"P_{start.name}_{end.name}", f"[{start.generic} i, {end.generic} j, p]"
         made = Element(name, f'propagator {name}{ends} "The line of ⟨{start.name} {end.name}⟩"\n  = {body}')
         element = Element(shipped[body]) if body in shipped else self._elements.setdefault((ends, body), made)
-        return Propagator(start, end, coefficient, element)
+        return Propagator(start, end, coefficient, element, massive)
 
 
 def _over(mass_squared: sympy.Expr) -> str:
     return f"/(p.p + {rule_text(mass_squared)})".replace("+ -", "- ") if mass_squared != 0 else ""
 
 
-def _check(action: Action, kernel: Kernel, lines: Sequence[Propagator]) -> None:
-    elements = [line.element for line in lines]
+def check(action: Action, kernel: Kernel, lines: Sequence[Propagator]) -> None:
+    elements = tuple(line.element for line in lines)
     for first, second in combinations_with_replacement(action.fields.values(), 2):
         for states in product(STATES[first.kind], STATES[second.kind]):
             chains = sum(kernel.chain(first, line, second, states, elements) for line in lines)
-            direct = kernel.value(first, second, states, elements)
+            direct = kernel.value(first, second, states)
             if chains + direct != 0 and sympy.cancel(chains + direct) != 0:
                 raise _mismatch(action, lines, (first, second), sympy.cancel(-chains / direct) if direct != 0 else None)
 

@@ -17,8 +17,9 @@ from thetadiag._colour import Tensor
 from thetadiag_rewrite.errors import InputError
 from thetadiag_rewrite.syntax import Ast, Declaration
 
+from .items import Item, Product
 from .model import ADJOINT, CONJUGATE, RBAR, Action, Operand, Operator, R, Superfield, Term, delta
-from .products import Item, Product, products
+from .products import products
 
 _GROUP_TENSORS = {"f": (ADJOINT,) * 3, "d": (ADJOINT,) * 3, "T": (ADJOINT, R, RBAR)}
 _MATRICES = "Write a commutator [A, B], or the indices, as in f[a,b,c] A[a] B[b] C[c]."
@@ -27,6 +28,8 @@ _MATRICES = "Write a commutator [A, B], or the indices, as in f[a,b,c] A[a] B[b]
 class _Index(NamedTuple):
     space: str
     name: str
+    brackets: frozenset[int] = frozenset()
+    """Those that its field stood in."""
 
 
 class _Value(NamedTuple):
@@ -36,38 +39,20 @@ class _Value(NamedTuple):
     gauge: _Index | None = None
     flavours: tuple[_Index, ...] = ()
     charge: sympy.Expr | None = None
-    """Under U(1), the charge that a gauge field before it sees."""
+    """Under U(1), the sum of their charges, if any has one."""
 
 
 def terms(action: Action, most: int) -> list[Term]:
     """All terms with up to `most` fields."""
     found = [(d, product) for d in action.statements for product in products(action, d, most) if product.degree]
-    _require_one_gauge_coupling(action, found)
     return [term for d, product in found if (term := _Contraction(action, d, product).term()).coefficient != 0]
 
 
-def _require_one_gauge_coupling(action: Action, found: Sequence[tuple[Declaration, Product]]) -> None:
-    """Books also write exp(-2 g V) for a field of opposite charge. Here that would count its sign twice."""
-    kinetic: dict[tuple[str, ...], sympy.Expr] = {}
-    strengths: dict[sympy.Expr, str] = {}
-    for d, product in found:
-        items = [item for item in product.items if item.kind != "measure"]
-        fields = [action.fields[item.name] for item in items if item.kind == "field"]
-        if len(fields) < len(items) or not fields or fields[0].conjugate != fields[-1].name or fields[0].odd:
-            continue
-        pair = fields[0].name, fields[-1].name
-        if len(fields) == 2:
-            kinetic[pair] = product.coefficient
-        elif (
-            len(fields) == 3 and fields[1].gauge and pair in kinetic and (fields[2].representation or fields[2].charge)
-        ):
-            # With the fields in the other order, V acts on the conjugate, and the opposite sign is the right one.
-            sign = 1 if fields[2].kind == "chiral" else -1
-            strengths.setdefault(sign * product.coefficient / kinetic[pair], " ".join(field.name for field in fields))
-            if len(strengths) > 1:
-                cause = f"the gauge coupling differs between {' and '.join(strengths.values())}"
-                hint = "V acts with the charge or the generators of the field after it, so each has the same exponent."
-                raise d.error(cause, items[1].tree, hint)
+def _in_brackets(value: _Value, brackets: frozenset[int]) -> _Value:
+    if not brackets:
+        return value
+    gauge, *flavours = (index and index._replace(brackets=brackets) for index in (value.gauge, *value.flavours))
+    return value._replace(gauge=gauge, flavours=tuple(filter(None, flavours)))
 
 
 class _Contraction:
@@ -78,14 +63,21 @@ class _Contraction:
         self._colour: list[Tensor] = []
         self._named: dict[str, list[tuple[_Index, Ast]]] = defaultdict(list)
         """The places of each index that the action writes out."""
+        self._leaving: set[tuple[int, str]] = set()
+        """Each bracket with each kind of index that is summed across it."""
         self._fresh = (f"x{n}" for n in count(1))
 
     def term(self) -> Term:
         measures = [item for item in self._product.items if item.kind == "measure"]
-        items = [item for item in self._product.items if item.kind != "measure"]
+        items = [item for item in self._product.items if item.kind not in ("measure", "h.c.")]
         tree = items[0].tree
         if len(measures) != 1:
             raise self._d.error("each term needs one measure", tree, "Start it with d4theta, d2theta or d2thetabar.")
+        for mark in (item for item in self._product.items if item.kind == "h.c." and measures[0].name != "d4theta"):
+            hint = "Write (d2theta W + h.c.), with the measure inside the bracket."
+            raise self._d.error(
+                f"this h.c. stands under {measures[0].name}, which it cannot conjugate", mark.tree, hint
+            )
         value = self._sequence(items, closed=True)
         for index in filter(None, [value.gauge, *value.flavours]):
             raise self._error(f"leaves an index in {index.space} open", tree, _MATRICES * (index.space == ADJOINT))
@@ -106,15 +98,12 @@ class _Contraction:
 
     def _sequence(self, items: Sequence[Item], closed: bool = False) -> _Value:
         """In a `closed` product the first index must close the rest, even where it is the gauge field's."""
-        values = [self._item(item) for item in items]
+        items = [item for item in items if item.kind != "h.c."]
+        values = [_in_brackets(self._item(item), item.brackets) for item in items]
         first = next((k for k, value in enumerate(values) if value.gauge), None)
-        gauge, charge, flavours = None, None, list[_Index]()
+        gauge, flavours = None, list[_Index]()
         for k in reversed(range(len(items))):
             value, bare = values[k], self._is_gauge_field(items[k])
-            if bare and charge is not None:
-                self._coefficient *= charge
-            elif value.operands and not bare:
-                charge = value.charge
             if value.gauge and gauge:
                 acts = bare and not (closed and k == first)
                 if acts and self._is_gauge_field(items[k + 1]) and gauge == values[k + 1].gauge:
@@ -124,7 +113,7 @@ class _Contraction:
                 gauge = gauge or value.gauge
             for index in value.flavours:
                 self._sum_or_keep(index, flavours)
-        self._require_charge_seen(items, values)
+        self._multiply_by_charges(items, values)
         operands = tuple(operand for value in values for operand in value.operands)
         charges = [value.charge for value in values if value.charge is not None]
         return _Value(operands, gauge, tuple(flavours), sum(charges) if charges else None)
@@ -132,12 +121,15 @@ class _Contraction:
     def _is_gauge_field(self, item: Item) -> bool:
         return item.kind == "field" and self._action.fields[item.name].gauge and not item.indices
 
-    def _require_charge_seen(self, items: Sequence[Item], values: Sequence[_Value]) -> None:
-        charged = [k for k, value in enumerate(values) if value.charge is not None]
+    def _multiply_by_charges(self, items: Sequence[Item], values: Sequence[_Value]) -> None:
+        """Under U(1), a gauge field among charged fields acts on all that stands after it."""
         for k, item in enumerate(items):
-            if charged and self._is_gauge_field(item) and k > charged[-1]:
-                hint = f"Write it between the fields, as in Qbar exp(2 g {item.name}) Q."
-                raise self._d.error(f"{item.name} has no charged field after it to act on", item.tree, hint)
+            if self._is_gauge_field(item) and any(value.charge is not None for value in values):
+                after = [value.charge for value in values[k + 1 :] if value.charge is not None]
+                if not after or (any(after) and sum(after) == 0):
+                    hint = f"Write it between the fields, as in Qbar exp(2 g {item.name}) Q."
+                    raise self._d.error(f"{item.name} has no charged field after it to act on", item.tree, hint)
+                self._coefficient *= sum(after)
 
     def _joined(self, left: _Index, right: _Index, acts: bool, tree: Ast) -> _Index | None:
         """What is open after the left factor has met the right one."""
@@ -146,8 +138,17 @@ class _Contraction:
         if left.space != CONJUGATE.get(right.space, right.space):
             hint = "Write the fields in the order of a matrix product, as in Qt Phi Q."
             raise self._d.error(f"an index in {left.space} cannot be summed with one in {right.space}", tree, hint)
-        self._colour.append(delta(right.space, left.name, right.name))
+        self._sum(left, right)
         return None
+
+    def _sum(self, left: _Index, right: _Index) -> None:
+        """Read from the right, Xbar (Ybar Y) X would pair Y with X. Only R and its conjugate can be meant so."""
+        leaving = {(bracket, right.space) for bracket in left.brackets ^ right.brackets}
+        if leaving & self._leaving and right.space not in CONJUGATE:
+            hint = "Put the fields of each pair next to each other, or write the indices."
+            raise self._error(f"has indices in {right.space} that pair in two ways", self._product.items[-1].tree, hint)
+        self._leaving |= leaving
+        self._colour.append(delta(right.space, left.name, right.name))
 
     def _acted(self, generator: _Index, vector: _Index) -> _Index:
         """The conjugate representation has −T transposed, and the adjoint (T^b)_ac = i f^abc."""
@@ -160,13 +161,13 @@ class _Contraction:
         else:
             self._coefficient *= -1
             self._colour.append(Tensor("T", (generator.name, vector.name, new)))
-        return _Index(vector.space, new)
+        return vector._replace(name=new)
 
     def _sum_or_keep(self, index: _Index, waiting: list[_Index]) -> None:
         partner = next((other for other in reversed(waiting) if other.space == index.space), None)
         if partner:
             waiting.remove(partner)
-            self._colour.append(delta(index.space, index.name, partner.name))
+            self._sum(index, partner)
         else:
             waiting.append(index)
 
@@ -229,7 +230,8 @@ class _Contraction:
         factors = [inner for inner in item.inner[0] if inner.kind != "tensor"]
         before = len(self._fields)
         value = self._sequence(item.inner[0], closed=True) if len(factors) == 2 else None
-        if value is None or value.gauge or any(field.representation in CONJUGATE for field in self._fields[before:]):
+        spaces = {ADJOINT if field.gauge else field.representation for field in self._fields[before:]}
+        if value is None or value.gauge or spaces != {ADJOINT}:
             raise self._d.error("tr takes a product of two factors in the adjoint", item.tree, _MATRICES)
         self._coefficient /= 2
         return value

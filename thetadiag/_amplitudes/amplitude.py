@@ -62,9 +62,14 @@ class Amplitude:
         return dict(sorted(total.items()))
 
 
+def _divides_by_zero(z: Finding | None) -> bool:
+    lines = z.origin.propagators if z else ()
+    return any(factor.momentum == "0" and not factor.mass for line in lines for factor in line.denominators)
+
+
 def amplitude(theory: NamedTheory, names: Sequence[str], request: Request, work: Work, less: Less | None) -> Amplitude:
     externals, graphs, notes = select(theory, names, request, less)
-    diagrams = diagrams_of(graphs, externals, theory)
+    diagrams = diagrams_of(graphs, externals, theory, request)
     outcomes = evaluate([diagram for graph, diagram in diagrams.items() if graph.colour], work)
     numbers: dict[Diagram, int] = {}
     entries = []
@@ -72,5 +77,10 @@ def amplitude(theory: NamedTheory, names: Sequence[str], request: Request, work:
         z = outcomes[diagram].z if graph.colour else None
         counts = z and z.expression.terms and not graph.scaleless
         entries.append(Entry(graph, diagram, z, numbers.setdefault(diagram, len(numbers) + 1) if counts else 0))
+    if singular := [entry.graph.label for entry in entries if entry.integral and _divides_by_zero(entry.z)]:
+        notes.append(
+            f"A massless line carries no momentum in graph {', '.join(singular)}, so the integrand there is Z/0."
+            " Unless these tadpoles cancel, the fields are expanded about a point that is no vacuum."
+        )
     audits = audits_of(graphs, (outcome.verdict for outcome in outcomes.values()), request, work)
     return Amplitude(theory, less, externals, request, entries, notes, audits)

@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 import sympy
 
+from thetadiag._action.gauge import GaugeField
 from thetadiag._action.model import Colour, Superfield, renamed
+from thetadiag._action.scalars import Values, substituted
 from thetadiag._action.vertices import Fields
 from thetadiag_rewrite.errors import LimitError
 
@@ -34,6 +36,11 @@ class Running(NamedTuple):
     """`gamma` or `beta`."""
     subject: str
     value: ColourSum
+
+    def at(self, values: Values) -> Running:
+        total: ColourSum = {}
+        add_to(total, {tensors: substituted(coefficient, values) for tensors, coefficient in self.value.items()})
+        return self._replace(value=total)
 
     @classmethod
     def of_field(cls, pair: Pair, gamma: ColourSum) -> Running:
@@ -74,30 +81,35 @@ def without_deltas(value: ColourSum, pair: Pair) -> sympy.Expr:
     return left.get((), sympy.S.Zero)
 
 
-def gauge_symbol(theory: NamedTheory) -> sympy.Symbol | None:
-    """The coupling, if one symbol multiplies every cubic vertex of the gauge field."""
-    rules = theory.rules
-    cubic = [fields for fields in rules.contents(3) if any(field.gauge for field in fields)]
-    held = [part.coupling for fields in cubic for part in rules.vertex(fields)]
-    charges = {symbol for field in rules.action.fields.values() if field.charge for symbol in field.charge.free_symbols}
-    symbols = {symbol for coupling in held for symbol in coupling.free_symbols} - charges
-    linear = len(symbols) == 1 and all(coupling.as_coeff_exponent(*symbols)[1] == 1 for coupling in held)
-    return symbols.pop() if linear else None
+def _gauge_symbol(theory: NamedTheory, gauge: GaugeField) -> tuple[sympy.Symbol, sympy.Expr] | None:
+    """The symbol of which the squared gauge coupling is a power, with that power. It is 2 for exp(2 g V), and also for
+    exp(2 V) with 1/g² before the gauge terms."""
+    squares = gauge.coupling_squared
+    charges = {
+        symbol for field in theory.rules.action.fields.values() if field.charge for symbol in field.charge.free_symbols
+    }
+    symbols = {symbol for square in squares for symbol in square.free_symbols} - charges
+    if len(symbols) != 1:
+        return None
+    (symbol,) = symbols
+    powers = {sympy.cancel(symbol * sympy.diff(square, symbol) / square) for square in squares}
+    return (symbol, powers.pop()) if len(powers) == 1 and all(power.is_number for power in powers) else None
 
 
-def gauge_coupling(theory: NamedTheory, gamma: sympy.Expr) -> Running:
-    """β = g γ of the gauge field."""
-    coupling = gauge_symbol(theory)
-    if coupling is None:
-        raise LimitError(
-            f"no one symbol of {theory.name} is its gauge coupling", hint="Write exp(2 g V), with symbol g."
-        )
-    total: ColourSum = {}
-    add_to(total, {(): coupling * gamma})
-    return Running("beta", coupling.name, total)
+def gauge_coupling(theory: NamedTheory, gauge: GaugeField, gamma: sympy.Expr) -> Running:
+    """The logarithm of the coupling runs with γ of the gauge field."""
+    found = _gauge_symbol(theory, gauge)
+    if found is None:
+        hint = "Write exp(2 g V), with symbol g. Declare any charges, as in: field Q chiral charge x"
+        raise LimitError(f"no one symbol of {theory.name} is its gauge coupling", hint=hint)
+    (symbol, power), total = found, ColourSum()
+    add_to(total, {(): gamma}, 2 * symbol / power)
+    return Running("beta", symbol.name, total)
 
 
-def superpotential_betas(theory: NamedTheory, request: Request, gammas: Mapping[Pair, ColourSum]) -> list[Running]:
+def superpotential_betas(
+    theory: NamedTheory, request: Request, gammas: Mapping[Pair, ColourSum], gauge: GaugeField | None
+) -> list[Running]:
     """The coefficient of each term A B C runs with γ of each of its legs. It is named by its symbol, if it has one
     to itself, and else by its fields."""
     colours, rules = Colours(theory, request), theory.rules
@@ -119,9 +131,13 @@ def superpotential_betas(theory: NamedTheory, request: Request, gammas: Mapping[
         name, relative = _as_coupling(vertex, beta, theory)
         by_symbol[name].append((fields, beta, relative))
 
-    betas, gauge = [], gauge_symbol(theory)
+    betas, gauge_symbol = [], gauge and _gauge_symbol(theory, gauge)
     for name, found in by_symbol.items():
-        if name and name != str(gauge) and all(relative == found[0][2] for _, _, relative in found):
+        if (
+            name
+            and not (gauge_symbol and name == gauge_symbol[0].name)
+            and all(relative == found[0][2] for _, _, relative in found)
+        ):
             betas.append(Running("beta", name, found[0][2]))
         else:
             betas += [Running("beta", " ".join(field.name for field in fields), beta) for fields, beta, _ in found]

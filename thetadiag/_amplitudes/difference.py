@@ -7,6 +7,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import sympy
+
+from thetadiag._action.scalars import rule_text
 from thetadiag_rewrite.errors import InputError
 
 from .externals import External, external
@@ -28,7 +31,10 @@ class Selection(NamedTuple):
     notes: list[str]
 
 
-def select(theory: NamedTheory, names: Sequence[str], request: Request, less: Less | None) -> Selection:
+def select(
+    theory: NamedTheory, names: Sequence[str], request: Request, less: Less | None, scale: sympy.Expr = sympy.S.One
+) -> Selection:
+    """The couplings of the subtracted graphs are multiplied by `scale`."""
     require_couplings(request, [theory, less.theory] if less else [theory])
     externals = [external(theory.rules.action, name, theory.name) for name in names]
     if less is None:
@@ -37,17 +43,29 @@ def select(theory: NamedTheory, names: Sequence[str], request: Request, less: Le
         raise InputError(
             "a theory that is subtracted cannot declare its own propagators", place, "Leave them to be derived."
         )
-    others = _counterparts(externals, less)
+    others = counterparts(externals, less)
+    request = _with_common_group(request, theory, less)
     # A filter on a field that only one of the theories has says nothing about the other.
     known = {*theory.rules.action.fields, *less.theory.rules.action.fields}
     own = list_graphs(theory, externals, _for(theory, request, known))
     subtracted = list_graphs(less.theory, others, _for(less.theory, request, known))
-    graphs = own + [replace(graph, label=f"L{graph.label}", subtracted=True) for graph in subtracted]
+    graphs = own + [
+        replace(graph, label=f"L{graph.label}", subtracted=True, couplings=scale * graph.couplings)
+        for graph in subtracted
+    ]
     kept = _uncancelled(graphs)
     note = f"The graphs with an L, of {' '.join(other.name for other in others)} in {less.theory.name}, are subtracted."
-    return Selection(
-        externals, kept, [note, f"{len(graphs) - len(kept)} of {len(graphs)} graphs cancel, and are left out."]
-    )
+    notes = [note, f"{len(graphs) - len(kept)} of {len(graphs)} graphs cancel, and are left out."]
+    rescaled = f"Their couplings have a factor {rule_text(scale)}, since that theory's kinetic term has another."
+    return Selection(externals, kept, notes + [rescaled] * (scale != 1))
+
+
+def _with_common_group(request: Request, theory: NamedTheory, less: Less) -> Request:
+    """A group that one of the two files fixes holds for both."""
+    actions = theory.rules.action, less.theory.rules.action
+    if request.group or any(action.group != "simple" for action in actions):
+        return request
+    return replace(request, group=actions[0].named_group or actions[1].named_group)
 
 
 def _for(theory: NamedTheory, request: Request, known: set[str]) -> Request:
@@ -57,7 +75,7 @@ def _for(theory: NamedTheory, request: Request, known: set[str]) -> Request:
     return replace(request, without=tuple(name for name in request.without if name not in elsewhere))
 
 
-def _counterparts(externals: Sequence[External], less: Less) -> list[External]:
+def counterparts(externals: Sequence[External], less: Less) -> list[External]:
     theory = less.theory
     if less.externals and len(less.externals) != len(externals):
         raise InputError(f"{theory.name} needs {len(externals)} external lines, and is given {len(less.externals)}")

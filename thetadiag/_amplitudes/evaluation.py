@@ -30,7 +30,7 @@ from thetadiag_rewrite.terms import VECTOR, vector_of
 from .auditing import Verdict
 from .externals import External
 from .graphs import Graph
-from .request import NamedTheory, Work
+from .request import NamedTheory, Request, Work
 
 EPSILON = sympy.Symbol("ep")
 
@@ -47,13 +47,16 @@ class Diagram(NamedTuple):
         return Problem.read(Source(name, self.text), catalogue(self.files + self.further), limits)
 
 
-def diagrams_of(graphs: Sequence[Graph], externals: Sequence[External], host: NamedTheory) -> dict[Graph, Diagram]:
+def diagrams_of(
+    graphs: Sequence[Graph], externals: Sequence[External], host: NamedTheory, request: Request
+) -> dict[Graph, Diagram]:
     """All are written in the host theory, also those of a theory that is subtracted from it."""
-    further = {}
+    further, in_values = {}, [symbol.name for value in request.values.values() for symbol in value.free_symbols]
     for subtracted, name in (False, "vertices.rules"), (True, "subtracted-vertices.rules"):
         own = [graph for graph in graphs if graph.subtracted == subtracted]
         elements = [element for graph in own for element in graph.skeleton.elements()]
-        further[subtracted] = host.rules.further(elements, name, own[0].theory.rules.action.symbols if own else ())
+        symbols = [*(own[0].theory.rules.action.symbols if own else ()), *in_values]
+        further[subtracted] = host.rules.further(elements, name, symbols)
     return {
         graph: Diagram(
             graph.skeleton.text(externals),

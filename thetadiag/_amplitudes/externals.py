@@ -14,7 +14,6 @@ COMPONENTS = {
     "antichiral": {"scalar": "EACAS", "spinor": "EACASp", "F": "EFbar"},
     "real": {"vector": "EVV", "gaugino": "EG", "antigaugino": "EAG", "D": "ED"},
 }
-_FROM_VERTEX = ("EAG",)
 
 
 class External(NamedTuple):
@@ -31,8 +30,6 @@ class External(NamedTuple):
     def text(self, label: int, vertex: int, inflow: str) -> str:
         if self.amputated:
             return f"{self.element}[{label},{vertex},{inflow}]"
-        if self.element in _FROM_VERTEX:
-            return f"{self.element}[{vertex},{label},-({inflow})]"
         return external_line(self.element, self.field, label, vertex, inflow)
 
 

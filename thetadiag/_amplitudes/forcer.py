@@ -22,7 +22,7 @@ from thetadiag_rewrite.errors import InputError, LimitError, Source
 
 from .beta import Pair
 from .evaluation import EPSILON
-from .graphs import ColourSum, add_to
+from .graphs import ColourSum, Skeleton, add_to
 from .request import Work
 from .self_energy import TwoPoint
 
@@ -43,11 +43,14 @@ class _Names:
 
     def __init__(self, self_energies: Sequence[TwoPoint]) -> None:
         self.tags: dict[_Tag, str] = {}
+        self.expected: list[Pair] = []
+        """The self-energies whose graphs do not cancel before they are integrated."""
         self.symbols: dict[str, sympy.Expr] = {}
         for graphs in self_energies:
             pair, action = Pair(*graphs.fields), graphs.theory.rules.action
             alone = sum(field.kind != "antichiral" for field in action.fields.values()) == 1
             found = {(tensors, _split(term)[0]) for graph in graphs.graphs for tensors, term in _terms(graph.weights())}
+            self.expected += [pair] * any(_by_structure(graphs).values())
             for k, (tensors, irrational) in enumerate(sorted(found, key=str), 1):
                 stem = "" if alone else ascii_name(f"{pair.bar.name}_{pair.field.name}_")
                 self.tags[_Tag(pair, tensors, irrational)] = "" if alone and found == {((), 1)} else f"{stem}T{k}"
@@ -61,6 +64,13 @@ class _Names:
             for (pair, tensors, irrational), name in self.tags.items()
             if name
         ]
+
+
+def _by_structure(graphs: TwoPoint) -> dict[Skeleton, ColourSum]:
+    weights: dict[Skeleton, ColourSum] = {}
+    for graph in graphs.graphs:
+        add_to(weights.setdefault(graph.skeleton, {}), graph.weights())
+    return weights
 
 
 def _terms(weights: ColourSum) -> Iterator[tuple[Colour, sympy.Expr]]:
@@ -94,7 +104,7 @@ def program(self_energies: Sequence[TwoPoint], work: Work) -> str:
             own = [] if outcomes[diagram].is_zero else pieces(outcomes[diagram].z, FORCER_LOOPS)
             every += own
             for factors, integrand in own:
-                in_z = sympy.Mul(*map(scalar_of, factors)).xreplace(graphs.request.values)
+                in_z = sympy.Mul(*map(scalar_of, factors))
                 terms.append((sympy.expand(weight * in_z), integrand))
     in_ascii = {symbol: sympy.Symbol(ascii_name(symbol.name)) for c, _ in terms for symbol in c.free_symbols}
     written = [(printed(c.xreplace(in_ascii), "plain"), integrand) for c, integrand in terms if c != 0]
@@ -127,6 +137,8 @@ def read_results(sources: Sequence[Source], self_energies: Sequence[TwoPoint]) -
                 held = " ".join(name for name, _ in powers) or "no symbol"
                 hint = "Write the program with the same theory, loop order and group."
                 raise InputError(f"{source.name}: a term with {held} is not from this self-energy", hint=hint)
+            if series.order is not None and series.order < -1:
+                raise InputError(f"{source.name}: the result ends at ep^{series.order}, before the simple pole")
             pair, tensors, irrational = tags[marks[0]]
             value = sum(
                 sympy.Mul(sympy.Rational(number), EPSILON**power, *(sympy.Symbol(f"z{n}") for n in zetas))
@@ -137,6 +149,6 @@ def read_results(sources: Sequence[Source], self_energies: Sequence[TwoPoint]) -
         for pair in own.keys() & results.keys():
             raise InputError(f"{source.name}: the self-energy of {pair.field.name} is given twice")
         results |= own
-    for pair in (tag.pair for tag in names.tags if tag.pair not in results):
+    for pair in (pair for pair in names.expected if pair not in results):
         raise InputError(f"Forcer's result lacks the self-energy of {pair.bar.name} {pair.field.name}")
     return results

@@ -156,7 +156,7 @@ def _printed(command: list[str], program: str) -> Generator[str, None, None]:
     """Each term that the program prints, on one line. FORM is stopped when no more are asked for."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "graphs.frm").write_text(program)
-        arguments = [*command, "-q", "graphs.frm"]
+        arguments = [*command, "-q", "-t", folder, "-ts", folder, "graphs.frm"]
         with subprocess.Popen(
             arguments, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
         ) as form:

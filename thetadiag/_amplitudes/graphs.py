@@ -11,6 +11,7 @@ from typing import NamedTuple
 import sympy
 
 from thetadiag._action.model import Colour, renamed
+from thetadiag._action.scalars import substituted
 from thetadiag._action.vertices import Element, Part, in_standard_order
 from thetadiag._colour import Algebra, TensorKind
 from thetadiag_rewrite.errors import InputError
@@ -104,6 +105,8 @@ class Colours:
         if request.group and action.group != "simple":
             raise InputError(f"{theory.name} has no simple group, so it cannot be {request.group}")
         group = request.group or action.named_group
+        if action.named_group not in (None, "SU(N)", group):
+            raise InputError(f"{theory.name} has the group {action.named_group}, so it cannot be {group}")
         if group and "N" in action.symbols | action.flavours.keys() and "(N)" in group.replace(" ", ""):
             raise InputError(f"{theory.name} declares N, which would also be the N of {group}", hint="Rename it.")
         self.algebra = _algebra(tuple(action.flavours), tuple(action.couplings.values()), group)
@@ -117,7 +120,7 @@ class Colours:
 
     def reduce(self, products: Sequence[tuple[sympy.Expr, Colour]]) -> ColourSum:
         reduced: ColourSum = {}
-        add_to(reduced, {tensors: c.xreplace(self.values) for tensors, c in self.algebra.reduce(products).items()})
+        add_to(reduced, {tensors: substituted(c, self.values) for tensors, c in self.algebra.reduce(products).items()})
         return reduced
 
 
@@ -134,11 +137,11 @@ def list_graphs(theory: NamedTheory, externals: Sequence[External], request: Req
                 theory=theory,
                 topology=topology,
                 sign=_statistics_sign(topology),
-                couplings=couplings.xreplace(colours.values),
+                couplings=substituted(couplings, colours.values),
                 written_colour=written,
                 colour=colours.reduce(written),
                 skeleton=skeleton,
-                scaleless=request.scaleless and topology.is_scaleless(listing.is_massive),
+                scaleless=request.scaleless and topology.is_scaleless,
             )
             graphs.append(graph)
     return graphs

@@ -8,12 +8,9 @@ from functools import cache
 
 import sympy
 
-from thetadiag._action.kinetic import Propagator
 from thetadiag._action.model import Colour, Superfield
 from thetadiag._action.structures import Structure
-from thetadiag._diagram.model import LineKind
 from thetadiag._support.progress import progress
-from thetadiag._theory.catalogue import catalogue
 from thetadiag_rewrite.errors import InputError, LimitError, nearest
 
 from .externals import superfield
@@ -21,24 +18,15 @@ from .generator import topologies
 from .request import MOST_EXTERNALS, MOST_LOOPS, NamedTheory, Request
 from .topology import Topology
 
-_COUNTED_BEYOND = 50_000
+_COUNTED_BEYOND = 10_000
 """Past the limit, graphs are still counted for the message, up to this many more."""
 
 
 class Listing:
     def __init__(self, theory: NamedTheory, request: Request) -> None:
         self._theory, self._rules, self._request = theory, theory.rules, request
-        elements = catalogue(self._rules.files).elements
-        kinds = {line.element.name: elements[line.element.name] for line in self._rules.propagators}
-        self._massive = {
-            name
-            for name, kind in kinds.items()
-            if isinstance(kind, LineKind) and any(factor.mass_squared for factor in kind.denominators)
-        }
+        self._lines = theory.rules.propagators_at(request.values)
         self._kind, self._powers = cache(self._vertex_kind), cache(self._vertex_powers)
-
-    def is_massive(self, line: Propagator) -> bool:
-        return line.element.name in self._massive
 
     def topologies(self, externals: Sequence[Superfield]) -> list[Topology]:
         request, kept, number = self._request, list[Topology](), 0
@@ -63,11 +51,11 @@ class Listing:
         request, rules = self._request, self._rules
         excluded = self._with_conjugates(request.without)
         needed = [self._with_conjugates([name]) for name in request.containing]
-        lines = [line for line in rules.propagators if excluded.isdisjoint((line.start, line.end))]
+        lines = [line for line in self._lines if excluded.isdisjoint((line.start, line.end))]
         present = {*externals, *(field for line in lines for field in (line.start, line.end))}
         vertices = [v for v in rules.contents(2 * request.loops + len(externals)) if present.issuperset(v)]
         # Without masses every snail is scaleless, and FORM need not even list those.
-        snails = request.scaleless or bool(self._massive)
+        snails = request.scaleless or any(line.massive for line in lines)
         with closing(
             topologies(lines, vertices, externals, request.loops, connected=request.connected, snails=snails)
         ) as found:
@@ -75,7 +63,7 @@ class Listing:
                 inside = {field for line in topology.lines for field in line.propagator[:2]} if needed else set()
                 if any(fields.isdisjoint(inside) for fields in needed) or not self._can_have_orders(topology):
                     continue
-                if request.scaleless or not topology.is_scaleless(self.is_massive):
+                if request.scaleless or not topology.is_scaleless:
                     yield topology
 
     def _with_conjugates(self, names: Sequence[str]) -> set[Superfield]:
@@ -116,3 +104,9 @@ def require_couplings(request: Request, theories: Sequence[NamedTheory]) -> None
         if name not in known:
             hint = nearest(name, known) or f"The couplings are {', '.join(sorted(known)) or 'none'}."
             raise InputError(f"there is no coupling called {name}", hint=hint)
+        for rules, line in ((theory.rules, line) for theory in theories for line in theory.rules.propagators):
+            others = line.coefficient.as_coeff_exponent(sympy.Symbol(name))[0].free_symbols
+            if rules.holds(line.element, name) or sympy.Symbol(name) in others:
+                raise InputError(
+                    f"graphs have no one power of {name}, since the propagator of {line.start.name} holds it"
+                )

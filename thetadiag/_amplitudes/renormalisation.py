@@ -5,13 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import NamedTuple
 
 import sympy
 
+from thetadiag._action.gauge import GaugeField
 from thetadiag._action.model import Superfield
-from thetadiag._action.structures import LEGS
-from thetadiag._action.vertices import Element
 from thetadiag._integrals import FORCER_LOOPS, MAX_LOOPS
 from thetadiag_rewrite.errors import CheckError, InputError, LimitError, Source
 
@@ -21,11 +19,11 @@ from .counterterms import Subtraction, abelian_pieces, anomalous_dimension, coun
 from .evaluation import Diagram, evaluate
 from .forcer import program, read_results
 from .graphs import ColourSum, Skeleton, add_to
+from .renormalisable import CUBIC, SCOPE, renormalisable
 from .request import NamedTheory, Request, Work
-from .self_energy import CHIRAL, SelfEnergy, TwoPoint, scaleless_infrared, self_energy, two_point
+from .self_energy import CHIRAL, SelfEnergy, TwoPoint, self_energy, two_point
 from .topology import Topology
 
-_CUBIC = {"chiral": Element("C3outward"), "antichiral": Element("C3inward")}
 _INFRARED = "Infrared poles may be mixed with the ultraviolet ones"
 
 
@@ -39,62 +37,41 @@ class Renormalisation:
     audits: Audits | None = None
 
 
-class _Fields(NamedTuple):
-    gauge: Superfield | None
-    pairs: list[Pair]
-    """Each antichiral field with each chiral one that it could mix with."""
-
-
 def renormalise(theory: NamedTheory, request: Request, work: Work, printed: Sequence[Source] = ()) -> Renormalisation:
     """`printed` has Forcer's results for the highest order, where that is past the embedded integrals."""
-    fields, calculation = _renormalisable_fields(theory, request), _Calculation(theory, request, work)
-    if printed and (fields.gauge or request.loops != FORCER_LOOPS):
+    running = _without_couplings(request, theory)
+    (gauge, pairs), calculation = renormalisable(theory, running), _Calculation(theory, running, work)
+    if printed and (gauge or request.loops != FORCER_LOOPS):
         raise InputError(f"Forcer's result is read only for a superpotential at {FORCER_LOOPS} loops")
-    if fields.gauge is None:
-        calculation.superpotential(fields.pairs, printed)
+    if gauge is None:
+        calculation.superpotential(pairs, printed)
     else:
-        calculation.gauge_theory(fields.gauge, fields.pairs)
-    return calculation.result
+        calculation.gauge_theory(gauge, pairs)
+    result = calculation.result
+    gammas, betas = ([each.at(request.values) for each in found] for found in (result.gammas, result.betas))
+    return replace(result, request=request, gammas=gammas, betas=betas)
 
 
 def forcer_program(theory: NamedTheory, request: Request, work: Work) -> str:
     """The self-energies of the highest order, in one program."""
-    fields = _renormalisable_fields(theory, request)
-    if fields.gauge or request.loops != FORCER_LOOPS:
+    request = _without_couplings(request, theory)
+    gauge, pairs = renormalisable(theory, request)
+    if gauge or request.loops != FORCER_LOOPS:
         hint = "`thetadiag self-energy --format forcer` writes one for any self-energy."
         raise InputError(f"renormalisation needs Forcer only for a superpotential at {FORCER_LOOPS} loops", hint=hint)
-    return program([two_point(theory, field.name, request, None, bar.name) for bar, field in fields.pairs], work)
+    return program([two_point(theory, field.name, request, None, bar.name) for bar, field in pairs], work)
 
 
-def _renormalisable_fields(theory: NamedTheory, request: Request) -> _Fields:
-    rules, action = theory.rules, theory.rules.action
-    if request.loops < 1:
-        raise InputError("renormalisation needs at least one loop")
-    real = [each for each in action.fields.values() if each.kind == "real"]
-    if len(real) > 1 or any(not each.gauge for each in real):
-        raise LimitError(f"{theory.name} has a real field that is not its one gauge field", hint=_SCOPE)
-    for fields in (fields for fields in rules.contents(len(LEGS)) if not any(each.gauge for each in fields)):
-        if len(fields) > 3 or any(part.element != _CUBIC[fields[0].kind] for part in rules.vertex(fields)):
-            cause = f"the vertex {' '.join(each.name for each in fields)} is not from a cubic superpotential"
-            raise LimitError(cause, rules.terms(fields)[0].place, _SCOPE)
-    matter = [each for each in action.fields.values() if each.kind == "chiral" and not (each.odd and real)]
-    for line in rules.propagators:
-        if line.start in matter and (line.element.name != "CP" or line.coefficient != 1 or line.start.odd):
-            cause = f"{line.start.name} is not an even, massless field whose kinetic term has the coefficient 1"
-            raise LimitError(cause, action.places[line.start.name], _SCOPE)
-    pairs = [
-        Pair(action.fields[first.conjugate], second)
-        for first in matter
-        for second in matter
-        if (first.spaces, first.charge) == (second.spaces, second.charge)
-    ]
-    return _Fields(real[0] if real else None, pairs)
-
-
-_SCOPE = (
-    "Massless chiral fields with a cubic superpotential and at most one gauge field can be renormalised. "
-    "`thetadiag amplitude` gives the integrands of any theory."
-)
+def _without_couplings(request: Request, theory: NamedTheory) -> Request:
+    """A coupling runs, so its value goes in at the end. Only the symbols that are in no vertex are set at once."""
+    rules = theory.rules
+    couplings = {
+        s for fields in rules.contents(3) for term in rules.terms(fields) for s in term.coefficient.free_symbols
+    }
+    couplings |= {s for line in rules.propagators if line.start == line.end for s in line.coefficient.free_symbols}
+    return replace(
+        request, values={symbol: value for symbol, value in request.values.items() if symbol not in couplings}
+    )
 
 
 class _Calculation:
@@ -123,16 +100,12 @@ class _Calculation:
             for c in sigma.contributions
             for k, outcome in enumerate(c.outcomes)
         ):
-            raise LimitError(f"the self-energy of {graphs.field.name} has a coupling with a dimension", hint=_SCOPE)
+            raise LimitError(f"the self-energy of {graphs.field.name} has a coupling with a dimension", hint=SCOPE)
         return sigma
 
     def _ultraviolet(self, pair: Pair, loops: int) -> SelfEnergy:
-        graphs = self._graphs(pair, loops)
-        sigma = self._sigma(graphs)
-        reason = sigma.infrared_reason()
-        if not reason and not sigma.infrared_cancels:
-            reason = scaleless_infrared(graphs, self._work)
-        if reason:
+        sigma = self._sigma(self._graphs(pair, loops))
+        if reason := sigma.infrared_reason():
             hint = "`thetadiag self-energy` gives the bare Σ, with all its poles."
             raise LimitError(f"{_INFRARED} in the {loops}-loop Σ of {pair.field.name}: {reason}", hint=hint)
         return sigma
@@ -165,21 +138,22 @@ class _Calculation:
 
     def _bare_graph(self, topology: Topology) -> sympy.Expr:
         lines = tuple((line.propagator.element, line.start, line.end) for line in topology.lines)
-        vertices = tuple(_CUBIC[legs[0].field.kind] for legs in topology.legs())
+        vertices = tuple(CUBIC[legs[0].field.kind] for legs in topology.legs())
         skeleton = Skeleton(vertices, lines, tuple(vertex for _, vertex in topology.externals))
         text = skeleton.text(CHIRAL.externals([each for each, _ in topology.externals]))
         diagram = Diagram(text, self._theory.rules.files)
         work = Work(limits=self._work.limits)
         return CHIRAL.transverse * evaluate([diagram], work, self._order(topology.size // 2))[diagram].integral
 
-    def gauge_theory(self, gauge: Superfield, pairs: list[Pair]) -> None:
+    def gauge_theory(self, gauge_field: GaugeField, pairs: list[Pair]) -> None:
+        gauge = gauge_field.field
         loops, abelian, photon = self._request.loops, self._theory.rules.action.group == "U(1)", Pair(gauge, gauge)
         if loops > 1 and not abelian:
             self._refuse_two_loops(pairs or [photon])
         if loops > MAX_LOOPS:
             raise LimitError(f"an abelian coupling is renormalised to {MAX_LOOPS} loops, and this asks for {loops}")
         one_loop = {pair: counterterm({1: self._ultraviolet(pair, 1).total}, "Σ") for pair in pairs}
-        self._report_matter({pair: anomalous_dimension(delta_z, 1) for pair, delta_z in one_loop.items()})
+        self._report_matter({pair: anomalous_dimension(delta_z, 1) for pair, delta_z in one_loop.items()}, gauge_field)
 
         values, delta_z, gamma = {}, dict[int, sympy.Expr](), sympy.S.Zero
         chiral = _diagonal(one_loop) if loops == MAX_LOOPS else {}
@@ -189,7 +163,7 @@ class _Calculation:
             pieces = abelian_pieces(values, order, delta_z, chiral)
             delta_z[order] = without_deltas(counterterm(pieces, f"the {order}-loop Σ of {gauge.name}"), photon)
             gamma += anomalous_dimension({(): delta_z[order]}, order).get((), 0)
-        self.result.betas.insert(0, gauge_coupling(self._theory, gamma))
+        self.result.betas.insert(0, gauge_coupling(self._theory, gauge_field, gamma))
         self._note_higher_poles()
         if abelian:
             self.result.notes.append(
@@ -218,10 +192,10 @@ class _Calculation:
         reason = self._two_loop_reason(pairs)
         return "All but β of the gauge coupling is given at ONE loop only." + f" {reason}." * bool(reason)
 
-    def _report_matter(self, gammas: Mapping[Pair, ColourSum]) -> None:
+    def _report_matter(self, gammas: Mapping[Pair, ColourSum], gauge: GaugeField | None = None) -> None:
         shown = {pair: gamma for pair, gamma in gammas.items() if gamma or pair.is_diagonal}
         self.result.gammas += [Running.of_field(pair, gamma) for pair, gamma in shown.items()]
-        self.result.betas += superpotential_betas(self._theory, self._request, gammas)
+        self.result.betas += superpotential_betas(self._theory, self._request, gammas, gauge)
 
     def _note_higher_poles(self) -> None:
         if self._request.loops > 1:
@@ -229,7 +203,8 @@ class _Calculation:
 
 
 _ASSUMED_OF_GHOSTS = (
-    "Assumed: at one loop in the Feynman gauge the ghost is not corrected and its vertex is finite,"
+    "The gauge, the ghosts and the vertices of up to four legs are those of yang-mills. Assumed: there, at one loop,"
+    " the ghost is not corrected and its vertex is finite,"
     " so β of the gauge coupling comes from the pole of Σ of the gauge field."
 )
 _PHOTON_INFRARED = (

@@ -13,15 +13,15 @@ import sympy
 
 from thetadiag._action.kinetic import STATES
 from thetadiag._action.model import Superfield
+from thetadiag._action.scalars import substituted
 from thetadiag._integrals import FORCER_LOOPS, MAX_LOOPS
 from thetadiag_rewrite.errors import InputError, LimitError
 
 from .auditing import Audits, audits_of
-from .difference import Less, select
+from .difference import Less, counterparts, select
 from .evaluation import Diagram, Outcome, diagrams_of, evaluate
-from .externals import External, superfield
+from .externals import External, external, superfield
 from .graphs import ColourSum, Graph, add_to, multiplied
-from .listing import Listing
 from .request import NamedTheory, Request, Work
 
 _EXPORTS = "`thetadiag amplitude` still gives the integrands, in FORM's and Mathematica's formats among others."
@@ -100,6 +100,8 @@ class SelfEnergy:
     total: ColourSum
     longitudinal: ColourSum
     audits: Audits | None
+    scaleless_infrared: str = ""
+    """A scaleless integral is 0 also where an infrared pole cancels an ultraviolet one. The reason, if one can."""
 
     @property
     def infrared(self) -> list[Contribution]:
@@ -116,7 +118,7 @@ class SelfEnergy:
     def infrared_reason(self) -> str:
         """Why infrared poles may be mixed in, or nothing if they cannot."""
         if not self.infrared or self.infrared_cancels:
-            return ""
+            return self.scaleless_infrared
         first = self.infrared[0]
         fields = " and ".join(sorted(field.name for field in first.soft_fields))
         more = f", and so can {len(self.infrared) - 1} more" * (len(self.infrared) > 1)
@@ -136,15 +138,27 @@ def two_point(theory: NamedTheory, name: str, request: Request, less: Less | Non
         less = less._replace(externals=tuple(sorted((other.conjugate, other.name), key=len, reverse=True)))
     for each in [theory, less.theory] if less else [theory]:
         _require_massless(each, request)
-    _, graphs, notes = select(theory, [each.name for each in fields], request, less)
-    scale = 1 / theory.rules.kernel.normalisation(action.fields[field.conjugate], field)
+    scale = relative = 1 / _normalisation(theory, field, request)
+    names = [each.name for each in fields]
+    if less:
+        _, other_line = counterparts([external(action, each, theory.name) for each in names], less)
+        relative = 1 / _normalisation(less.theory, other_line.field, request)
+    _, graphs, notes = select(theory, names, request, less, relative / scale)
     probes = [
         probe._replace(transverse=scale * probe.transverse, longitudinal=scale * probe.longitudinal)
         for probe in (_REAL if field.kind == "real" else [CHIRAL])
     ]
-    by_probe = [diagrams_of(graphs, probe.externals(fields), theory) for probe in probes]
+    by_probe = [diagrams_of(graphs, probe.externals(fields), theory, request) for probe in probes]
     diagrams = {graph: [found[graph] for found in by_probe] for graph in graphs}
     return TwoPoint(theory, less, fields, request, graphs, probes, diagrams, notes)
+
+
+def _normalisation(theory: NamedTheory, field: Superfield, request: Request) -> sympy.Expr:
+    """Σ is relative to the kinetic term."""
+    z = theory.rules.kernel.normalisation(theory.rules.action.fields[field.conjugate], field)
+    if z == 0:
+        raise LimitError(f"{field.name} lacks the usual kinetic term, to which Σ is relative", hint=_EXPORTS)
+    return 1 / substituted(1 / z, request.values)
 
 
 def require_loops(request: Request) -> None:
@@ -155,21 +169,27 @@ def require_loops(request: Request) -> None:
 
 
 def _require_massless(theory: NamedTheory, request: Request) -> None:
-    listing = Listing(theory, request)
-    for line in filter(listing.is_massive, theory.rules.propagators):
-        if line.start.name not in request.without:
+    for line in theory.rules.propagators_at(request.values):
+        if line.massive:
             raise LimitError(f"only massless integrals are done, and {line.start.name} has a mass", hint=_EXPORTS)
 
 
 def self_energy(graphs: TwoPoint, work: Work, order: int = 0) -> SelfEnergy:
     """Σ through ε^order."""
+    sigma = _summed(graphs, work, order)
+    if sigma.infrared:
+        return sigma
+    return replace(sigma, scaleless_infrared=_scaleless_infrared(graphs, work))
+
+
+def _summed(graphs: TwoPoint, work: Work, order: int) -> SelfEnergy:
     outcomes = graphs.outcomes(work, order)
     contributions = []
     total: ColourSum = {}
     longitudinal: ColourSum = {}
     for graph in graphs.graphs:
         own = [outcomes[diagram] for diagram in graphs.diagrams[graph]] if graph.colour else []
-        shares = list(zip(graphs.probes, (o.integral.xreplace(graphs.request.values) for o in own), strict=False))
+        shares = list(zip(graphs.probes, (outcome.integral for outcome in own), strict=False))
         value = sympy.Add(*(multiplied(probe.transverse, integral) for probe, integral in shares))
         along = sympy.Add(*(multiplied(probe.longitudinal, integral) for probe, integral in shares))
         contributions.append(Contribution(graph, own, value, along))
@@ -180,10 +200,9 @@ def self_energy(graphs: TwoPoint, work: Work, order: int = 0) -> SelfEnergy:
     return SelfEnergy(graphs, contributions, total, longitudinal, audits)
 
 
-def scaleless_infrared(graphs: TwoPoint, work: Work) -> str:
-    """A scaleless integral is 0 also where an infrared pole cancels an ultraviolet one. The reason, if one can."""
+def _scaleless_infrared(graphs: TwoPoint, work: Work) -> str:
     theory, (bar, field) = graphs.theory, graphs.fields
     every = two_point(theory, field.name, replace(graphs.request, scaleless=True), graphs.less, bar.name)
     scaleless = replace(every, graphs=[graph for graph in every.graphs if graph.scaleless])
-    found = self_energy(scaleless, replace(work, audit=False))
+    found = _summed(scaleless, Work(limits=work.limits), 0)
     return found.infrared_reason().replace("graph", "the scaleless graph", 1)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -46,15 +46,16 @@ class Topology(NamedTuple):
             legs[end].append(Leg(propagator.end, n, at_end=True))
         return legs
 
-    def is_scaleless(self, is_massive: Callable[[Propagator], bool]) -> bool:
+    @property
+    def is_scaleless(self) -> bool:
         """Whether a massless part without external lines hangs on the rest by one vertex."""
-        if len(self.externals) < 2 and self.lines and not any(is_massive(line.propagator) for line in self.lines):
+        if len(self.externals) < 2 and self.lines and not any(line.propagator.massive for line in self.lines):
             return True
         for joint in range(self.size):
             for vertices, lines in self._pieces_without(joint):
                 outer = any(vertex in vertices for _, vertex in self.externals)
                 # With all external lines at the joint or in one piece, no momentum flows through the others.
-                if not outer and not any(is_massive(line.propagator) for line in lines):
+                if not outer and not any(line.propagator.massive for line in lines):
                     return True
         return False
 

@@ -12,6 +12,7 @@ from fractions import Fraction
 import sympy
 
 from thetadiag._action.feynman import feynman_rules
+from thetadiag._action.notation import formula
 from thetadiag._action.scalars import scalar
 from thetadiag._amplitudes.difference import Less
 from thetadiag._amplitudes.request import NamedTheory, Work
@@ -21,8 +22,7 @@ from thetadiag._support.arguments import require
 from thetadiag._support.limits import Limits
 from thetadiag._theory.actions import is_action
 from thetadiag._theory.catalogue import shipped_actions
-from thetadiag_rewrite.errors import InputError, Source, nearest
-from thetadiag_rewrite.syntax import expression
+from thetadiag_rewrite.errors import InputError, Place, Source, nearest
 
 from .theory import PathLike, Theory
 
@@ -42,8 +42,9 @@ def with_action(theory: Theory) -> NamedTheory:
     if not any(is_action(file.text) for file in theory._written):
         hint = f"Give a file with an `action`, or one of {', '.join(shipped_actions())}."
         raise InputError(f"{name} has no action, so its graphs cannot be listed", hint=hint)
-    options = " ".join(f"--theory {shlex.quote(given)}" for given in theory._given)
-    return NamedTheory(feynman_rules(theory._written), name, options)
+    options = [f"--theory {shlex.quote(given)}" for given in theory._given]
+    options += [f"--rules {shlex.quote(path)}" for path in theory._further]
+    return NamedTheory(feynman_rules(theory._written), name, " ".join(options))
 
 
 def subtracted(less: GivenTheory | None, fields: Iterable[str], limits: Limits | None) -> Less | None:
@@ -75,7 +76,7 @@ def values_of(values: Values | None, theories: Iterable[NamedTheory]) -> dict[sy
         if name not in known:
             raise InputError(f"there is no symbol {name} to set", hint=nearest(str(name), known))
         require(value, (int, Fraction, str), f"the value of {name}", "Give an int, a Fraction or a formula as text.")
-        d = expression(Source(f"the value of {name}", str(value)))
+        d = formula(str(value), Place(Source(f"the value of {name}", str(value)), 0))
         assert d.right is not None
         found[sympy.Symbol(name)] = scalar(d, d.right, known)
     for symbol, value in found.items():

@@ -68,17 +68,19 @@ def _warnings(files: Files) -> tuple[str, ...]:
     return tuple(chirality_warnings(loaded))
 
 
-def _with_feynman_rules(files: Files) -> Files:
-    """An action gives way to the Feynman rules that follow from it."""
+def _with_feynman_rules(files: Files) -> tuple[Files, tuple[str, ...]]:
+    """An action gives way to the Feynman rules that follow from it. They come with the warnings about it."""
     if not any(is_action(file.text) for file in files):
-        return files
+        return files, ()
     from thetadiag._action.feynman import feynman_rules
+    from thetadiag._action.review import review
 
-    return feynman_rules(files).files
+    rules = feynman_rules(files)
+    return rules.files, review(rules)
 
 
-def _warn(files: Files) -> None:
-    for message in _warnings(files):
+def _warn(messages: Iterable[str]) -> None:
+    for message in messages:
         warnings.warn(message, stacklevel=3)
 
 
@@ -99,16 +101,19 @@ class Theory:
         limits: Limits | None = None,
         encoding: str | None = None,
     ) -> None:
-        paths = [rules] if isinstance(rules, str | os.PathLike) else rules
+        paths = [rules] if isinstance(rules, str | os.PathLike) else list(rules)
         self._written = gather(theories, paths, limits, encoding)
-        self._given, self._files = tuple(os.fspath(given) for given in theories), _with_feynman_rules(self._written)
+        self._given = tuple(os.fspath(given) for given in theories)
+        self._further = tuple(os.fspath(path) for path in paths)
+        self._files, self._doubts = _with_feynman_rules(self._written)
         _checked(self._files)
-        _warn(self._files)
+        _warn(self.warnings)
 
     @classmethod
     def _of(cls, files: Files) -> Theory:
         theory = cls.__new__(cls)
-        theory._given, theory._written, theory._files = (), files, files
+        theory._given = theory._further = theory._doubts = ()
+        theory._written = theory._files = files
         return theory
 
     @property
@@ -122,8 +127,8 @@ class Theory:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What the check in components found when the theory was loaded."""
-        return _warnings(self._files)
+        """What the checks of its action and its Feynman rules found when the theory was loaded."""
+        return self._doubts + _warnings(self._files)
 
     def __repr__(self) -> str:
         added = [file.name for file in self._files if file.origin == "user" or "/theories/" in file.name]
@@ -148,8 +153,9 @@ def check_rules(
     from .audit import RuleCheck
 
     written = gather([*theories, *files] if files else [*shipped_names(), *theories], (), limits, encoding)
-    loaded = catalogue(_with_feynman_rules(written))
-    _warn(loaded.files)
+    lowered, doubts = _with_feynman_rules(written)
+    loaded = catalogue(lowered)
+    _warn(doubts + _warnings(lowered))
     named = {f"rules/{folder}{file}.rules" for file in files for folder in ("", "theories/")}
     wanted = {rule.name for rule in user_rules(loaded)}
     rules = [r for r in loaded.rules.values() if not files or r.name in wanted or r.place.source.name in named]

@@ -51,4 +51,5 @@ def run(arguments: Namespace) -> int:
         without=names(arguments.without),
     )
     found = amplitude(setting.theory, names(arguments.fields), request, setting.work, setting.less)
-    return setting.write_sheet(amplitude_sheet(found, setting.work.limits), found.audits)
+    verdicts = found.audits.notes() if found.audits else []
+    return setting.write_sheet(amplitude_sheet(found, setting.work.limits), found.audits, verdicts)

@@ -101,12 +101,14 @@ class Setting:
         path = os.path.join(self.work.folder, name + _ENDINGS[self.style]) if self.work.folder else self._output
         self._write(path, text + "\n")
 
-    def write_sheet(self, sheet: Sheet, audits: Audits | None) -> int:
-        """The exit status is that of the audit."""
+    def write_sheet(self, sheet: Sheet, audits: Audits | None, verdicts: Sequence[str]) -> int:
+        """The verdicts are told wherever the terminal does not show them anyway. The exit status is the audit's."""
         text = formatted(sheet, self.style, self._styles, self._fragment)
         if self.work.folder:
             self._write_graphs(self.work.folder, sheet)
         self.write(text, sheet.kind)
+        for verdict in verdicts if self._output or self.style == "plain" else ():
+            options.note(verdict)
         for failure in audits.failures[:1] if audits else ():
             options.note(f"the audit did not pass:\n{failure}")
             return 1

@@ -12,7 +12,7 @@ from thetadiag._amplitudes.output.sheets import renormalisation_sheet, renormali
 from thetadiag._amplitudes.renormalisation import forcer_program, renormalise
 from thetadiag._support.text import load
 
-from . import graph_options, options
+from . import graph_options
 
 EXAMPLE = """\
   thetadiag renormalise --theory wess-zumino --loops 3
@@ -35,7 +35,5 @@ def run(arguments: Namespace) -> int:
         return 0
     printed = [load(path, setting.work.limits, arguments.encoding) for path in arguments.forcer]
     result = renormalise(setting.theory, setting.request, setting.work, printed)
-    status = setting.write_sheet(renormalisation_sheet(result, setting.work.limits), result.audits)
-    for note in renormalisation_verdicts(result) if setting.style == "plain" else ():
-        options.note(note)
-    return status
+    sheet = renormalisation_sheet(result, setting.work.limits)
+    return setting.write_sheet(sheet, result.audits, renormalisation_verdicts(result))

@@ -11,7 +11,7 @@ from thetadiag._amplitudes.output import SERIES_STYLES
 from thetadiag._amplitudes.output.sheets import self_energy_sheet, self_energy_verdicts
 from thetadiag._amplitudes.self_energy import require_loops, self_energy, two_point
 
-from . import graph_options, options
+from . import graph_options
 
 EXAMPLE = """\
   thetadiag self-energy V --theory sqed --loops 2
@@ -36,8 +36,7 @@ def run(arguments: Namespace) -> int:
         setting.write(program([graphs], setting.work), "self-energy")
         return 0
     sigma = self_energy(graphs, setting.work)
-    status = setting.write_sheet(self_energy_sheet(sigma, setting.work.limits), sigma.audits)
-    broken = graphs.field.gauge and bool(sigma.longitudinal)
-    for note in self_energy_verdicts(sigma) if setting.style == "plain" or broken else ():
-        options.note(note)
-    return 1 if broken else status
+    status = setting.write_sheet(
+        self_energy_sheet(sigma, setting.work.limits), sigma.audits, self_energy_verdicts(sigma)
+    )
+    return 1 if graphs.field.gauge and sigma.longitudinal else status

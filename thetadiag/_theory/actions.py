@@ -6,7 +6,7 @@ import re
 
 _SIGNS = (
     r"(?:action|group|coupling)[ \t]+\w",
-    r"action\s[^=]*?d[24](?:theta|θ)",
+    r"action\s[^=]*?d\^?[24](?:theta|θ)",
     r"field[ \t]+\w+[ \t][^#\n]*\b(?:in|charge|times)[ \t]+[^\s#]",
 )
 

@@ -15,7 +15,7 @@ FAULTS = [
     ("group SU(2)×SU(2)\n", "1:7", "product of groups"),
     (GAUGE + "group U(1)\n", "2:7", "second group"),
     ("group SO(5)\n", "1:7", "unknown group"),
-    ("field Q chiral in R\n", "1:19", "no group"),
+    ("field Q chiral in R\n", "1:19", "use yang-mills"),
     ("group G\nfield Q chiral in adjiont\n", "2:19", "Did you mean adjoint"),
     ("group U(1)\nfield Q chiral in R\n", "2:19", "has a charge"),
     ("group G\nfield Q chiral charge 1\n", "2:23", "only under U(1)"),
@@ -28,12 +28,29 @@ FAULTS = [
     (CHIRAL + "action d2theta h X^3", "4:16", "unknown name h"),
     (CHIRAL + "action d2theta 0.5 X^3", "4:16", "decimal"),
     (CHIRAL + "action d2theta X^3 + X^4", "4:22", "one measure"),
-    (CHIRAL + "action d2theta (X^3 + h.c.)", "4:23", "term of its own"),
+    (CHIRAL + "action d2theta (X^3 + h.c.)", "4:23", "measure inside the bracket"),
+    (CHIRAL + "action d2theta X^3 h.c.", "4:20", "term of its own"),
+    (CHIRAL + "action d2theta yX^3", "4:16", "A space multiplies: y X"),
+    (CHIRAL + "action 1/4y^2 d2theta X^3", "4:9", "how much of this divides"),
+    (CHIRAL + "action d2theta √2 X^3", "4:16", "sqrt(2)"),
+    (CHIRAL + "action d4theta tr(Xbar X)", "4:16", "two factors in the adjoint"),
+    (CHIRAL + "action d4theta y Xbar X + d2theta X^2 + h.c.", "2:7", "rational polynomial"),
+    (CHIRAL + "symbol I1", "4:8", "meaning of its own"),
+    (CHIRAL + "symbol q", "4:8", "momentum"),
+    (CHIRAL + "symbol i", "4:8", "square root of -1"),
+    (CHIRAL + "field exp chiral", "4:7", "meaning of its own"),
+    (CHIRAL + "field CP chiral", "4:7", "name of a line"),
+    (CHIRAL + "vertex C3outward[Phi a, Phi b, Phi c] = 2 d2theta a b c", "4:8", "cannot be declared again"),
+    ("field X chiral times n\naction d4theta (Xbar X + Xbar (Xbar X) X)", "2:", "pair in two ways"),
+    (GAUGE + "field V real in adjoint", "2:7", "yang-mills.rules:4"),
+    (GAUGE + "field P chiral in R", "2:7", "action d4theta Pbar exp(2 g V) P"),
+    ("use yang-mills\nfield P chiral in R\naction d4theta Pbar exp(g V) P", "3:", "between V V V and Pbar V P"),
+    (ABELIAN + "field P chiral charge 2\naction d4theta (Pbar g V P + Pbar P)", "3:", "gauge coupling differs"),
+    (ABELIAN + "action d4theta V Qbar Q", "2:16", "no charged field after it"),
     (CHIRAL + "action d2theta y X + h.c.", "4:18", "linear"),
     (CHIRAL + "action d2theta X^3/(1 + y)", "4:21", "can divide"),
     (CHIRAL + "action d2theta X^3/X", "4:20", "can divide"),
     (CHIRAL + "action d4theta D[α, X] D[α, X] Xbar", "4:16", "does not sum the index α"),
-    (CHIRAL + "action d4theta D[^α, X] D[α, X] Xbar + h.c.", "4:", "Write the conjugate term out"),
     (CHIRAL + "action d2theta exp(y) X^3", "4:16", "needs a field"),
     (CHIRAL + "action d2theta sin(X)", "4:16", "unknown name sin"),
     (CHIRAL + "action d2theta (y X^3", "4:", "not closed"),
@@ -67,6 +84,26 @@ FAULTS = [
 def test_a_fault_is_named_with_its_place(text, place, cause, write):
     with pytest.raises(Error, match=rf"(?s)bad\.rules:{place}.*{re.escape(cause)}"):
         Theory(write("bad.rules", text))
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (CHIRAL + "action d2theta y X^3", "4: the term X X X has no conjugate"),
+        (CHIRAL + "action d4theta y Xbar X^2 + d2theta X^3 + h.c.", "4: the term Xbar X X has no conjugate"),
+        ("field X chiral\naction -d4theta Xbar X", "2: the kinetic term of X has the sign"),
+        (ABELIAN + "field P chiral charge 1\naction d4theta Pbar P", "2: P has no cubic vertex with V"),
+    ],
+)
+def test_a_likely_slip_gets_a_warning(text, warning, write):
+    with pytest.warns(UserWarning, match=f"odd.rules:{warning}"):
+        Theory(write("odd.rules", text))
+
+
+def test_what_is_no_slip_passes_in_silence(write):
+    """The group is declared again, and one field has its charge in its exponent."""
+    text = "group U(1)\n" + ABELIAN + "field P chiral\naction d4theta Pbar exp(-4 g V) P"
+    assert not Theory(write("fine.rules", text)).warnings
 
 
 def test_the_words_of_an_action_stay_free_in_other_files(write):

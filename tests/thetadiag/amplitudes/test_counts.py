@@ -115,8 +115,8 @@ def test_the_counts_of_wess_zumino_hold_to_five_loops():
 @pytest.mark.parametrize("connected", [False, True])
 @pytest.mark.parametrize("externals", ["V V", "Qbar V Q"])
 def test_forms_filter_leaves_out_scaleless_graphs_alone(externals, connected):
-    listing, every = listed("sqed", externals, loops=2, scaleless=True, connected=connected)
-    with_scale = [t for t in every if not t.is_scaleless(listing.is_massive)]
+    _, every = listed("sqed", externals, loops=2, scaleless=True, connected=connected)
+    with_scale = [t for t in every if not t.is_scaleless]
     assert listed("sqed", externals, loops=2, connected=connected)[1] == with_scale
     assert 0 < len(with_scale) < len(every) == len(set(every))
 

@@ -158,7 +158,7 @@ def test_an_action_that_is_not_gauge_invariant_fails(command, write):
     path = write("broken.rules", "use sqed\naction d4theta g^2 Qbar V V Q\n")
     status, out, err = command("self-energy", "V", "--theory", path, "--loops", 2, "--format", "plain")
     assert status == 1 and out and "Σ_L is NOT 0" in err
-    with pytest.raises(CheckError, match="not transverse"):
+    with pytest.raises(CheckError, match="Qbar V V Q is not that of a renormalisable, gauge invariant"):
         renormalise(path, loops=2)
 
 

@@ -27,11 +27,11 @@ def feynman_rules_text(theory: NamedTheory, names: Sequence[str] = ()) -> str:
             )
     else:
         vertices = rules.contents(LOADED_LEGS)
-        for start, end, coefficient, element in rules.propagators:
-            deltas = tuple(map(delta, end.spaces, start.indices(1), end.indices(2)))
-            factor = on_one_line(Formula([(coefficient, deltas)]), "text")
-            lines.append(f"⟨{start.name} {end.name}⟩ = {factor} × {element.name}")
-            elements.append(element)
+        for line in rules.propagators:
+            deltas = tuple(map(delta, line.end.spaces, line.start.indices(1), line.end.indices(2)))
+            factor = on_one_line(Formula([(line.coefficient, deltas)]), "text")
+            lines.append(f"⟨{line.start.name} {line.end.name}⟩ = {factor} × {line.element.name}")
+            elements.append(line.element)
     for fields in vertices:
         lines += _vertex(theory, fields)
         elements += [part.element for part in rules.vertex(fields)]
@@ -54,5 +54,5 @@ def _vertex(theory: NamedTheory, fields: Fields) -> list[str]:
             )
         lines.append(f"{factor} × {part.element.name}")
     return [f"{' '.join(field.name for field in fields)} = {line}" for line in lines[:1]] + [
-        f"  + {line}" for line in lines[1:]
+        f"  - {line[1:]}" if line.startswith("-") else f"  + {line}" for line in lines[1:]
     ]

@@ -68,7 +68,8 @@ def amplitude_sheet(amplitude: Amplitude, limits: Limits) -> Sheet:
 def _external_notes(amplitude: Amplitude) -> list[str]:
     externals, described = amplitude.externals, []
     for n, (external, inflow) in enumerate(zip(externals, inflows(externals), strict=True), 1):
-        indices = f" and the indices {', '.join(external.field.indices(n))}" * bool(external.field.spaces)
+        names = external.field.indices(n)
+        indices = f" and the {'indices' if len(names) > 1 else 'index'} {', '.join(names)}" * bool(names)
         polarised = f" Its polarisation is e{n}." * (external.element == "EVV")
         described.append(f"Line {n} is {external.name}, with the momentum {inflow} flowing in{indices}.{polarised}")
     if not all(external.amputated for external in externals):

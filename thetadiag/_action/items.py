@@ -1,0 +1,88 @@
+"""The products of an action, before their indices are summed, and their conjugates."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import sympy
+
+from thetadiag_rewrite.syntax import Ast
+
+from .model import Action, Operator
+from .scalars import conjugate
+
+_CONJUGATES = {"d2theta": "d2thetabar", "d2thetabar": "d2theta", "D": "Dbar", "Dbar": "D", "D2": "Dbar2", "Dbar2": "D2"}
+
+
+class Item(NamedTuple):
+    """One factor of a product."""
+
+    kind: str
+    """`field`, `inverse` (of a field), `tensor`, `measure`, `derivative`, `commutator`, `tr`, or `h.c.` (a mark)."""
+    name: str
+    tree: Ast
+    indices: tuple[str, ...] = ()
+    operator: Operator | None = None
+    inner: tuple[tuple[Item, ...], ...] = ()
+    """The products that a derivative, a commutator or a trace holds."""
+    brackets: frozenset[int] = frozenset()
+    """Those that it stood in, by number."""
+
+
+class Product(NamedTuple):
+    coefficient: sympy.Expr
+    items: tuple[Item, ...] = ()
+    degree: int = 0
+    """The number of fields."""
+
+    def times(self, other: Product) -> Product:
+        left, right = self.items, other.items
+        # The 1/V that starts the series of coth cancels a V before it.
+        if left and right and (left[-1].kind, right[0].kind) == ("field", "inverse") and left[-1].name == right[0].name:
+            left, right = left[:-1], right[1:]
+        return Product(self.coefficient * other.coefficient, left + right, self.degree + other.degree)
+
+
+Sum = list[Product]
+
+
+def conjugate_product(product: Product, action: Action) -> Product:
+    """The order of the factors is reversed, and (D X)† is D̄ X† for an even X and −D̄ X† for an odd one."""
+    coefficient = conjugate(product.coefficient, action.symbols) * _conjugation_sign(product.items, action)
+    return Product(coefficient, _conjugates(product.items, action), product.degree)
+
+
+def _conjugates(items: Sequence[Item], action: Action) -> tuple[Item, ...]:
+    return tuple(_conjugate(item, action) for item in reversed(items))
+
+
+def _conjugate(item: Item, action: Action) -> Item:
+    name, indices = item.name, item.indices
+    if item.kind == "field":
+        name = action.fields[name].conjugate
+    elif item.kind != "tensor":
+        name = _CONJUGATES.get(name, name)
+    elif name in action.couplings:
+        name = name + "bar" if name + "bar" in action.couplings else name.removesuffix("bar")
+    elif name == "T":
+        indices = (indices[0], indices[2], indices[1])
+    inner = tuple(_conjugates(items, action) for items in reversed(item.inner))
+    operator = item.operator and item.operator._replace(name=name)
+    return item._replace(name=name, indices=indices, inner=inner, operator=operator)
+
+
+def _conjugation_sign(items: Sequence[Item], action: Action) -> int:
+    sign = 1
+    for item in items:
+        for inner in item.inner:
+            sign *= _conjugation_sign(inner, action)
+            if item.operator and item.operator.spinor and _is_odd(inner, action):
+                sign = -sign
+    return sign
+
+
+def _is_odd(items: Sequence[Item], action: Action) -> bool:
+    fields = sum(item.kind == "field" and action.fields[item.name].odd for item in items)
+    derivatives = sum(bool(item.operator and item.operator.spinor) for item in items)
+    return (fields + derivatives + sum(_is_odd(inner, action) for item in items for inner in item.inner)) % 2 == 1
