@@ -21,6 +21,8 @@ class Chooser:
         self._table, self._search = table, search
         self._buckets = [table.buckets[head,] for head in dict.fromkeys(rule.pattern[0].head for rule in rules)]
         self._repeated = table.buckets[next((rule.repeated.head for rule in rules if rule.repeated), ""),]
+        self.latest = rules[:1]
+        """The rule that was chosen last, to be named if the work does not end."""
         self._turns: dict[int, int] = {}
         self._rank: Ranking = getattr(self, f"_{choice}")
 
@@ -30,7 +32,10 @@ class Chooser:
 
     def choose(self, term: Term) -> Application | None:
         """An application on the best candidate that has one."""
-        return self._search.first(deque(self._rank(self._candidates(term), term)), term)
+        application = self._search.first(deque(self._rank(self._candidates(term), term)), term)
+        if application and application.rule:
+            self.latest = [application.rule]
+        return application
 
     def _candidates(self, term: Iterable[int]) -> set[int]:
         found = set[int]()

@@ -147,7 +147,7 @@ class Derivation:
         """Add up terms that differ only in the names that they bind."""
         namesakes, nothing = Namesakes(self.table), self.search([])
         for key in list(self.sum):
-            if renaming := namesakes.renaming(key):
+            if key in self.sum and (renaming := namesakes.renaming(key)):
                 number, coefficient = self.sum.pop(key)
                 branch = Branch(number, coefficient, set(key), deque())
                 yield from self.rewriter.settle(branch, renaming, nothing, self.sum)
@@ -178,7 +178,7 @@ class Derivation:
         rules = self._phase(stage.each)
         chooser = Chooser(stage.choice, self.table, rules, self.search(rules))
         levels: dict[Key, int] = {}
-        last, stalled, fired = 0, 0, rules[:1]
+        last = stalled = 0
         yield from self._repeat(stage)
         while True:
             if len(self.sum) > _CROWDED and not self._crowded:
@@ -193,16 +193,19 @@ class Derivation:
             if 0 < last <= level:
                 stalled += 1
             if stalled > _MOST_ROUNDS:
-                raise cycling(fired, f"are past the limit of {_MOST_ROUNDS} rounds that make no progress")
+                raise cycling(chooser.latest, f"are past the limit of {_MOST_ROUNDS} rounds that make no progress")
             last = level
-            for key, (number, coefficient) in [(k, self.sum.pop(k)) for k in levels if levels[k] == level]:
-                branch = Branch(number, coefficient, set(key), deque())
-                application = chooser.choose(branch.term)
-                if application and application.rule:
-                    fired = [application.rule]
-                else:
-                    levels[key] = 0  # No rule applies, so it is left for a later stage.
-                yield from self.rewriter.settle(branch, application, self._search, self.sum)
+            yield from self._round(chooser, levels, level)
+
+    def _round(self, chooser: Chooser, levels: dict[Key, int], level: int) -> Iterator[Event]:
+        """One chosen step on each term of this level, and all that follows from it."""
+        taken = [(key, self.sum.pop(key)) for key in levels if levels[key] == level]
+        for key, (number, coefficient) in taken:
+            branch = Branch(number, coefficient, set(key), deque())
+            application = chooser.choose(branch.term)
+            if application is None:
+                levels[key] = 0  # No rule applies, so it is left for a later stage.
+            yield from self.rewriter.settle(branch, application, self._search, self.sum)
 
     def _divide(self) -> None:
         """Keep only this derivation's share of the terms."""

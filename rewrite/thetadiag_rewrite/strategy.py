@@ -8,7 +8,7 @@
 `reuse(phases)`              A factor that these phases rewrite in several steps is worked out once, as a lemma.
 `crowded(phases)`            Once a round has begun with over 150 terms, these phases are repeated too. So they hold
                              shortcuts that a reader of a small derivation is spared.
-`relabel(bound)`             If the sum is crowded, first give bound names standard ones, so that more terms are equal.
+`relabel(bound)`             If the sum is crowded, first add up terms that differ only in the names that they bind.
 `coefficients(phases)`       Like `repeat`, and the rules also see the scalars inside each coefficient.
 `replace(momenta)`           First put in the momenta that assumptions replace, in all factors but the scalars.
 `vectors(n)`                 Pass over terms that mention more than n vectors.
