@@ -23,7 +23,8 @@ from thetadiag_rewrite.terms import VECTOR, Factor, head_of, vector_of
 _QUICK = 1_000_000
 """A result of this size takes only seconds, so it is computed and not estimated."""
 _MARGIN = 1.5
-"""An estimate is good to about 20%. Two of them must be past the limit by this factor."""
+"""The mean of two samples is good to about 20%. It must be past the limit by this factor."""
+_LOPSIDED = 10
 _SAMPLED = 500_000
 """The most monomials that a sample should be able to have."""
 _WEIGHED = 100
@@ -45,7 +46,7 @@ def require_room(derivation: Derivation, stages: Sequence[Stage], *, is_whole: b
         if sum(sizes) <= bar * len(sizes):
             return
         # A product that most monomials hold inflates the sample that keeps it, and empties the other. Then look again.
-        if min(sizes) > bar:
+        if _LOPSIDED * min(sizes) > max(sizes):
             break
     mean = sum(sizes) // len(sizes)
     rounded = round(mean, 2 - len(str(mean)))
@@ -56,8 +57,8 @@ def require_room(derivation: Derivation, stages: Sequence[Stage], *, is_whole: b
 def estimates(derivation: Derivation, stages: Sequence[Stage], seed: int) -> Iterator[list[int]]:
     """From each of two samples that share no product, the size of each coefficient after these stages."""
     products = _scalar_products(derivation)
-    possible, degree, groups = _possible(derivation), _degree(derivation), 2
-    while possible > _SAMPLED * groups**degree and 2 * groups < len(products):
+    degree, groups = _degree(derivation), 2
+    while _possible(derivation, degree) > _SAMPLED * groups**degree and 2 * groups < len(products):
         groups += 1
     Random(seed).shuffle(products)
     for kept in products[0::groups], products[1::groups]:
@@ -95,15 +96,14 @@ def _degree(derivation: Derivation) -> int:
     return max((int(c.total_degree()) + len(vectors) // 2 for c, vectors in _matrices(derivation)), default=0)
 
 
-def _possible(derivation: Derivation) -> int:
-    """The number of monomials of the highest degree."""
-    degree = _degree(derivation)
+def _possible(derivation: Derivation, degree: int) -> int:
+    """The number of monomials of this degree."""
     return comb(len(_scalar_products(derivation)) + degree - 1, degree) if degree else 1
 
 
 def _largest_term(derivation: Derivation) -> int:
     """A bound on the monomials that one term gives: a name from each vector, paired in every way."""
-    possible = _possible(derivation)
+    possible = _possible(derivation, _degree(derivation))
     if possible <= _QUICK // 2:
         return possible
     choices = [
