@@ -11,6 +11,7 @@ from thetadiag._colour import TensorKind
 from thetadiag._theory.actions import is_action
 from thetadiag._theory.catalogue import Files, RuleFile
 from thetadiag_rewrite.errors import InputError, Place, Source, nearest
+from thetadiag_rewrite.syntax import INDENT
 from thetadiag_rewrite.vocabulary import Macro
 
 from .model import ADJOINT, CONJUGATE, MEASURES, RBAR, Action, R, Superfield
@@ -24,6 +25,7 @@ _RESERVED = {
 }
 """Names that no symbol can have."""
 _DECLARATION = re.compile(r"^([a-z]+)\b[ \t]*(.*(?:\n(?:[ \t].*|#.*)?)*)", re.MULTILINE)
+_STRAY = re.compile(r"(?![a-z]+\s|\Z)")
 _NAME = r"[^\W\d]\w*"
 _FIELD = "field NAME chiral|real [odd] [in R|Rbar|adjoint] [charge NUMBER] [times NUMBER|NAME]"
 _GROUP_FIRST = (
@@ -68,6 +70,8 @@ class _Reader:
                 if keyword == "propagator" and own:
                     self.action.propagators[name] = place
             elif own and (keyword in ("group", "field", "coupling", "action") or self._abbreviates(keyword, body)):
+                if stray := _STRAY.match(code, found.end()):
+                    raise InputError("this line starts no declaration", Place(source, stray.end()), INDENT)
                 replacement = getattr(self, f"_{keyword}")(body, place)
                 replaced.append(((found.start(), found.start(2) + len(body)), replacement))
         return replaced

@@ -60,6 +60,8 @@ class _Expander:
                 raise self._d.error("a commutator is written [A, B]", tree)
             case "name" | "apply" | "call":
                 return self._named(tree)
+            case "dot" if tree.items[0].kind != "number":
+                raise self._d.error("a space multiplies, and a dot does not", tree)
         return [Product(scalar(self._d, tree, self._action.symbols))]
 
     def _sum(self, summands: Sequence[Ast]) -> Sum:
@@ -226,7 +228,7 @@ class _Expander:
         return total
 
     def _require_fields(self, argument: Sum, tree: Ast) -> None:
-        if not argument or any(product.degree < 1 for product in argument):
+        if not argument or any(product.degree < 1 or product.coefficient == 0 for product in argument):
             raise self._d.error(f"each term in the argument of {tree.text} needs a field", tree)
 
     def _commutator(self, left: Sum, right: Sum, tree: Ast) -> Sum:

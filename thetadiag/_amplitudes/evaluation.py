@@ -162,7 +162,9 @@ def evaluate(diagrams: Iterable[Diagram], work: Work, order: int | None = None) 
         by_theory[diagram.further][diagram] = None
     distinct = [diagram for group in by_theory.values() for diagram in group]
     tasks = [_Task(diagram, work.limits, order, work.seed if work.audit else None) for diagram in distinct]
-    answers = perform_all(tasks, work.workers, noun="diagram", note=work.note, folder=work.folder)
+    new = [task for task in tasks if task not in work.done]
+    answers = perform_all(new, work.workers, noun="diagram", note=work.note, folder=work.folder)
+    work.done.update(zip(new, answers, strict=True))
     for note in dict.fromkeys(note for answer in answers for note in answer.notes):
         work.note(note)
-    return {diagram: Outcome(json.loads(answer.text)) for diagram, answer in zip(distinct, answers, strict=True)}
+    return {task.diagram: Outcome(json.loads(work.done[task].text)) for task in tasks}

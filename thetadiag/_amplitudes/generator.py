@@ -9,11 +9,11 @@ from __future__ import annotations
 import re
 import shutil
 import subprocess
-import sys
 import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Generator, Iterator, Sequence
 from fractions import Fraction
+from importlib import import_module
 from importlib.util import find_spec
 from itertools import product
 from pathlib import Path
@@ -48,7 +48,7 @@ Discard;
 
 def form_command() -> list[str]:
     if find_spec("form_bin"):
-        return [sys.executable, "-m", "form_bin"]
+        return list(import_module("form_bin").form_command)
     if installed := shutil.which("form"):
         version = subprocess.run([installed, "-v"], capture_output=True, text=True, check=False).stdout
         if re.match(r"FORM (?:[5-9]|[1-9][0-9])\.", version):

@@ -142,8 +142,10 @@ class _Calculation:
         skeleton = Skeleton(vertices, lines, tuple(vertex for _, vertex in topology.externals))
         text = skeleton.text(CHIRAL.externals([each for each, _ in topology.externals]))
         diagram = Diagram(text, self._theory.rules.files)
-        work = Work(limits=self._work.limits)
-        return CHIRAL.transverse * evaluate([diagram], work, self._order(topology.size // 2))[diagram].integral
+        return (
+            CHIRAL.transverse
+            * evaluate([diagram], self._work.aside(), self._order(topology.size // 2))[diagram].integral
+        )
 
     def gauge_theory(self, gauge_field: GaugeField, pairs: list[Pair]) -> None:
         gauge = gauge_field.field

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 
 import sympy
 
 from thetadiag._action.feynman import FeynmanRules
-from thetadiag._batch.task import Note
+from thetadiag._batch.task import Answer, Note
 from thetadiag._batch.workers import Workers
 from thetadiag._support.limits import Limits
 
@@ -50,3 +50,9 @@ class Work:
     audit: bool = False
     seed: int = 0
     note: Note = lambda _: None
+    done: dict[Hashable, Answer] = field(default_factory=dict)
+    """By task. The self-energies of one renormalisation share most of their diagrams."""
+
+    def aside(self) -> Work:
+        """For a few small diagrams that are not shown: in this process, and without an audit."""
+        return Work(limits=self.limits, done=self.done)

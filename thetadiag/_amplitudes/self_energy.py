@@ -15,6 +15,7 @@ from thetadiag._action.kinetic import STATES
 from thetadiag._action.model import Superfield
 from thetadiag._action.scalars import substituted
 from thetadiag._integrals import FORCER_LOOPS, MAX_LOOPS
+from thetadiag._theory.catalogue import catalogue
 from thetadiag_rewrite.errors import InputError, LimitError
 
 from .auditing import Audits, audits_of
@@ -138,6 +139,7 @@ def two_point(theory: NamedTheory, name: str, request: Request, less: Less | Non
         less = less._replace(externals=tuple(sorted((other.conjugate, other.name), key=len, reverse=True)))
     for each in [theory, less.theory] if less else [theory]:
         _require_massless(each, request)
+        _require_no_assumption(each)
     scale = relative = 1 / _normalisation(theory, field, request)
     names = [each.name for each in fields]
     if less:
@@ -174,6 +176,15 @@ def _require_massless(theory: NamedTheory, request: Request) -> None:
             raise LimitError(f"only massless integrals are done, and {line.start.name} has a mass", hint=_EXPORTS)
 
 
+def _require_no_assumption(theory: NamedTheory) -> None:
+    for rule in catalogue(theory.rules.files).rules.values():
+        if rule.kind == "assume":
+            cause = f"Σ is found off shell, at q² = 1, and the assumption {rule.name} could change it"
+            raise InputError(
+                cause, rule.place, "Keep it in a file of its own, and give that to `amplitude` with --rules."
+            )
+
+
 def self_energy(graphs: TwoPoint, work: Work, order: int = 0) -> SelfEnergy:
     """Σ through ε^order."""
     sigma = _summed(graphs, work, order)
@@ -202,7 +213,11 @@ def _summed(graphs: TwoPoint, work: Work, order: int) -> SelfEnergy:
 
 def _scaleless_infrared(graphs: TwoPoint, work: Work) -> str:
     theory, (bar, field) = graphs.theory, graphs.fields
+    theories = [theory, graphs.less.theory] if graphs.less else [theory]
+    # An irreducible graph of cubic vertices has no part that hangs on one vertex.
+    if not any(each.rules.contents(2 * graphs.request.loops + 2, 4) for each in theories):
+        return ""
     every = two_point(theory, field.name, replace(graphs.request, scaleless=True), graphs.less, bar.name)
     scaleless = replace(every, graphs=[graph for graph in every.graphs if graph.scaleless])
-    found = _summed(scaleless, Work(limits=work.limits), 0)
+    found = _summed(scaleless, work.aside(), 0)
     return found.infrared_reason().replace("graph", "the scaleless graph", 1)

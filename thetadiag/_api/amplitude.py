@@ -174,7 +174,7 @@ def amplitude(
     request = Request(
         loops=requests.whole(loops, "the number of loops"),
         group=requests.group_of(group),
-        values=requests.values_of(values, [named, other.theory] if other else [named]),
+        values=requests.values_of(values, [named, other.theory] if other else [named], group),
         connected=connected,
         scaleless=scaleless,
         orders={name: requests.whole(n, f"the power of {name}") for name, n in (orders or {}).items()},

@@ -6,7 +6,7 @@ import os
 import re
 import shlex
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
 import sympy
@@ -29,7 +29,7 @@ from .theory import PathLike, Theory
 GivenTheory = Theory | PathLike
 Values = Mapping[str, int | Fraction | str]
 
-_GROUP_CONSTANTS = ("N", "CA", "CR", "TR", "dA", "dR")
+_GROUP_CONSTANTS = ("CA", "CR", "TR", "dA", "dR")
 
 
 def loaded(theory: GivenTheory, limits: Limits | None) -> Theory:
@@ -66,15 +66,22 @@ def whole(number: int, what: str, least: int = 0) -> int:
     return number
 
 
-def values_of(values: Values | None, theories: Iterable[NamedTheory]) -> dict[sympy.Symbol, sympy.Expr]:
+def values_of(
+    values: Values | None, theories: Sequence[NamedTheory], group: str | None
+) -> dict[sympy.Symbol, sympy.Expr]:
     require(values, Mapping | None, "values", 'Give a dict, such as {"Nf": "2 N"}.')
-    known = {*_GROUP_CONSTANTS}
-    for theory in theories:
-        known |= theory.rules.action.symbols | theory.rules.action.flavours.keys()
+    actions = [theory.rules.action for theory in theories]
+    declared = {name for action in actions for name in (*action.symbols, *action.flavours)}
+    fixed = group_of(group) or next((action.named_group for action in actions if action.named_group), None)
+    in_results = () if fixed and fixed != "SU(N)" else ("N",) if fixed else _GROUP_CONSTANTS
+    known = {*declared, "N", *_GROUP_CONSTANTS}
     found = {}
     for name, value in (values or {}).items():
         if name not in known:
             raise InputError(f"there is no symbol {name} to set", hint=nearest(str(name), known))
+        if name not in (*declared, *in_results):
+            cause = f"{name} cannot be set, since results for {fixed or 'a general group'} do not hold it"
+            raise InputError(cause, hint="To choose the group, give --group 'SU(N)' or 'SU(3)'.")
         require(value, (int, Fraction, str), f"the value of {name}", "Give an int, a Fraction or a formula as text.")
         d = formula(str(value), Place(Source(f"the value of {name}", str(value)), 0))
         assert d.right is not None

@@ -80,7 +80,7 @@ def self_energy(
     request = Request(
         loops=requests.whole(loops, "the number of loops", 1),
         group=requests.group_of(group),
-        values=requests.values_of(values, [named, other.theory] if other else [named]),
+        values=requests.values_of(values, [named, other.theory] if other else [named], group),
         most_graphs=requests.whole(max_graphs, "the limit on graphs", 1),
     )
     calculation.require_loops(request)
@@ -114,7 +114,7 @@ def renormalise(
     request = Request(
         loops=requests.whole(loops, "the number of loops", 1),
         group=requests.group_of(group),
-        values=requests.values_of(values, [named]),
+        values=requests.values_of(values, [named], group),
         most_graphs=requests.whole(max_graphs, "the limit on graphs", 1),
     )
     work = requests.work_of(audit=audit, seed=seed, jobs=jobs, scheduler=scheduler, folder=folder, limits=limits)

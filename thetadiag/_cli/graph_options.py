@@ -76,7 +76,7 @@ class Setting:
         self.request = Request(
             loops=arguments.loops,
             group=requests.group_of(arguments.group),
-            values=requests.values_of(dict(arguments.set), theories),
+            values=requests.values_of(dict(arguments.set), theories, arguments.group),
             most_graphs=arguments.max_graphs,
         )
         self._inputs = [file.name for theory in theories for file in theory.rules.files if file.origin == "user"]

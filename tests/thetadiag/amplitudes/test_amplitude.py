@@ -1,17 +1,21 @@
 """The command `amplitude`, and its Python form."""
 
 import json
+import os
 import re
 import shlex
 import shutil
 import subprocess
 import sys
+import tempfile
 
 import pytest
 import sympy
 
 from thetadiag import CheckError, InputError, LimitError, Result, amplitude, self_energy
+from thetadiag._action.feynman import feynman_rules
 from thetadiag._amplitudes import evaluation, generator
+from thetadiag._theory.catalogue import gather
 
 g, Nf, TR, CA = sympy.symbols("g Nf TR CA")
 DELTA = sympy.Function("deltaA")(*sympy.symbols("a1 a2"))
@@ -101,20 +105,16 @@ def test_less_keeps_only_what_does_not_cancel():
     assert amplitude("V", "V", theory="sqcd", less="sqcd", loops=1).graphs == ()
 
 
-def test_each_graph_is_a_file_that_the_other_commands_take(command, tmp_path, monkeypatch):
-    arguments = [
-        "amplitude",
-        *["V.vector", "V.gaugino", "V.antigaugino", "V.D", "V.D"],
-        "--theory",
-        "yang-mills",
-        "--loops",
-        0,
-    ]
+def test_each_graph_is_a_file_that_the_other_commands_take(command, write, tmp_path, monkeypatch):
+    """A vertex of five legs is not loaded with its theory, so it needs a file of its own."""
+    theory = write("five.rules", "symbol y, h\nfield X chiral\naction d4theta Xbar X + d2theta (y + h) X^5 + h.c.")
+    arguments = ["amplitude", "Xbar.spinor", "Xbar.spinor", "Xbar.scalar", "Xbar.scalar", "Xbar.scalar"]
+    arguments += ["--theory", theory, "--loops", 0]
     folder = f"{tmp_path}/graphs/"
     assert command(*arguments, "--format", "json", "-o", folder)[0] == 0
     monkeypatch.chdir(folder)
     stored = json.loads((tmp_path / "graphs" / "amplitude.json").read_text())["graphs"]
-    assert len(stored) == 15
+    assert len(stored) == 2 and "vertices.rules" in os.listdir()
     text = (tmp_path / "graphs" / "graph-1.2.diagram").read_text()
     _, _, *given = shlex.split(re.search("# Z: (.*)", text)[1])
     status, out, _ = command("eval", *given, "--format", "json")
@@ -133,13 +133,26 @@ def test_workers_and_resuming_change_nothing(command, tmp_path):
 
 def test_the_same_request_gives_the_same_bytes(command):
     arguments = ["amplitude", "Qbar", "V", "Q", "--theory", "sqcd", "--loops", "1", "--format", "json"]
-    other = subprocess.run([sys.executable, "-m", "thetadiag", *arguments], capture_output=True, check=True)
+    seeded = {**os.environ, "PYTHONHASHSEED": "7"}
+    other = subprocess.run([sys.executable, "-m", "thetadiag", *arguments], capture_output=True, check=True, env=seeded)
     assert other.stdout.decode() == command(*arguments)[1]
 
 
 def test_too_many_graphs_are_refused_with_their_number():
     with pytest.raises(LimitError, match=r"(?s)has 63 graphs.*--max-graphs 63"):
         amplitude("Phibar", "Phi", theory="wess-zumino", loops=5, max_graphs=20)
+
+
+def test_form_leaves_nothing_behind_when_it_is_stopped(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    command = [*generator.form_command(), "-t", str(tmp_path), "-ts", str(tmp_path)]
+    monkeypatch.setattr(generator, "form_command", lambda: command)
+    rules = feynman_rules(gather(["n4"]))
+    ends = [rules.action.fields["V"]] * 2
+    graphs = generator.topologies(rules.propagators, rules.contents(3), ends, 4, connected=False, snails=False)
+    assert next(graphs) and os.listdir(tmp_path)
+    graphs.close()
+    assert not os.listdir(tmp_path)
 
 
 def test_without_form_the_command_says_what_to_install(command, monkeypatch):
@@ -215,6 +228,7 @@ def test_latex_compiles(tmp_path):
         ("amplitude Q Qbar --loops 1 --theory sqed --set Nf=0.5", 2, "decimal"),
         ("amplitude Q Qbar --loops 1 --theory sqcd --less n4", 2, "n4 has no field Q"),
         ("amplitude Q Qbar --loops 1 --theory sqcd --less n4:Phi1,Phi1bar", 2, "representation"),
+        ("self-energy Q --loops 1 --theory sqcd --set N=3", 2, "a general group do not hold it"),
         ("amplitude Q Qbar --loops 9 --theory sqed", 3, "at most 8 loops"),
         ("self-energy Phi --loops 0 --theory wess-zumino", 2, "at least one loop"),
         ("self-energy Phi --loops 4 --theory wess-zumino", 3, "--format forcer"),

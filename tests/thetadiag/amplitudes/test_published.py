@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 from argparse import ArgumentParser
 from functools import cache
@@ -11,15 +12,34 @@ import pytest
 import sympy
 from sympy import Rational
 
-from thetadiag import CheckError, LimitError, amplitude, renormalise, self_energy
-from thetadiag._amplitudes import counterterms
+from thetadiag import CheckError, InputError, LimitError, amplitude, renormalise, self_energy
+from thetadiag._amplitudes import counterterms, evaluation
 from thetadiag._amplitudes.generator import form_command
 
 CASES = json.loads((Path(__file__).parents[2] / "cases" / "self-energies.json").read_text())
 g, y, h, N, Nf, CA, CR, TR, ep, z3, z4, z5 = sympy.symbols("g y h N Nf CA CR TR ep z3 z4 z5")
 THREE_LOOPS = y**2 / 2 - y**4 / 2 + (Rational(5, 8) + 3 * z3 / 2) * y**6
+SHIPPED = {"ECSc", "EACAS", "ETop", "EWave", "GV", "C3inward", "C3outward", "CP", "VP"}
 # These tests share their self-energies, so they stay in one process.
 pytestmark = pytest.mark.xdist_group("published")
+
+
+_ANSWERS = {}
+
+
+@pytest.fixture(autouse=True)
+def shared_diagrams(monkeypatch):
+    """A diagram of shipped elements is the same in every theory, so it is worked out once for all these tests."""
+    perform = evaluation._Task.perform
+
+    def shared(task, look):
+        shipped = {*re.findall(r"(\w+)\[", task.name)} <= SHIPPED
+        key = (task.name, task.order, task.audit_seed) if shipped else task
+        if key not in _ANSWERS:
+            _ANSWERS[key] = perform(task, look)
+        return _ANSWERS[key]
+
+    monkeypatch.setattr(evaluation._Task, "perform", shared)
 
 
 def expected(case):
@@ -123,6 +143,14 @@ def test_n2_qed_is_exact_at_one_loop(write):
     assert renormalise(write("n2.rules", text), loops=3).beta["g"] == 2 * Nf * g**3
 
 
+def test_an_abelian_coupling_feels_a_complex_yukawa_coupling(write):
+    """By the NSVZ relation, the two-loop term is −2g³ times the sum of the squared charges times γ."""
+    text = "use sqed\nsymbol y, ybar\nfield S chiral\naction d4theta Sbar S + d2theta y Qt S Q + h.c."
+    result, squared = renormalise(write("y.rules", text), loops=2), y * sympy.Symbol("ybar")
+    assert result.gamma == {"Q": squared - 2 * g**2, "Qt": squared - 2 * g**2, "S": Nf * squared}
+    assert result.beta["g"] == sympy.expand(2 * Nf * g**3 * (1 - 2 * result.gamma["Q"]))
+
+
 def test_gauge_theories_at_one_loop():
     sqcd, n2, n4 = (renormalise(name, loops=1) for name in ("sqcd", "n2", "n4"))
     assert sqcd.gamma["Q"] == -2 * g**2 * CR
@@ -189,6 +217,17 @@ def test_the_fourth_loop_through_forcer(command, tmp_path):
     )
     printed.write_bytes(run.stdout)
     assert renormalise("wess-zumino", loops=4, forcer=printed).gamma["Phi"] == sympy.expand(THREE_LOOPS + FOURTH)
+
+
+def test_a_result_that_is_not_forcers_for_this_theory_is_refused(write):
+    for result, error, cause in [
+        ("Result = + [_y]^8*ep^-1", InputError, "cut short"),
+        ("Result = + [_h]^8*ep^-1;", InputError, "not from this self-energy"),
+        ("Result = 0;", InputError, "lacks the self-energy"),
+        ("Result = + [_y]^8*ep^-1;", CheckError, "higher poles"),
+    ]:
+        with pytest.raises(error, match=cause):
+            renormalise("wess-zumino", loops=4, forcer=write("four.out", f"Known through ep^0.\n{result}\n"))
 
 
 FOURTH = -(Rational(9, 8) + 15 * z3 / 2 - 9 * z4 / 4 + 10 * z5) * y**8

@@ -58,6 +58,19 @@ def test_sigma_is_relative_to_each_theorys_own_kinetic_term(write):
         self_energy("X", theory=path, loops=1, values={"z": 0})
 
 
+def test_an_on_shell_assumption_does_not_make_gamma_vanish(write):
+    path = write("light.rules", 'use wess-zumino\nassume light "q is null" q.q -> 0\n')
+    with pytest.raises(InputError, match="assumption light"):
+        renormalise(path, loops=1)
+    assert "Assumed: light." in amplitude("Phi.scalar", "Phibar.scalar", theory=path, loops=1).notes
+
+
+def test_a_scaleless_graph_can_hide_an_infrared_pole(write):
+    """Outside the Feynman gauge this tadpole is ∫ 1/k⁴, whose two poles cancel."""
+    path = write("tadpole.rules", XI + "field S chiral\naction d4theta (Sbar S + V^2 Sbar S)")
+    assert "scaleless graph" in self_energy("S", theory=path, loops=1, values={"m": 0}).infrared
+
+
 def test_a_group_that_a_file_fixes_holds(write):
     path = write("su3.rules", "use sqcd\ngroup SU(3)\n")
     assert self_energy("Q", theory=path, less="sqcd", loops=1).value == 0
@@ -100,10 +113,8 @@ action d4theta (Abar A + Sbar S + Mbar M) + d2theta (h S A A + Y[u, v, w] M[u] A
 
 
 def test_a_line_without_momentum_is_pointed_out(write):
-    text = "use sqed\nsymbol m\nfield S real\naction d4theta (m^2 S S + S S V - (D[^α, S] Dbar2[D[α, S]] + D2[S] Dbar2[S])/8)"
-    notes = amplitude(
-        "Qbar", "Q", theory=write("tadpole.rules", text + "+ d4theta V D2[S] Dbar2[S]"), loops=1, connected=True
-    ).notes
+    text = "use sqed\nsymbol m\naction d2theta m Qt Q + h.c."
+    notes = amplitude("Qbar", "Q", theory=write("tadpole.rules", text), loops=1, connected=True).notes
     assert any("Z/0" in note for note in notes)
 
 

@@ -56,7 +56,7 @@ def amplitude_sheet(amplitude: Amplitude, limits: Limits) -> Sheet:
         *_external_notes(amplitude),
         *_selection_notes(request, graphs),
         *amplitude.notes,
-        *_assumption_notes(amplitude.integrals().values()),
+        *_assumption_notes(entry.z for entry in amplitude.entries if entry.z),
         *Colours(amplitude.theory, request).notes(total),
         *_audit_notes(amplitude.audits),
     ]
@@ -96,7 +96,6 @@ def self_energy_sheet(sigma: SelfEnergy, limits: Limits) -> Sheet:
         *_index_notes(pair),
         *_selection_notes(request, graphs.graphs),
         *graphs.notes,
-        *_assumption_notes(shown.z for card in cards[:1] for shown in card.diagrams if shown.z),
         *Colours(graphs.theory, request).notes(stripped(sigma.total, pair)),
         *self_energy_verdicts(sigma),
     ]
