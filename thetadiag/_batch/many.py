@@ -8,6 +8,7 @@ from collections.abc import Generator, Sequence
 from contextlib import closing
 from typing import Protocol
 
+from thetadiag._run.run import paused_collector
 from thetadiag._support import version
 from thetadiag._support.progress import progress
 from thetadiag._support.status import error_of
@@ -50,7 +51,10 @@ def perform_all(
 
 def _here(tasks: dict[int, Resumable]) -> Generator[tuple[int, Answer], None, None]:
     for n, task in tasks.items():
-        yield n, task.perform(lambda: None)
+        # By the end of the task its derivation is gone, so the collector need never search it.
+        with paused_collector():
+            answer = task.perform(lambda: None)
+        yield n, answer
 
 
 def _on_workers(tasks: dict[int, Resumable], workers: Workers, note: Note) -> Generator[tuple[int, Answer], None, None]:
