@@ -5,30 +5,22 @@ The strength κ of a field is that of its exp(κ V): 2g in the shipped actions. 
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import product
 
 import sympy
 
-from thetadiag._results.export.symbolic import to_sympy
-from thetadiag._run.run import Problem, Run
-from thetadiag._support.limits import Limits
-from thetadiag._theory.catalogue import Files, catalogue
-from thetadiag_rewrite.errors import InputError, Place, Source
+from thetadiag_rewrite.errors import InputError, Place
 
+from .comparison import scaled, side_by_side
 from .feynman import FeynmanRules
-from .kinetic import STATES, external_line
-from .model import Colour, Superfield
+from .model import Superfield
 from .scalars import rule_text
-from .vertices import Element, Fields, Part, in_standard_order
+from .vertices import Fields, in_standard_order
 
 _MATTER = "d4theta {bar} exp({V}) {field}"
 _PURE = "-1/4 d4theta tr(exp(-{V}) D[^α, exp({V})] Dbar2[exp(-{V}) D[α, exp({V})]])"
 _GHOSTS = "d4theta ({c}bar + {d}) {V}/2 ({c} - {d}bar + coth({V}/2) ({c} + {d}bar))"
-
-_Expanded = dict[tuple[sympy.Expr, Colour], sympy.Expr]
-"""The coefficient of each θ structure with each product of tensors."""
 
 
 class GaugeField:
@@ -43,12 +35,12 @@ class GaugeField:
 
     def _strength(self, field: Superfield) -> sympy.Expr | None:
         fields = self._legs(field, 1)
-        own, standard = self._compared(fields, self._term(field))
+        own, standard = side_by_side(self._rules, fields, self._term(field))
         if not standard:
             return None
         key = next(iter(standard))
         ratio = sympy.expand(own.get(key, 0) / standard[key])
-        return sympy.expand(ratio / self._normalisation(field)) if own == _scaled(standard, ratio) else None
+        return sympy.expand(ratio / self._normalisation(field)) if own == scaled(standard, ratio) else None
 
     def _normalisation(self, field: Superfield) -> sympy.Expr:
         return self._rules.kernel.normalisation(self._rules.action.fields[field.conjugate], field) or sympy.S.One
@@ -62,28 +54,6 @@ class GaugeField:
             return "" if self._abelian else _PURE.format(V=field.name)
         acted_on = self._abelian or field.representation
         return _MATTER.format(bar=field.conjugate, V=self.field.name, field=field.name) if acted_on else ""
-
-    def _compared(self, fields: Fields, term: str) -> tuple[_Expanded, _Expanded]:
-        """A vertex of the action and that of a term. Where their θ structures differ, those are worked out."""
-        both = self._rules.vertex(fields), self._rules.vertex_from(term, fields) if term else []
-        own, standard = ({part.element for part in parts} for parts in both)
-        worked_out = bool(own and standard and own != standard)
-        return self._expanded(both[0], fields, worked_out), self._expanded(both[1], fields, worked_out)
-
-    def _expanded(self, parts: Sequence[Part], fields: Fields, worked_out: bool) -> _Expanded:
-        by_structure: dict[sympy.Expr, list[tuple[sympy.Expr, Colour]]] = defaultdict(list)
-        files = self._rules.files + self._rules.further([part.element for part in parts], "<standard vertices>")
-        for part in parts:
-            z = _z(part.element, fields, files) if worked_out else sympy.Symbol(part.element.name)
-            for term, (number, colour) in product(sympy.Add.make_args(z), part.colour):
-                scale, structure = term.as_independent(*term.free_symbols - self._symbols, as_Add=False)
-                by_structure[structure].append((part.coupling * scale * number, colour))
-        reduced = {structure: self._rules.algebra.reduce(sums) for structure, sums in by_structure.items()}
-        return _scaled({(z, colour): c for z, sums in reduced.items() for colour, c in sums.items()}, sympy.S.One)
-
-    @property
-    def _symbols(self) -> set[sympy.Symbol]:
-        return set(map(sympy.Symbol, self._rules.action.symbols))
 
     def require_no_slip(self) -> None:
         """Books also write exp(-2 g V) for a field of opposite charge, and exp(g V) with other gauge terms."""
@@ -122,8 +92,8 @@ class GaugeField:
             elif self._abelian and sympy.expand(sum(map(self._signed_strength, fields))) != 0:
                 yield fields
         for fields, (term, scale) in expected.items():
-            own, standard = self._compared(fields, term)
-            if own != _scaled(standard, scale):
+            own, standard = side_by_side(self._rules, fields, term)
+            if own != scaled(standard, scale):
                 yield fields
 
     def _signed_strength(self, field: Superfield) -> sympy.Expr:
@@ -147,6 +117,14 @@ class GaugeField:
                     yield legs, (term, self._normalisation(c) * common**power)
 
     @property
+    def anomaly(self) -> sympy.Expr:
+        """Under U(1), the sum of the cubes of the charges, each times its strength."""
+        flavours = self._rules.action.flavours
+        return sympy.Add(
+            *(flavours.get(field.flavour, 1) * self._signed_strength(field) ** 3 for field in self._matter)
+        )
+
+    @property
     def has_its_ghosts(self) -> bool:
         if self._abelian:
             return True
@@ -162,30 +140,3 @@ class GaugeField:
             for strength in self.strengths.values()
             if strength
         ]
-
-
-def _z(element: Element, fields: Fields, files: Files) -> sympy.Expr:
-    """The vertex between each choice of components, marked by a symbol of its own."""
-    momenta = [f"p{n}" for n in range(1, len(fields))]
-    momenta.append("".join(f"-{p}" for p in momenta))
-    total = sympy.S.Zero
-    for states in _states(fields):
-        legs = enumerate(zip(states, fields, momenta, strict=True), 1)
-        lines = [external_line(state, field, n, "x", p) for n, (state, field, p) in legs]
-        source = Source("a gauge vertex", ", ".join([*lines, f"{element.name}[x]"]))
-        z = Run(Problem.read(source, catalogue(files), Limits()), assume=False).finish()
-        total += sympy.Symbol(" ".join(states)) * to_sympy(z.expression)
-    return sympy.expand(total)
-
-
-def _states(fields: Fields) -> list[tuple[str, ...]]:
-    """A few choices of components, with the auxiliary field D on the real legs that are left."""
-    real = sum(field.kind == "real" for field in fields)
-    firsts = [(), ("EVV", "EVV"), ("EG", "EAG", "EVV"), *[("EWave", "ETop")] * (len(fields) == 3)]
-    on_real = dict.fromkeys((*first, *["ED"] * real)[:real] for first in firsts)
-    before, after = ([STATES[kind] for field in fields if field.kind == kind] for kind in ("antichiral", "chiral"))
-    return [(*a, *middle, *b) for a in product(*before) for middle in on_real for b in product(*after)]
-
-
-def _scaled(vertex: _Expanded, scale: sympy.Expr) -> _Expanded:
-    return {key: product for key, value in vertex.items() if (product := sympy.expand(value * scale)) != 0}

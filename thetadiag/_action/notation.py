@@ -27,6 +27,7 @@ _SPELLINGS = {
 """None is longer than what it replaces, so that each error keeps its place."""
 _REFUSED = {
     r"/[0-9]+[^\W\d]": ("it is not clear how much of this divides", "Write 1/(4 g^2), or 1/4 g^2 with a space."),
+    r"[†\u0304\u0305][^\W\d]": ("a dagger or a bar ends a name", "A space multiplies: Φ† Φ"),
     "√": ("a square root is written sqrt(2)", ""),
     r"\be\^[({]": ("an exponential is written exp(2 g V)", ""),
 }

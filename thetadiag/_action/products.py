@@ -132,9 +132,11 @@ class _Expander:
         known = [*declared, *MEASURES, *IMAGINARY]
         if halves := [f"{name[:k]} {name[k:]}" for k in range(1, len(name)) if {name[:k], name[k:]} <= {*known}]:
             return self._d.error(f"unknown name {name}", tree, f"A space multiplies: {halves[0]}")
+        spaces = "`in R`, `in Rbar` or `in adjoint`" if action.group == "simple" else ""
         hints = [
-            nearest(name, [*known, *FUNCTIONS]) if len(name) > 1 else "",
-            f"Declare it first, as in `symbol {name}` or `field {name} chiral{' in R' * (action.group == 'simple')}`.",
+            nearest(name, [*known, *FUNCTIONS * (len(name) > 2)]) if len(name) > 1 else "",
+            f"Declare it first, as in `symbol {name}` or `field {name} chiral`.",
+            f"A field may go on with {spaces}, and needs a kinetic term." * bool(spaces),
             "`use yang-mills` declares V and g, with the gauge terms." * (name in ("V", "g")),
             f"The functions are {', '.join(FUNCTIONS)}." * (f"{name}{{" in self._d.text),
         ]

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import sympy
+
 from thetadiag._action.gauge import GaugeField
 from thetadiag._action.model import Superfield
+from thetadiag._action.scalars import substituted
 from thetadiag._action.structures import LEGS
 from thetadiag._action.vertices import Element
 from thetadiag_rewrite.errors import CheckError, InputError, LimitError
@@ -34,8 +37,7 @@ def renormalisable(theory: NamedTheory, request: Request) -> Content:
     real = [field for field in action.fields.values() if field.kind == "real"]
     if len(real) > 1 or any(not field.gauge for field in real):
         raise LimitError(f"{theory.name} has a real field that is not its one gauge field", hint=SCOPE)
-    # A gauge field's series have no end, and its vertices are compared with the standard ones below.
-    for fields in rules.contents(min(2 * request.loops + 2, 6) if real else len(LEGS)):
+    for fields in rules.contents(len(LEGS)):
         if any(field.gauge for field in fields):
             continue
         if len(fields) > 3 or any(part.element != CUBIC.get(fields[0].kind) for part in rules.vertex(fields)):
@@ -72,4 +74,9 @@ def _standard_gauge_field(theory: NamedTheory, field: Superfield, request: Reque
         cause = f"the vertex {names} is not that of a renormalisable, gauge invariant theory"
         cause += "" if abelian else " with the ghosts of yang-mills"
         raise CheckError(cause, terms[0].place if terms else place, _BARE)
+    if abelian and request.loops > 2 and sympy.expand(substituted(gauge.anomaly, request.values)) != 0:
+        cause = (
+            "the cubes of the charges do not add up to 0, and from three loops on this anomaly spoils the Ward identity"
+        )
+        raise LimitError(cause, place, "Two loops can still be done.")
     return gauge

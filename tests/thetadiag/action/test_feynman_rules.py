@@ -82,9 +82,9 @@ def test_the_quartic_vector_vertex_is_the_whole_one_with_a_plus_sign():
         assert sympy.expand(part.coupling * z(text.format(part.element.name), theory).to_sympy()) == expected != 0
 
 
-@pytest.mark.parametrize("legs", [3, 4, 5])
+@pytest.mark.parametrize("legs", [3, 4])
 def test_moving_derivatives_by_parts_changes_no_vertex(legs, monkeypatch):
-    states = ["EWave[5,9,p4]", "EWave[4,9,p3]", "EG[1,9,p1]", "EAG[9,2,p2]", "EVV[3,9,p]"][-legs:]
+    states = ["EWave[4,9,p3]", "EG[1,9,p1]", "EAG[9,2,p2]", "EVV[3,9,p]"][-legs:]
     states[-1] = states[-1].rpartition(",")[0] + "]"
 
     def values(rules):

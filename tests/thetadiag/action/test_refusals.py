@@ -38,6 +38,7 @@ FAULTS = [
     (CHIRAL + "action d2theta X^3\n+ h.c.", "5:1", "Indent"),
     (CHIRAL + "action d4theta X.X", "4:16", "a space multiplies"),
     (CHIRAL + "action d4theta X coth(0 X)", "4:", "needs a field"),
+    (CHIRAL + "action d4theta X†X X", "4:17", "ends a name"),
     (CHIRAL + "symbol I1", "4:8", "meaning of its own"),
     (CHIRAL + "symbol q", "4:8", "momentum"),
     (CHIRAL + "symbol i", "4:8", "square root of -1"),

@@ -99,6 +99,12 @@ def test_no_beta_function_rests_on_a_symmetry_that_is_broken(text, cause, write)
         renormalise(write("broken.rules", text), loops=1)
 
 
+def test_an_anomaly_is_named(write):
+    text = "use sqed\nfield P chiral charge 2\naction d4theta Pbar exp(2 g V) P"
+    with pytest.raises(Error, match="cubes of the charges"):
+        renormalise(write("anomalous.rules", text), loops=3)
+
+
 def test_fields_with_different_flavours_mix(write):
     text = """symbol h, hbar
 field A chiral times n
