@@ -1,6 +1,11 @@
+import gc
+
 import pytest
 
 from thetadiag._cli import main
+
+# A worker keeps many theories in its caches, and by default the collector would search them again and again.
+gc.set_threshold(50_000, 20, 100)
 
 
 @pytest.fixture

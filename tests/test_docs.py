@@ -5,10 +5,13 @@ with `title="name"` is a file.
 """
 
 import doctest
+import io
 import os
 import re
+import shlex
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import pytest
@@ -26,14 +29,23 @@ def blocks(page):
     return re.findall(r"^```(.*?)\n(.*?)^```$", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
 
 
-def run_console(text):
+def in_bash(command, status):
+    run = subprocess.run(["bash", "-c", f"exec 2>&1; (exit {status}); {command}"], capture_output=True, env=ENVIRONMENT)
+    return run.returncode, run.stdout.decode()
+
+
+def in_this_process(command):
+    with redirect_stdout(io.StringIO()) as output, redirect_stderr(output):
+        return main(shlex.split(command)[1:]), output.getvalue()
+
+
+def run_console(text, *, is_readme):
+    """Starting the program is most of the time, so a command that needs no shell is spared that, but in the README."""
     status = 0
     for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
         assert status == 0 or command == "echo $?", f"the command before {command!r} failed"
-        run = subprocess.run(
-            ["bash", "-c", f"exec 2>&1; (exit {status}); {command}"], capture_output=True, env=ENVIRONMENT
-        )
-        status, output = run.returncode, run.stdout.decode()
+        is_simple = not is_readme and re.fullmatch(r"thetadiag( [\w.,=/-]+| '[^']*')+", command)
+        status, output = in_this_process(command) if is_simple else in_bash(command, status)
         pattern = ".*".join(map(re.escape, re.split(r"(?m)^\.\.\.\n|\.\.\.", expected)))
         assert re.fullmatch(pattern, output, re.DOTALL), f"$ {command}\n{output}"
     assert status == 0
@@ -51,7 +63,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
             Path(title[1]).parent.mkdir(exist_ok=True)
             Path(title[1]).write_text(text, encoding="utf-8")
         elif info == "console":
-            run_console(text)
+            run_console(text, is_readme=page.name == "README.md")
         elif info == "pycon":
             test = doctest.DocTestParser().get_doctest(text, names, page.name, str(page), 0)
             assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test, clear_globs=False).failed

@@ -22,7 +22,9 @@ def combine(parts: Iterable[tuple[Fraction | int, Vector]]) -> Vector:
     total: dict[str, Fraction] = {}
     for scale, vector in parts:
         for name, coefficient in vector:
-            total[name] = total.get(name, 0) + scale * coefficient
+            # Arithmetic on fractions is slow, and most of it would be with 1 and 0.
+            part = coefficient if scale == 1 else scale * coefficient
+            total[name] = total[name] + part if name in total else part
     return tuple(sorted(item for item in total.items() if item[1]))
 
 
@@ -30,6 +32,6 @@ def show(vector: Vector) -> str:
     text = ""
     for name, c in vector:
         size = abs(c.numerator)
-        text += f"{'-' if c < 0 else '+'}{size if size > 1 else ''}{name}"
+        text += f"{'-' if c.numerator < 0 else '+'}{size if size > 1 else ''}{name}"
         text += f"/{c.denominator}" if c.denominator > 1 else ""
     return text.removeprefix("+") or "0"

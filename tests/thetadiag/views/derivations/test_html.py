@@ -7,6 +7,9 @@ import pytest
 
 from thetadiag._views.derivations.html import Folds, collection
 
+# A browser takes seconds to start, so one worker runs them all.
+pytestmark = pytest.mark.xdist_group("browser")
+
 
 @pytest.fixture(scope="module")
 def browser():
