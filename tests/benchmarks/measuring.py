@@ -86,16 +86,9 @@ def row(*cells):
 
 
 def against_form(name, path, check, arguments):
-    """Print a row, and return the ratio. FORM's time comes from the file `--form-times` if that has it."""
-    stored = arguments.form_times
-    known = json.loads(stored.read_text()) if stored and stored.exists() else {}
-    jobs = [evaluation(path, check)] + ([] if name in known else [baseline(path, check)])
-    (ours, memory), *form = medians(jobs, arguments.repeats)
-    theirs = form[0][0] if form else known[name]
-    if form and stored:
-        stored.write_text(json.dumps(known | {name: theirs}, indent=2) + "\n")
-    mark = "" if form else " (stored)"
-    row(name, f"{ours:.2f}", f"{theirs:.2f}{mark}", f"{ours / theirs:.3f}", *size(path), f"{memory:.0f}")
+    """Print a row, and return the ratio."""
+    (ours, memory), (theirs, _) = medians([evaluation(path, check), baseline(path, check)], arguments.repeats)
+    row(name, f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.3f}", *size(path), f"{memory:.0f}")
     return ours / theirs
 
 

@@ -25,12 +25,6 @@ def main():
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS, help="the tables to make (all)")
     parser.add_argument("--diagrams", nargs="+", choices=DIAGRAMS, default=DIAGRAMS, help="(all)")
     parser.add_argument("--repeats", type=int, default=3, help="runs of each command (3)")
-    parser.add_argument(
-        "--form-times",
-        type=lambda name: Path(name).resolve(),
-        metavar="FILE",
-        help="take FORM's times from this JSON file, and add those that it lacks",
-    )
     arguments = parser.parse_args()
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     print(f"{model[1] if model else platform.machine()}, Python {platform.python_version()}, {time.strftime('%F')}")
