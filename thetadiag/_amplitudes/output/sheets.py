@@ -36,12 +36,9 @@ def amplitude_sheet(amplitude: Amplitude, limits: Limits) -> Sheet:
     cards = []
     for entry in amplitude.entries:
         shown = [Shown(entry.diagram, entry.z, f"graph-{entry.graph.label}")]
-        remarks = [f"Its integral of Z over the denominators is {integral_symbol(entry.integral)}."] * bool(
-            entry.integral
-        )
-        cards.append(
-            Card(entry.graph, names, shown, entry.vanishes, [], remarks, f"I{entry.integral}" if entry.integral else "")
-        )
+        integral = integral_symbol(entry.integral).name if entry.integral else ""
+        remarks = [f"Its integral of Z over the denominators is {integral}."] if integral else []
+        cards.append(Card(entry.graph, names, shown, entry.vanishes, [], remarks, integral))
     total = {
         tensors: sympy.expand(sum(c * integral_symbol(n) for n, c in row.items()))
         for tensors, row in amplitude.total().items()

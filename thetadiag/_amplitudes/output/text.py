@@ -18,7 +18,7 @@ def text_of(sheet: Sheet) -> str:
     equations = [line for equation in sheet.equations for line in _equation(equation.left, equation.right)]
     held = [factor for card in sheet.cards for shown in card.diagrams if shown.z for factor in shown.z.factors()]
     notation = introduce(Text(), list(dict.fromkeys(held)), "text")
-    blocks.append([*equations, *(f"# {note}" for note in [*sheet.notes, *notation])])
+    blocks.append([*equations, *(f"# {note}" for note in [*notation, *sheet.notes])])
     return "\n\n".join("\n".join(block) for block in blocks)
 
 
