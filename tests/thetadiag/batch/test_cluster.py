@@ -72,6 +72,9 @@ def cluster(shared, desk, tmp_path_factory):
     while sum(process.poll() is None for process in made.processes) < 3:
         made.add_worker()
     desk.until(lambda: len(made.client.nthreads()) == 2)
+    # What the test before has left running would be taken for this one's work.
+    desk.until(lambda: not made.client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)))
+    desk.until(lambda: not made.at_work())
     return made
 
 
