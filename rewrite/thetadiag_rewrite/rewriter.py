@@ -184,7 +184,10 @@ class Rewriter:
         return self._lemmas.get(application.window, application)
 
     def _step(self, branch: Branch, application: Application) -> list[Branch] | None:
-        """Replace the window. Return the terms that take the branch's place, or None if the branch itself goes on."""
+        """Replace the window. Return the terms that take the branch's place: none if it vanishes.
+
+        None says that the branch itself goes on, as the only outcome.
+        """
         if application.noted and application.rule:
             (self.assumed if application.rule.kind == "assume" else self.untested).add(application.rule.name)
         branch.term.difference_update(application.window)
@@ -218,7 +221,10 @@ class Rewriter:
         return Rest(before, *application.renaming.of_all(before))
 
     def _signs(self, application: Application, rest: Rest, others: Term) -> list[int]:
-        """For each outcome, the sign from bringing the odd factors of the window to the front, and sorting again."""
+        """For each outcome, the sign from bringing the odd factors of the window to the front, and sorting again.
+
+        A term stands for the product of its factors sorted by their content, whatever numbers they have.
+        """
         table = self.table
         if not rest.sign:
             return []
@@ -233,7 +239,7 @@ class Rewriter:
         coefficient = branch.coefficient
         if outcome.coefficient is not ONE:
             coefficient = outcome.coefficient if coefficient is ONE else coefficient * outcome.coefficient
-        branch.coefficient = coefficient if sign == rest.sign else -coefficient
+        branch.coefficient = coefficient if sign * rest.sign == 1 else -coefficient
         branch.agenda.extend(self.table.insert(branch.term, (*outcome.factors, *rest.after)))
 
     def _come_to_rest(self, branch: Branch, out: Sum) -> None:
