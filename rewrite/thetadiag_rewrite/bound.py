@@ -1,12 +1,14 @@
-"""Find terms that are equal but for the names that they bind, such as two θ-diagrams with their dots relabelled.
+"""Standard names for what a term binds, so that two θ-diagrams with their dots relabelled become the same term.
 
-Each bound name gets a weight from the factors that hold it, seen without their other names. Two terms with the same
-weights are compared under the renaming that the weights suggest. Names of equal weight keep their order, so a few
-equal terms are missed. That costs some work later, but much less than a canonical labelling of every term would.
+Each bound name gets a weight from the factors that hold it, seen without their other names. The names of each sort are
+then called x1, x2, … in the order of their weights. Names of equal weight keep their order, so a few equal terms are
+missed. That costs some work later, but much less than a canonical labelling of every term would.
 """
 
 from __future__ import annotations
 
+from itertools import groupby
+from operator import itemgetter
 from zlib import crc32
 
 from .application import Application
@@ -50,44 +52,42 @@ class _Weights(dict[int, int]):
         return crc32(" ".join(least).encode())
 
 
-class Namesakes:
-    """It is shown the terms of a sum in turn."""
-
+class StandardNames:
     def __init__(self, table: Table) -> None:
         self._table, self._weights = table, _Weights(table)
         self._bound: dict[frozenset[int], list[tuple[Atom, int]]] = {}
         """For the binding factors of a term, their names with the shifts of their weights."""
-        self._first: dict[tuple[int, ...], tuple[Key, Names]] = {}
-        """For each list of weights, the first term that had them, and its names in their order."""
-        self._steps: dict[tuple[Names, Names], Application] = {}
+        self._steps: dict[Names, Application | None] = {}
 
     def renaming(self, key: Key) -> Application | None:
-        """The step that makes a term equal to an earlier one, if there is one."""
-        weights, names = self._weighed(key)
-        earlier, its_names = self._first.setdefault(weights, (key, names))
-        if names == its_names or [name[0] for name in names] != [name[0] for name in its_names]:
+        """The step that gives a term its standard names, unless it has them."""
+        names = self._by_weight(key)
+        if names not in self._steps:
+            self._steps[names] = self._step(names)
+        step = self._steps[names]
+        if step is None or step.renaming is None:
             return None
-        if (names, its_names) not in self._steps:
-            self._steps[names, its_names] = self._step(names, its_names)
-        step = self._steps[names, its_names]
-        assert step.renaming is not None
         # A new name that the term holds without binding it would be captured.
-        if any(new not in names and not self._table.at[new].isdisjoint(key) for new in its_names):
-            return None
-        renamed, _ = step.renaming.of_all(key)
-        return step if tuple(sorted(renamed)) == earlier else None
+        new_names = (new for new in step.renaming.names.values() if new not in names)
+        return step if all(self._table.at[new].isdisjoint(key) for new in new_names) else None
 
-    def _weighed(self, key: Key) -> tuple[tuple[int, ...], Names]:
-        """The sorted weights of a term's bound names, and the names in that order."""
+    def _by_weight(self, key: Key) -> Names:
         binders = frozenset(self._table.binders.intersection(key))
         if binders not in self._bound:
             self._bound[binders] = [(name, self._weights.shift(name)) for name in self._table.bound(binders)]
         packed = sum(map(self._weights.__getitem__, key))
-        weighed = sorted([(packed >> shift & _MASK, name) for name, shift in self._bound[binders]])
-        return tuple([weight for weight, _ in weighed]), tuple([name for _, name in weighed])
+        weighed = sorted([(name[0], packed >> shift & _MASK, name) for name, shift in self._bound[binders]])
+        return tuple([name for _, _, name in weighed])
 
-    def _step(self, old: Names, new: Names) -> Application:
-        names = {name: other for name, other in zip(old, new, strict=True) if name != other}
+    def _step(self, old: Names) -> Application | None:
+        names = {}
+        for tag, alike in groupby(old, key=itemgetter(0)):
+            for k, name in enumerate(alike, 1):
+                new = f"{tag}x{k}" + "'" * name.endswith("'")
+                if new != name:
+                    names[name] = new
+        if not names:
+            return None
         step = Application(self._table, "rename", (), [UNCHANGED])
         step.around, step.renaming = [self._table.at[name] for name in names], Renaming(self._table, names)
         return step

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
+from itertools import combinations
 
 from .application import Application
 from .rule import Rule
@@ -63,13 +64,15 @@ class Chooser:
         return sorted(candidates, key=self._turns.__getitem__)
 
     def _closing_loops(self, candidates: set[int]) -> list[int]:
-        """The last ones cost most, so choose from the end: a short one that shares few paired names with the rest."""
+        """The last ones cost most, so choose from the end: a short one that is in few short loops with the rest."""
         factors, paired = self._table.factors, self._table.planner.signature.paired
         left = {n: {name for name in self._table.names[n] if name[0] in paired} for n in candidates}
 
-        def cost(number: int) -> tuple[int, int, int]:
-            shared = [len(left[number] & names) for other, names in left.items() if other != number]
-            return len(factors[number]), sum(shared), max(shared, default=0)
+        def cost(number: int) -> tuple[int, int, int, int]:
+            neighbours = [names for other, names in left.items() if other != number and names & left[number]]
+            shared = [len(left[number] & names) for names in neighbours]
+            triangles = sum([bool(one & other) for one, other in combinations(neighbours, 2)])
+            return len(factors[number]), sum(shared), max(shared, default=0), triangles
 
         order = []
         while left:
@@ -85,3 +88,6 @@ class Chooser:
             around = table.at[table.names[n][0] if table.names[n] else ""] & term
             costs.append((len(around & repeated), -len(around), table.factors[n], n))
         return [n for _, _, _, n in sorted(costs)]
+
+    def _most(self, candidates: set[int], term: Term) -> list[int]:
+        return self._fewest(candidates, term)[::-1]

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from math import prod
-from typing import NamedTuple
+from itertools import takewhile
 
 from flint import fmpq_mpoly
 
 from .application import Application
-from .bound import Namesakes
+from .bound import StandardNames
 from .choices import Chooser
-from .endless import cycling
+from .coefficients import Coefficients
+from .endless import MOST_ROUNDS, cycling
 from .plans import Planner
 from .rewriter import Branch, Budget, Entry, Event, Key, Rewriter, Stuck, Sum
 from .ring import Ring
@@ -26,22 +26,10 @@ from .terms import ONE, Factor, flatten, vector_names
 Terms = dict[tuple[Factor, ...], fmpq_mpoly]
 """A sum, from the sorted factors of each term to its coefficient."""
 
-_MOST_ROUNDS = 1000
-_MOST_GROWTH = 40
-"""By how much rules on scalars may raise the degree of a coefficient, beyond what their right sides explain."""
-_CROWDED = 150
-"""The number of terms past which a stage takes the shortcuts in its `crowded(…)`."""
+_CROWDED = 30
+"""The number of terms past which the stages take their shortcuts."""
 _SHARED_FROM = 32
 """A derivation is divided into shares once it has this many terms for each."""
-
-
-class _Division(NamedTuple):
-    """A coefficient as `quotient` times the scalars that an application needs, plus `remainder`."""
-
-    application: Application
-    scalars: list[int]
-    quotient: fmpq_mpoly
-    remainder: fmpq_mpoly
 
 
 class Derivation:
@@ -57,11 +45,14 @@ class Derivation:
         self.stage = ""
         self.without_assumptions = False
         self.share: tuple[int, int] | None = None
-        """(k, n) keeps only the k-th of n parts, once the first `each` has made enough terms to divide."""
-        self._crowded = False
+        """(k, n) keeps only the k-th of n parts, once an `each` has made enough terms to divide."""
+        from_the_end = reversed(self.book.stages.values())
+        self._divisible = [stage.name for stage in takewhile(lambda stage: not stage.has_shortcuts(), from_the_end)]
+        """The stages after the last shortcut. Before them, a share would take other ways, and end in another form."""
+        self._crowded, self._standard = False, StandardNames(self.table)
         self._exhausted: tuple[str, ...] = ()
         """The phases of which no rule applies to any term."""
-        self._search = self.search([])
+        self._search = self._nothing = self.search([])
         """For the rules of those phases."""
 
     def run(self, stages: Iterable[Stage] | None = None) -> Iterator[Event]:
@@ -72,21 +63,13 @@ class Derivation:
     def proceed(self, stages: Iterable[Stage] | None = None) -> Iterator[Event]:
         """The steps of these stages, on the sum as it stands."""
         for stage in self.book.stages.values() if stages is None else stages:
+            if stage.during or (not self._is_crowded() and stage.needs_crowd()):
+                continue
+            if stage.is_selective() and not any(self._fits(key, stage) for key in self.sum):
+                continue
             self.stage = stage.name
             yield Event("stage", stage=stage.name)
-            if stage.replace and not self.without_assumptions:
-                self._exhausted = ()
-                yield from self._replace_momenta()
-            self._crowded = self._crowded or len(self.sum) > _CROWDED
-            if stage.relabel and self._crowded:
-                yield from self._relabel()
-            if stage.coefficients:
-                self._exhausted = ()
-                yield from self._coefficients(stage)
-            elif stage.each:
-                yield from self._each(stage)
-            else:
-                yield from self._repeat(stage)
+            yield from self._stage(stage)
         self._divide()
 
     def search(self, rules: Sequence[Rule]) -> Search:
@@ -102,9 +85,8 @@ class Derivation:
 
     def apply(self, key: Key, application: Application) -> Iterator[Event]:
         """One step, chosen by the caller, on one term of the sum."""
-        (number, coefficient), self._exhausted = self.sum.pop(key), ()
-        branch = Branch(number, coefficient, set(key), deque())
-        return self.rewriter.settle(branch, application, self.search([]), self.sum)
+        self._exhausted = ()
+        return self._put_back(key, self.sum.pop(key), application)
 
     def add(self, factors: Iterable[Factor], coefficient: fmpq_mpoly) -> None:
         """Add a term that another derivation has made. Its factors are canonical and sorted."""
@@ -127,30 +109,63 @@ class Derivation:
                 term = " ".join(signature.text(factor) for factor in sorted(table.factors[n] for n in key))
                 raise Stuck(f"rewriting is stuck: no rule removes {', '.join(left)} from the term\n    {term}")
 
+    def _is_crowded(self) -> bool:
+        self._crowded = self._crowded or len(self.sum) > _CROWDED
+        return self._crowded
+
+    def _fits(self, key: Key, stage: Stage) -> bool:
+        if len(self.table.binders.intersection(key)) < stage.binding:
+            return False
+        heads = {self.table.heads[n] for n in key}
+        if stage.holding and stage.holding not in heads:
+            return False
+        return not stage.only or heads.issubset(stage.only)
+
+    def _stage(self, stage: Stage) -> Iterator[Event]:
+        passed_over = [key for key in self.sum if not self._fits(key, stage)] if stage.is_selective() else []
+        aside = {key: self.sum.pop(key) for key in passed_over}
+        if stage.replace and not self.without_assumptions:
+            self._exhausted = ()
+            yield from self._replace_momenta()
+        if stage.coefficients:
+            self._exhausted = ()
+            if rules := self._phase(*stage.coefficients):
+                yield from Coefficients(self.rewriter, self.sum).rewrite(rules, self.search(rules), stage.vectors)
+        elif stage.each:
+            yield from self._each(stage)
+        else:
+            yield from self._repeat(stage)
+        if stage.relabel and self._crowded:
+            yield from self._relabel()
+        for key, entry in aside.items():
+            self._exhausted = ()
+            yield from self._put_back(key, entry)
+
+    def _put_back(self, key: Key, entry: Entry, application: Application | None = None) -> Iterator[Event]:
+        """Add a term to the sum, after at most one step."""
+        branch = Branch(entry.number, entry.coefficient, set(key), deque())
+        return self.rewriter.settle(branch, application, self._nothing, self.sum)
+
     def _replace_momenta(self) -> Iterator[Event]:
         """One step for each assumption such as `q -> 0` and each term whose factors hold that momentum."""
-        table, nothing = self.table, self.search([])
+        table = self.table
         rules = {rule.replaces: rule for rule in self.book.rules.values()}
         for replacement in self.book.replacements():
             waiting, self.sum = self.sum, {}
-            for key, (number, coefficient) in waiting.items():
+            for key, entry in waiting.items():
                 window = tuple(n for n in key if replacement.name in vector_names([table.factors[n]]))
                 application = None
                 if window:
                     replaced = Written(ONE, 1, [replacement.in_factor(table.factors[n]) for n in window])
                     application = Application(table, "rule", window, table.outcomes([replaced]))
                     application.rule, application.noted = rules[replacement], True
-                branch = Branch(number, coefficient, set(key), deque())
-                yield from self.rewriter.settle(branch, application, nothing, self.sum)
+                yield from self._put_back(key, entry, application)
 
     def _relabel(self) -> Iterator[Event]:
-        """Add up terms that differ only in the names that they bind."""
-        namesakes, nothing = Namesakes(self.table), self.search([])
-        for key in list(self.sum):
-            if key in self.sum and (renaming := namesakes.renaming(key)):
-                number, coefficient = self.sum.pop(key)
-                branch = Branch(number, coefficient, set(key), deque())
-                yield from self.rewriter.settle(branch, renaming, nothing, self.sum)
+        """Give each term standard bound names, so that those which differ only in such names are added."""
+        waiting, self.sum = self.sum, {}
+        for key, entry in waiting.items():
+            yield from self._put_back(key, entry, self._standard.renaming(key))
 
     def _repeat(self, stage: Stage) -> Iterator[Event]:
         """Set the rewriter to the stage's phases, and bring every term to their normal form."""
@@ -177,25 +192,31 @@ class Derivation:
         """Work in rounds on the terms with most left to do, so that equal terms meet before they are rewritten."""
         rules = self._phase(stage.each)
         chooser = Chooser(stage.choice, self.table, rules, self.search(rules))
+        asides = [other for other in self.book.stages.values() if other.during == stage.name and not stage.during]
         levels: dict[Key, int] = {}
         last = stalled = 0
         yield from self._repeat(stage)
         while True:
-            if len(self.sum) > _CROWDED and not self._crowded:
-                self._crowded = True
+            if not self._crowded and self._is_crowded():
                 yield from self._repeat(stage)
-            if self.share and len(self.sum) >= _SHARED_FROM * self.share[1]:
+            if self.share and stage.name in self._divisible and len(self.sum) >= _SHARED_FROM * self.share[1]:
                 self._divide()
+            if asides and self._crowded and any(map(chooser.level, self.sum)):
+                for aside in asides:
+                    yield from self._stage(aside)
+                yield from self._repeat(stage)
             levels = {key: levels[key] if key in levels else chooser.level(key) for key in self.sum}
             level = max(levels.values(), default=0)
             if not level:
-                return self._divide()
+                break
             if 0 < last <= level:
                 stalled += 1
-            if stalled > _MOST_ROUNDS:
-                raise cycling(chooser.latest, f"are past the limit of {_MOST_ROUNDS} rounds that make no progress")
+            if stalled > MOST_ROUNDS:
+                raise cycling(chooser.latest, f"are past the limit of {MOST_ROUNDS} rounds that make no progress")
             last = level
             yield from self._round(chooser, levels, level)
+        if stage.name in self._divisible:
+            self._divide()
 
     def _round(self, chooser: Chooser, levels: dict[Key, int], level: int) -> Iterator[Event]:
         """One chosen step on each term of this level, and all that follows from it."""
@@ -212,74 +233,3 @@ class Derivation:
         if self.share:
             (k, n), terms, self.share = self.share, list(self.sum.items()), None
             self.sum = dict(terms[k * len(terms) // n : (k + 1) * len(terms) // n])
-
-    def _coefficients(self, stage: Stage) -> Iterator[Event]:
-        """Apply rules to terms and to the scalars in their coefficients, until none applies."""
-        rules = self._phase(*stage.coefficients)
-        if not rules:
-            return
-        search, copies, degree = self.search(rules), max(map(_copies, rules)), self._degree()
-        stretches: dict[str, int] = {}
-        fired: list[Rule] = []
-        for _ in range(_MOST_ROUNDS):
-            if stage.vectors is not None and self._vectors() > stage.vectors:
-                return
-            before = len(fired)
-            for key in list(self.sum):
-                if key in self.sum and (division := self._division(key, search, copies)):
-                    fired += filter(None, [division.application.rule])
-                    stretches[fired[-1].name] = self._stretch(division)
-                    yield from self._rewrite_part(key, division)
-            if len(fired) == before:
-                return
-            if self._degree() > max(1, degree) * prod(stretches.values()) + _MOST_GROWTH:
-                raise cycling(fired[-20:], f"raise a degree by over {_MOST_GROWTH}, and never reach a normal form")
-        raise cycling(fired[-20:], f"go on for {_MOST_ROUNDS} rounds, and never reach a normal form")
-
-    def _division(self, key: Key, search: Search, copies: int) -> _Division | None:
-        """The first application whose scalars divide some of the term's coefficient."""
-        table, ring = self.table, self.ring
-        _, coefficient = self.sum[key]
-        pool = set(key)
-        for scalar, degree in ring.degrees(coefficient).items():
-            table.insert(pool, [table.number(scalar)] * min(degree, copies))
-        for application in search.every(pool):
-            scalars = [n for n in application.window if n not in key]
-            divisor = prod((ring.variable(table.factors[n]) for n in scalars), start=ring.polynomial(1))
-            quotient, remainder = divmod(ring.polynomial(coefficient), divisor)
-            if quotient:
-                return _Division(application, scalars, quotient, remainder)
-        return None
-
-    def _rewrite_part(self, key: Key, division: _Division) -> Iterator[Event]:
-        """Split off the part of a term that the scalars divide, make them its factors, and apply the rule."""
-        number, _ = self.sum[key]
-        if division.remainder:
-            self.sum[key], part = Entry(number, division.remainder), self.rewriter.new_term()
-        else:
-            del self.sum[key]
-            part = number
-        if division.scalars:
-            self.rewriter.steps += 1
-            yield Event("factor", number, part, factors=division.scalars)
-        branch = Branch(part, division.quotient, {*key, *division.scalars}, deque())
-        yield from self.rewriter.settle(branch, division.application, self.search([]), self.sum)
-
-    def _stretch(self, division: _Division) -> int:
-        """By what factor a rule that ends can multiply a degree, as `a -> b^3` does by 3."""
-        made = [self.ring.polynomial(outcome.coefficient).total_degree() for outcome in division.application.outcomes]
-        return max(1, 1 + int(max(made, default=0)) - len(division.scalars))
-
-    def _degree(self) -> int:
-        return max((int(self.ring.polynomial(c).total_degree()) for _, c in self.sum.values()), default=0)
-
-    def _vectors(self) -> int:
-        factors = {f for key, (_, c) in self.sum.items() for f in self.ring.degrees(c)}
-        factors |= {self.table.factors[n] for key in self.sum for n in key}
-        return len(vector_names(factors))
-
-
-def _copies(rule: Rule) -> int:
-    """How often one scalar can stand in a match. Offering more copies than that would only slow the search."""
-    apart = any(condition.predicate in ("before", "distinct") for condition in rule.conditions)
-    return max(Counter(rule.pattern if apart else [node.head for node in rule.pattern]).values())

@@ -11,6 +11,7 @@ from .table import Term
 
 WATCH_FROM = 64
 """Nearly every term is done in fewer steps, and is spared the watch."""
+MOST_ROUNDS = 1000
 _DEEPEST = 20_000
 _MOST_FACTORS = 5_000
 _BLAMED = 100

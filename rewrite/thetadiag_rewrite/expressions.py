@@ -60,6 +60,8 @@ class Reader(FactorReader):
                 return self._inverse(tree.items[0])
             case "power":
                 return self._power(tree)
+            case "repeated" if not self.literal:
+                return self._repeated(tree)
             case "dot" if tree.items[0].kind == "number" == tree.items[1].kind:
                 raise self.d.error("a decimal number is not exact", tree, "Write a fraction, such as 1/2.")
             case "dot":
@@ -185,6 +187,17 @@ class Reader(FactorReader):
             hints = [nearest(name, symbols), f"If it is a scalar, declare it first: symbol {name}"]
             raise self.d.error(f"unbound variable {name}", tree, " ".join(filter(None, hints)))
         return Node("Symbol", (SYMBOL + name,))
+
+    def _repeated(self, tree: Ast) -> Compound:
+        """`F...` on a right side: the product of F over the factors that `...` matched on the left."""
+        if self.in_repetition or not any(variable.repeated for variable in self.variables.values()):
+            raise self.d.error("`...` needs a `...` on the left side, and cannot stand inside a sum over that", tree)
+        self.in_repetition = True
+        body = self.expression(tree.items[0])
+        self.in_repetition = False
+        if not self._is_even(body):
+            raise self.d.error("only factors that commute with all others can stand before this `...`", tree)
+        return Compound("all", (body,))
 
     def _sum(self, tree: Ast) -> Compound:
         names = tuple(item.text for item in tree.items[:-1])

@@ -112,8 +112,10 @@ class Planner:
         by_head: dict[str, list[Plan]] = {}
         for rule in rules:
             # Any factor of a pattern can be the last to come into a term, so a search must start from each.
-            for start, node in enumerate(rule.pattern):
-                way, order = route(rule, start, self.signature)
+            ways = [route(rule, start, self.signature) for start in range(len(rule.pattern))]
+            # But before a term comes to rest, the search starts from its binding factors anyway.
+            starts = 1 if ways[0][0].confined else len(ways)
+            for node, (way, order) in zip(rule.pattern[:starts], ways, strict=False):
                 if way not in by_route:
                     by_route[way] = Plan(way, self)
                     by_head.setdefault(node.head, []).append(by_route[way])

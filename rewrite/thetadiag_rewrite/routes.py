@@ -36,6 +36,8 @@ class Route(NamedTuple):
     closed: bool
     """The window binds names, and no other factor may stand at them but those that play the role `repeated`."""
     repeated: Role | None
+    confined: bool
+    """The window is all the factors at one bound name, and they are as many as the roles."""
 
 
 def route(rule: Rule, start: int, signature: Signature) -> tuple[Route, tuple[int, ...]]:
@@ -52,7 +54,10 @@ def route(rule: Rule, start: int, signature: Signature) -> tuple[Route, tuple[in
         roles.append(options[path[-1]])
     closed = not rule.rest and any(binds(node.head, signature) for node in rule.pattern)
     repeated = _role(rule, rule.repeated, path, signature) if rule.repeated else None
-    return Route(tuple(roles), closed, repeated), tuple(map(path.index, range(len(path))))
+    bound = [name for node in rule.pattern for name in signature.bound(node)]
+    is_at_one_name = len(bound) == 1 and all(bound[0] in node.args for node in rule.pattern)
+    confined = closed and not repeated and is_at_one_name and binds(roles[0].head, signature)
+    return Route(tuple(roles), closed, repeated, confined), tuple(map(path.index, range(len(path))))
 
 
 def binds(head: str, signature: Signature) -> bool:

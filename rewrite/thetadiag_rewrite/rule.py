@@ -38,9 +38,9 @@ class Combination(NamedTuple):
 
 
 class Compound(NamedTuple):
-    """`add` or `multiply` the items; or take the `det` of the scalar products of two lists; or sum the one item:
-    over `each` repetition, over all `pairs` of them, or with alternating signs over the ways to `pick` the first
-    named variable out of the second."""
+    """`add` or `multiply` the items; or take the `det` of the scalar products of two lists; or multiply the one
+    item over `all` repetitions; or sum it: over `each` repetition, over all `pairs` of them, or with alternating signs
+    over the ways to `pick` the first named variable out of the second."""
 
     kind: str
     items: tuple[Any, ...]
@@ -192,6 +192,8 @@ def expand(
             polynomials = [[(product.number, product.factors) for product in summands] for summands in sums]
             return [Product(number, factors) for number, factors in multiplied(polynomials, place)]
         return _in_order(sums, place)
+    if kind == "all":
+        return _in_order([expand(items[0], each, repetitions, place) for each in repetitions(binding)], place)
     total: list[Product] = []
     for sign, item, each in _summands(kind, items, names, binding, repetitions):
         total += [p if sign > 0 else p._replace(number=-p.number) for p in expand(item, each, repetitions, place)]

@@ -131,7 +131,7 @@ class Rulebook(Vocabulary):
 
     def _stage(self, d: Declaration) -> None:
         """A new stage goes last, or with `stage NAME before OTHER` in front of that one."""
-        stage = read_stage(d)
+        stage = read_stage(d, self.stages, self.signature.heads)
         if len(d.words) != 3 or d.words[1].text != "before":
             self.stages[stage.name] = stage
             return

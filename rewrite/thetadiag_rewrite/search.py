@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import product
+from sys import maxsize
 from typing import NamedTuple
 
 from .application import Application, Match, Window
@@ -151,13 +152,28 @@ def _shared(table: Table, window: Window, spots: Sequence[Spot]) -> list[Atom]:
     return shared or []
 
 
+class Known(dict[Window, Application | None]):
+    """For a factor and then those that a probe has found beside it, the first application among just these."""
+
+    __slots__ = ("_lead",)
+
+    def __init__(self, lead: Lead) -> None:
+        self._lead = lead
+
+    def __missing__(self, numbers: Window) -> Application | None:
+        self[numbers] = application = self._lead.first(numbers[:1], set(numbers))
+        return application
+
+
 class Probe(NamedTuple):
     """One place to look for a rule on a given factor."""
 
     bucket: Bucket | None
-    """Where a second factor must come from, if the rule needs one."""
-    own: int
-    """1 if the given factor is in the bucket itself, so that finding it there means nothing."""
+    """Where the further factors must come from, if the rule needs any."""
+    sizes: range
+    """How many factors a term must have in the bucket. The given factor may be one of them."""
+    known: Known | Whole | None
+    """The answers, where they do not depend on the rest of the term."""
     lead: Lead
 
 
@@ -172,15 +188,21 @@ class Search(dict[int, list[Probe]]):
         """Factors at which a rule may come to apply because another factor has gone."""
 
     def __missing__(self, outline: int) -> list[Probe]:
-        probes: list[Probe] = []
-        for plan in self._plans.get(self._table.heads[outline], ()):
-            lead = _lead(self._table, plan, (outline,))
-            if isinstance(lead, Partial):
-                probes += [Probe(bucket, int(outline in bucket), lead) for bucket in lead.buckets]
-            elif lead is not None:
-                probes.append(Probe(None, 0, lead))
-        self[outline] = probes
+        plans = self._plans.get(self._table.heads[outline], ())
+        self[outline] = probes = [probe for plan in plans for probe in self._probes(plan, outline)]
         return probes
+
+    def _probes(self, plan: Plan, outline: int) -> Iterator[Probe]:
+        lead, route = _lead(self._table, plan, (outline,)), plan.route
+        if isinstance(lead, Partial) and route.confined:
+            (around,) = self._table.around([outline])
+            yield Probe(around, range(len(route.roles), len(route.roles) + 1), Known(lead), lead)
+        elif isinstance(lead, Partial):
+            known = Known(lead) if len(route.roles) == 2 and not route.closed else None
+            for bucket in lead.buckets:
+                yield Probe(bucket, range(1 + (outline in bucket), maxsize), known, lead)
+        elif lead is not None:
+            yield Probe(None, range(0), lead if isinstance(lead, Whole) else None, lead)
 
     def first(self, agenda: deque[int], term: Term) -> Application | None:
         """Take factors off the agenda until one is part of an application."""
@@ -188,13 +210,15 @@ class Search(dict[int, list[Probe]]):
             number = agenda.popleft()
             if number not in term:
                 continue
-            for bucket, own, lead in self[self._outlines[number]]:
+            for bucket, sizes, known, lead in self[self._outlines[number]]:
                 if bucket is None:
-                    application = lead.first((number,), term)
-                elif len(near := bucket & term) > own:
+                    application = lead.first((number,), term) if known is None else known[number,]
+                elif len(near := bucket & term) not in sizes:
+                    continue
+                elif known is None:
                     application = lead.among((number,), near, term)  # type: ignore[union-attr]
                 else:
-                    continue
+                    application = known[(number, *near)]
                 if application:
                     return application
         return None
@@ -207,7 +231,7 @@ class Search(dict[int, list[Probe]]):
 
     def branches(self, number: int) -> bool:
         """Whether a rule on this factor alone makes several terms. Work that they would share is best done first."""
-        for _, _, lead in self[self._outlines[number]]:
+        for *_, lead in self[self._outlines[number]]:
             if isinstance(lead, Whole) and (application := lead[number,]):
                 return len(application.outcomes) > 1
         return False
@@ -215,5 +239,5 @@ class Search(dict[int, list[Probe]]):
     def every(self, term: Term) -> Iterator[Application]:
         """All applications in the term."""
         for number in sorted(term, key=self._table.factors.__getitem__):
-            for lead in {id(lead): lead for _, _, lead in self[self._outlines[number]]}.values():
+            for lead in {id(lead): lead for *_, lead in self[self._outlines[number]]}.values():
                 yield from lead.every((number,), term)

@@ -125,14 +125,23 @@ def test_equal_work_is_one_lemma():
     derivation.require_normal_form()
 
 
-def padded(term, count=151):
+def padded(term, count=31):
     """With enough further terms to make the sum crowded."""
     return " + ".join([term, *(f"Skew[{k},0]" for k in range(1, count))])
 
 
+def unpadded(terms):
+    return {factors: c for factors, c in terms.items() if not factors.startswith("Skew")}
+
+
+def stages_of(term, rules):
+    return [step.name for step in derive(term, rules)[1] if step.kind == "stage"]
+
+
 def test_a_shortcut_is_taken_only_in_a_crowded_sum():
-    rules = "stage third = crowded(shortcuts) repeat(main)\nrule short in shortcuts\n  N[x_] -> 7"
-    assert "N[1]" in normal(padded("N[1]", 150), rules)
+    rules = "stage third = crowded(shortcuts)\nrule short in shortcuts\n  N[x_] -> 7"
+    assert "N[1]" in normal(padded("N[1]", 30), rules)
+    assert "third" not in stages_of(padded("N[1]", 30), rules)
     assert normal(padded("N[1]"), rules)[""] == "7"
 
 
@@ -140,17 +149,70 @@ def test_a_shortcut_is_taken_only_in_a_crowded_sum():
     ("second", "expected"),
     [
         ("Sum[3] Sum[4] Edge[4,3,k] A[3] A[4]", {}),
-        ("Sum[2] Sum[1] Edge[2,1,k] A[2] A[1]", {"A[1] A[2] Edge[1,2,k] Sum[1] Sum[2]": "2"}),
+        ("Sum[2] Sum[1] Edge[2,1,k] A[2] A[1]", {"A[x1] A[x2] Edge[x2,x1,k] Sum[x1] Sum[x2]": "-2"}),
     ],
 )
 def test_terms_that_differ_in_bound_names_meet_with_their_signs(second, expected):
     found = normal(padded(f"Sum[1] Sum[2] Edge[1,2,k] A[1] A[2] + {second}"), "stage third = relabel(bound)")
-    assert {factors: c for factors, c in found.items() if "Sum" in factors} == expected
+    assert unpadded(found) == expected
 
 
-@pytest.mark.parametrize("terms", ["Sum[1] N[1] N[3] + Sum[2] N[2] N[4]", "Sum[1] Edge[1,1,k] + Sum[2] Edge[2,1,k]"])
-def test_a_free_name_is_neither_renamed_nor_captured(terms):
-    assert normal(padded(terms), "stage third = relabel(bound)") == normal(padded(terms))
+@pytest.mark.parametrize(
+    ("terms", "expected"),
+    [
+        ("Sum[1] N[1] N[3] + Sum[2] N[2] N[4]", ["N[3] N[x1] Sum[x1]", "N[4] N[x1] Sum[x1]"]),
+        ("Sum[1] Edge[1,1,k] + Sum[2] Edge[2,1,k]", ["Edge[x1,1,k] Sum[x1]", "Edge[x1,x1,k] Sum[x1]"]),
+        ("Sum[1] Edge[1,x1,k]", ["Edge[1,x1,k] Sum[1]"]),
+    ],
+)
+def test_a_free_name_is_neither_renamed_nor_captured(terms, expected):
+    assert unpadded(normal(padded(terms), "stage third = relabel(bound)")) == dict.fromkeys(expected, "1")
+
+
+def test_a_stage_runs_between_the_rounds_of_another_but_not_after_the_last():
+    rules = """stage aside = during(first) repeat(early)
+rule one in rounds
+  N[x_] -> Edge[x, x, 0]
+rule seen in early
+  Edge[x_, x_, p_] -> 2
+"""
+    assert unpadded(normal(padded("N[1] N[2] N[3]"), rules)) == {"Edge[3,3,0]": "4"}
+    assert normal("N[1] N[2]", rules) == {"Edge[1,1,0] Edge[2,2,0]": "1"}
+
+
+@pytest.mark.parametrize(
+    ("choice", "doubled"),
+    [
+        ("only(N, Sum)", ["N[1]", "N[2] Sum[2] Sum[3]"]),
+        ("holding(A)", ["A[1] N[1] Sum[1]"]),
+        ("binding(2)", ["N[2] Sum[2] Sum[3]"]),
+        ("binding(1) only(N, Sum)", ["N[2] Sum[2] Sum[3]"]),
+        ("binding(3)", []),
+    ],
+)
+def test_a_stage_passes_over_terms(choice, doubled):
+    terms = ["N[1]", "A[1] N[1] Sum[1]", "N[2] Sum[2] Sum[3]"]
+    rules = f"stage third = {choice} repeat(mark)\nrule there in mark\n  N[x_] -> 2 Same[x, x]\n"
+    assert ("third" in stages_of(" + ".join(terms), rules)) == bool(doubled)
+    rules += "stage fourth = repeat(unmark)\nrule back in unmark\n  Same[x_, x_] -> N[x]"
+    assert normal(" + ".join(terms), rules) == {term: "2" if term in doubled else "1" for term in terms}
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [("during(frist)", "Did you mean first"), ("only(N, Eddge)", "Did you mean Edge"), ("holding(Ringg)", "Ring")],
+)
+def test_a_stage_that_names_nothing_is_refused(body, message):
+    with pytest.raises(InputError, match=f"(?s)^algebra:.*{message}"):
+        derive("1", f"stage third = {body} repeat(main)")
+
+
+@pytest.mark.parametrize(
+    ("term", "expected"),
+    [("Sum[1] Edge[1,2,k] Edge[1,3,q] N[4]", {"Edge[2,2,k] Edge[3,3,q] N[4]": "3"}), ("Sum[1]", {"": "3"})],
+)
+def test_a_right_side_multiplies_over_what_was_repeated(term, expected):
+    assert normal(term, "rule loops\n  Sum[x_] Edge[x_, y_, p_]... -> 3 Edge[y, y, p]...") == expected
 
 
 def test_a_derivation_without_a_record_makes_the_same_steps_and_can_be_stopped():
@@ -229,6 +291,9 @@ def test_the_budget_holds(budget):
         ("N[x_] rest___ -> rest", "binds a name"),
         ("Sum[x_] rest___ -> N[x]", "ends in rest"),
         ("Sum[x_] Edge[x_, y_, p_]... -> N[y]", "inside sum"),
+        ("N[x_] -> N[x]...", "needs a `...` on the left side"),
+        ("Sum[x_] Edge[x_, y_, p_]... -> sum(N[y]...)", "cannot stand inside a sum"),
+        ("Sum[x_] Edge[x_, y_, p_]... -> A[y]...", "only factors that commute"),
         ("N[x_] -> (1", "bracket is not closed"),
         ("N[x_] -> 1/0", "other than 0"),
         ("a_.a_ -> 0", "cannot act in the phase 'main'"),

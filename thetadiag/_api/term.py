@@ -100,12 +100,17 @@ class Term:
         """The steps that lead to it from `_problem`."""
 
     def steps(self, rule: str | None = None) -> list[Step]:
-        """Every way in which a rule applies here, numbered from 0. Those of one named rule keep their numbers."""
+        """Every way in which a rule applies here, numbered from 0. Those of one named rule keep their numbers.
+
+        A shortcut for large diagrams is listed only if it is named.
+        """
         rules = self._problem.catalogue.rules
         require(rule, str | None, "a rule", "Give its name.")
         if rule is not None and rule not in rules:
             raise InputError(f"there is no rule called {rule}", hint=nearest(rule, rules))
-        return Steps(self, (step for step in self._steps if rule in (None, step.rule.name)))
+        if rule is None:
+            return Steps(self, (step for step in self._steps if not self._is_shortcut(step._choice)))
+        return Steps(self, (step for step in self._steps if step.rule.name == rule))
 
     def apply(self, step: Step | int | str) -> Term:
         """The term after one of its `steps`, or the one with this number, or the first of the named rule."""
@@ -140,14 +145,15 @@ class Term:
 
     def _numbered(self, number: int) -> Step:
         if isinstance(number, bool) or not 0 <= number < len(self._steps):
-            known = f"`steps()` lists 0 to {len(self._steps) - 1}." if self._steps else "No rule applies to this term."
+            listed = len(self.steps())
+            known = f"`steps()` lists 0 to {listed - 1}." if listed else "No rule applies to this term."
             raise InputError(f"there is no step {number}", hint=known)
         return self._steps[number]
 
     def _first(self, rule: str) -> Step:
         if possible := self.steps(rule):
             return possible[0]
-        names = dict.fromkeys(step.rule.name for step in self._steps)
+        names = dict.fromkeys(step.rule.name for step in self.steps())
         raise InputError(f"the rule {rule} does not apply", hint=f"These do: {', '.join(names) or 'none'}.")
 
     @cached_property
@@ -159,7 +165,11 @@ class Term:
 
     @cached_property
     def _steps(self) -> list[Step]:
-        return [Step(self, number, choice) for number, choice in enumerate(self._run.possible())]
+        choices = sorted(self._run.possible(), key=self._is_shortcut)
+        return [Step(self, number, choice) for number, choice in enumerate(choices)]
+
+    def _is_shortcut(self, choice: Choice) -> bool:
+        return self._problem.catalogue.is_shortcut(choice.rule)
 
     def __str__(self) -> str:
         products = multiplied_out(self._run.derivation.terms(), self._run.derivation.ring)

@@ -13,7 +13,7 @@ HEADS = frozenset(
 SORTS = frozenset({"black", "white", "undotted", "dotted", "line", "mark", "label"})
 """Those by which a diagram is written as a term."""
 
-_FILES = frozenset(
+_FIRST_FILES = frozenset(
     {
         ("rules/deltas.rules", "d248df063be7fcd9a7558e35c18e29128dc073c4c84ee278d6adbe3d11bbe7e7"),
         ("rules/derivatives.rules", "62a39d0f05d5d8d2f2bdc9dfb4ccf6fc648e13ac58af919c22d5f3e7c13ed99c"),
@@ -37,6 +37,22 @@ _FILES = frozenset(
 )
 """The name and the SHA-256 of each rule file of release 0.1.0."""
 
+_LATER_FILES = frozenset(
+    {
+        ("rules/notation.rules", "cdccbb33d0af6e590322463a888ade6fe70a6464f037718cc697a8fe0d214d1b"),
+        ("rules/strategy.rules", "28e90ef9919a56dd82a5432b6ff56671388ac6f9cf59b22840598e039cc5bc97"),
+    }
+)
+"""Those of release 0.2.0 that have changed since."""
+
 
 def holds(file: RuleFile) -> bool:
-    return (file.name, hashlib.sha256(file.text.encode("utf-8", "surrogatepass")).hexdigest()) in _FILES
+    return _fingerprint(file) in _FIRST_FILES | _LATER_FILES
+
+
+def is_of_first_release(file: RuleFile) -> bool:
+    return _fingerprint(file) in _FIRST_FILES
+
+
+def _fingerprint(file: RuleFile) -> tuple[str, str]:
+    return file.name, hashlib.sha256(file.text.encode("utf-8", "surrogatepass")).hexdigest()

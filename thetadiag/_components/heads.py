@@ -265,6 +265,7 @@ _HEADS: dict[str, Callable[..., Reading]] = {
     "fieldindices": _field_indices,
     "Clear": lambda labels: Reading(lambda _: ONE),
     "Base": lambda x, y: Reading(lambda _: ONE),
+    "MeasuredFrom": lambda y, z: Reading(lambda _: ONE),
     "Shift": _shift,
     "Shifted": _int,
     "measure": _int,

@@ -21,7 +21,9 @@ from .conventions import RULES_FOLDER
 from .elements import ElementBook
 
 _CONSTANT = re.compile(r"^constant[ \t]+\w", re.MULTILINE)
-_IDENTITIES = "notation strategy leibniz derivatives words indices deltas lines fierz expansion free sigma dimension"
+_IDENTITIES = (
+    "notation strategy leibniz derivatives words indices deltas lines fierz expansion free sigma dimension shortcuts"
+)
 _SUPERFIELDS = "superfields"
 _FIRST_SHIPPED = ("sym", "massive", "ghosts", "higher-derivative", "sym-complete")
 """These names always mean the shipped theory. Any other gives way to a user's file, so a new theory hides none."""
@@ -63,6 +65,11 @@ class Catalogue(ElementBook):
     def users_elements(self) -> list[str]:
         """The lines and vertices that a user's files declare."""
         return [name for name in self.elements if self.origins[self.rules[name].place.source] == "user"]
+
+    def is_shortcut(self, name: str) -> bool:
+        """Whether the rule is one that only speeds up large diagrams, and is no part of the paper's method."""
+        source = self.rules[name].place.source
+        return self.origins.get(source) == "shipped" and source.name == "rules/shortcuts.rules"
 
     @property
     def user_paths(self) -> list[str]:

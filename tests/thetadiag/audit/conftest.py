@@ -15,7 +15,7 @@ from thetadiag_rewrite.errors import Source
 
 @pytest.fixture(scope="session")
 def kept(tmp_path_factory):
-    """`released/` holds traces that release 0.1.0 wrote, and `faults/` some that it wrongly passed."""
+    """Traces of release 0.1.0 in `released/`, some that it wrongly passed in `faults/`, and of 0.2.0 in `second/`."""
     folder = tmp_path_factory.mktemp("kept")
     with tarfile.open(Path(__file__).parent / "traces.tar.xz") as archive:
         for member in archive:

@@ -1,4 +1,4 @@
-"""Traces of release 0.1.0 pass, whatever has since been added to the rules or rewritten in them."""
+"""Traces of earlier releases pass, whatever has since been added to the rules or rewritten in them."""
 
 import pytest
 
@@ -24,3 +24,18 @@ def test_what_was_shipped_then_counts_as_shipped(kept, name):
 )
 def test_what_was_a_users_own_is_named(kept, name, caveat):
     assert audit_trace(kept / f"released/{name}.jsonl").verdict.endswith(f": passed, given {caveat}")
+
+
+@pytest.mark.parametrize(
+    ("name", "ending"),
+    [
+        ("gaugino", "passed"),
+        ("superfields", "passed"),
+        # Unlike the first release, this one routed round the vector that the theory declares.
+        ("names", "passed, given the definitions of measure and Tensor"),
+    ],
+)
+def test_traces_of_the_second_release(kept, name, ending):
+    audit = audit_trace(kept / f"second/{name}.jsonl")
+    assert audit.verdict.endswith(f"0 failed, 0 unchecked: {ending}")
+    assert set(audit.foreign_rules) <= {"measure", "Tensor"}

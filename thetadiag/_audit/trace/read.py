@@ -59,7 +59,7 @@ class Trace:
             signature = loaded.signature
             if missing := released.HEADS - signature.heads.keys() | released.SORTS - signature.sorts.keys():
                 raise Damaged(f"its rules do not declare {min(missing)}")
-            if all(released.holds(file) for file in loaded.files if file.origin == "shipped"):
+            if all(released.is_of_first_release(file) for file in loaded.files if file.origin == "shipped"):
                 # That release routed momenta without regard to the names that a theory declares.
                 return Problem.of_diagram(read(source, loaded.elements, limits, False), source, loaded, limits)
             return Problem.of_diagram(read_diagram(source, loaded, limits, False), source, loaded, limits)

@@ -61,7 +61,9 @@ class Loops:
         """Those that choose among the integrals, by the phase of the rules that they choose from."""
 
     def _integrates(self, stage: Stage) -> bool:
-        return bool(stage.each) and any(rule.pattern[0].head == "Int" for rule in self._book.phase(stage.each))
+        if not stage.each or stage.is_selective():
+            return False
+        return any(rule.pattern[0].head == "Int" for rule in self._book.phase(stage.each))
 
     def first_integral(self, branch: Branch) -> Move | None:
         return next((move for move in branch.moves if move.rule and move.rule.phase in self._stages), None)

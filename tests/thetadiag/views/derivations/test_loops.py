@@ -78,6 +78,7 @@ def test_a_line_that_is_taken_twice_stays_solid(derived, blocks):
 def test_a_product_of_many_squares_stays_a_product():
     momenta = {"1,2'": "a+b+c+d", "3,4'": "a-b+c+d", "5,6'": "a+b-c+d", "7,8'": "a+b+c-d", "1,4'": "a", "3,2'": "b"}
     dots = " ".join(f"Int[{n}] Int[{n + 1}']" for n in (1, 3, 5, 7))
+    dots += " Delta[9,10]"  # With any further factor, the θ-diagram gets no pivot, and keeps these lines.
     term = thetadiag.Term(" ".join([dots, *(f"Solid[{ends},{p}]" for ends, p in momenta.items())]))
     text = str(term.derivation(finish=True, steps=False))
     assert "(a+b+c+d)² (a+b+c−d)² (a+b+d−c)² (a+c+d−b)²" in text
