@@ -31,9 +31,13 @@ class Chooser:
         """How much is left to do: the total length of the candidates."""
         return sum([len(self._table.factors[n]) for n in self._candidates(term)])
 
+    def ranked(self, term: Term) -> list[int]:
+        """The candidates, best first."""
+        return self._rank(self._candidates(term), term)
+
     def choose(self, term: Term) -> Application | None:
         """An application on the best candidate that has one."""
-        application = self._search.first(deque(self._rank(self._candidates(term), term)), term)
+        application = self._search.first(deque(self.ranked(term)), term)
         if application and application.rule:
             self.latest = [application.rule]
         return application

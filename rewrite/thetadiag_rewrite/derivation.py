@@ -9,6 +9,7 @@ from itertools import takewhile
 from flint import fmpq_mpoly
 
 from .application import Application
+from .asides import Asides
 from .bound import StandardNames
 from .choices import Chooser
 from .coefficients import Coefficients
@@ -192,7 +193,7 @@ class Derivation:
         """Work in rounds on the terms with most left to do, so that equal terms meet before they are rewritten."""
         rules = self._phase(stage.each)
         chooser = Chooser(stage.choice, self.table, rules, self.search(rules))
-        asides = [other for other in self.book.stages.values() if other.during == stage.name and not stage.during]
+        asides = Asides(stage, self.book.stages.values(), chooser, self.table)
         levels: dict[Key, int] = {}
         last = stalled = 0
         yield from self._repeat(stage)
@@ -201,8 +202,8 @@ class Derivation:
                 yield from self._repeat(stage)
             if self.share and stage.name in self._divisible and len(self.sum) >= _SHARED_FROM * self.share[1]:
                 self._divide()
-            if asides and self._crowded and any(map(chooser.level, self.sum)):
-                for aside in asides:
+            if self._crowded and asides.are_due(self.sum):
+                for aside in asides.stages:
                     yield from self._stage(aside)
                 yield from self._repeat(stage)
             levels = {key: levels[key] if key in levels else chooser.level(key) for key in self.sum}
@@ -214,6 +215,7 @@ class Derivation:
             if stalled > MOST_ROUNDS:
                 raise cycling(chooser.latest, f"are past the limit of {MOST_ROUNDS} rounds that make no progress")
             last = level
+            asides.before_round(levels, level)
             yield from self._round(chooser, levels, level)
         if stage.name in self._divisible:
             self._divide()

@@ -15,7 +15,8 @@ stage that it begins with over 30 terms. A stage that has nothing to do but for 
 
 `crowded(phases)`            If the sum is crowded, these phases are repeated too.
 `relabel(bound)`             If the sum is crowded, end by adding terms that differ only in the names that they bind.
-`during(stage)`              Take no turn in the list, but run before each round of that stage, if the sum is crowded.
+`during(stage)`              Take no turn in the list, but run between the rounds of that stage, if the sum is crowded
+                             and `asides` expects terms to meet.
 `only(heads)`                Pass over terms that hold any other head.
 `holding(head)`              Pass over terms that lack this head.
 `binding(n)`                 Pass over terms in which fewer than n factors bind a name.

@@ -169,15 +169,31 @@ def test_a_free_name_is_neither_renamed_nor_captured(terms, expected):
     assert unpadded(normal(padded(terms), "stage third = relabel(bound)")) == dict.fromkeys(expected, "1")
 
 
-def test_a_stage_runs_between_the_rounds_of_another_but_not_after_the_last():
-    rules = """stage aside = during(first) repeat(early)
-rule one in rounds
-  N[x_] -> Edge[x, x, 0]
+ASIDE = """sort wire paired
+head Knot[wire, wire]
+head Tip[site, wire] final
+stage aside = during(first) repeat(early)
+rule untie in rounds
+  Knot[m_, n_] -> Tip[x, m] Tip[x, n] B[0] A[0]
+  if fresh(x)
 rule seen in early
-  Edge[x_, x_, p_] -> 2
+  B[0] A[0] -> 2
 """
-    assert unpadded(normal(padded("N[1] N[2] N[3]"), rules)) == {"Edge[3,3,0]": "4"}
-    assert normal("N[1] N[2]", rules) == {"Edge[1,1,0] Edge[2,2,0]": "1"}
+
+
+@pytest.mark.parametrize(
+    ("term", "crowded", "coefficient"),
+    [
+        ("Knot[a,b] Tip[1,a] Tip[2,b] Edge[1,2,k] Knot[c,d] Tip[3,c] Tip[4,d]", True, "-2"),
+        ("Knot[a,b] Tip[1,a] Tip[2,b] Edge[1,2,k] Knot[c,d] Tip[3,c] Tip[4,d]", False, None),
+        ("Knot[a,b] Tip[1,a] Tip[2,b] Knot[c,d] Tip[3,c] Tip[4,d]", True, None),
+        ("Knot[a,b] Tip[1,a] Tip[2,b] Edge[1,2,k]", True, "-1"),
+    ],
+)
+def test_a_stage_runs_between_rounds_once_a_loop_is_closed_and_not_after_the_last(term, crowded, coefficient):
+    """Two knots make A[0] twice, which is 0 unless the first has been removed in between."""
+    found = unpadded(normal(padded(term) if crowded else term, ASIDE))
+    assert list(found.values()) == [coefficient] * bool(coefficient)
 
 
 @pytest.mark.parametrize(

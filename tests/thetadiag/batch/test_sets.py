@@ -149,6 +149,15 @@ def test_a_split_diagram_gives_the_same_bytes(desk, path, parts, words):
     assert split._replace(err=split.err.replace(f"{path}: ", "")) == whole
 
 
+def test_a_split_diagram_with_shortcuts_and_no_unique_form_gives_the_same_bytes(desk):
+    """It has six vectors. Parts that chose their own shortcuts would end in another form of the same value."""
+    legs = "EVV[4,1,q] EVV[5,2,r] EVV[6,3,-q-r]"
+    Path("three.diagram").write_text(f"{legs} V3[1] V3[2] V3[3] VP[1,2,k] VP[2,3,k+r] VP[3,1,k-q]")
+    whole = desk.eval("three.diagram")
+    assert whole.status == 0 and len(whole.out) > 20
+    assert desk.eval("three.diagram --split 3 --jobs 2").out == whole.out
+
+
 def test_each_part_holds_some_of_the_work():
     source = Source("three", str(Diagram.example("paper-three-vector")))
     parts = tuple(perform(DiagramTask(job(), source, (k, 3))).text for k in range(3))

@@ -8,7 +8,7 @@ from random_diagrams import ALL_LINES, ALL_VERTICES, random_diagram
 
 from thetadiag import Diagram, Term, Theory, audit_trace
 from thetadiag._run.run import Run
-from thetadiag_rewrite import derivation
+from thetadiag_rewrite import asides, derivation
 
 BUBBLE = "V3[3] V3[4] VP[3,4,k] VP[3,4,q-k]"
 DIAGRAMS = {
@@ -32,6 +32,11 @@ stage pivot-shifts = holding(Tr) repeat(lines)
 """No term holds a trace that early, so these stages take the place of the shortcuts and do nothing."""
 
 
+def take_every_shortcut(monkeypatch):
+    monkeypatch.setattr(derivation, "_CROWDED", 0)
+    monkeypatch.setattr(asides.Asides, "_closes_loop", lambda *_: True)
+
+
 def diagram(name):
     return Diagram(DIAGRAMS[name], Theory("sym-complete"))
 
@@ -46,7 +51,7 @@ def without(tmp_path):
 def test_the_result_is_the_same(name, monkeypatch):
     monkeypatch.setattr(derivation, "_CROWDED", 10**9)
     due = diagram(name).evaluate().format("plain")
-    monkeypatch.setattr(derivation, "_CROWDED", 0)
+    take_every_shortcut(monkeypatch)
     assert diagram(name).evaluate().format("plain") == due != "0"
 
 
@@ -56,12 +61,12 @@ def test_random_diagrams_keep_their_value(seed, monkeypatch):
     text = random_diagram(random.Random(seed), ALL_VERTICES, ALL_LINES, max_vertices=3, max_outside=4)
     given = Diagram(text, Theory("massive", "ghosts", "higher-derivative"))
     due = given.evaluate()
-    monkeypatch.setattr(derivation, "_CROWDED", 0)
+    take_every_shortcut(monkeypatch)
     assert given.evaluate() == due
 
 
 def test_a_stored_trace_with_shortcuts_passes_and_can_be_read(tmp_path, monkeypatch):
-    monkeypatch.setattr(derivation, "_CROWDED", 0)
+    take_every_shortcut(monkeypatch)
     diagram("insertion").write_trace(path := tmp_path / "trace.jsonl")
     report = audit_trace(path)
     assert report.ok, str(report)
@@ -89,11 +94,32 @@ def test_a_shortcut_is_offered_by_hand_only_when_it_is_named():
     assert term.finish().format("plain") != "0"
 
 
-def test_the_vertices_of_a_bubble_are_expanded_first(without):
+@pytest.mark.parametrize(
+    ("text", "cuts"),
+    [
+        ("EVV[4,1,q] EVV[5,2,r] EVV[6,3,-q-r] V3[1] V3[2] V3[3] VP[1,2] VP[2,3] VP[3,1]", False),
+        ("EVV[7,1,q] EVV[8,2,-q] V3[1] V3[2] V3[3] V3[4] VP[1,2] VP[1,3] VP[3,4] VP[3,4] VP[4,2]", True),
+        ("EVV[1,3,q] EVV[2,4,-q] V4full[3] V3[4] V3[5] VP[3,4] VP[3,5] VP[3,5] VP[4,5]", True),
+    ],
+    ids=["no loop before the last vertex", "a bubble", "one vertex with many terms"],
+)
+def test_lines_are_cut_only_where_terms_can_meet(text, cuts):
+    expanded = set()
+    for step in Run(Diagram(text, Theory("sym-complete"))._problem).steps():
+        rule = step.change and step.change.rule
+        if step.name == "thetas" or (rule and rule.name == "cut-open-line"):
+            break
+        if rule and rule.name in ("V3", "V4full"):
+            expanded.add(step.change.before[0][1])
+    assert (step.kind == "rule") == cuts
+    assert (len(expanded) == 1) == ("V4full" in text)
+
+
+def test_the_vertices_of_a_bubble_are_expanded_first():
     """Their 36 assignments leave 13 terms, which is all that the other vertices have to multiply."""
     text = "EVV[7,1,q] EVV[8,2,-q] V3[1] V3[2] V3[3] V3[4] VP[1,2] VP[1,3] VP[3,4] VP[3,4] VP[4,2]"
     expanded = Counter()
-    for step in Run(Diagram(text, Theory(rules=[without]))._problem).steps():
+    for step in Run(Diagram(text)._problem).steps():
         if step.name == "thetas":
             break
         if step.kind == "rule" and step.change.rule.name == "V3":
