@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Container, Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property, lru_cache
 
-from thetadiag._theory.catalogue import Catalogue, Files, RuleFile, catalogue, gather, shipped_file, shipped_names
+from thetadiag._theory.catalogue import Catalogue, Files, catalogue, gather, installed, shipped_names
 from thetadiag_rewrite.errors import Error, Source
 from thetadiag_rewrite.rule import Compound, Rule, heads_of
 from thetadiag_rewrite.signature import Signature
@@ -15,7 +15,6 @@ from thetadiag_rewrite.syntax import declarations
 
 from . import released
 
-_SHIPPED_NAME = re.compile(r"rules/((?:[\w-]+/)*[\w-]+\.rules)")
 _WORD = re.compile(r"[^\W\d]\w*")
 
 Content = Callable[[str, Catalogue], object]
@@ -25,7 +24,7 @@ Content = Callable[[str, Catalogue], object]
 class Provenance:
     def __init__(self, loaded: Catalogue) -> None:
         self.loaded = loaded
-        self.authentic = tuple(file for file in loaded.files if file == _installed(file) or released.holds(file))
+        self.authentic = tuple(file for file in loaded.files if file == installed(file) or released.holds(file))
         """The files that are, to the letter, what this release or an earlier one ships."""
         self._known: dict[tuple[Content, str], bool] = {}
 
@@ -96,20 +95,12 @@ class Provenance:
 
     @cached_property
     def _selections(self) -> list[Files]:
-        namesakes = tuple(filter(None, map(_installed, self.loaded.files)))
+        namesakes = tuple(filter(None, map(installed, self.loaded.files)))
         return list(dict.fromkeys([self.authentic, namesakes, gather(shipped_names())]))
 
 
 def heads_in(rule: Rule) -> set[str]:
     return heads_of(Compound("add", (*rule.pattern, rule.repeated, rule.replacement)))
-
-
-def _installed(file: RuleFile) -> RuleFile | None:
-    """The installed file that this one claims to be."""
-    if file.origin == "shipped" and (name := _SHIPPED_NAME.fullmatch(file.name)):
-        with suppress(OSError):
-            return shipped_file(name[1])
-    return None
 
 
 def _member(tag: str, signature: Signature) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Container, Iterable
+from contextlib import suppress
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -21,6 +22,7 @@ from .conventions import RULES_FOLDER
 from .elements import ElementBook
 
 _CONSTANT = re.compile(r"^constant[ \t]+\w", re.MULTILINE)
+_SHIPPED_NAME = re.compile(r"rules/((?:[\w-]+/)*[\w-]+\.rules)")
 _IDENTITIES = (
     "notation strategy leibniz derivatives words indices deltas lines fierz expansion free sigma dimension shortcuts"
 )
@@ -41,9 +43,6 @@ class RuleFile(NamedTuple):
 
 Files = tuple[RuleFile, ...]
 
-_READ: set[RuleFile] = set()
-"""The shipped files as this process has read them. A trace cannot claim to be one."""
-
 
 class Catalogue(ElementBook):
     """The rules of some files, which are given in an order in which each follows those that it uses."""
@@ -54,9 +53,10 @@ class Catalogue(ElementBook):
         self.keywords["use"] = lambda _: None
         self.origins: dict[Source, str] = {}
         shipped: set[str] = set()
-        for origin, name, text in files:
+        for file in files:
+            origin, name, text = file
             self.origins[source := Source(name, text)] = origin
-            self.load(source, first=origin == "user", tested=(origin, name, text) in _READ)
+            self.load(source, first=origin == "user", tested=file == installed(file))
             if origin == "shipped":
                 shipped |= {element for element in self.elements if self.rules[element].place.source == source}
         self.replaced = tuple(element for element in self.users_elements() if element in shipped)
@@ -171,5 +171,12 @@ def _used(name: str, user: PathLike, shipped: Container[str]) -> str:
 
 def shipped_file(name: str) -> RuleFile:
     """A file of the shipped `rules` folder, by its path there."""
-    _READ.add(file := RuleFile("shipped", f"rules/{name}", (RULES_FOLDER / name).read_text("utf-8")))
-    return file
+    return RuleFile("shipped", f"rules/{name}", (RULES_FOLDER / name).read_text("utf-8"))
+
+
+def installed(file: RuleFile) -> RuleFile | None:
+    """The installed file that this one claims to be. One from a trace or from another process may differ from it."""
+    if file.origin == "shipped" and (name := _SHIPPED_NAME.fullmatch(file.name)):
+        with suppress(OSError):
+            return shipped_file(name[1])
+    return None

@@ -1,6 +1,7 @@
 import gc
 import ntpath
 import os
+import pickle
 import shutil
 import subprocess
 import sys
@@ -177,6 +178,16 @@ def test_a_worker_keeps_no_derivation(steps, status):
         task = DiagramTask(job(limits=Limits(steps=steps)), Source("box", str(Diagram.example("paper-box"))))
         assert perform(task).status == status
         assert alive() <= before
+
+
+def test_a_worker_knows_the_shipped_rules_as_tested():
+    """It is sent their text. Taking them for a user's, it would check every result in components."""
+    code = (
+        "import pickle, sys; from thetadiag._batch.task import perform; task = pickle.load(sys.stdin.buffer);"
+        "print(perform(task).text.strip(), 'thetadiag._audit.whole' in sys.modules)"
+    )
+    task = pickle.dumps(DiagramTask(job(), Source("loop", str(Diagram.example("paper-one-loop")))))
+    assert subprocess.check_output([sys.executable, "-c", code], input=task).split() == [b"-q.q", b"False"]
 
 
 def test_a_scheduler_without_dask_names_the_extra(desk, monkeypatch):
