@@ -1,6 +1,7 @@
 """What the parts of the benchmark share: timing of whole processes, the FORM baseline, and tables."""
 
 import json
+import random
 import re
 import statistics
 import subprocess
@@ -13,7 +14,7 @@ from form_bin import form_command
 HERE = Path(__file__).resolve().parent
 sys.path.append(str(HERE.parent))
 
-from reference import has_reference_values  # noqa: E402
+from reference import has_reference_values, plain_value  # noqa: E402
 
 THETADIAG = [str(Path(sys.executable).with_name("thetadiag"))]
 CASES = {c["name"]: c for f in ("large", "paper") for c in json.loads((HERE.parent / f"cases/{f}.json").read_text())}
@@ -96,3 +97,12 @@ def checked(path, *options):
     """The result of a run that is not timed, and that `--check` has compared with explicit components."""
     command, _ = evaluation(path, None, "--check", *options)
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+
+def agreement(path, seed):
+    """A check that an output has the value of the `checked` result, at a random point."""
+    text, rng = Path(path).read_text(), random.Random(seed)
+    names = [*re.findall(r"\b[kq]\d*\b", text), *(f"e{x}" for x in re.findall(r"EVV\[(\d+)", text))]
+    at = {name: [rng.randint(-99, 99) for _ in range(4)] for name in names}
+    due = plain_value(checked(path), at)
+    return lambda output: plain_value(output, at) == due

@@ -6,8 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from thetadiag._theory.catalogue import Files, RuleFile, catalogue
-from thetadiag._theory.conventions import RULES_FOLDER
+from thetadiag._theory.catalogue import Files, RuleFile, catalogue, shipped_file
 from thetadiag_rewrite.errors import InputError
 from thetadiag_rewrite.rule import Rule
 
@@ -67,8 +66,7 @@ def shipped_files(group: Group) -> Files:
     family = "unitary" if group.unitary else "general"
     names = ["notation", f"{family}-strategy", "deltas", "casimirs", family]
     names += [f"su{group.n}"] if group.n in (2, 3) else []
-    paths = [f"colour/{name}.rules" for name in names]
-    return tuple(RuleFile("shipped", f"rules/{path}", (RULES_FOLDER / path).read_text("utf-8")) for path in paths)
+    return tuple(shipped_file(f"colour/{name}.rules") for name in names)
 
 
 def shipped_rules() -> dict[str, Rule]:

@@ -56,7 +56,9 @@ class Catalogue(ElementBook):
         for file in files:
             origin, name, text = file
             self.origins[source := Source(name, text)] = origin
-            self.load(source, first=origin == "user", tested=file == installed(file))
+            # The engine tries a tested rule on one form of a cyclic trace. Those of colour need all its forms.
+            tested = file == installed(file) and not name.startswith("rules/colour/")
+            self.load(source, first=origin == "user", tested=tested)
             if origin == "shipped":
                 shipped |= {element for element in self.elements if self.rules[element].place.source == source}
         self.replaced = tuple(element for element in self.users_elements() if element in shipped)

@@ -1,11 +1,8 @@
 """Growth with the loop order, beside FORM."""
 
-import random
-import re
 from pathlib import Path
 
-from measuring import against_form, checked, heading
-from reference import plain_value
+from measuring import against_form, agreement, heading
 
 
 def ladder(loops):
@@ -22,14 +19,5 @@ def ladder(loops):
 def table(arguments):
     heading("diagram", "thetadiag, s", "FORM, s", "ratio", "steps", "terms in Z", "peak MB")
     for loops in range(2, 7):
-        Path("ladder.diagram").write_text(text := ladder(loops))
-        rng, values = random.Random(loops), set()
-        at = {name: [rng.randint(-99, 99) for _ in range(4)] for name in re.findall(r"\b[kq]\d*\b", text)}
-
-        values.add(plain_value(checked("ladder.diagram"), at))
-
-        def agrees(output, at=at, values=values):
-            values.add(plain_value(output, at))
-            return len(values) == 1 and values != {(0, 0)}
-
-        against_form(f"ladder-{loops}loop", "ladder.diagram", agrees, arguments)
+        Path("ladder.diagram").write_text(ladder(loops))
+        against_form(f"ladder-{loops}loop", "ladder.diagram", agreement("ladder.diagram", loops), arguments)
