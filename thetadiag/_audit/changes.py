@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache, partial
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from thetadiag_rewrite.steps import Change
 from thetadiag_rewrite.terms import CACHED, Atom, Factor, head_of
 
 from .provenance import Provenance
-from .replay import Fault, Replay, names_of, summands
+from .replay import Fault, Replay, names_of, summands, with_names
 from .sides import Side, Witness, unbound
 from .verdict import PASSED, Verdict, compared
 
@@ -52,7 +53,7 @@ class Examiner:
         return self._local(change, verdict, set(), written, binds=not is_diagram)
 
     def rename(self, change: Change) -> Local:
-        verdict = self._keeps_value(change, set())
+        verdict = self._relabelling(change) or self._keeps_value(change, set())
         try:
             self._replay.rename(change)
         except Fault as fault:
@@ -82,6 +83,21 @@ class Examiner:
     def _keeps_value(self, change: Change, carried: set[Atom]) -> Verdict:
         left, right = unbound([(1, change.before)], carried), unbound(summands(change), carried)
         return compared(lambda: self._witness.difference(left, right))
+
+    def _relabelling(self, change: Change) -> Verdict | None:
+        """Renaming integrated dots touches a whole θ-diagram, which can take minutes to evaluate.
+
+        An integral does not depend on the name of its variable, and replay sees that only such names change. So put
+        in the new names, leave out the even factors that then stand on both sides, and evaluate what remains.
+        """
+        if not change.renames_bound or len(change.after) != 1:
+            return None
+        before, ((number, after),) = with_names(change.before, change.names), summands(change)
+        common = (Counter(before) & Counter(after)) - Counter(self._replay.odd(before))
+        left, right = _without(before, common), _without(after, common)
+        if self._replay.bound([*left, *right]):
+            return None  # An integral would lack the factors that were left out.
+        return compared(lambda: self._witness.difference([(1, left)], [(number, right)]))
 
     def _with_forms(self, verdict: Verdict, change: Change, written: Iterable[Factor]) -> Verdict:
         """A definition or an assumption is only replayed, and replay compares canonical forms. These come from what
@@ -131,6 +147,16 @@ class Examiner:
         private = {name for name in private if name[0] not in signature.constants}
         coefficients = [replay.coefficient(summand.scalars) for summand in change.after]
         return Local(verdict, frozenset(private), coefficients, list(map(replay.odd, sides)))
+
+
+def _without(factors: Iterable[Factor], dropped: Counter[Factor]) -> list[Factor]:
+    """The others keep their order."""
+    seen, kept = Counter[Factor](), []
+    for factor in factors:
+        seen[factor] += 1
+        if seen[factor] > dropped[factor]:
+            kept.append(factor)
+    return kept
 
 
 def _inverted(factors: Iterable[Factor]) -> set[str]:

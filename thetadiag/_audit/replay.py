@@ -117,7 +117,7 @@ class Replay:
         fresh = [binding[name] for name in rule.fresh]
         if len(set(fresh)) < len(fresh) or not names_of(change.before).keys().isdisjoint(fresh):
             raise Fault("a name that should be fresh is in use")
-        moved = _renamed(rest, dict([fill(rule.substitution, binding)]) if rule.substitution else {})
+        moved = with_names(rest, dict([fill(rule.substitution, binding)]) if rule.substitution else {})
         scale = fmpq(1)
         for number, _ in left:
             scale /= number
@@ -133,7 +133,7 @@ class Replay:
             raise Fault("a name that is not summed is renamed, or changes its sort")
         if len({names.get(name, name) for name in counts}) < len(counts):
             raise Fault("two names are renamed to one")
-        renamed = (fmpq(1), _renamed(change.before, names))
+        renamed = (fmpq(1), with_names(change.before, names))
         is_minus_itself = not change.after and not self.collected([renamed, (fmpq(1), change.before)])
         if not is_minus_itself:
             self._same(change, [renamed], "the renamed factors")
@@ -143,7 +143,7 @@ class Replay:
             raise Fault(f"what the factors become is not {what}")
 
 
-def _renamed(factors: Iterable[Factor], names: dict[Atom, Atom]) -> list[Factor]:
+def with_names(factors: Iterable[Factor], names: dict[Atom, Atom]) -> list[Factor]:
     return [tuple([names.get(atom, atom) for atom in factor]) for factor in factors]
 
 

@@ -118,6 +118,25 @@ def test_an_integrated_dot_is_renamed_in_all_its_factors_or_in_none(forger, rena
     assert audit.counts["(rename)"] == {("passed" if passes else "failed", "passed"): 1} and audit.ok == passes
 
 
+@pytest.mark.parametrize(
+    ("after", "times", "verdicts"),
+    [
+        (["Open[a,{},2]", "Open[b,{},1]", "Path[1,{p},3']", "Theta[1,2,c]"], "-1", ("passed", "passed")),
+        (["Open[a,{},2]", "Open[b,{},1]", "Path[1,{p},3']", "Theta[1,2,c]"], "1", ("failed", "failed")),
+        (["Open[b,{},1]", "Open[a,{},2]", "Path[1,{p},3']", "Theta[1,2,c]"], "-1", ("failed", "failed")),
+        (["Open[a,{},2]", "Open[b,{},1]", "Path[2,{p},3']", "Theta[1,2,c]"], "-1", ("failed", "failed")),
+    ],
+    ids=["true", "sign of a reversed difference", "order of odd factors", "one factor not renamed"],
+)
+def test_the_components_judge_what_a_relabelling_changes(forger, after, times, verdicts):
+    factors = ["Int[1]", "Int[2]", "Open[a,{},1]", "Open[b,{},2]", "Path[2,{p},3']", "Theta[1,2,c]"]
+    header, start, *_, footer = forger.term(" ".join(factors))
+    (term,), made = start["into"], [{"times": [[times]], "factors": ["Int[1]", "Int[2]", *after]}]
+    change = {"bound": {"1": "2", "2": "1"}, "before": factors, "after": made}
+    step = {"kind": "rename", "term": term, "into": [term], "signs": [1], "change": change}
+    assert forger.audit([header, start, step, footer]).counts["(rename)"] == {verdicts: 1}
+
+
 # What the report names
 
 

@@ -75,6 +75,20 @@ def test_a_stored_trace_with_shortcuts_passes_and_can_be_read(tmp_path, monkeypa
     assert "series-of-two" in str(diagram("insertion").derivation(steps=True))
 
 
+@pytest.mark.parametrize("name", ["insertion", "quartic"])
+def test_subtotals_add_up_through_the_shortcuts(name, monkeypatch):
+    take_every_shortcut(monkeypatch)
+    view = diagram(name).derivation()._view
+    assert view.tree.counts["cut-open-line"]
+    assert view.subtotals.of(view.tree.root) == view.tree.run.derivation.terms() != {}
+
+
+def test_relabelled_terms_with_open_lines_pass_the_audit():
+    text = "EVV[7,1,q] EVV[8,2,-q] V3[1] V3[2] V3[3] V3[4] VP[1,2] VP[1,3] VP[3,4] VP[3,4] VP[4,2]"
+    report = Diagram(text).audit()
+    assert report.ok and {"cut-open-line", "(rename)"} <= set(report.counts)
+
+
 def test_a_pivot_keeps_the_value_and_passes_the_audit(without):
     short, long = Diagram(LADDER), Diagram(LADDER, Theory(rules=[without]))
     report = short.audit()

@@ -48,7 +48,7 @@ class Equations:
         after: Phrase = [Formula([self.summand(move, state, k, False) for k in range(len(step.signs))])]
         notes = self._signs(move, state) + self._notes(move)
         if step.change.renames_bound:
-            title = ["Integrated dots are relabelled, which makes this term equal to another"]
+            title = ["Integrated dots get standard labels, so that equal terms can be added"]
         elif step.kind == "rename" and step.signs:
             before, after = [], []  # Both sides would read the same.
         context = self._context(move, state, places) if places else None
