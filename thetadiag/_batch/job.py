@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import islice
 from typing import NamedTuple
 
 from thetadiag._audit.result import verify
@@ -16,8 +15,6 @@ from thetadiag._theory.catalogue import Files, catalogue
 from thetadiag_rewrite.errors import Source
 
 from .task import Answer, Look
-
-_STEPS_BETWEEN_LOOKS = 5000
 
 
 class Job(NamedTuple):
@@ -80,6 +77,5 @@ class DiagramTask(NamedTuple):
         if self.parts:
             finish_from(self.parts, run)
         else:
-            for _ in islice(run.events(), 0, None, _STEPS_BETWEEN_LOOKS):
-                look()
+            run.advance(look)
         return Answer(part_text(run.derivation)) if self.share else self.job.answer(run)
