@@ -53,8 +53,9 @@ class Derivation:
         self._crowded, self._standard = False, StandardNames(self.table)
         self._exhausted: tuple[str, ...] = ()
         """The phases of which no rule applies to any term."""
-        self._search = self._nothing = self.search([])
+        self._search = self.search([])
         """For the rules of those phases."""
+        self._no_rules = self.search([])
 
     def run(self, stages: Iterable[Stage] | None = None) -> Iterator[Event]:
         """All steps, by the rulebook's strategy unless other stages are given."""
@@ -123,8 +124,8 @@ class Derivation:
         return not stage.only or heads.issubset(stage.only)
 
     def _stage(self, stage: Stage) -> Iterator[Event]:
-        passed_over = [key for key in self.sum if not self._fits(key, stage)] if stage.is_selective() else []
-        aside = {key: self.sum.pop(key) for key in passed_over}
+        unfit = [key for key in self.sum if not self._fits(key, stage)] if stage.is_selective() else []
+        passed_over = {key: self.sum.pop(key) for key in unfit}
         if stage.replace and not self.without_assumptions:
             self._exhausted = ()
             yield from self._replace_momenta()
@@ -138,14 +139,14 @@ class Derivation:
             yield from self._repeat(stage)
         if stage.relabel and self._crowded:
             yield from self._relabel()
-        for key, entry in aside.items():
+        for key, entry in passed_over.items():
             self._exhausted = ()
             yield from self._put_back(key, entry)
 
     def _put_back(self, key: Key, entry: Entry, application: Application | None = None) -> Iterator[Event]:
         """Add a term to the sum, after at most one step."""
         branch = Branch(entry.number, entry.coefficient, set(key), deque())
-        return self.rewriter.settle(branch, application, self._nothing, self.sum)
+        return self.rewriter.settle(branch, application, self._no_rules, self.sum)
 
     def _replace_momenta(self) -> Iterator[Event]:
         """One step for each assumption such as `q -> 0` and each term whose factors hold that momentum."""

@@ -99,10 +99,10 @@ def checked(path, *options):
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout
 
 
-def agreement(path, seed):
+def agreement(path, seed, *, may_vanish=False):
     """A check that an output has the value of the `checked` result, at a random point."""
     text, rng = Path(path).read_text(), random.Random(seed)
     names = [*re.findall(r"\b[kq]\d*\b", text), *(f"e{x}" for x in re.findall(r"EVV\[(\d+)", text))]
     at = {name: [rng.randint(-99, 99) for _ in range(4)] for name in names}
     due = plain_value(checked(path), at)
-    return lambda output: plain_value(output, at) == due
+    return lambda output: plain_value(output, at) == due and (may_vanish or due != (0, 0))

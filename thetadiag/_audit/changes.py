@@ -92,9 +92,12 @@ class Examiner:
         """
         if not change.renames_bound or len(change.after) != 1:
             return None
-        before, ((number, after),) = with_names(change.before, change.names), summands(change)
-        common = (Counter(before) & Counter(after)) - Counter(self._replay.odd(before))
-        left, right = _without(before, common), _without(after, common)
+        ((number, after),) = summands(change)
+        left, right = with_names(change.before, change.names), list(after)
+        common = (Counter(left) & Counter(right)) - Counter(self._replay.odd(left))
+        for factor in common.elements():
+            left.remove(factor)
+            right.remove(factor)
         if self._replay.bound([*left, *right]):
             return None  # An integral would lack the factors that were left out.
         return compared(lambda: self._witness.difference([(1, left)], [(number, right)]))
@@ -147,16 +150,6 @@ class Examiner:
         private = {name for name in private if name[0] not in signature.constants}
         coefficients = [replay.coefficient(summand.scalars) for summand in change.after]
         return Local(verdict, frozenset(private), coefficients, list(map(replay.odd, sides)))
-
-
-def _without(factors: Iterable[Factor], dropped: Counter[Factor]) -> list[Factor]:
-    """The others keep their order."""
-    seen, kept = Counter[Factor](), []
-    for factor in factors:
-        seen[factor] += 1
-        if seen[factor] > dropped[factor]:
-            kept.append(factor)
-    return kept
 
 
 def _inverted(factors: Iterable[Factor]) -> set[str]:

@@ -43,4 +43,5 @@ def table(arguments):
     for name in arguments.diagrams:
         for k, text in enumerate(islice(rewired(name), EACH), 1):
             Path("rewired.diagram").write_text(text)
-            against_form(f"{name}, {k}", "rewired.diagram", agreement("rewired.diagram", k), arguments)
+            check = agreement("rewired.diagram", k, may_vanish=True)
+            against_form(f"{name}, {k}", "rewired.diagram", check, arguments)
