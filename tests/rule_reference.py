@@ -4,7 +4,7 @@ from pathlib import Path
 
 from thetadiag._theory.catalogue import catalogue, gather, shipped_theories
 from thetadiag_rewrite.errors import Source
-from thetadiag_rewrite.syntax import declarations
+from thetadiag_rewrite.language.syntax import declarations
 
 PAGE = Path(__file__).parent.parent / "docs" / "rules.md"
 

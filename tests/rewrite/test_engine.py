@@ -5,13 +5,13 @@ import sys
 
 import pytest
 
-from thetadiag_rewrite.derivation import Derivation
 from thetadiag_rewrite.errors import InputError, LimitError, Source
-from thetadiag_rewrite.plans import Planner
-from thetadiag_rewrite.polynomials import polynomial_text
-from thetadiag_rewrite.rewriter import Budget, Cycling, OverBudget, Stuck
-from thetadiag_rewrite.rulebook import Rulebook
-from thetadiag_rewrite.steps import steps
+from thetadiag_rewrite.language.rulebook import Rulebook
+from thetadiag_rewrite.matching.plans import Planner
+from thetadiag_rewrite.running.derivation import Derivation
+from thetadiag_rewrite.running.rewriter import Budget, Cycling, OverBudget, Stuck
+from thetadiag_rewrite.running.steps import steps
+from thetadiag_rewrite.terms.polynomials import polynomial_text
 
 ALGEBRA = """
 sort site = node | 0

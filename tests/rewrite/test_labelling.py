@@ -6,10 +6,10 @@ from itertools import permutations
 import pytest
 
 from thetadiag_rewrite.errors import Source
-from thetadiag_rewrite.labelling import labelling
-from thetadiag_rewrite.normal import Normaliser
-from thetadiag_rewrite.rulebook import Rulebook
-from thetadiag_rewrite.terms import flatten, permutation_sign
+from thetadiag_rewrite.language.rulebook import Rulebook
+from thetadiag_rewrite.matching.labelling import labelling
+from thetadiag_rewrite.matching.normal import Normaliser
+from thetadiag_rewrite.terms.factors import flatten, permutation_sign
 
 BOOK = Rulebook()
 BOOK.load(

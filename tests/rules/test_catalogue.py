@@ -15,8 +15,8 @@ from thetadiag._run.run import Problem, Run
 from thetadiag._theory.catalogue import catalogue, gather, shipped_names, shipped_theories
 from thetadiag._theory.elements import ElementBook
 from thetadiag_rewrite.errors import Source
-from thetadiag_rewrite.rule import Compound, Product
-from thetadiag_rewrite.terms import flatten, nest
+from thetadiag_rewrite.language.rule import Compound, Product
+from thetadiag_rewrite.terms.factors import flatten, nest
 
 FILES = gather(shipped_names())
 SHIPPED = catalogue(FILES)

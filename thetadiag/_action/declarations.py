@@ -11,8 +11,8 @@ from thetadiag._colour import TensorKind
 from thetadiag._theory.actions import is_action
 from thetadiag._theory.catalogue import Files, RuleFile
 from thetadiag_rewrite.errors import InputError, Place, Source, nearest
-from thetadiag_rewrite.syntax import INDENT
-from thetadiag_rewrite.vocabulary import Macro
+from thetadiag_rewrite.language.syntax import INDENT
+from thetadiag_rewrite.language.vocabulary import Macro
 
 from .model import ADJOINT, CONJUGATE, MEASURES, RBAR, Action, R, Superfield
 from .notation import CONJUGATION, FUNCTIONS, formula

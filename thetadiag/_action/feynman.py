@@ -15,7 +15,7 @@ from thetadiag_rewrite.errors import InputError, LimitError, Place, Source
 
 from .declarations import read_action
 from .kinetic import Kernel, Propagator
-from .model import Superfield, Term, delta
+from .model import ActionTerm, Superfield, delta
 from .notation import formula
 from .propagators import check, propagators
 from .scalars import Values
@@ -41,7 +41,7 @@ class FeynmanRules:
         self._taken = _declared_elements(self._files)
         self._require_distinct_names()
         self.algebra = Algebra(list(self.action.flavours), list(self.action.couplings.values()), None)
-        self._terms: dict[Content, list[Term]] = {}
+        self._terms: dict[Content, list[ActionTerm]] = {}
         self._expanded_to = 0
         self._vertices: dict[Fields, list[Part]] = {}
 
@@ -91,7 +91,7 @@ class FeynmanRules:
         self._expand(most)
         return [self._fields(content) for content in self._terms if fewest <= len(content) <= most]
 
-    def terms(self, fields: Sequence[Superfield]) -> list[Term]:
+    def terms(self, fields: Sequence[Superfield]) -> list[ActionTerm]:
         self._expand(len(fields))
         return self._terms.get(_content(fields), [])
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import sympy
 
-from thetadiag_rewrite.syntax import Ast
+from thetadiag_rewrite.language.syntax import Ast
 
 from .model import Action, Operator
 from .scalars import conjugate

@@ -10,8 +10,8 @@ import sympy
 
 from thetadiag._colour import Tensor, TensorKind
 from thetadiag_rewrite.errors import Place
-from thetadiag_rewrite.syntax import Declaration
-from thetadiag_rewrite.vocabulary import Macro
+from thetadiag_rewrite.language.syntax import Declaration
+from thetadiag_rewrite.language.vocabulary import Macro
 
 ADJOINT, R, RBAR = "adjoint", "R", "Rbar"
 CONJUGATE = {R: RBAR, RBAR: R}
@@ -116,7 +116,7 @@ class Operand(NamedTuple):
                 yield from operand.written()
 
 
-class Term(NamedTuple):
+class ActionTerm(NamedTuple):
     """coefficient × colour × ∫ operands. An odd field is an odd constant times an even field, and the constants stand
     in front, in the order of the legs."""
 

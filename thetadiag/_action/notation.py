@@ -6,7 +6,7 @@ import re
 import unicodedata
 
 from thetadiag_rewrite.errors import InputError, Place, Source
-from thetadiag_rewrite.syntax import Ast, Declaration, expression
+from thetadiag_rewrite.language.syntax import Ast, Declaration, expression
 
 CONJUGATION = "h_c_"
 """`h.c.` as the grammar can read it."""

@@ -8,7 +8,7 @@ from itertools import count
 import sympy
 
 from thetadiag_rewrite.errors import InputError, LimitError, nearest
-from thetadiag_rewrite.syntax import Ast, Declaration
+from thetadiag_rewrite.language.syntax import Ast, Declaration
 
 from .items import Item, Product, Sum, conjugate_product
 from .model import MEASURES, Action, Operator

@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 import sympy
 
 from thetadiag_rewrite.errors import InputError, nearest
-from thetadiag_rewrite.syntax import Ast, Declaration
+from thetadiag_rewrite.language.syntax import Ast, Declaration
 
 LARGEST_POWER = 20
 IMAGINARY = ("i", "I")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import sympy
 
-from thetadiag_rewrite.terms import permutation_sign
+from thetadiag_rewrite.terms.factors import permutation_sign
 
 from .model import Operand, Operator
 

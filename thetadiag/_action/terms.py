@@ -15,10 +15,10 @@ import sympy
 
 from thetadiag._colour import Tensor
 from thetadiag_rewrite.errors import InputError
-from thetadiag_rewrite.syntax import Ast, Declaration
+from thetadiag_rewrite.language.syntax import Ast, Declaration
 
 from .items import Item, Product
-from .model import ADJOINT, CONJUGATE, RBAR, Action, Operand, Operator, R, Superfield, Term, delta
+from .model import ADJOINT, CONJUGATE, RBAR, Action, ActionTerm, Operand, Operator, R, Superfield, delta
 from .products import products
 
 _GROUP_TENSORS = {"f": (ADJOINT,) * 3, "d": (ADJOINT,) * 3, "T": (ADJOINT, R, RBAR)}
@@ -42,7 +42,7 @@ class _Value(NamedTuple):
     """Under U(1), the sum of their charges, if any has one."""
 
 
-def terms(action: Action, most: int) -> list[Term]:
+def terms(action: Action, most: int) -> list[ActionTerm]:
     """All terms with up to `most` fields."""
     found = [(d, product) for d in action.statements for product in products(action, d, most) if product.degree]
     return [term for d, product in found if (term := _Contraction(action, d, product).term()).coefficient != 0]
@@ -67,7 +67,7 @@ class _Contraction:
         """Each bracket with each kind of index that is summed across it."""
         self._fresh = (f"x{n}" for n in count(1))
 
-    def term(self) -> Term:
+    def term(self) -> ActionTerm:
         measures = [item for item in self._product.items if item.kind == "measure"]
         items = [item for item in self._product.items if item.kind not in ("measure", "h.c.")]
         tree = items[0].tree
@@ -91,7 +91,7 @@ class _Contraction:
             raise self._error("does not conserve the charge", tree)
         coefficient = self._coefficient * self._statistics_sign(value.operands)
         fields, colour = tuple(self._fields), tuple(self._colour)
-        return Term(coefficient, measures[0].name, fields, colour, value.operands, self._d.at(tree))
+        return ActionTerm(coefficient, measures[0].name, fields, colour, value.operands, self._d.at(tree))
 
     def _error(self, cause: str, tree: Ast, hint: str = "") -> InputError:
         return self._d.error(f"the term {' '.join(field.name for field in self._fields)} {cause}", tree, hint or None)

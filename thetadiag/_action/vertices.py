@@ -11,9 +11,9 @@ import sympy
 
 from thetadiag._colour import Algebra
 from thetadiag_rewrite.errors import LimitError
-from thetadiag_rewrite.terms import permutation_sign
+from thetadiag_rewrite.terms.factors import permutation_sign
 
-from .model import Colour, Superfield, Term, renamed
+from .model import ActionTerm, Colour, Superfield, renamed
 from .structures import LEGS, Structure, sum_text
 
 MOST_IDENTICAL = 6
@@ -50,7 +50,7 @@ def in_standard_order(fields: Sequence[Superfield]) -> Fields:
     return tuple(sorted(fields, key=lambda field: ("antichiral", "real", "chiral").index(field.kind)))
 
 
-def vertex_parts(fields: Fields, terms: Sequence[Term], algebra: Algebra, name: str) -> list[Part]:
+def vertex_parts(fields: Fields, terms: Sequence[ActionTerm], algebra: Algebra, name: str) -> list[Part]:
     """The vertex with these legs, from the terms that have just these fields.
 
     Structures with the same colour are added into one element, and then the colours that go with the same element.
@@ -80,7 +80,9 @@ def vertex_parts(fields: Fields, terms: Sequence[Term], algebra: Algebra, name: 
     return parts
 
 
-def _orders(term: Term, fields: Fields, algebra: Algebra) -> Iterator[tuple[sympy.Expr, Colour, Structure, sympy.Expr]]:
+def _orders(
+    term: ActionTerm, fields: Fields, algebra: Algebra
+) -> Iterator[tuple[sympy.Expr, Colour, Structure, sympy.Expr]]:
     """Each way to put the fields of the term on the legs: its coupling, colour, θ structure and number."""
     structure = Structure(term.measure, term.operands)
     couplings = [summand.as_coeff_Mul() for summand in sympy.Add.make_args(sympy.expand(term.coefficient))]

@@ -16,16 +16,16 @@ from thetadiag._batch.many import perform_all
 from thetadiag._batch.task import Answer, Look
 from thetadiag._integrals import integrate, split_by_dimension
 from thetadiag._results.export.symbolic import symbol
-from thetadiag._results.factor import Factor
+from thetadiag._results.factor import ResultFactor
 from thetadiag._results.finding import Finding
 from thetadiag._results.loops import infrared_lines, pieces
 from thetadiag._results.stored import from_json
 from thetadiag._run.run import Problem, Run
 from thetadiag._support.limits import Limits
 from thetadiag._theory.catalogue import Files, catalogue
-from thetadiag_rewrite import vectors
 from thetadiag_rewrite.errors import Source
-from thetadiag_rewrite.terms import VECTOR, vector_of
+from thetadiag_rewrite.terms import vectors
+from thetadiag_rewrite.terms.factors import VECTOR, vector_of
 
 from .auditing import Verdict
 from .externals import External
@@ -105,7 +105,7 @@ class Outcome:
 
 
 def _named(name: str) -> sympy.Expr:
-    return symbol(Factor("Symbol", (name,)))
+    return symbol(ResultFactor("Symbol", (name,)))
 
 
 class _Task(NamedTuple):

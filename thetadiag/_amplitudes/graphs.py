@@ -15,12 +15,12 @@ from thetadiag._action.scalars import substituted
 from thetadiag._action.vertices import Element, Part, in_standard_order
 from thetadiag._colour import Algebra, TensorKind
 from thetadiag_rewrite.errors import InputError
-from thetadiag_rewrite.terms import permutation_sign
+from thetadiag_rewrite.terms.factors import permutation_sign
 
 from .externals import External, inflows
 from .listing import Listing, power_of
 from .request import NamedTheory, Request
-from .topology import Leg, Topology
+from .topology import FieldLeg, Topology
 
 ColourSum = dict[Colour, sympy.Expr]
 """Each product of tensors with its coefficient, which is never 0."""
@@ -147,7 +147,7 @@ def list_graphs(theory: NamedTheory, externals: Sequence[External], request: Req
     return graphs
 
 
-def _ordered_legs(topology: Topology) -> list[list[Leg]]:
+def _ordered_legs(topology: Topology) -> list[list[FieldLeg]]:
     """The legs of each vertex, in the order in which its Feynman rule has them."""
     ordered = []
     for legs in topology.legs():
@@ -180,7 +180,7 @@ def _choices(
             yield couplings, kept, Skeleton(tuple(part.element for part in parts), lines, attached)
 
 
-def _on_lines(part: Part, legs: Sequence[Leg], inner: Iterator[int]) -> list[tuple[sympy.Expr, Colour]]:
+def _on_lines(part: Part, legs: Sequence[FieldLeg], inner: Iterator[int]) -> list[tuple[sympy.Expr, Colour]]:
     """The colour of a vertex, with the indices of its lines, and with new names for those that it sums itself."""
     names: dict[str, str] = {}
     for k, leg in enumerate(legs, 1):

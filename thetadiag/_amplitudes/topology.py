@@ -16,7 +16,7 @@ class Line(NamedTuple):
     end: int
 
 
-class Leg(NamedTuple):
+class FieldLeg(NamedTuple):
     field: Superfield
     line: int
     """The external lines are numbered from 1, and the others after them."""
@@ -36,14 +36,14 @@ class Topology(NamedTuple):
     def size(self) -> int:
         return 1 + max([*(v for _, v in self.externals), *(max(line.start, line.end) for line in self.lines)])
 
-    def legs(self) -> list[list[Leg]]:
+    def legs(self) -> list[list[FieldLeg]]:
         """Those of each vertex, in the order of the lines."""
-        legs: list[list[Leg]] = [[] for _ in range(self.size)]
+        legs: list[list[FieldLeg]] = [[] for _ in range(self.size)]
         for n, (field, vertex) in enumerate(self.externals, 1):
-            legs[vertex].append(Leg(field, n))
+            legs[vertex].append(FieldLeg(field, n))
         for n, (propagator, start, end) in enumerate(self.lines, len(self.externals) + 1):
-            legs[start].append(Leg(propagator.start, n))
-            legs[end].append(Leg(propagator.end, n, at_end=True))
+            legs[start].append(FieldLeg(propagator.start, n))
+            legs[end].append(FieldLeg(propagator.end, n, at_end=True))
         return legs
 
     @property

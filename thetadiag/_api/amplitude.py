@@ -11,13 +11,13 @@ import sympy
 
 from thetadiag._amplitudes import amplitude as calculation
 from thetadiag._amplitudes.auditing import Audits
-from thetadiag._amplitudes.beta import as_expression
-from thetadiag._amplitudes.output import AMPLITUDE_STYLES
-from thetadiag._amplitudes.output.exports import expression_of
-from thetadiag._amplitudes.output.formats import formatted
-from thetadiag._amplitudes.output.sheet import Card, Sheet
-from thetadiag._amplitudes.output.sheets import amplitude_sheet, integral_symbol
 from thetadiag._amplitudes.request import MOST_GRAPHS, Request
+from thetadiag._renormalisation.beta import as_expression
+from thetadiag._reports import AMPLITUDE_STYLES
+from thetadiag._reports.exports import expression_of
+from thetadiag._reports.formats import formatted
+from thetadiag._reports.sheet import Card, Sheet
+from thetadiag._reports.sheets import amplitude_sheet, integral_symbol
 from thetadiag._support.limits import Limits
 from thetadiag_rewrite.errors import CheckError, InputError
 
@@ -47,7 +47,7 @@ class Graph:
 
     @cached_property
     def diagram(self) -> Diagram:
-        from thetadiag._amplitudes.output.text import routed
+        from thetadiag._reports.text import routed
 
         shown = self._card.diagrams[0]
         theory = Theory._of(shown.diagram.files + shown.diagram.further)
@@ -71,7 +71,7 @@ class Graph:
         return f"<Graph {self.label}: {' '.join(self.propagators)}>"
 
     def _repr_html_(self) -> str:
-        from thetadiag._amplitudes.output.html import fragment_of
+        from thetadiag._reports.html import fragment_of
 
         from .notebook import paper
 
@@ -106,7 +106,7 @@ class _Sheeted:
         return f"<{self._sheet.title}>"
 
     def _repr_html_(self) -> str:
-        from thetadiag._amplitudes.output.html import fragment_of
+        from thetadiag._reports.html import fragment_of
 
         from .notebook import paper
 

@@ -18,7 +18,7 @@ from thetadiag._views.pictures.layout import Places
 from thetadiag._views.pictures.svg import markup, svg_of
 from thetadiag._views.pictures.theta import drawn, scene_of
 from thetadiag._views.signs import exchanges
-from thetadiag_rewrite.steps import Change
+from thetadiag_rewrite.running.steps import Change
 
 _TERMS_DRAWN = 24
 _INLINE = '<svg style="vertical-align:middle;display:inline" '

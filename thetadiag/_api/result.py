@@ -16,8 +16,8 @@ from thetadiag._support.arguments import require
 from thetadiag._support.limits import Limits
 from thetadiag._support.text import load
 from thetadiag_rewrite.errors import InputError, LimitError, Source
-from thetadiag_rewrite.radicals import radicand
-from thetadiag_rewrite.terms import fraction, rational
+from thetadiag_rewrite.terms.factors import fraction, rational
+from thetadiag_rewrite.terms.radicals import radicand
 
 if TYPE_CHECKING:
     from thetadiag._results.superspace.projectors import Projections

@@ -7,13 +7,13 @@ from typing import Any
 
 import sympy
 
-from thetadiag._amplitudes import renormalisation
 from thetadiag._amplitudes import self_energy as calculation
-from thetadiag._amplitudes.beta import as_expression
-from thetadiag._amplitudes.output import SERIES_STYLES
-from thetadiag._amplitudes.output.exports import expression_of
-from thetadiag._amplitudes.output.sheets import renormalisation_sheet, self_energy_sheet
 from thetadiag._amplitudes.request import MOST_GRAPHS, Request
+from thetadiag._renormalisation import renormalisation
+from thetadiag._renormalisation.beta import as_expression
+from thetadiag._reports import SERIES_STYLES
+from thetadiag._reports.exports import expression_of
+from thetadiag._reports.sheets import renormalisation_sheet, self_energy_sheet
 from thetadiag._support.arguments import require
 from thetadiag._support.limits import Limits
 from thetadiag._support.text import load

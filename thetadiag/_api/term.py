@@ -17,9 +17,9 @@ from thetadiag._support.limits import Limits
 from thetadiag._support.text import clean
 from thetadiag._views.derivations.options import Options
 from thetadiag_rewrite.errors import InputError, nearest
-from thetadiag_rewrite.steps import Change
-from thetadiag_rewrite.steps import Step as Record
-from thetadiag_rewrite.terms import flatten
+from thetadiag_rewrite.running.steps import Change
+from thetadiag_rewrite.running.steps import Step as Record
+from thetadiag_rewrite.terms.factors import flatten
 
 from . import notebook
 from .derivation import Derivation

@@ -13,7 +13,7 @@ from thetadiag._support.arguments import require
 from thetadiag._support.limits import Limits
 from thetadiag._theory.actions import is_action
 from thetadiag._theory.catalogue import Catalogue, Files, catalogue, gather, shipped_names
-from thetadiag_rewrite import rule as engine
+from thetadiag_rewrite.language import rule as engine
 
 if TYPE_CHECKING:
     from .audit import RuleCheck

@@ -16,10 +16,10 @@ from flint import fmpq
 from thetadiag._run.run import Problem
 from thetadiag._run.start import pieces
 from thetadiag._support.digest import seed_of
-from thetadiag_rewrite.derivation import Terms
-from thetadiag_rewrite.ring import Ring
-from thetadiag_rewrite.steps import Change, Step
-from thetadiag_rewrite.terms import CACHED, Factor, flatten, head_of, rational
+from thetadiag_rewrite.matching.ring import Ring
+from thetadiag_rewrite.running.derivation import Terms
+from thetadiag_rewrite.running.steps import Change, Step
+from thetadiag_rewrite.terms.factors import CACHED, Factor, flatten, head_of, rational
 
 from .changes import Examiner, Local
 from .ledger import Entry, Ledger, side_of

@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from functools import lru_cache, partial
 from typing import NamedTuple
 
-from thetadiag_rewrite import radicals
-from thetadiag_rewrite.ring import Coefficient
-from thetadiag_rewrite.steps import Change
-from thetadiag_rewrite.terms import CACHED, Atom, Factor, head_of
+from thetadiag_rewrite.matching.ring import Coefficient
+from thetadiag_rewrite.running.steps import Change
+from thetadiag_rewrite.terms import radicals
+from thetadiag_rewrite.terms.factors import CACHED, Atom, Factor, head_of
 
 from .provenance import Provenance
 from .replay import Fault, Replay, names_of, summands, with_names

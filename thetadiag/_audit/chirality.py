@@ -14,9 +14,9 @@ from thetadiag._support.digest import seed_of
 from thetadiag._theory.catalogue import Catalogue
 from thetadiag._theory.conventions import POINT, Word
 from thetadiag._theory.vertices import Vertex
-from thetadiag_rewrite import radicals
-from thetadiag_rewrite.ring import Ring
-from thetadiag_rewrite.terms import VECTOR, Factor, Node, flatten, rational
+from thetadiag_rewrite.matching.ring import Ring
+from thetadiag_rewrite.terms import radicals
+from thetadiag_rewrite.terms.factors import VECTOR, Factor, Node, flatten, rational
 
 from .meaning import Meaning
 from .provenance import Provenance

@@ -8,10 +8,10 @@ from itertools import pairwise
 from random import Random
 from typing import Any, NamedTuple
 
-from thetadiag_rewrite import vectors
-from thetadiag_rewrite.rule import Combination, Rule, Var, Variable, fill, holds
-from thetadiag_rewrite.signature import OPERATOR, Signature
-from thetadiag_rewrite.terms import VECTOR, Atom, Factor, Node, flatten, vector_atom
+from thetadiag_rewrite.language.rule import Combination, Rule, Var, Variable, fill, holds
+from thetadiag_rewrite.language.signature import OPERATOR, Signature
+from thetadiag_rewrite.terms import vectors
+from thetadiag_rewrite.terms.factors import VECTOR, Atom, Factor, Node, flatten, vector_atom
 
 _SHORT_STRING, _SHORT_WORD, _FEW_REPETITIONS = 5, 3, 3
 _LONG_STRING, _LONG_WORD, _MANY_REPETITIONS = 16, 6, 8

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from thetadiag_rewrite.derivation import Terms
-from thetadiag_rewrite.ring import Coefficient, Ring
-from thetadiag_rewrite.terms import Factor
+from thetadiag_rewrite.matching.ring import Coefficient, Ring
+from thetadiag_rewrite.running.derivation import Terms
+from thetadiag_rewrite.terms.factors import Factor
 
 from .replay import Fault
 from .sides import Side

@@ -11,19 +11,19 @@ from flint import fmpq, fmpq_mpoly
 
 from thetadiag import _components as components
 from thetadiag._components import NoMeaning, Sample
-from thetadiag_rewrite import radicals
-from thetadiag_rewrite.ring import Coefficient, Ring
-from thetadiag_rewrite.rule import Var
-from thetadiag_rewrite.terms import CACHED, VECTOR, Factor, Node, flatten, head_of, nest, vector_of
+from thetadiag_rewrite.language.rule import Var
+from thetadiag_rewrite.matching.ring import Coefficient, Ring
+from thetadiag_rewrite.terms import radicals
+from thetadiag_rewrite.terms.factors import CACHED, VECTOR, Factor, Node, flatten, head_of, nest, vector_of
 
 from .provenance import Provenance
 from .sides import Side, bits_in
 
-Products = list[tuple[int, list[components.Factor]]]
+Products = list[tuple[int, list[components.ComponentFactor]]]
 
 
 class _Translation(NamedTuple):
-    factor: components.Factor | None
+    factor: components.ComponentFactor | None
     """None for an element, which is replaced by its definition."""
     size: int
 
@@ -115,7 +115,7 @@ class Meaning:
         return value.head, self._plain(value.args)
 
 
-def _symbol(name: str) -> components.Factor:
+def _symbol(name: str) -> components.ComponentFactor:
     if radicand := radicals.radicand(name):
         return "√", (radicand,)
     return ("1/", (inverted,)) if (inverted := radicals.inverted(name)) else ("Symbol", (name,))

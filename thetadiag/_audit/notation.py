@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from thetadiag_rewrite.signature import Signature
-from thetadiag_rewrite.terms import fraction
+from thetadiag_rewrite.language.signature import Signature
+from thetadiag_rewrite.terms.factors import fraction
 
 from .sides import Side
 

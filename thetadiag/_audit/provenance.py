@@ -9,9 +9,9 @@ from functools import cached_property, lru_cache
 
 from thetadiag._theory.catalogue import Catalogue, Files, catalogue, gather, installed, shipped_names
 from thetadiag_rewrite.errors import Error, Source
-from thetadiag_rewrite.rule import Compound, Rule, heads_of
-from thetadiag_rewrite.signature import Signature
-from thetadiag_rewrite.syntax import declarations
+from thetadiag_rewrite.language.rule import Compound, Rule, heads_of
+from thetadiag_rewrite.language.signature import Signature
+from thetadiag_rewrite.language.syntax import declarations
 
 from . import released
 

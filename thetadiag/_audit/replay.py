@@ -10,11 +10,11 @@ from typing import Any
 from flint import fmpq
 
 from thetadiag._theory.catalogue import Catalogue
-from thetadiag_rewrite.ring import Coefficient, Ring
-from thetadiag_rewrite.rule import fill, holds
-from thetadiag_rewrite.signature import OPERATOR
-from thetadiag_rewrite.steps import Change
-from thetadiag_rewrite.terms import CACHED, VECTOR, Atom, Factor, flatten, rational
+from thetadiag_rewrite.language.rule import fill, holds
+from thetadiag_rewrite.language.signature import OPERATOR
+from thetadiag_rewrite.matching.ring import Coefficient, Ring
+from thetadiag_rewrite.running.steps import Change
+from thetadiag_rewrite.terms.factors import CACHED, VECTOR, Atom, Factor, flatten, rational
 
 from .sides import Side
 

@@ -9,9 +9,9 @@ from thetadiag._components import IllFormed, NoMeaning
 from thetadiag._support.digest import seed_of
 from thetadiag._theory.catalogue import Catalogue
 from thetadiag_rewrite.errors import InputError, LimitError
-from thetadiag_rewrite.ring import Ring
-from thetadiag_rewrite.rule import Rule, fill
-from thetadiag_rewrite.terms import flatten
+from thetadiag_rewrite.language.rule import Rule, fill
+from thetadiag_rewrite.matching.ring import Ring
+from thetadiag_rewrite.terms.factors import flatten
 
 from .instances import Instance, Instances, Shape
 from .notation import TERMS_IN_A_FAILURE, side_text

@@ -8,8 +8,8 @@ from typing import Protocol
 
 from flint import fmpq, fmpq_mpoly
 
-from thetadiag_rewrite.ring import Coefficient, Ring
-from thetadiag_rewrite.terms import Atom, Factor, Node, flatten, head_of, nest
+from thetadiag_rewrite.matching.ring import Coefficient, Ring
+from thetadiag_rewrite.terms.factors import Atom, Factor, Node, flatten, head_of, nest
 
 from .provenance import Provenance
 

@@ -8,11 +8,11 @@ from collections.abc import Iterable, Sequence
 
 from thetadiag._diagram import describe
 from thetadiag._results.export.plain import plain
-from thetadiag._results.factor import Factor
+from thetadiag._results.factor import ResultFactor
 from thetadiag._results.superspace.gathering import with_integrals
 from thetadiag._run.run import Problem, Run, paused_collector
-from thetadiag_rewrite.signature import Signature
-from thetadiag_rewrite.steps import Step
+from thetadiag_rewrite.language.signature import Signature
+from thetadiag_rewrite.running.steps import Step
 
 from .auditor import Auditor
 from .notation import TERMS_IN_A_FAILURE, side_text
@@ -113,7 +113,7 @@ class Tally:
         auditor, graph, signature = self._auditor, self._problem.graph, self._problem.catalogue.signature
         if graph is None or "measure" not in signature.heads or self.failures or auditor.stops_early():
             return None
-        scalars = tuple(Factor.of(generator, signature) for generator in auditor.ring.generators)
+        scalars = tuple(ResultFactor.of(generator, signature) for generator in auditor.ring.generators)
         expression = with_integrals(auditor.terms(), scalars, signature)
         return plain(expression) if expression else None
 

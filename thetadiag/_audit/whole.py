@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from thetadiag._run.run import Run
-from thetadiag_rewrite.derivation import Derivation
 from thetadiag_rewrite.errors import CheckError
-from thetadiag_rewrite.steps import Step
+from thetadiag_rewrite.running.derivation import Derivation
+from thetadiag_rewrite.running.steps import Step
 
 from .auditor import Auditor
 from .ledger import Entry

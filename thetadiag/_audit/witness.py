@@ -7,9 +7,9 @@ from fractions import Fraction
 from itertools import count
 
 from thetadiag._components import Field, Sample
-from thetadiag_rewrite import radicals
-from thetadiag_rewrite.ring import Ring
-from thetadiag_rewrite.terms import Factor, head_of
+from thetadiag_rewrite.matching.ring import Ring
+from thetadiag_rewrite.terms import radicals
+from thetadiag_rewrite.terms.factors import Factor, head_of
 
 from .disagreement import in_small_numbers, simple_ratio
 from .meaning import Meaning

@@ -13,7 +13,7 @@ from collections.abc import Iterable
 from flint import fmpq
 
 from thetadiag._run.run import Run
-from thetadiag_rewrite.derivation import Derivation
+from thetadiag_rewrite.running.derivation import Derivation
 
 
 def part_text(derivation: Derivation) -> str:

@@ -9,9 +9,9 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
 from thetadiag._amplitudes.amplitude import amplitude
-from thetadiag._amplitudes.output import AMPLITUDE_STYLES
-from thetadiag._amplitudes.output.sheets import amplitude_sheet
 from thetadiag._api.requests import names
+from thetadiag._reports import AMPLITUDE_STYLES
+from thetadiag._reports.sheets import amplitude_sheet
 
 from . import graph_options
 

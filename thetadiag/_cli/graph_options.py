@@ -9,12 +9,12 @@ from collections.abc import Sequence
 
 from thetadiag._amplitudes.auditing import Audits
 from thetadiag._amplitudes.difference import Less
-from thetadiag._amplitudes.output.formats import formatted
-from thetadiag._amplitudes.output.sheet import Sheet
 from thetadiag._amplitudes.request import MOST_GRAPHS, Request, Work
 from thetadiag._api import requests
 from thetadiag._api.theory import Theory
 from thetadiag._batch.files import prepare_file
+from thetadiag._reports.formats import formatted
+from thetadiag._reports.sheet import Sheet
 from thetadiag._results import SUFFIXES
 from thetadiag._support.output import writing
 from thetadiag_rewrite.errors import InputError
@@ -115,7 +115,7 @@ class Setting:
         return 0
 
     def _write_graphs(self, folder: str, sheet: Sheet) -> None:
-        from thetadiag._amplitudes.output.text import diagram_file
+        from thetadiag._reports.text import diagram_file
 
         files = {}
         for card in sheet.cards:

@@ -17,7 +17,7 @@ from thetadiag._support.output import writing
 from thetadiag._support.progress import progress
 from thetadiag._support.text import clean, load
 from thetadiag_rewrite.errors import InputError
-from thetadiag_rewrite.terms import head_of
+from thetadiag_rewrite.terms.factors import head_of
 
 from . import options
 

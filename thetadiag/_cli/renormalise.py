@@ -7,9 +7,9 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from thetadiag._amplitudes.output import SERIES_STYLES
-from thetadiag._amplitudes.output.sheets import renormalisation_sheet, renormalisation_verdicts
-from thetadiag._amplitudes.renormalisation import forcer_program, renormalise
+from thetadiag._renormalisation.renormalisation import forcer_program, renormalise
+from thetadiag._reports import SERIES_STYLES
+from thetadiag._reports.sheets import renormalisation_sheet, renormalisation_verdicts
 from thetadiag._support.text import load
 
 from . import graph_options

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from thetadiag._api.theory import Theory, check_rules
 from thetadiag._theory.catalogue import shipped_names
 from thetadiag_rewrite.errors import InputError, nearest
-from thetadiag_rewrite.rule import Rule
+from thetadiag_rewrite.language.rule import Rule
 
 from . import options
 
@@ -71,8 +71,8 @@ def _show_action(fields: list[str], theory: Theory) -> None:
     """All the Feynman rules of an action, or those with these fields."""
     if not theory._given:
         raise InputError("name one rule, or give an action with --theory", hint="`thetadiag rules list` names them.")
-    from thetadiag._amplitudes.output.rules import feynman_rules_text
     from thetadiag._api.requests import with_action
+    from thetadiag._reports.rules import feynman_rules_text
 
     print(feynman_rules_text(with_action(theory), fields))
 

@@ -7,9 +7,9 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from thetadiag._amplitudes.output import SERIES_STYLES
-from thetadiag._amplitudes.output.sheets import self_energy_sheet, self_energy_verdicts
 from thetadiag._amplitudes.self_energy import require_loops, self_energy, two_point
+from thetadiag._reports import SERIES_STYLES
+from thetadiag._reports.sheets import self_energy_sheet, self_energy_verdicts
 
 from . import graph_options
 
@@ -31,7 +31,7 @@ def run(arguments: Namespace) -> int:
         require_loops(setting.request)
     graphs = two_point(setting.theory, arguments.field, setting.request, setting.less)
     if setting.style == "forcer":
-        from thetadiag._amplitudes.forcer import program
+        from thetadiag._renormalisation.forcer import program
 
         setting.write(program([graphs], setting.work), "self-energy")
         return 0

@@ -12,10 +12,10 @@ import sympy
 from thetadiag._run.run import Problem
 from thetadiag._support.limits import Limits
 from thetadiag._theory.catalogue import catalogue
-from thetadiag_rewrite import rule
 from thetadiag_rewrite.errors import Source
-from thetadiag_rewrite.labelling import labelling
-from thetadiag_rewrite.terms import CACHED, flatten
+from thetadiag_rewrite.language import rule
+from thetadiag_rewrite.matching.labelling import labelling
+from thetadiag_rewrite.terms.factors import CACHED, flatten
 
 from .coefficients import expression, monomials
 from .factors import nodes_of, tensors_of, without_traces

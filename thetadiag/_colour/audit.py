@@ -15,9 +15,9 @@ from thetadiag._audit.verdict import compared
 from thetadiag._components import NoMeaning
 from thetadiag._run.run import Run
 from thetadiag._theory.catalogue import Catalogue, catalogue
-from thetadiag_rewrite.ring import Ring
-from thetadiag_rewrite.rule import Binding, Product, Rule
-from thetadiag_rewrite.terms import flatten, rational
+from thetadiag_rewrite.language.rule import Binding, Product, Rule
+from thetadiag_rewrite.matching.ring import Ring
+from thetadiag_rewrite.terms.factors import flatten, rational
 
 from .meaning import Matrices
 from .rulebook import FAMILIES, THEORY_FILE, Spaces, shipped_files

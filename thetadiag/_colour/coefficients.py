@@ -7,12 +7,12 @@ from fractions import Fraction
 import sympy
 from flint import fmpq_mpoly
 
-from thetadiag_rewrite import radicals
 from thetadiag_rewrite.errors import InputError
-from thetadiag_rewrite.ring import Ring
-from thetadiag_rewrite.rule import Product
-from thetadiag_rewrite.signature import SYMBOL
-from thetadiag_rewrite.terms import Node
+from thetadiag_rewrite.language.rule import Product
+from thetadiag_rewrite.language.signature import SYMBOL
+from thetadiag_rewrite.matching.ring import Ring
+from thetadiag_rewrite.terms import radicals
+from thetadiag_rewrite.terms.factors import Node
 
 
 def monomials(coefficient: sympy.Expr) -> list[Product]:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 
-from thetadiag_rewrite.signature import Signature
-from thetadiag_rewrite.terms import Atom, Factor, Node, head_of
+from thetadiag_rewrite.language.signature import Signature
+from thetadiag_rewrite.terms.factors import Atom, Factor, Node, head_of
 
 from .rulebook import sort_of
 from .tensors import ADJOINT, TRACE, Kinds, Tensor, open_indices, slots_of

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from thetadiag._components import Field, NoMeaning
 
-from .network import Entries, Leg, contracted
+from .network import Entries, Wire, contracted
 
 RADICANDS = (2, 3, 5)
 """The square roots that the diagonal generators of SU(2) to SU(5) need."""
@@ -134,7 +134,7 @@ class Representation:
 
     def _string(self, generators: Entries, indices: str, closed: bool = False) -> Entries:
         ends = [*range(len(indices)), 0 if closed else len(indices)]
-        legs: list[tuple[Leg, ...]] = [(a, ends[k], ends[k + 1]) for k, a in enumerate(indices)]
+        legs: list[tuple[Wire, ...]] = [(a, ends[k], ends[k + 1]) for k, a in enumerate(indices)]
         opened = [leg for leg in (*indices, *ends) if sum(held.count(leg) for held in legs) == 1]
         return contracted([(held, generators) for held in legs], opened, self._field.prime)
 

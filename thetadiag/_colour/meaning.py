@@ -14,12 +14,12 @@ from flint import fmpq_mpoly
 from thetadiag._audit.sides import Side, bits_in
 from thetadiag._components import Field, NoMeaning
 from thetadiag._components.field import random_bits
-from thetadiag_rewrite import radicals
-from thetadiag_rewrite.ring import Coefficient, Ring
-from thetadiag_rewrite.terms import CACHED, Atom, Factor, head_of, nest, permutation_sign
+from thetadiag_rewrite.matching.ring import Coefficient, Ring
+from thetadiag_rewrite.terms import radicals
+from thetadiag_rewrite.terms.factors import CACHED, Atom, Factor, head_of, nest, permutation_sign
 
 from .matrices import ASSORTED, FUNDAMENTALS, RADICANDS, Choice, Representation
-from .network import Entries, Leg, Node, contracted
+from .network import Entries, Node, Wire, contracted
 from .rulebook import Group, Spaces
 from .tensors import ADJOINT, LOWER, UPPER, TensorKind, flavour_delta
 
@@ -149,7 +149,7 @@ class _World:
                 return [(one, [(legs, self._tensor(head))])]
         raise NoMeaning(f"{node.head} has no meaning in matrices")
 
-    def _string(self, upper: Leg, generators: Sequence[Atom], lower: Leg) -> list[Node]:
+    def _string(self, upper: Wire, generators: Sequence[Atom], lower: Wire) -> list[Node]:
         if not generators:
             return [((upper, lower), self._identity(UPPER))]
         ends = [upper, *(next(self._links) for _ in generators[1:]), lower]

@@ -9,14 +9,14 @@ from thetadiag._components import NoMeaning
 
 Entries = dict[tuple[int, ...], int]
 """The components of a tensor that are not 0."""
-Leg = Hashable
-Node = tuple[tuple[Leg, ...], Entries]
+Wire = Hashable
+Node = tuple[tuple[Wire, ...], Entries]
 
 MOST_PRODUCTS = 20_000_000
 """In the contraction of two tensors."""
 
 
-def contracted(nodes: Sequence[Node], opened: Sequence[Leg], prime: int) -> Entries:
+def contracted(nodes: Sequence[Node], opened: Sequence[Wire], prime: int) -> Entries:
     """Sum over each leg that stands twice. The others are the slots of the result, in the order of `opened`.
 
     >>> matrix = {(0, 1): 2, (1, 0): 3}
@@ -68,7 +68,7 @@ def _product(first: Node, second: Node, prime: int) -> Node:
     return legs, {place: residue for place, entry in total.items() if (residue := entry % prime)}
 
 
-def _by_shared(node: Node, shared: Sequence[Leg]) -> dict[tuple[int, ...], list[tuple[tuple[int, ...], int]]]:
+def _by_shared(node: Node, shared: Sequence[Wire]) -> dict[tuple[int, ...], list[tuple[tuple[int, ...], int]]]:
     """The entries for each value of the shared legs, with the values of the other legs."""
     legs, entries = node
     inner, outer = [legs.index(leg) for leg in shared], [k for k, leg in enumerate(legs) if leg not in shared]

@@ -12,7 +12,7 @@ from thetadiag._printing.maths import GAP, Maths, latex, mathml, number
 from thetadiag._printing.tensors import constant_maths, tensor_maths
 from thetadiag._printing.words import listed
 from thetadiag_rewrite.errors import InputError
-from thetadiag_rewrite.terms import Node
+from thetadiag_rewrite.terms.factors import Node
 
 from .factors import node_of
 from .tensors import TRACE, Summands, Tensor

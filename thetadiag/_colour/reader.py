@@ -10,7 +10,7 @@ from typing import NamedTuple
 import sympy
 
 from thetadiag_rewrite.errors import InputError, Place, Source
-from thetadiag_rewrite.syntax import Ast, expression
+from thetadiag_rewrite.language.syntax import Ast, expression
 
 from .factors import string_of
 from .tensors import ADJOINT, LOWER, TRACE, UPPER, Kinds, Product, Tensor, TensorKind, open_indices
@@ -19,7 +19,7 @@ _LARGEST_POWER = 100
 _MOST_PRODUCTS = 10_000
 
 
-class _Term(NamedTuple):
+class _ColourTerm(NamedTuple):
     coefficient: sympy.Expr
     tensors: Product = ()
     places: tuple[Place, ...] = ()
@@ -63,19 +63,19 @@ class _Reader:
         taken = set(re.findall(r"\w+", source.text))
         self._links: Iterator[str] = (f"i{n}" for n in count(1) if f"i{n}" not in taken)
 
-    def sum(self, tree: Ast) -> list[_Term]:
+    def sum(self, tree: Ast) -> list[_ColourTerm]:
         match tree.kind:
             case "number":
-                return [_Term(sympy.Integer(tree.text))]
+                return [_ColourTerm(sympy.Integer(tree.text))]
             case "name" if tree.text.isidentifier() and tree.text not in (*self._kinds, TRACE):
-                return [_Term(sympy.I if tree.text in ("i", "I") else sympy.Symbol(tree.text))]
+                return [_ColourTerm(sympy.I if tree.text in ("i", "I") else sympy.Symbol(tree.text))]
             case "apply":
                 tensors = self._tensors(tree)
-                return [_Term(sympy.S.One, tensors, (self._place(tree),) * len(tensors))]
+                return [_ColourTerm(sympy.S.One, tensors, (self._place(tree),) * len(tensors))]
             case "sum":
                 terms = [term for item in tree.items for term in self.sum(item)]
                 scalar = not any(term.tensors for term in terms)
-                return [_Term(sympy.Add(*(term.coefficient for term in terms)))] if scalar else terms
+                return [_ColourTerm(sympy.Add(*(term.coefficient for term in terms)))] if scalar else terms
             case "negated":
                 return [term._replace(coefficient=-term.coefficient) for term in self.sum(tree.items[0])]
             case "product":
@@ -88,28 +88,28 @@ class _Reader:
             case "inverse":
                 return self._inverse(tree.items[0], -1)
             case "call" if tree.text == "sqrt" and [item.kind for item in tree.items] == ["number"]:
-                return [_Term(sympy.sqrt(sympy.Integer(tree.items[0].text)))]
+                return [_ColourTerm(sympy.sqrt(sympy.Integer(tree.items[0].text)))]
         hint = "A tensor has its indices in square brackets, as in f[a,b,c], and a number is exact, as in 1/2."
         raise self._error("a tensor, a symbol or a number is expected here", tree, hint)
 
-    def _product(self, items: Sequence[Ast], tree: Ast) -> list[_Term]:
-        terms = [_Term(sympy.S.One)]
+    def _product(self, items: Sequence[Ast], tree: Ast) -> list[_ColourTerm]:
+        terms = [_ColourTerm(sympy.S.One)]
         for following in map(self.sum, items):
             if _size(terms) * _size(following) > _MOST_PRODUCTS:
                 raise self._error(f"this multiplies out to more than {_MOST_PRODUCTS} products", tree)
             terms = [
-                _Term(sympy.expand(a.coefficient * b.coefficient), a.tensors + b.tensors, a.places + b.places)
+                _ColourTerm(sympy.expand(a.coefficient * b.coefficient), a.tensors + b.tensors, a.places + b.places)
                 for a in terms
                 for b in following
             ]
         return terms
 
-    def _inverse(self, tree: Ast, power: int) -> list[_Term]:
+    def _inverse(self, tree: Ast, power: int) -> list[_ColourTerm]:
         divisor, *others = self.sum(tree)
         value = sympy.expand(divisor.coefficient)
         if others or divisor.tensors or value.is_Add or value == 0:
             raise self._error("only a product of symbols and numbers other than 0 can divide", tree)
-        return [_Term(value**power)]
+        return [_ColourTerm(value**power)]
 
     def _tensors(self, tree: Ast) -> Product:
         """Derivations write a string as T[i,{a,b},j], and a trace as tr[{a,b}]."""
@@ -132,7 +132,7 @@ class _Reader:
         return InputError(cause, self._place(tree), hint)
 
 
-def _size(terms: Sequence[_Term]) -> int:
+def _size(terms: Sequence[_ColourTerm]) -> int:
     return sum(len(sympy.Add.make_args(term.coefficient)) for term in terms)
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from thetadiag._theory.catalogue import Files, RuleFile, catalogue, shipped_file
 from thetadiag_rewrite.errors import InputError
-from thetadiag_rewrite.rule import Rule
+from thetadiag_rewrite.language.rule import Rule
 
 from .tensors import ADJOINT, AVERAGES, BUILT_IN, LOWER, TRACE, UPPER, TensorKind, flavour_delta
 

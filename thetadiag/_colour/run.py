@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from thetadiag._run.run import Run
-from thetadiag_rewrite.rewriter import Event
+from thetadiag_rewrite.running.rewriter import Event
 
 
 class ColourRun(Run):

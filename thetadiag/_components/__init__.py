@@ -11,13 +11,13 @@ head follows from the conventions alone. That is what makes it a witness against
 from .diagrams import contract
 from .errors import IllFormed, NoMeaning
 from .field import Field
-from .heads import Factor
+from .heads import ComponentFactor
 from .products import Sum, check
 from .sample import Sample, SmallSample, Vector
 from .windows import values
 
 __all__ = [
-    "Factor",
+    "ComponentFactor",
     "Field",
     "IllFormed",
     "NoMeaning",

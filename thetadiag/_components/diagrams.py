@@ -14,22 +14,22 @@ from .sample import Sample
 from .windows import Weights
 
 
-class _Term(NamedTuple):
+class _VertexTerm(NamedTuple):
     coefficient: int
     factors: list[tuple[Reading, Element]]
     free: list[str]
     bound: list[str]
 
 
-def _read(piece: Sum, sample: Sample) -> list[_Term]:
+def _read(piece: Sum, sample: Sample) -> list[_VertexTerm]:
     terms = []
     for coefficient, product in piece:
         factors = [components(factor, sample) for factor in product]
-        terms.append(_Term(coefficient, factors, *census(reading for reading, _ in factors)))
+        terms.append(_VertexTerm(coefficient, factors, *census(reading for reading, _ in factors)))
     return terms
 
 
-def _outline(number: int, terms: Sequence[_Term], shared: set[str]) -> Reading:
+def _outline(number: int, terms: Sequence[_VertexTerm], shared: set[str]) -> Reading:
     """The piece as one factor: what the other pieces see of it, which must be the same for all its terms."""
     outlines = set()
     for term in terms:
@@ -46,7 +46,9 @@ def _outline(number: int, terms: Sequence[_Term], shared: set[str]) -> Reading:
     return Reading(lambda _: {}, (*seen, *dots), odd, integrated, once)
 
 
-def _add_up(terms: Sequence[_Term], outline: Reading, slots: dict[str, int], met: set[str], field: Field) -> Element:
+def _add_up(
+    terms: Sequence[_VertexTerm], outline: Reading, slots: dict[str, int], met: set[str], field: Field
+) -> Element:
     """The components of a piece, with everything integrated or summed that no other piece sees."""
     summands = []
     for term in terms:

@@ -10,7 +10,7 @@ from .grassmann import ONE, Element
 from .sample import Sample, Vector
 from .words import LETTERS
 
-Factor = tuple[str, tuple[Any, ...]]
+ComponentFactor = tuple[str, tuple[Any, ...]]
 String = tuple[Vector, ...]
 Word = tuple[tuple[str, tuple[str, ...]], ...]
 
@@ -274,7 +274,7 @@ _HEADS: dict[str, Callable[..., Reading]] = {
 }
 
 
-def read(factor: Factor) -> Reading:
+def read(factor: ComponentFactor) -> Reading:
     head, args = factor
     if head not in _HEADS:
         raise NoMeaning(f"the head {head} has no meaning in components")

@@ -7,10 +7,10 @@ from .conventions import measure
 from .errors import IllFormed
 from .field import Field
 from .grassmann import INDEX, PARTNER, SPINOR, ZERO, Element, reduced
-from .heads import BLACK, LINE, LINE_BAR, MARK, ORIGIN, SPIN, WHITE, Factor, Reading, read
+from .heads import BLACK, LINE, LINE_BAR, MARK, ORIGIN, SPIN, WHITE, ComponentFactor, Reading, read
 from .sample import Sample
 
-Sum = Sequence[tuple[int, Sequence[Factor]]]
+Sum = Sequence[tuple[int, Sequence[ComponentFactor]]]
 
 DOTS = (BLACK, WHITE)
 _NOUNS = {BLACK: "dot", WHITE: "dot", LINE: "line label", LINE_BAR: "line label", SPIN: "index", MARK: "mark"}
@@ -50,13 +50,13 @@ def census(readings: Iterable[Reading]) -> tuple[list[str], list[str]]:
     return free, bound
 
 
-def check(product: Sequence[Factor]) -> None:
+def check(product: Sequence[ComponentFactor]) -> None:
     """Raise IllFormed or NoMeaning if the product has no value."""
     census(map(read, product))
 
 
 @lru_cache(maxsize=1 << 15)
-def components(factor: Factor, sample: Sample) -> tuple[Reading, Element]:
+def components(factor: ComponentFactor, sample: Sample) -> tuple[Reading, Element]:
     reading = read(factor)
     return reading, reduced(reading.components(sample), sample.field.prime)
 

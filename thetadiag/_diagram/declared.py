@@ -9,8 +9,8 @@ from typing import NamedTuple
 from flint import fmpq_mat
 
 from thetadiag_rewrite.errors import InputError
-from thetadiag_rewrite.terms import rational
-from thetadiag_rewrite.vectors import Vector, named
+from thetadiag_rewrite.terms.factors import rational
+from thetadiag_rewrite.terms.vectors import Vector, named
 
 from .draft import DraftLine
 from .model import Field, Graph

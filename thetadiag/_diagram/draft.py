@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from thetadiag_rewrite.errors import Place
-from thetadiag_rewrite.vectors import Vector, combine, show
+from thetadiag_rewrite.terms.vectors import Vector, combine, show
 
 from .model import LineKind, VertexKind
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from thetadiag_rewrite.errors import InputError
 
 from .draft import DraftLine, DraftVertex
-from .model import Field, Leg
+from .model import Field, LineEnd
 
 _ARROW = {"chiral": "outgoing ", "antichiral": "incoming ", "real": ""}
 
@@ -17,7 +17,7 @@ _ARROW = {"chiral": "outgoing ", "antichiral": "incoming ", "real": ""}
 class End(NamedTuple):
     """One end of a line, seen from its vertex."""
 
-    leg: Leg
+    leg: LineEnd
     field: Field
     far: str
 
@@ -31,13 +31,13 @@ def ends_at(label: str, lines: Sequence[DraftLine]) -> list[End]:
     ends = []
     for n, line in enumerate(lines):
         if line.start == label and line.kind.start:
-            ends.append(End(Leg(n, True), line.kind.start, line.alias or line.end))
+            ends.append(End(LineEnd(n, True), line.kind.start, line.alias or line.end))
         if line.end == label and line.kind.end:
-            ends.append(End(Leg(n, False), line.kind.end, line.alias or line.start))
+            ends.append(End(LineEnd(n, False), line.kind.end, line.alias or line.start))
     return ends
 
 
-def attach(vertex: DraftVertex, lines: Sequence[DraftLine]) -> tuple[Leg, ...]:
+def attach(vertex: DraftVertex, lines: Sequence[DraftLine]) -> tuple[LineEnd, ...]:
     """The legs of a vertex, in the order of its kind's fields."""
     ends, fields = ends_at(vertex.label, lines), vertex.kind.fields
     if not ends:
@@ -58,8 +58,8 @@ def attach(vertex: DraftVertex, lines: Sequence[DraftLine]) -> tuple[Leg, ...]:
 
 def _matched(
     vertex: DraftVertex, fields: Sequence[Field], ends: list[End], lines: Sequence[DraftLine]
-) -> tuple[Leg, ...]:
-    legs: dict[int, Leg] = {}
+) -> tuple[LineEnd, ...]:
+    legs: dict[int, LineEnd] = {}
     spare = []
     for end in ends:
         free = [n for n in range(len(fields)) if n not in legs and (not vertex.listed or vertex.listed[n] == end.far)]

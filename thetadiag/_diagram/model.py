@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
-from thetadiag_rewrite.vectors import Vector
+from thetadiag_rewrite.terms.vectors import Vector
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Leg:
+class LineEnd:
     line: int
     """A position in `Graph.lines`."""
     at_start: bool
@@ -89,7 +89,7 @@ class Leg:
 class Vertex:
     kind: VertexKind
     label: str
-    legs: tuple[Leg, ...]
+    legs: tuple[LineEnd, ...]
     """One for each of `kind.fields`, in that order. Lines that carry the same field keep the order of the text."""
 
 

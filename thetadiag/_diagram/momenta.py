@@ -7,7 +7,7 @@ from itertools import count
 
 from thetadiag._support.limits import Limits
 from thetadiag_rewrite.errors import InputError
-from thetadiag_rewrite.vectors import Vector, combine, named, show
+from thetadiag_rewrite.terms.vectors import Vector, combine, named, show
 
 from .draft import DraftLine, DraftVertex, negated
 from .syntax import DIGITS, too_long

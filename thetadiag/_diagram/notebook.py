@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Mapping
 
 from thetadiag_rewrite.errors import InputError, Place, Source
-from thetadiag_rewrite.vectors import show
+from thetadiag_rewrite.terms.vectors import show
 
 from .draft import DraftLine, DraftVertex, negated
 from .legs import fits

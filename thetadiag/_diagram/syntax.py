@@ -11,7 +11,7 @@ from typing import NamedTuple
 from thetadiag._support.limits import Limits
 from thetadiag._support.text import uncommented
 from thetadiag_rewrite.errors import InputError, LimitError, Place, Source
-from thetadiag_rewrite.vectors import Vector
+from thetadiag_rewrite.terms.vectors import Vector
 
 from .spelling import CALL, minus, respelt
 

@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_poly
 
 from .family import Family, Powers, terms_of
 from .momenta import pairs, ring, variable
-from .step import Factor, Part, Step, Weight, lowest_power
+from .step import GammaRatio, Part, Step, Weight, lowest_power
 
 Equation = dict[Powers, fmpq_poly]
 """Integrals of one family, with polynomials in ε as weights, whose sum is 0."""
@@ -83,5 +83,5 @@ def _linear(whole: int, shift: int) -> fmpq_poly:
 
 
 @lru_cache(maxsize=4096)
-def _quotient(power: int, pivot: tuple[fmpq, ...]) -> Factor:
-    return Factor(fmpq_poly([-1]).left_shift(power), fmpq_poly(list(pivot)))
+def _quotient(power: int, pivot: tuple[fmpq, ...]) -> GammaRatio:
+    return GammaRatio(fmpq_poly([-1]).left_shift(power), fmpq_poly(list(pivot)))

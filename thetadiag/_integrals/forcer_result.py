@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from .errors import IntegralError
 from .polynomials import SymbolPowers, read_polynomial
-from .series import Series, Term
+from .series import Series, SeriesTerm
 
 _ORDER = re.compile(r"Known through ep\^(-?[0-9]{1,3})\.")
 _RESULT = re.compile(r"\s*Result\s*=([^;]*);")
@@ -38,7 +38,7 @@ def _series_by_symbols(expression: str, order: int) -> dict[SymbolPowers, Series
     expression = re.sub(r"\\\r?\n\s*", "", expression)
     if function := re.search(r"\b([A-Za-z]\w*)\(", expression):
         raise IntegralError(f"Forcer left an integral undone: its result has {function[1]}(…)")
-    terms: dict[SymbolPowers, dict[Term, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
+    terms: dict[SymbolPowers, dict[SeriesTerm, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
     for factors, number in read_polynomial(expression, "Forcer's result").items():
         symbols, term = _split(factors)
         if term[0] > order:
@@ -47,7 +47,7 @@ def _series_by_symbols(expression: str, order: int) -> dict[SymbolPowers, Series
     return {symbols: Series(terms[symbols], order) for symbols in sorted(terms)}
 
 
-def _split(factors: SymbolPowers) -> tuple[SymbolPowers, Term]:
+def _split(factors: SymbolPowers) -> tuple[SymbolPowers, SeriesTerm]:
     """The caller's symbols, and the power of ε with its ζ values."""
     symbols = []
     ep_power = 0

@@ -18,7 +18,7 @@ from flint import fmpq_mpoly, fmpq_poly
 
 from .family import Family, Placement, Powers, Terms, place, terms_of
 from .momenta import direction, products, ring, unit, variable
-from .step import Factor, Part, Step, times
+from .step import GammaRatio, Part, Step, times
 
 Power = tuple[int, int]
 """(m, c) stands for m + cε."""
@@ -96,7 +96,7 @@ def _laplacians(family: Family, numerator: Powers) -> tuple[int, list[Terms]]:
 
 
 @cache
-def _g_function(a: Power, b: Power, n: int, j: int) -> Factor:
+def _g_function(a: Power, b: Power, n: int, j: int) -> GammaRatio:
     (a_whole, a_shift), (b_whole, b_shift) = a, b
     above = [
         (a_whole + b_whole - j - 2, a_shift + b_shift + 1),
@@ -111,7 +111,7 @@ def _g_function(a: Power, b: Power, n: int, j: int) -> Factor:
     for argument in below:
         rising, falling = _gamma_ratio(argument)
         numerator, denominator = numerator * falling, denominator * rising
-    return Factor(numerator, denominator, (*((c, 1) for _, c in above), *((c, -1) for _, c in below)))
+    return GammaRatio(numerator, denominator, (*((c, 1) for _, c in above), *((c, -1) for _, c in below)))
 
 
 def _gamma_ratio(argument: Power) -> tuple[fmpq_poly, fmpq_poly]:

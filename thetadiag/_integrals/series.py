@@ -15,7 +15,7 @@ from .errors import PrecisionError
 Rational = int | Fraction
 Zetas = tuple[int, ...]
 """A product of ζ values, by their arguments in rising order: (3, 3, 4) is ζ₃²ζ₄, and () is 1."""
-Term = tuple[int, Zetas]
+SeriesTerm = tuple[int, Zetas]
 """A power of ε, and the ζ values that it multiplies."""
 
 
@@ -34,8 +34,8 @@ class Series:
     {(): Fraction(4, 1)}
     """
 
-    def __init__(self, terms: Mapping[Term, Rational] | None = None, order: int | None = None) -> None:
-        collected: dict[Term, Fraction] = {}
+    def __init__(self, terms: Mapping[SeriesTerm, Rational] | None = None, order: int | None = None) -> None:
+        collected: dict[SeriesTerm, Fraction] = {}
         for (power, zetas), number in (terms or {}).items():
             if not isinstance(number, int | Fraction):
                 raise TypeError(f"a series holds only exact rational numbers, and not {number!r}")
@@ -51,7 +51,7 @@ class Series:
         return cls({(0, ()): number})
 
     @property
-    def terms(self) -> Mapping[Term, Fraction]:
+    def terms(self) -> Mapping[SeriesTerm, Fraction]:
         """The known terms that are not 0, in rising powers of ε."""
         return MappingProxyType(self._terms)
 
@@ -102,7 +102,7 @@ class Series:
             if order is not None and leading is not None
         ]
         order = min(limits, default=None)
-        product: dict[Term, Fraction] = {}
+        product: dict[SeriesTerm, Fraction] = {}
         for (power, zetas), number in self._terms.items():
             for (other_power, other_zetas), other_number in other._terms.items():
                 if order is None or power + other_power <= order:
@@ -141,7 +141,7 @@ def _as_series(value: Series | Rational) -> Series:
     return value if isinstance(value, Series) else Series.constant(value)
 
 
-def _add_term(terms: dict[Term, Fraction], term: Term, number: Fraction) -> None:
+def _add_term(terms: dict[SeriesTerm, Fraction], term: SeriesTerm, number: Fraction) -> None:
     terms[term] = terms[term] + number if term in terms else number
 
 
@@ -163,7 +163,7 @@ def _zeta_over_pi_power(n: int) -> Fraction:
     return Fraction(abs(int(bernoulli.p)) << (n - 1), int(bernoulli.q) * factorial(n))
 
 
-def _spell(term: Term, number: Fraction) -> str:
+def _spell(term: SeriesTerm, number: Fraction) -> str:
     power, zetas = term
     above = [_raised(f"z{n}", zetas.count(n)) for n in sorted(set(zetas))]
     below = [] if number.denominator == 1 else [str(number.denominator)]

@@ -15,7 +15,7 @@ Weight = fmpq | fmpq_poly
 """A number, or a polynomial in ε."""
 
 
-class Factor:
+class GammaRatio:
     """A ratio of polynomials in ε, times Γ functions."""
 
     def __init__(self, numerator: fmpq_poly, denominator: fmpq_poly, gammas: Gammas = ()) -> None:
@@ -41,7 +41,7 @@ class Part(NamedTuple):
 
     family: Family
     terms: Sequence[tuple[Powers, Weight]]
-    factor: Factor | None = None
+    factor: GammaRatio | None = None
 
 
 Step = list[Part]

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from thetadiag_rewrite.errors import InputError
-from thetadiag_rewrite.expressions import Reader, Vocabulary
-from thetadiag_rewrite.syntax import Ast, Declaration
-from thetadiag_rewrite.terms import flatten
+from thetadiag_rewrite.language.expressions import Reader, Vocabulary
+from thetadiag_rewrite.language.syntax import Ast, Declaration
+from thetadiag_rewrite.terms.factors import flatten
 
 from . import typeset, words
 from .ascii import BAR, DOT

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from html import escape
 from typing import Literal, NamedTuple
 
-from thetadiag_rewrite.radicals import inverted, radicand
+from thetadiag_rewrite.terms.radicals import inverted, radicand
 
 from .ascii import BAR, DOT
 from .greek import LETTERS, LIKE_LATIN

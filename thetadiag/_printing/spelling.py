@@ -13,8 +13,8 @@ from typing import Any, Literal, NamedTuple
 from flint import fmpq
 
 from thetadiag._support.text import _mathematica_names
-from thetadiag_rewrite.radicals import inverted, radicand
-from thetadiag_rewrite.terms import VECTOR, vector_of
+from thetadiag_rewrite.terms.factors import VECTOR, vector_of
+from thetadiag_rewrite.terms.radicals import inverted, radicand
 
 from . import maths
 from .greek import ascii_name

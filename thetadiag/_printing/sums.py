@@ -10,17 +10,17 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly
 
-from thetadiag_rewrite import vectors
-from thetadiag_rewrite.derivation import Terms
-from thetadiag_rewrite.polynomials import monomials
-from thetadiag_rewrite.ring import Ring, context
-from thetadiag_rewrite.signature import Signature
-from thetadiag_rewrite.steps import Summand
-from thetadiag_rewrite.terms import VECTOR, Node, flatten, fraction, head_of, primitive, vector_atom
+from thetadiag_rewrite.language.signature import Signature
+from thetadiag_rewrite.matching.ring import Ring, context
+from thetadiag_rewrite.running.derivation import Terms
+from thetadiag_rewrite.running.steps import Summand
+from thetadiag_rewrite.terms import vectors
+from thetadiag_rewrite.terms.factors import VECTOR, Node, flatten, fraction, head_of, primitive, vector_atom
+from thetadiag_rewrite.terms.polynomials import monomials
 
 from .lines import Stretch
 
-Factor = tuple[Any, ...]
+AnyFactor = tuple[Any, ...]
 """Of a derivation or of a result. Only `Variables` and `Style` look inside one."""
 
 COLOURS = ("cs", "ct", "cu")
@@ -32,9 +32,9 @@ _LONG = 8
 
 class Monomial(NamedTuple):
     number: fmpq
-    scalars: Sequence[tuple[Factor | Sum, int]] = ()
+    scalars: Sequence[tuple[AnyFactor | Sum, int]] = ()
     """Scalar factors and sums in brackets, each with its power."""
-    factors: Sequence[Factor] = ()
+    factors: Sequence[AnyFactor] = ()
     """The odd ones among these keep their order."""
 
 
@@ -44,22 +44,22 @@ Sum = list[Monomial]
 class Variables(NamedTuple):
     """What the generators of a polynomial stand for."""
 
-    generators: Sequence[Factor]
+    generators: Sequence[AnyFactor]
     head: Callable[[Any], str]
     vectors: Callable[[Any], Sequence[str]]
     """The two names in a `Dot`."""
-    dot: Callable[[str, str], Factor] | None
+    dot: Callable[[str, str], AnyFactor] | None
     """Makes the scalar product of two sums of vectors. Without it k.k - k.q is not written k.(k-q)."""
 
     @classmethod
     def of(cls, ring: Ring) -> Variables:
-        def dot(a: str, b: str) -> Factor:
+        def dot(a: str, b: str) -> AnyFactor:
             return flatten(Node("Dot", (VECTOR + a, VECTOR + b)))
 
         return cls(ring.generators, head_of, lambda factor: [atom[1:] for atom in factor[1:]], dot)
 
 
-def product(factors: Sequence[Factor]) -> Sum:
+def product(factors: Sequence[AnyFactor]) -> Sum:
     return [Monomial(fmpq(1), (), factors)]
 
 
@@ -88,7 +88,7 @@ def as_written(summand: Summand) -> Monomial:
 def of_terms(terms: Terms, ring: Ring) -> Sum:
     """A sum of a derivation, in the shape and the order that its result has."""
 
-    def order(factors: Sequence[Factor]) -> tuple[int, list[list[str]]]:
+    def order(factors: Sequence[AnyFactor]) -> tuple[int, list[list[str]]]:
         return len(factors), [[head_of(factor), *(atom[1:] for atom in factor[1:])] for factor in factors]
 
     return gathered([(factors, terms[factors]) for factors in sorted(terms, key=order)], Variables.of(ring))
@@ -100,7 +100,7 @@ def factored(polynomial: fmpq_mpoly, ring: Ring) -> Monomial:
     return _factored(polynomial, Variables.of(ring), len(polynomial) <= LARGEST_FACTORED)
 
 
-def gathered(terms: Sequence[tuple[Sequence[Factor], fmpq_mpoly]], variables: Variables) -> Sum:
+def gathered(terms: Sequence[tuple[Sequence[AnyFactor], fmpq_mpoly]], variables: Variables) -> Sum:
     """What all terms share, times a sum of factored terms."""
     small = sum(len(coefficient) for _, coefficient in terms) <= LARGEST_FACTORED
     colours = [k for k, generator in enumerate(variables.generators) if variables.head(generator) in COLOURS]
@@ -139,8 +139,8 @@ def _by_colour(polynomial: fmpq_mpoly, colours: Sequence[int]) -> Iterator[fmpq_
 def _factored(polynomial: fmpq_mpoly, variables: Variables, small: bool) -> Monomial:
     generators, monomial = variables.generators, polynomial.term_content()
     powers = [(generator, int(n)) for generator, n in zip(generators, monomial.degrees(), strict=True) if n > 0]
-    scalars: list[tuple[Factor | Sum, int]] = [*sorted(powers, key=lambda x: variables.head(x[0]) not in COLOURS)]
-    brackets: list[tuple[Factor | Sum, int]] = []
+    scalars: list[tuple[AnyFactor | Sum, int]] = [*sorted(powers, key=lambda x: variables.head(x[0]) not in COLOURS)]
+    brackets: list[tuple[AnyFactor | Sum, int]] = []
     rest = polynomial / monomial
     number, parts = rest.factor() if small or rest.is_constant() else (fmpq(1), [(rest, 1)])
     for part, power in sorted(parts, key=lambda item: _order(item[0])) if len(parts) > 1 else parts:
@@ -160,7 +160,7 @@ def _order(polynomial: fmpq_mpoly) -> tuple[int, list[Any]]:
     return len(polynomial), [(powers, number) for number, powers in monomials(polynomial)]
 
 
-def _scalar_product(terms: Sum, variables: Variables) -> tuple[fmpq, Factor] | None:
+def _scalar_product(terms: Sum, variables: Variables) -> tuple[fmpq, AnyFactor] | None:
     """A sum of scalar products is one scalar product where, as a quadratic form in commuting names, it factors."""
     lone = [m.scalars[0][0] for m in terms if len(m.scalars) == 1 and m.scalars[0][1] == 1]
     pairs = [variables.vectors(scalar) for scalar in lone if variables.head(scalar) == "Dot"]
@@ -182,7 +182,7 @@ def _scalar_product(terms: Sum, variables: Variables) -> tuple[fmpq, Factor] | N
     return number, variables.dot(*sorted(sides))
 
 
-def integrals_first(factors: Sequence[Factor], signature: Signature) -> list[Factor]:
+def integrals_first(factors: Sequence[AnyFactor], signature: Signature) -> list[AnyFactor]:
     """An integral is even and covers the whole product, so it may be written anywhere."""
     return sorted(factors, key=lambda f: head_of(f) != "Int" or signature.has("Int", "odd"))
 
@@ -217,7 +217,7 @@ class Style(NamedTuple):
     def linear(cls, spell: Callable[[Any], str], times: str = " ") -> Style:
         """For formats that write a power with ^. A scalar product is bracketed under one."""
 
-        def power(factor: Factor, n: int) -> str:
+        def power(factor: AnyFactor, n: int) -> str:
             text = spell(factor)
             return text if n == 1 else f"({text})^{n}" if "." in text else f"{text}^{n}"
 

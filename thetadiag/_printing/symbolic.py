@@ -10,8 +10,8 @@ import sympy
 from flint import fmpq
 
 from thetadiag_rewrite.errors import InputError
-from thetadiag_rewrite.radicals import IMAGINARY_UNIT, square_root
-from thetadiag_rewrite.terms import rational
+from thetadiag_rewrite.terms.factors import rational
+from thetadiag_rewrite.terms.radicals import IMAGINARY_UNIT, square_root
 
 from .spelling import SPELLINGS, Name, names_in
 from .sums import Monomial, Sum, opened, written

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from thetadiag_rewrite.terms import Atom, Node
+from thetadiag_rewrite.terms.factors import Atom, Node
 
 from .maths import GAP, Maths, Symbol, mark, name
 from .words import field, label

@@ -9,9 +9,9 @@ from itertools import count, starmap
 from math import lcm
 from typing import Any
 
-from thetadiag_rewrite import radicals
-from thetadiag_rewrite.signature import Signature
-from thetadiag_rewrite.terms import CACHED, VECTOR, Atom, Factor, Node, head_of, nest, vector_atom, vector_of
+from thetadiag_rewrite.language.signature import Signature
+from thetadiag_rewrite.terms import radicals
+from thetadiag_rewrite.terms.factors import CACHED, VECTOR, Atom, Factor, Node, head_of, nest, vector_atom, vector_of
 
 from . import sums, tensors
 from .ascii import BAR, DOT
@@ -271,7 +271,7 @@ def sum_maths(total: sums.Sum, signature: Signature, followed: bool = False) -> 
 def _with_radicals(total: sums.Sum) -> sums.Sum:
     """i and the roots stand first in each term, and the symbol 1/m is m to a negative power."""
 
-    def text(base: sums.Factor | sums.Sum) -> str:
+    def text(base: sums.AnyFactor | sums.Sum) -> str:
         return base[1][1:] if isinstance(base, tuple) and head_of(base) == "Symbol" else ""
 
     def rewritten(base: Any, power: int) -> tuple[Any, int]:

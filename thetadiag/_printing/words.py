@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from itertools import accumulate
 from typing import Any
 
-from thetadiag_rewrite.terms import Atom
+from thetadiag_rewrite.terms.factors import Atom
 
 from . import sums
 from .ascii import BAR

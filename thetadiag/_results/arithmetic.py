@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from thetadiag_rewrite import vectors
 from thetadiag_rewrite.errors import InputError
+from thetadiag_rewrite.terms import vectors
 
 from .expression import Expression
 from .factor import Names, vector

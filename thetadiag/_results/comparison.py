@@ -10,12 +10,12 @@ from random import Random
 from typing import Any, NamedTuple
 
 from thetadiag_rewrite.errors import InputError, Place
-from thetadiag_rewrite.radicals import IMAGINARY_UNIT
-from thetadiag_rewrite.terms import fraction
+from thetadiag_rewrite.terms.factors import fraction
+from thetadiag_rewrite.terms.radicals import IMAGINARY_UNIT
 
 from .arithmetic import same
 from .exact import Exact
-from .factor import COMPONENTS, Factor, Names, Point, unprimed
+from .factor import COMPONENTS, Names, Point, ResultFactor, unprimed
 from .finding import Finding
 from .integrand import Integrand
 from .kinds.sigma import CHAINS
@@ -75,14 +75,14 @@ def _alike(a: Side, b: Side) -> tuple[Side, Side, list[str]]:
     return a, b, ["The integrands were compared: Z with its denominators."] * (is_integrand(a) or is_integrand(b))
 
 
-def _factors(side: Side) -> list[Factor]:
+def _factors(side: Side) -> list[ResultFactor]:
     return side.factors() if isinstance(side, Finding) else list(side.factors)
 
 
 def _units(sides: Sequence[Side]) -> set[str]:
     """Of i and I, those that mean sqrt(-1): a side holds that, and neither is known as a symbol or a vector."""
     factors = [factor for side in sides for factor in _factors(side)]
-    if Factor("Symbol", (IMAGINARY_UNIT,)) not in factors:
+    if ResultFactor("Symbol", (IMAGINARY_UNIT,)) not in factors:
         return set()
     sure = Names.of([factor for side in sides if isinstance(side, Finding) for factor in _factors(side)])
     return {"i", "I"} - {*sure.symbol_names, *Names.of(factors).vectors}
@@ -111,7 +111,7 @@ def _symbols(sides: Sequence[Side]) -> set[str]:
 def _dottings(sides: Sequence[Side]) -> Iterator[set[str]]:
     """Each way to choose the dotted spinors of the formulas that fits the results, the primes and the chains."""
     known: dict[str, bool] = {}
-    links: list[tuple[Factor, Place]] = []
+    links: list[tuple[ResultFactor, Place]] = []
     for side in sides:
         if isinstance(side, Finding):
             spinors = [*side.origin.spinors, *Names.of(_factors(side)).spinors]
@@ -131,7 +131,7 @@ def _dottings(sides: Sequence[Side]) -> Iterator[set[str]]:
         yield {label for group, flip in zip(groups, flips, strict=True) for label in group if group[label] != flip}
 
 
-def _spread(dotted: dict[str, bool], links: Sequence[tuple[Factor, Place]]) -> dict[str, bool]:
+def _spread(dotted: dict[str, bool], links: Sequence[tuple[ResultFactor, Place]]) -> dict[str, bool]:
     """A chain joins unlike spinors if it has an odd number of matrices, and like ones if not."""
     size = -1
     while size < len(dotted):
@@ -147,7 +147,7 @@ def _spread(dotted: dict[str, bool], links: Sequence[tuple[Factor, Place]]) -> d
 
 
 def _compared(a: Side, b: Side, reading: Reading) -> Verdict:
-    def understood(side: Side) -> tuple[list[Factor], Value]:
+    def understood(side: Side) -> tuple[list[ResultFactor], Value]:
         return side.understood(reading) if isinstance(side, Formula) else (side.factors(), side.value)
 
     (left, f), (right, g) = understood(a), understood(b)
@@ -177,7 +177,7 @@ def _compared(a: Side, b: Side, reading: Reading) -> Verdict:
     return Verdict(False, None, given, (*lines, f"A = {f(point)} and B = {g(point)}."))
 
 
-def _mentioned(factors: Sequence[Factor]) -> list[str]:
+def _mentioned(factors: Sequence[ResultFactor]) -> list[str]:
     names = Names.of(factors)
     return [*names.vectors, *(symbol.plain() for symbol in names.symbols), *(f"the spinor {x}" for x in names.spinors)]
 

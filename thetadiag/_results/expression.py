@@ -13,30 +13,30 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpq_mpoly
 
 from thetadiag._printing import sums
-from thetadiag_rewrite import radicals
 from thetadiag_rewrite.errors import InputError, Place
-from thetadiag_rewrite.polynomials import monomials
-from thetadiag_rewrite.ring import context
-from thetadiag_rewrite.terms import rational
+from thetadiag_rewrite.matching.ring import context
+from thetadiag_rewrite.terms import radicals
+from thetadiag_rewrite.terms.factors import rational
+from thetadiag_rewrite.terms.polynomials import monomials
 
 from . import kinds as kinds
 from .exact import Exact
-from .factor import Factor, Point
+from .factor import Point, ResultFactor
 
-Term = tuple[tuple[Factor, ...], fmpq_mpoly]
+ResultTerm = tuple[tuple[ResultFactor, ...], fmpq_mpoly]
 
 
 class Expression(NamedTuple):
     """A sum of terms. Nothing may change a coefficient in place."""
 
-    scalars: tuple[Factor, ...]
+    scalars: tuple[ResultFactor, ...]
     """The generators of every coefficient, in sorted order. Some may not occur."""
-    terms: tuple[Term, ...]
+    terms: tuple[ResultTerm, ...]
 
     @classmethod
-    def collected(cls, scalars: Sequence[Factor], terms: Iterable[Term]) -> Expression:
+    def collected(cls, scalars: Sequence[ResultFactor], terms: Iterable[ResultTerm]) -> Expression:
         """Equal products added up, and sorted. No root stays squared, and no symbol beside its inverse."""
-        total: dict[tuple[Factor, ...], fmpq_mpoly] = {}
+        total: dict[tuple[ResultFactor, ...], fmpq_mpoly] = {}
         for factors, coefficient in terms:
             total[factors] = total[factors] + coefficient if factors in total else coefficient
         names = [scalar.args[0] if scalar.head == "Symbol" else "" for scalar in scalars]
@@ -45,7 +45,7 @@ class Expression(NamedTuple):
         return cls(tuple(scalars), tuple(sorted(kept, key=lambda term: (len(term[0]), term[0]))))
 
     @classmethod
-    def of(cls, number: fmpq | int, factors: Sequence[Factor] = ()) -> Expression:
+    def of(cls, number: fmpq | int, factors: Sequence[ResultFactor] = ()) -> Expression:
         """One product."""
         scalars = sorted({factor for factor in factors if factor.kind.scalar})
         coefficient = context(len(scalars)).term(fmpq(number), [factors.count(scalar) for scalar in scalars])
@@ -73,9 +73,9 @@ class Expression(NamedTuple):
         ((number, powers),) = monomials(self.terms[0][1])
         inverses = [radicals.inverse(self.scalars[k].args[0]) for k, n in powers for _ in range(n)]
         scale = prod((rational(scale) for scale, _ in inverses), start=1 / number)
-        return self.of(scale, [Factor("Symbol", (name,)) for _, name in inverses])
+        return self.of(scale, [ResultFactor("Symbol", (name,)) for _, name in inverses])
 
-    def over(self, scalars: tuple[Factor, ...]) -> Expression:
+    def over(self, scalars: tuple[ResultFactor, ...]) -> Expression:
         """The same, with other generators. They include all that occur."""
         if scalars == self.scalars:
             return self
@@ -87,12 +87,12 @@ class Expression(NamedTuple):
 
         return Expression(scalars, tuple((factors, moved(c)) for factors, c in self.terms))
 
-    def used(self) -> tuple[Factor, ...]:
+    def used(self) -> tuple[ResultFactor, ...]:
         """The generators that occur."""
         found = {k for _, c in self.terms for k, degree in enumerate(c.degrees()) if degree > 0}
         return tuple(self.scalars[k] for k in sorted(found))
 
-    def factors(self) -> list[Factor]:
+    def factors(self) -> list[ResultFactor]:
         """Every factor that occurs, once."""
         return [*self.used(), *sorted({factor for factors, _ in self.terms for factor in factors})]
 
@@ -114,14 +114,14 @@ class Expression(NamedTuple):
                 integrals = {f: c._replace(terms=tuple(with_sums_in_chains(c.terms))) for f, c in integrals.items()}
             parts = ((f, part.factored(sums_of_vectors=sums_of_vectors)) for f, part in integrals.items())
             return [m for integral, part in parts for m in sums.multiplied(part, sums.product([integral]))]
-        dot = (lambda a, b: Factor("Dot", (a, b))) if sums_of_vectors else None
+        dot = (lambda a, b: ResultFactor("Dot", (a, b))) if sums_of_vectors else None
         variables = sums.Variables(self.scalars, attrgetter("head"), attrgetter("args"), dot)
         total = sums.gathered(self.terms, variables)
         return _with_radicals(total) if any(s.kind.version(s) > 1 for s in self.used()) else total
 
-    def by_integral(self) -> dict[Factor, Expression]:
+    def by_integral(self) -> dict[ResultFactor, Expression]:
         """The coefficient of each integral over superspace, the shortest first. Nothing, unless each term has one."""
-        groups: dict[Factor, list[Term]] = {}
+        groups: dict[ResultFactor, list[ResultTerm]] = {}
         for factors, coefficient in self.terms:
             integral = next((factor for factor in factors if factor.kind.collects), None)
             if integral is None:
@@ -152,7 +152,9 @@ class Expression(NamedTuple):
         return _restored, (self.scalars, [(factors, c.to_dict()) for factors, c in self.terms])
 
 
-def _restored(scalars: tuple[Factor, ...], terms: list[tuple[tuple[Factor, ...], dict[Any, Any]]]) -> Expression:
+def _restored(
+    scalars: tuple[ResultFactor, ...], terms: list[tuple[tuple[ResultFactor, ...], dict[Any, Any]]]
+) -> Expression:
     ring = context(len(scalars))
     return Expression(scalars, tuple((factors, ring.from_dict(held)) for factors, held in terms))
 
@@ -164,7 +166,7 @@ def _with_radicals(total: sums.Sum) -> sums.Sum:
         if isinstance(base, list):
             return _with_radicals(base), power
         below = radicals.inverted(base.args[0]) if base.head == "Symbol" else None
-        return (Factor("Symbol", (below,)), -power) if below else (base, power)
+        return (ResultFactor("Symbol", (below,)), -power) if below else (base, power)
 
     def is_root(base: Any) -> bool:
         return not isinstance(base, list) and base.head == "Symbol" and bool(radicals.radicand(base.args[0]))

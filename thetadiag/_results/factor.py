@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from flint import fmpq
 
-from thetadiag_rewrite import terms as engine
-from thetadiag_rewrite.signature import Signature
-from thetadiag_rewrite.vectors import Vector, combine, show
+from thetadiag_rewrite.language.signature import Signature
+from thetadiag_rewrite.terms import factors as engine
+from thetadiag_rewrite.terms.vectors import Vector, combine, show
 
 from .exact import Exact
 
@@ -29,14 +29,14 @@ KINDS: dict[str, Kind] = {}
 """The kind of each head. The package `kinds` fills it."""
 
 
-class Factor(NamedTuple):
+class ResultFactor(NamedTuple):
     """A head of the term notation with the texts of its arguments. A dotted spinor ends in a prime."""
 
     head: str
     args: tuple[str, ...]
 
     @classmethod
-    def of(cls, factor: engine.Factor, signature: Signature) -> Factor:
+    def of(cls, factor: engine.Factor, signature: Signature) -> ResultFactor:
         head = engine.head_of(factor)
         if head in KINDS and KINDS[head].holds(factor):
             return cls(head, tuple([atom[1:] for atom in factor[1:]]))
@@ -74,79 +74,79 @@ class Kind:
         """Whether a factor of the engine with its head is of this kind. A user's rules may have that head too."""
         return True
 
-    def vectors(self, factor: Factor) -> tuple[str, ...]:
+    def vectors(self, factor: ResultFactor) -> tuple[str, ...]:
         """The sums of vectors that it holds."""
         return ()
 
-    def spinors(self, factor: Factor) -> tuple[str, ...]:
+    def spinors(self, factor: ResultFactor) -> tuple[str, ...]:
         """The labels of its spinor indices. One that stands twice in a term is summed."""
         return ()
 
-    def summed(self, factor: Factor) -> tuple[str, ...]:
+    def summed(self, factor: ResultFactor) -> tuple[str, ...]:
         """Those of its spinors whose two values are added up in the value of a term, if they stand twice there."""
         return ()
 
-    def symbols(self, factor: Factor) -> Sequence[Factor]:
+    def symbols(self, factor: ResultFactor) -> Sequence[ResultFactor]:
         """What needs a number of its own, besides vectors and spinors, before it has a value."""
         return ()
 
-    def substituted(self, factor: Factor, vectors: Sequence[Vector]) -> Iterator[tuple[Fraction, Factor]]:
+    def substituted(self, factor: ResultFactor, vectors: Sequence[Vector]) -> Iterator[tuple[Fraction, ResultFactor]]:
         """The sum that it becomes with these in place of its vectors."""
         yield Fraction(1), factor
 
-    def has_value(self, factor: Factor) -> bool:
+    def has_value(self, factor: ResultFactor) -> bool:
         return True
 
-    def exported(self, factor: Factor) -> bool:
+    def exported(self, factor: ResultFactor) -> bool:
         """If not, it is only ever written as `text`, `plain` or `json`."""
         return self.has_value(factor)
 
-    def odd(self, factor: Factor) -> bool:
+    def odd(self, factor: ResultFactor) -> bool:
         """Whether it may anticommute, so that its place in a term counts."""
         return self.collects
 
-    def value(self, factor: Factor, point: Point) -> Exact:
+    def value(self, factor: ResultFactor, point: Point) -> Exact:
         """By default it is independent of everything else: it is among its own `symbols`."""
         return Exact.of(point.symbols[factor])
 
-    def final(self, factor: Factor) -> bool:
+    def final(self, factor: ResultFactor) -> bool:
         """Whether the plain format has it. If not, the whole result is written in the notation of terms."""
         return True
 
-    def notation(self, factor: Factor) -> str:
+    def notation(self, factor: ResultFactor) -> str:
         """As a rule file has it."""
         return f"{factor.head}[{','.join(factor.args)}]"
 
-    def plain(self, factor: Factor) -> str:
+    def plain(self, factor: ResultFactor) -> str:
         """In `plain` and `text`, and as the name of its SymPy symbol."""
         return self.notation(factor)
 
-    def latex(self, factor: Factor, spelling: Indexed) -> str:
+    def latex(self, factor: ResultFactor, spelling: Indexed) -> str:
         raise NotImplementedError
 
-    def latex_power(self, factor: Factor, power: int, spelling: Indexed) -> str:
+    def latex_power(self, factor: ResultFactor, power: int, spelling: Indexed) -> str:
         """Only a scalar has powers."""
         return spelling.raised(self.latex(factor, spelling), power)
 
-    def mathematica(self, factor: Factor, spelling: Mathematica) -> str:
+    def mathematica(self, factor: ResultFactor, spelling: Mathematica) -> str:
         raise NotImplementedError
 
-    def form(self, factor: Factor, spelling: Form) -> str:
+    def form(self, factor: ResultFactor, spelling: Form) -> str:
         raise NotImplementedError
 
     def notes(self, style: str) -> Sequence[str]:
         """What an export in this format must say of it, line by line."""
         return ()
 
-    def notes_on(self, factor: Factor, style: str) -> Sequence[str]:
+    def notes_on(self, factor: ResultFactor, style: str) -> Sequence[str]:
         """What it must say of this one besides."""
         return ()
 
-    def version(self, factor: Factor) -> int:
+    def version(self, factor: ResultFactor) -> int:
         """The first format version of JSON that has it."""
         return 1
 
-    def fault(self, factor: Factor) -> str | None:
+    def fault(self, factor: ResultFactor) -> str | None:
         """What is wrong with one that a JSON file gives. Nothing else is called before this has found nothing."""
         raise NotImplementedError
 
@@ -156,11 +156,11 @@ class Names(NamedTuple):
 
     vectors: list[str]
     spinors: list[str]
-    symbols: list[Factor]
+    symbols: list[ResultFactor]
     """Colour symbols too."""
 
     @classmethod
-    def of(cls, factors: Sequence[Factor]) -> Names:
+    def of(cls, factors: Sequence[ResultFactor]) -> Names:
         return cls(
             sorted({name for factor in factors for text in factor.vectors for name, _ in vector(text)}),
             sorted({spinor for factor in factors for spinor in factor.spinors}),
@@ -180,18 +180,18 @@ class Point:
         self,
         vectors: Mapping[str, Sequence[fmpq]],
         spinors: Mapping[str, Sequence[fmpq]],
-        symbols: Mapping[Factor, fmpq],
+        symbols: Mapping[ResultFactor, fmpq],
     ) -> None:
         self.vectors, self.spinors, self.symbols = vectors, spinors, symbols
-        self._factors: dict[Factor, Exact] = {}
+        self._factors: dict[ResultFactor, Exact] = {}
         self._sums: dict[str, list[fmpq]] = {}
 
-    def factor(self, factor: Factor) -> Exact:
+    def factor(self, factor: ResultFactor) -> Exact:
         if factor not in self._factors:
             self._factors[factor] = factor.kind.value(factor, self)
         return self._factors[factor]
 
-    def product(self, factors: Sequence[Factor]) -> Exact:
+    def product(self, factors: Sequence[ResultFactor]) -> Exact:
         """The value of a term, with its sums over indices."""
         labels = [x for x in summed(factors) if sum(factor.spinors.count(x) for factor in factors) == 2]
         if not labels:
@@ -202,7 +202,7 @@ class Point:
             total += reduce(Exact.__mul__, map(point.factor, factors))
         return total
 
-    def components(self, factor: Factor) -> list[list[fmpq]]:
+    def components(self, factor: ResultFactor) -> list[list[fmpq]]:
         """Those of each vector in a factor."""
         for text in factor.vectors:
             if text not in self._sums:
@@ -215,12 +215,12 @@ COMPONENTS = ((fmpq(1), fmpq(0)), (fmpq(0), fmpq(1)))
 """The spinors that pick the index values 1 and 2."""
 
 
-def ordered(factors: Iterable[Factor]) -> tuple[Factor, ...]:
+def ordered(factors: Iterable[ResultFactor]) -> tuple[ResultFactor, ...]:
     """Sorted, and then those that may anticommute, in the order that they had."""
     return tuple(sorted(factors, key=lambda factor: (True,) if factor.kind.odd(factor) else (False, factor)))
 
 
-def summed(factors: Sequence[Factor]) -> list[str]:
+def summed(factors: Sequence[ResultFactor]) -> list[str]:
     return sorted({label for factor in factors for label in factor.kind.summed(factor)})
 
 

@@ -11,13 +11,13 @@ from thetadiag_rewrite.errors import InputError
 from . import require_format
 from .exact import Exact
 from .expression import Expression
-from .factor import Factor, Names, Point
+from .factor import Names, Point, ResultFactor
 from .origin import Origin
 
 if TYPE_CHECKING:
     from thetadiag._diagram.model import Graph
-    from thetadiag_rewrite import terms as engine
-    from thetadiag_rewrite.derivation import Derivation, Terms
+    from thetadiag_rewrite.running.derivation import Derivation, Terms
+    from thetadiag_rewrite.terms import factors as engine
 
 _DIMENSIONS = 4
 
@@ -42,7 +42,7 @@ class Finding(NamedTuple):
             origin = origin.substituted({name: momentum})
         return cls(expression.over(tuple(sorted(scalars))), origin)
 
-    def factors(self) -> list[Factor]:
+    def factors(self) -> list[ResultFactor]:
         """Every factor that occurs, in a denominator too."""
         return self.expression.factors() + [f for below, _ in self._below() for f in below.factors()]
 
@@ -85,10 +85,10 @@ class Finding(NamedTuple):
         return str(export.result(whole.numerator if whole else self.expression, self.origin, whole))
 
 
-def _translation(derivation: Derivation, terms: Terms, graph: Graph | None) -> dict[engine.Factor, Factor]:
+def _translation(derivation: Derivation, terms: Terms, graph: Graph | None) -> dict[engine.Factor, ResultFactor]:
     """Each of the engine's factors as a result holds it. The vertex 0, which goes by another name there, is 0 again."""
     labels = {vertex.label for vertex in graph.vertices} if graph else set()
     held = {*derivation.ring.generators, *(factor for factors in terms for factor in factors)}
-    known = {factor: Factor.of(factor, derivation.book.signature) for factor in held}
+    known = {factor: ResultFactor.of(factor, derivation.book.signature) for factor in held}
     renamed = [f for f, (head, args) in known.items() if "0" in labels and head in COLOURS and args[0] not in labels]
     return known | {factor: known[factor]._replace(args=("0",)) for factor in renamed}

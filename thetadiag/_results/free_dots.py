@@ -16,10 +16,10 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from thetadiag_rewrite.terms import permutation_sign
+from thetadiag_rewrite.terms.factors import permutation_sign
 
 from .exact import Exact
-from .factor import COMPONENTS, OTHER, Factor, Point, is_vector
+from .factor import COMPONENTS, OTHER, Point, ResultFactor, is_vector
 
 _ORIGIN = "0"
 _END, _STRING = r"(\w+'?)", r"\{([^{}]*)\}"
@@ -41,7 +41,7 @@ class ThetaFactor(NamedTuple):
     vectors: tuple[str, ...]
 
     @classmethod
-    def of(cls, factor: Factor) -> ThetaFactor | None:
+    def of(cls, factor: ResultFactor) -> ThetaFactor | None:
         """A result holds these as text. Nothing, for any other factor."""
         head, _, inside = factor.args[0].partition("[") if factor.head == OTHER else ("", "", "")
         found = re.fullmatch(_FORMS[head] + r"\]", inside) if head in _FORMS else None
@@ -60,9 +60,12 @@ class ThetaFactor(NamedTuple):
     def dots(self) -> tuple[str, ...]:
         return tuple(end for end in self.ends[len(self.indices) :] if end != _ORIGIN)
 
-    def mentions(self) -> list[Factor]:
+    def mentions(self) -> list[ResultFactor]:
         """Factors with its vectors and indices, for which a point must have numbers."""
-        return [*(Factor("Dot", (p, p)) for p in self.vectors), *(Factor("chain", (x, x)) for x in self.indices)]
+        return [
+            *(ResultFactor("Dot", (p, p)) for p in self.vectors),
+            *(ResultFactor("chain", (x, x)) for x in self.indices),
+        ]
 
 
 class Weights:
@@ -72,7 +75,7 @@ class Weights:
         self._slot = {dot: k for k, dot in enumerate(sorted(dots))}
         self._weights = [[Exact.of(random.randint(-size, size)) for _ in range(4)] for _ in self._slot]
 
-    def value(self, factors: Sequence[Factor], point: Point) -> Exact:
+    def value(self, factors: Sequence[ResultFactor], point: Point) -> Exact:
         """Of an ordered product of θ-factors and factors with values. An index that stands twice is summed."""
         read = [ThetaFactor.of(factor) for factor in factors]
         thetas, plain = list(filter(None, read)), [f for f, theta in zip(factors, read, strict=True) if not theta]
@@ -102,7 +105,7 @@ class Weights:
     def _components(self, theta: ThetaFactor, point: Point) -> Grassmann:
         (x, y), vectors = theta.ends, theta.vectors
         if theta.head == "Contract":
-            return {0: point.factor(Factor("Chain", (y, x)))}
+            return {0: point.factor(ResultFactor("Chain", (y, x)))}
         if theta.head == "Open":
             return self._open(point.spinors[x], x.endswith("'"), vectors, y, point)
         if theta.head == "Delta":
@@ -113,7 +116,7 @@ class Weights:
 
     def _open(self, spinor: Sequence[fmpq], dotted: bool, vectors: Sequence[str], dot: str, point: Point) -> Grassmann:
         """The matrices on a dot, with a spinor at their other end. A chain has moved its last index, hence the sign."""
-        chain = Factor("Chain", ("x" + "'" * dotted, *vectors, "y" + "'" * dot.endswith("'")))
+        chain = ResultFactor("Chain", ("x" + "'" * dotted, *vectors, "y" + "'" * dot.endswith("'")))
         ends = [dict(zip(chain.spinors, (spinor, component), strict=True)) for component in COMPONENTS]
         return {
             1 << 2 * self._slot[dot] + k: Exact.of(-1) * Point(point.vectors, spinors, {}).factor(chain)

@@ -15,14 +15,14 @@ from thetadiag._printing.greek import ascii_name
 from thetadiag._printing.spelling import Name, Spelling
 from thetadiag._printing.sums import Monomial, Sum, multiplied, opened, written
 from thetadiag_rewrite.errors import InputError, LimitError
-from thetadiag_rewrite.radicals import inverted
-from thetadiag_rewrite.terms import rational
+from thetadiag_rewrite.terms.factors import rational
+from thetadiag_rewrite.terms.radicals import inverted
 
 from . import require_format
 from .export import document, plain
 from .export.shared import Entry
 from .expression import Expression
-from .factor import Factor, Names, grouped
+from .factor import Names, ResultFactor, grouped
 from .finding import Finding
 from .loops import Piece, infrared_lines, may_be_ambiguous, pieces, require_integrable
 from .origin import Origin
@@ -35,7 +35,7 @@ _MEASURE = (
 
 
 class Integral(NamedTuple):
-    terms: Sequence[tuple[tuple[Factor, ...], _integrals.Series]]
+    terms: Sequence[tuple[tuple[ResultFactor, ...], _integrals.Series]]
     """The factors of each `Piece`, with its series."""
     order: int
     origin: Origin
@@ -116,12 +116,14 @@ def forcer_program(finding: Finding) -> str:
     parts = pieces(finding, _integrals.FORCER_LOOPS)
     names: dict[str, str] = {}
 
-    def spelt(factor: Factor) -> str:
+    def spelt(factor: ResultFactor) -> str:
         below = inverted(factor.plain())
         text = below or factor.plain()
         if text not in names:
             wish = re.sub(r"^(?![A-Za-z])|\W", "x", ascii_name(text)) if text.isidentifier() else "factor"
-            while wish in names.values() or (wish != text and Factor("Symbol", (wish,)) in finding.expression.scalars):
+            while wish in names.values() or (
+                wish != text and ResultFactor("Symbol", (wish,)) in finding.expression.scalars
+            ):
                 wish += str(len(names))
             names[text] = wish
         return "*/"[bool(below)] + names[text]

@@ -9,12 +9,12 @@ from typing import NamedTuple
 from flint import fmpq
 
 from thetadiag._printing.sums import Monomial, Sum
-from thetadiag_rewrite import vectors
 from thetadiag_rewrite.errors import InputError
-from thetadiag_rewrite.vectors import Vector
+from thetadiag_rewrite.terms import vectors
+from thetadiag_rewrite.terms.vectors import Vector
 
 from .expression import Expression
-from .factor import Factor, Names, vector
+from .factor import Names, ResultFactor, vector
 from .origin import Denominator, Measure, Origin
 from .substitution import independent_momenta, independent_names, matrix, names_of, solution, substituted
 
@@ -57,7 +57,7 @@ class Integrand(NamedTuple):
         whole = Integrand.of(substituted(self.numerator, new), self.origin.substituted(new))
         return whole._replace(measure=whole.measure._replace(renamed=self.measure.renamed))
 
-    def factors(self) -> list[Factor]:
+    def factors(self) -> list[ResultFactor]:
         """Those of the numerator and the denominators."""
         return self.numerator.factors() + [f for d in self.measure.denominators for f in d.polynomial().factors()]
 
@@ -83,9 +83,9 @@ def product(denominators: Sequence[Denominator]) -> Expression:
 
 def as_written(denominators: Sequence[Denominator]) -> Sum:
     """Their product, with each p² as one scalar product."""
-    scalars: list[tuple[Factor | Sum, int]] = []
+    scalars: list[tuple[ResultFactor | Sum, int]] = []
     for d in denominators:
-        square = Factor("Dot", (d.momentum, d.momentum))
+        square = ResultFactor("Dot", (d.momentum, d.momentum))
         terms = [Monomial(fmpq(1), [(square, 1)])] * (d.momentum != "0") + d.mass_squared().expanded()
         scalars.append((terms if d.mass else square, d.power))
     return [Monomial(fmpq(1), scalars)]

@@ -9,13 +9,13 @@ from itertools import count
 from typing import NamedTuple
 
 from thetadiag import _integrals
-from thetadiag_rewrite import vectors
 from thetadiag_rewrite.errors import InputError, LimitError
-from thetadiag_rewrite.polynomials import monomials
-from thetadiag_rewrite.terms import fraction
+from thetadiag_rewrite.terms import vectors
+from thetadiag_rewrite.terms.factors import fraction
+from thetadiag_rewrite.terms.polynomials import monomials
 
 from .expression import Expression
-from .factor import OTHER, Factor, Names, ordered, vector
+from .factor import OTHER, Names, ResultFactor, ordered, vector
 from .finding import Finding
 from .integrand import Integrand, loop_number
 from .kinds.sigma import TRACES
@@ -31,7 +31,7 @@ _GRAM = 5
 class Piece(NamedTuple):
     """Some factors that the integration leaves alone, times a scalar integral."""
 
-    factors: tuple[Factor, ...]
+    factors: tuple[ResultFactor, ...]
     """Symbols and colour symbols, each as often as its power, and then any structure of external superfields."""
     integrand: _integrals.Integrand
 
@@ -111,12 +111,12 @@ def _without_tensors(numerator: Expression, loops: Collection[str], external: st
     return parts[0][1] if len(parts) == 1 else Expression.sum(parts)
 
 
-def _projected(chain: Factor, q: str) -> Expression:
+def _projected(chain: ResultFactor, q: str) -> Expression:
     """What up to three matrices give under the integral at q² = 1: their part along the unit matrix, or along q."""
     ((_, left),) = chain.kind.substituted(chain, [vectors.named(q)] * (len(chain.vectors) % 2))
 
     def term(number: int, *pairs: tuple[str, str]) -> tuple[int, Expression]:
-        return number, substituted(Expression.of(1, [*(Factor("Dot", pair) for pair in pairs), left]), {})
+        return number, substituted(Expression.of(1, [*(ResultFactor("Dot", pair) for pair in pairs), left]), {})
 
     match chain.vectors:
         case (a,):
@@ -127,10 +127,10 @@ def _projected(chain: Factor, q: str) -> Expression:
     return Expression.sum([term(-1, (a, b), (c, q)), term(1, (a, c), (b, q)), term(-1, (b, c), (a, q))])
 
 
-def _by_factors(numerator: Expression) -> dict[tuple[Factor, ...], dict[_integrals.Monomial, Fraction]]:
+def _by_factors(numerator: Expression) -> dict[tuple[ResultFactor, ...], dict[_integrals.Monomial, Fraction]]:
     scalars = numerator.scalars
     dots = {k: (scalar.args[0], scalar.args[1]) for k, scalar in enumerate(scalars) if scalar.head == "Dot"}
-    found: dict[tuple[Factor, ...], dict[_integrals.Monomial, Fraction]] = defaultdict(dict)
+    found: dict[tuple[ResultFactor, ...], dict[_integrals.Monomial, Fraction]] = defaultdict(dict)
     for factors, coefficient in numerator.terms:
         for number, powers in monomials(coefficient):
             held = [k for k, n in powers for _ in range(n)]

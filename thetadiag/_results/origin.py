@@ -11,11 +11,11 @@ from thetadiag._diagram import describe, routing
 from thetadiag._diagram.draft import line_text
 from thetadiag._diagram.model import Graph
 from thetadiag._diagram.superfields import cleared, label_order
-from thetadiag_rewrite.terms import rational
-from thetadiag_rewrite.vectors import combine, show
+from thetadiag_rewrite.terms.factors import rational
+from thetadiag_rewrite.terms.vectors import combine, show
 
 from .expression import Expression
-from .factor import Factor, vector
+from .factor import ResultFactor, vector
 from .substitution import Substitution, names_of, replaced, substituted
 
 MassSquared = tuple[tuple[Fraction, tuple[str, ...]], ...]
@@ -39,12 +39,12 @@ class Denominator(NamedTuple):
         return tuple(cls(momentum, mass, power) for (momentum, mass), power in powers.items())
 
     def mass_squared(self) -> Expression:
-        terms = [Expression.of(rational(n), [Factor("Symbol", (x,)) for x in names]) for n, names in self.mass]
+        terms = [Expression.of(rational(n), [ResultFactor("Symbol", (x,)) for x in names]) for n, names in self.mass]
         return Expression.sum((1, term) for term in terms)
 
     def polynomial(self) -> Expression:
         """p² + mass², without the power."""
-        square = substituted(Expression.of(1, [Factor("Dot", (self.momentum, self.momentum))]), {})
+        square = substituted(Expression.of(1, [ResultFactor("Dot", (self.momentum, self.momentum))]), {})
         return Expression.sum([(1, square), (1, self.mass_squared())])
 
 

@@ -10,12 +10,12 @@ from flint import fmpq_mpoly
 
 from thetadiag._support.records import Damaged, entry, items, parsed, rational, require, typed
 from thetadiag_rewrite.errors import InputError, Source
-from thetadiag_rewrite.polynomials import monomials
-from thetadiag_rewrite.ring import context
-from thetadiag_rewrite.terms import fraction
+from thetadiag_rewrite.matching.ring import context
+from thetadiag_rewrite.terms.factors import fraction
+from thetadiag_rewrite.terms.polynomials import monomials
 
 from .expression import Expression
-from .factor import KINDS, NAME, Factor, is_vector
+from .factor import KINDS, NAME, ResultFactor, is_vector
 from .integrand import Integrand
 from .kinds.sigma import CHAIN, SIGMA
 from .origin import Colour, Denominator, MassSquared, Measure, Origin, Outside, Propagator
@@ -182,10 +182,10 @@ def _measure(record: dict[str, Any]) -> Measure:
     return Measure(Denominator.collected(lines), tuple(map(_name, entry(record, "loop_momenta", list))), renamed)
 
 
-def _factor(item: Any, scalar: bool) -> Factor:
+def _factor(item: Any, scalar: bool) -> ResultFactor:
     known = type(item) is list and item and type(item[0]) is str and item[0] in KINDS
     require(known and KINDS[item[0]].scalar == scalar, "not a factor that can stand there", item)
-    factor = Factor(item[0], tuple(map(_text, item[1:])))
+    factor = ResultFactor(item[0], tuple(map(_text, item[1:])))
     fault = factor.kind.fault(factor)
     require(not fault, fault or "", item)
     return factor

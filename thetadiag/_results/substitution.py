@@ -10,13 +10,13 @@ from math import prod
 
 from flint import fmpq_mat
 
-from thetadiag_rewrite import vectors
-from thetadiag_rewrite.ring import context
-from thetadiag_rewrite.terms import fraction, rational
-from thetadiag_rewrite.vectors import Vector
+from thetadiag_rewrite.matching.ring import context
+from thetadiag_rewrite.terms import vectors
+from thetadiag_rewrite.terms.factors import fraction, rational
+from thetadiag_rewrite.terms.vectors import Vector
 
 from .expression import Expression
-from .factor import Factor, ordered, vector
+from .factor import ResultFactor, ordered, vector
 
 Substitution = Mapping[str, Vector]
 """A sum of vectors for each of some names, all put in at once."""
@@ -30,7 +30,7 @@ def substituted(expression: Expression, new: Substitution) -> Expression:
     """Only traces and unexpanded chains keep sums as their arguments."""
 
     @cache
-    def image(factor: Factor) -> list[tuple[Fraction, Factor]]:
+    def image(factor: ResultFactor) -> list[tuple[Fraction, ResultFactor]]:
         return list(factor.kind.substituted(factor, [replaced(vector(text), new) for text in factor.vectors]))
 
     used = expression.used()

@@ -12,7 +12,7 @@ from thetadiag_rewrite.errors import InputError
 from .exact import Exact
 from .export.plain import plain
 from .expression import Expression
-from .factor import Factor, Names, Point
+from .factor import Names, Point, ResultFactor
 
 HIGHEST_DEGREE = 1000
 """Of a formula or a stored result."""
@@ -39,11 +39,11 @@ def seeded_by(*tested: Expression | str) -> Random:
     return Random(seed_of(*(part if isinstance(part, str) else plain(part, notation=True) for part in tested)))
 
 
-def evaluable(factors: Sequence[Factor]) -> bool:
+def evaluable(factors: Sequence[ResultFactor]) -> bool:
     return all(factor.kind.has_value(factor) for factor in factors)
 
 
-def require_value(factors: Sequence[Factor], purpose: str, *, or_export: bool = False) -> None:
+def require_value(factors: Sequence[ResultFactor], purpose: str, *, or_export: bool = False) -> None:
     """Refuse a θ-expression that is not yet a function of momenta."""
     for factor in factors:
         if not (factor.kind.exported if or_export else factor.kind.has_value)(factor):
@@ -82,7 +82,7 @@ def _vanishes_in_theta(expression: Expression, most_dots: int | None) -> bool:
         seeded_by(expression),
     )
     point, weights = random_point(names, random), Weights(dots, random, 1 << _BITS)
-    totals: dict[tuple[Factor, ...], Exact] = {}
+    totals: dict[tuple[ResultFactor, ...], Exact] = {}
     for factors, coefficient in expression.terms:
         opaque = tuple(factor for factor in factors if factor not in thetas and not evaluable([factor]))
         number = Expression(expression.scalars, (((), coefficient),)).value(point)

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from thetadiag_rewrite.application import Application
-from thetadiag_rewrite.derivation import Terms
-from thetadiag_rewrite.rewriter import Event, Key
-from thetadiag_rewrite.ring import Ring
-from thetadiag_rewrite.rule import Product, Rule
-from thetadiag_rewrite.steps import Step, steps
-from thetadiag_rewrite.terms import Factor, fraction, nest
+from thetadiag_rewrite.language.rule import Product, Rule
+from thetadiag_rewrite.matching.application import Application
+from thetadiag_rewrite.matching.ring import Ring
+from thetadiag_rewrite.running.derivation import Terms
+from thetadiag_rewrite.running.rewriter import Event, Key
+from thetadiag_rewrite.running.steps import Step, steps
+from thetadiag_rewrite.terms.factors import Factor, fraction, nest
 
 from .run import Problem, Run
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from thetadiag_rewrite.rule import Rule
-from thetadiag_rewrite.terms import VECTOR, flatten, head_of, vector_names
+from thetadiag_rewrite.language.rule import Rule
+from thetadiag_rewrite.terms.factors import VECTOR, flatten, head_of, vector_names
 
 from .run import Run
 

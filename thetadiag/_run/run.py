@@ -14,14 +14,14 @@ from thetadiag._support.limits import Limits
 from thetadiag._support.text import clean, uncommented
 from thetadiag._theory.catalogue import Catalogue, with_superfields
 from thetadiag._theory.catalogue import catalogue as catalogue_of
-from thetadiag_rewrite.derivation import Derivation
 from thetadiag_rewrite.errors import Place, Source
-from thetadiag_rewrite.rewriter import Budget, Event
-from thetadiag_rewrite.rule import Product
-from thetadiag_rewrite.steps import Step, steps
-from thetadiag_rewrite.strategy import Stage
-from thetadiag_rewrite.table import require_short
-from thetadiag_rewrite.terms import Node, flatten
+from thetadiag_rewrite.language.rule import Product
+from thetadiag_rewrite.language.strategy import Stage
+from thetadiag_rewrite.matching.table import require_short
+from thetadiag_rewrite.running.derivation import Derivation
+from thetadiag_rewrite.running.rewriter import Budget, Event
+from thetadiag_rewrite.running.steps import Step, steps
+from thetadiag_rewrite.terms.factors import Node, flatten
 
 from .reading import read_diagram
 from .size import require_room

@@ -14,11 +14,11 @@ from random import Random
 
 from flint import fmpq_mpoly
 
-from thetadiag_rewrite.derivation import Derivation
 from thetadiag_rewrite.errors import LimitError
-from thetadiag_rewrite.rewriter import Budget
-from thetadiag_rewrite.strategy import Stage
-from thetadiag_rewrite.terms import VECTOR, Factor, head_of, vector_of
+from thetadiag_rewrite.language.strategy import Stage
+from thetadiag_rewrite.running.derivation import Derivation
+from thetadiag_rewrite.running.rewriter import Budget
+from thetadiag_rewrite.terms.factors import VECTOR, Factor, head_of, vector_of
 
 _QUICK = 1_000_000
 """A result of this size takes only seconds, so it is computed and not estimated."""

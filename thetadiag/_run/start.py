@@ -9,13 +9,13 @@ from __future__ import annotations
 from fractions import Fraction
 from itertools import count
 
-from thetadiag._diagram.model import Field, Graph, Leg, Line, Vertex
+from thetadiag._diagram.model import Field, Graph, Line, LineEnd, Vertex
 from thetadiag._diagram.superfields import cleared
 from thetadiag._theory.conventions import conventions
-from thetadiag_rewrite import vectors
-from thetadiag_rewrite.rule import Product
-from thetadiag_rewrite.signature import Signature
-from thetadiag_rewrite.terms import Atom, Node, vector_atom
+from thetadiag_rewrite.language.rule import Product
+from thetadiag_rewrite.language.signature import Signature
+from thetadiag_rewrite.terms import vectors
+from thetadiag_rewrite.terms.factors import Atom, Node, vector_atom
 
 _SUPERFIELDS = {"real": "RealField", "chiral": "ChiralField", "antichiral": "AntichiralField"}
 
@@ -51,33 +51,33 @@ class _Elements:
         label = self._zero if label == "0" else label
         return self._atom("black", label), self._atom("white", label + "'")
 
-    def _leaving(self, leg: Leg, sign: int = 1) -> Atom:
+    def _leaving(self, leg: LineEnd, sign: int = 1) -> Atom:
         momentum = self._graph.lines[leg.line].momentum
         return vector_atom(vectors.combine([(sign if leg.at_start else -sign, momentum)]))
 
-    def _label(self, leg: Leg) -> Atom:
+    def _label(self, leg: LineEnd) -> Atom:
         one = self._graph.lines[leg.line].kind.delta or leg.at_start
         return self._atom("line", f"n{leg.line + 1}" + ("" if one else "b"))
 
-    def _mark(self, leg: Leg) -> Atom:
+    def _mark(self, leg: LineEnd) -> Atom:
         return self._atom("mark", f"m{leg.line + 1}" + "ab"[not leg.at_start])
 
-    def _field(self, leg: Leg) -> Field | None:
+    def _field(self, leg: LineEnd) -> Field | None:
         kind = self._graph.lines[leg.line].kind
         return kind.start if leg.at_start else kind.end
 
-    def _indices(self, leg: Leg, tail: str = "") -> list[Atom]:
+    def _indices(self, leg: LineEnd, tail: str = "") -> list[Atom]:
         """The names by which a line and its vertex sum the spinor indices of the field at this leg."""
         field, stem = self._field(leg), f"{self._index_stem}{leg.line + 1}{'ab'[not leg.at_start]}"
         sorts = field.indices if field else ()
         return [self._atom(sort, f"{stem}{k}{tail}" + "'" * (sort == "dotted")) for k, sort in enumerate(sorts, 1)]
 
-    def _is_odd(self, leg: Leg) -> bool:
+    def _is_odd(self, leg: LineEnd) -> bool:
         field = self._field(leg)
         return field is not None and field.odd
 
     def _line(self, number: int, line: Line) -> list[Node]:
-        legs = [Leg(number, True), Leg(number, False)]
+        legs = [LineEnd(number, True), LineEnd(number, False)]
         apart = [leg for leg in legs if leg in self._vertex and self._vertex[leg].kind.derivatives]
         odd = [self._mark(leg) for leg in legs if self._is_odd(leg)]
         marks = conventions().marks("OddLine", *odd) if len(odd) == 2 else [Node("Take", (mark,)) for mark in odd]
@@ -101,7 +101,7 @@ class _Elements:
             return [*self._superfield(legs[1], args), *marks, *links]
         return [*marks, Node(line.kind.name, (*args, *self._indices(legs[0]), *self._indices(legs[1]))), *links]
 
-    def _superfield(self, leg: Leg, args: list[Atom]) -> list[Node]:
+    def _superfield(self, leg: LineEnd, args: list[Atom]) -> list[Node]:
         """An even superfield without indices, times a constant for its statistics and one for its indices."""
         field, label = self._field(leg), args[0]
         assert field is not None
@@ -132,12 +132,12 @@ class _Elements:
         marks = [mark for pair in pairs for mark in conventions().marks("OddPair", *map(self._mark, pair))]
         return [Node(vertex.kind.name, tuple(args)), *marks]
 
-    def _leaves(self, leg: Leg) -> bool:
+    def _leaves(self, leg: LineEnd) -> bool:
         """An external superfield is always written as arriving, and a chiral one stands for a line that leaves."""
         kind = self._graph.lines[leg.line].kind
         return leg.at_start or (kind.superfield and kind.end is not None and kind.end.kind == "chiral")
 
-    def _passing(self, vertex: Vertex) -> list[tuple[Leg, Leg]]:
+    def _passing(self, vertex: Vertex) -> list[tuple[LineEnd, LineEnd]]:
         """The odd legs whose order the vertex does not declare, in pairs: the k-th to arrive with the k-th to leave."""
         declared = {leg for leg, field in zip(vertex.legs, vertex.kind.fields or (), strict=False) if field.odd}
         odd = sorted((leg for leg in vertex.legs if self._is_odd(leg) and leg not in declared), key=self._leaves)
@@ -149,7 +149,7 @@ class _Elements:
         Two legs that both arrive, or both leave, have no natural order. Going round a loop, each line that runs
         against the way and each pair that is met in reverse gives a sign.
         """
-        onward: dict[Leg, tuple[Leg, bool]] = {}
+        onward: dict[LineEnd, tuple[LineEnd, bool]] = {}
         for vertex in self._graph.vertices:
             for first, second in self._passing(vertex):
                 onward |= {first: (second, False), second: (first, True)}
@@ -161,7 +161,7 @@ class _Elements:
                 leaving, reverse = onward.pop(leg)
                 del onward[leaving]
                 against ^= reverse ^ (not leaving.at_start)
-                leg = Leg(leaving.line, not leaving.at_start)
+                leg = LineEnd(leaving.line, not leaving.at_start)
             if against and leg == first:
                 flipped ^= {self._vertex[first].label}
         return flipped

@@ -14,8 +14,8 @@ from thetadiag._support.arguments import PATHS, require
 from thetadiag._support.limits import Limits
 from thetadiag._support.text import load, uncommented
 from thetadiag_rewrite.errors import InputError, Place, Source, nearest
-from thetadiag_rewrite.plans import Planner
-from thetadiag_rewrite.syntax import declarations
+from thetadiag_rewrite.language.syntax import declarations
+from thetadiag_rewrite.matching.plans import Planner
 
 from .actions import readable_part
 from .conventions import RULES_FOLDER

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from thetadiag_rewrite.signature import choose
-from thetadiag_rewrite.syntax import Ast, Declaration
+from thetadiag_rewrite.language.signature import choose
+from thetadiag_rewrite.language.syntax import Ast, Declaration
 
 from .conventions import IndexKind, kind_of
 from .indices import Index

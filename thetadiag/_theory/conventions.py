@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from thetadiag_rewrite.errors import Source
-from thetadiag_rewrite.syntax import Ast, declarations
-from thetadiag_rewrite.terms import Atom, Node
-from thetadiag_rewrite.vocabulary import Macro
+from thetadiag_rewrite.language.syntax import Ast, declarations
+from thetadiag_rewrite.language.vocabulary import Macro
+from thetadiag_rewrite.terms.factors import Atom, Node
 
 from .trees import name, tree
 

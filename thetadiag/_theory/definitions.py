@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from thetadiag._diagram.model import Field, LineKind, VertexKind
-from thetadiag_rewrite.compiler import compile_rule
 from thetadiag_rewrite.errors import nearest
-from thetadiag_rewrite.rule import Rule
-from thetadiag_rewrite.signature import Head, Signature
-from thetadiag_rewrite.syntax import Ast, Declaration
-from thetadiag_rewrite.vocabulary import Vocabulary
+from thetadiag_rewrite.language.compiler import compile_rule
+from thetadiag_rewrite.language.rule import Rule
+from thetadiag_rewrite.language.signature import Head, Signature
+from thetadiag_rewrite.language.syntax import Ast, Declaration
+from thetadiag_rewrite.language.vocabulary import Vocabulary
 
 from .indices import Index, example, read_indices
 from .trees import name, tree

@@ -14,12 +14,12 @@ from typing import NamedTuple
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from thetadiag._diagram.model import Denominator
-from thetadiag_rewrite import radicals
-from thetadiag_rewrite.expressions import Reader
-from thetadiag_rewrite.rule import Product, Variable, expand, heads_of
-from thetadiag_rewrite.syntax import Ast, Declaration
-from thetadiag_rewrite.terms import VECTOR, Node, fraction, rational, vector_of
-from thetadiag_rewrite.vocabulary import Vocabulary
+from thetadiag_rewrite.language.expressions import Reader
+from thetadiag_rewrite.language.rule import Product, Variable, expand, heads_of
+from thetadiag_rewrite.language.syntax import Ast, Declaration
+from thetadiag_rewrite.language.vocabulary import Vocabulary
+from thetadiag_rewrite.terms import radicals
+from thetadiag_rewrite.terms.factors import VECTOR, Node, fraction, rational, vector_of
 
 from .trees import name, number, symbol, tree
 

@@ -6,10 +6,10 @@ Each element becomes a head, and a rule of the same name that defines it.
 from __future__ import annotations
 
 from thetadiag._diagram.model import Field, LineKind, VertexKind
-from thetadiag_rewrite.rule import Compound, Rule, heads_of, vectors_of
-from thetadiag_rewrite.rulebook import Rulebook
-from thetadiag_rewrite.signature import choose
-from thetadiag_rewrite.syntax import Declaration
+from thetadiag_rewrite.language.rule import Compound, Rule, heads_of, vectors_of
+from thetadiag_rewrite.language.rulebook import Rulebook
+from thetadiag_rewrite.language.signature import choose
+from thetadiag_rewrite.language.syntax import Declaration
 
 from .constants import Constant, declared_indices, read_constant
 from .conventions import IndexKind, conventions

@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from thetadiag_rewrite.syntax import Ast, Declaration
+from thetadiag_rewrite.language.syntax import Ast, Declaration
 
 from .conventions import IndexKind
 from .trees import MINUS, apply

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from thetadiag._diagram.model import Field, LineKind
-from thetadiag_rewrite.signature import choose
-from thetadiag_rewrite.syntax import Ast, Declaration
-from thetadiag_rewrite.vocabulary import Vocabulary
+from thetadiag_rewrite.language.signature import choose
+from thetadiag_rewrite.language.syntax import Ast, Declaration
+from thetadiag_rewrite.language.vocabulary import Vocabulary
 
 from .constants import Constant
 from .conventions import IndexKind

@@ -11,8 +11,8 @@ from operator import add
 from typing import Literal, NamedTuple
 
 from thetadiag_rewrite.errors import nearest
-from thetadiag_rewrite.syntax import Ast, Declaration
-from thetadiag_rewrite.vocabulary import Macro, Vocabulary
+from thetadiag_rewrite.language.syntax import Ast, Declaration
+from thetadiag_rewrite.language.vocabulary import Macro, Vocabulary
 
 from .constants import Constant
 from .conventions import IndexKind, conventions, kind_of

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from thetadiag_rewrite import radicals
-from thetadiag_rewrite.syntax import Ast
+from thetadiag_rewrite.language.syntax import Ast
+from thetadiag_rewrite.terms import radicals
 
 
 def tree(kind: str, *items: Ast, text: str = "", at: Ast | None = None) -> Ast:

@@ -8,14 +8,14 @@ from itertools import permutations
 from typing import Literal, NamedTuple
 
 from thetadiag._diagram.model import Field, VertexKind
-from thetadiag_rewrite import vectors
 from thetadiag_rewrite.errors import nearest
-from thetadiag_rewrite.expressions import IMAGINARY_NAMES, ROOT_NAMES, Reader
-from thetadiag_rewrite.rule import Product, Variable, expand
-from thetadiag_rewrite.signature import choose
-from thetadiag_rewrite.syntax import Ast, Declaration, indexed_name
-from thetadiag_rewrite.terms import permutation_sign, vector_atom
-from thetadiag_rewrite.vocabulary import Vocabulary
+from thetadiag_rewrite.language.expressions import IMAGINARY_NAMES, ROOT_NAMES, Reader
+from thetadiag_rewrite.language.rule import Product, Variable, expand
+from thetadiag_rewrite.language.signature import choose
+from thetadiag_rewrite.language.syntax import Ast, Declaration, indexed_name
+from thetadiag_rewrite.language.vocabulary import Vocabulary
+from thetadiag_rewrite.terms import vectors
+from thetadiag_rewrite.terms.factors import permutation_sign, vector_atom
 
 from .constants import Constant
 from .conventions import POINT, Word, conventions
@@ -32,7 +32,7 @@ _MOST_PERMUTED = 6
 _MOST_TERMS = 50_000
 
 
-class Leg(NamedTuple):
+class LegVariables(NamedTuple):
     """The variables of the definition that belong to one leg."""
 
     line: str
@@ -43,7 +43,7 @@ class Leg(NamedTuple):
     indices: tuple[Slot, ...]
 
     @classmethod
-    def numbered(cls, k: int, field: Field) -> Leg:
+    def numbered(cls, k: int, field: Field) -> LegVariables:
         indices = [Slot(kind, f"index{k}x{n}" + "'" * (kind == "dotted")) for n, kind in enumerate(field.indices)]
         return cls(f"line{k}", f"momentum{k}", f"mark{k}" if field.odd else None, tuple(indices))
 
@@ -80,8 +80,8 @@ class Vertex:
         terms, fresh = self._terms(self.monomials, apart, integrated=True)
         return Definition(kind, self._slots(apart), terms, fresh)
 
-    def legs(self) -> list[Leg]:
-        return [Leg.numbered(k, field) for k, field in enumerate(self.fields.values(), 1)]
+    def legs(self) -> list[LegVariables]:
+        return [LegVariables.numbered(k, field) for k, field in enumerate(self.fields.values(), 1)]
 
     def measures(self) -> list[Word]:
         return list(dict.fromkeys(conventions().measures[m.measures[0]] for m in self.monomials))
@@ -209,7 +209,7 @@ class Vertex:
                 fresh += writer.fresh
         return terms, fresh
 
-    def _assignments(self) -> Iterator[tuple[list[Ast], list[Leg]]]:
+    def _assignments(self) -> Iterator[tuple[list[Ast], list[LegVariables]]]:
         """The orders of the legs that keep each field in its place, with their weights."""
         legs, fields = self.legs(), list(self.fields.values())
         if self.orders == "one":
@@ -228,7 +228,7 @@ class Vertex:
 class _TermWriter:
     """Writes one term of a vertex, for one order of its legs, in the heads of terms."""
 
-    def __init__(self, d: Declaration, legs: Mapping[str, Leg], apart: bool) -> None:
+    def __init__(self, d: Declaration, legs: Mapping[str, LegVariables], apart: bool) -> None:
         self._d, self._legs, self._apart = d, legs, apart
         self._inner_points = 0
         self.fresh: list[str] = []
@@ -262,7 +262,7 @@ class _TermWriter:
                 factors += self._acts(operand, point)
         return factors
 
-    def _end(self, leg: Leg, point: str, word: Sequence[Ast]) -> list[Ast]:
+    def _end(self, leg: LegVariables, point: str, word: Sequence[Ast]) -> list[Ast]:
         """A field is the end of its line."""
         end = apply("End", point, leg.line, leg.momentum, tree("list", *word))
         return [end, apply("Odd", leg.mark)] if leg.mark else [end]

@@ -9,13 +9,13 @@ from thetadiag._printing import typeset
 from thetadiag._printing.ascii import BAR
 from thetadiag._printing.maths import GAP, Maths, Symbol, mark, number
 from thetadiag._printing.words import bracketed, listed, raised, written
-from thetadiag._results.factor import OTHER, Factor
+from thetadiag._results.factor import OTHER, ResultFactor
 from thetadiag._results.finding import Finding
 from thetadiag._results.integrand import as_written
 from thetadiag._results.origin import Denominator
-from thetadiag._results.superspace.integral import DOTTED, HEAD, UNDOTTED, WORDS, Leg, SuperIntegral, primed
-from thetadiag_rewrite.signature import Signature
-from thetadiag_rewrite.terms import VECTOR, Atom, Node, flatten
+from thetadiag._results.superspace.integral import DOTTED, HEAD, UNDOTTED, WORDS, SuperfieldLeg, SuperIntegral, primed
+from thetadiag_rewrite.language.signature import Signature
+from thetadiag_rewrite.terms.factors import VECTOR, Atom, Node, flatten
 
 _TAG = " "
 """A result keeps the texts of names, and not their sorts, which typesetting does not need."""
@@ -44,7 +44,7 @@ def denominators_maths(finding: Finding) -> Maths:
     return listed(parts, [GAP]) or [number(1)]
 
 
-def _factor(factor: Factor, spinors: Mapping[str, str] | None = None) -> Maths:
+def _factor(factor: ResultFactor, spinors: Mapping[str, str] | None = None) -> Maths:
     head, vectors = factor.head, tuple(VECTOR + text for text in factor.vectors)
     indices = tuple(_index(text, spinors or {}) for text in factor.spinors)
     if head == HEAD:
@@ -87,7 +87,7 @@ def _integral(integral: SuperIntegral) -> Maths:
     return listed([*parts, _leg(integral.legs[-1])], [GAP])
 
 
-def _leg(leg: Leg) -> Maths:
+def _leg(leg: SuperfieldLeg) -> Maths:
     indices = _summed(leg.indices) or (_TAG + "κ",)  # A word without open indices may have a summed one.
     letters = WORDS[leg.word].letters if leg.word else ()
     operators = [Node(letter, () if letter.endswith("2") else indices) for letter in letters]

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from itertools import combinations, product
 from typing import NamedTuple
 
-from thetadiag_rewrite.signature import Signature
-from thetadiag_rewrite.steps import Summand
-from thetadiag_rewrite.terms import Factor, head_of, nest, permutation_sign
+from thetadiag_rewrite.language.signature import Signature
+from thetadiag_rewrite.running.steps import Summand
+from thetadiag_rewrite.terms.factors import Factor, head_of, nest, permutation_sign
 
 Pair = tuple[Factor, ...]
 """Two odd factors."""

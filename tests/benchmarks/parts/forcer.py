@@ -10,10 +10,10 @@ import sympy
 from form_bin import form_command
 from measuring import THETADIAG, heading, medians, row
 
-from thetadiag._amplitudes.forcer import read_results
 from thetadiag._amplitudes.request import Request
 from thetadiag._amplitudes.self_energy import two_point
 from thetadiag._api import requests
+from thetadiag._renormalisation.forcer import read_results
 from thetadiag._results.loops import pieces
 from thetadiag_rewrite.errors import Source
 

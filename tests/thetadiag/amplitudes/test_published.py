@@ -13,8 +13,9 @@ import sympy
 from sympy import Rational
 
 from thetadiag import CheckError, InputError, LimitError, amplitude, renormalise, self_energy
-from thetadiag._amplitudes import counterterms, evaluation
+from thetadiag._amplitudes import evaluation
 from thetadiag._amplitudes.generator import form_command
+from thetadiag._renormalisation import counterterms
 
 CASES = json.loads((Path(__file__).parents[2] / "cases" / "self-energies.json").read_text())
 g, y, h, N, Nf, CA, CR, TR, ep, z3, z4, z5 = sympy.symbols("g y h N Nf CA CR TR ep z3 z4 z5")
@@ -106,8 +107,8 @@ def contraction(value, tensor, size):
 
 
 def test_yukawa_has_the_general_formula():
-    from thetadiag._amplitudes.beta import as_expression
     from thetadiag._colour import Algebra, Tensor, TensorKind
+    from thetadiag._renormalisation.beta import as_expression
 
     algebra = Algebra(["n"], [TensorKind(name, ("n",) * 3, "symmetric") for name in ("Y", "Ybar")])
     p = [Tensor("Ybar", ("m1", "k", "l")), Tensor("Y", ("m2", "k", "l"))]

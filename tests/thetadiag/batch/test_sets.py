@@ -17,9 +17,9 @@ from thetadiag._batch.stores import Stream
 from thetadiag._batch.task import perform
 from thetadiag._run.run import paused_collector
 from thetadiag._support import version
-from thetadiag_rewrite.derivation import Derivation
 from thetadiag_rewrite.errors import Source
-from thetadiag_rewrite.table import Table
+from thetadiag_rewrite.matching.table import Table
+from thetadiag_rewrite.running.derivation import Derivation
 
 
 def job(**changes):

@@ -14,7 +14,7 @@ from thetadiag._colour.matrices import ASSORTED, RADICANDS, Representation
 from thetadiag._colour.rulebook import Spaces
 from thetadiag._components import Field
 from thetadiag._theory.catalogue import Catalogue
-from thetadiag_rewrite.rule import Compound
+from thetadiag_rewrite.language.rule import Compound
 
 TENSORS = (TensorKind("Y", ("Nf",) * 3, "symmetric"), TensorKind("h", ("adjoint", "R", "Rbar")))
 GROUPS = (None, "SU(N)", "SU(2)", "SU(3)")

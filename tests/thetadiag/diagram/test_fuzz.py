@@ -12,7 +12,7 @@ from thetadiag._diagram import describe
 from thetadiag._support.limits import Limits
 from thetadiag._support.text import clean, decode
 from thetadiag_rewrite.errors import InputError, LimitError
-from thetadiag_rewrite.vectors import combine
+from thetadiag_rewrite.terms.vectors import combine
 
 LIMITS = Limits()
 PIECES = [

@@ -6,7 +6,7 @@ import pytest
 
 from thetadiag import Diagram, InputError, Result, Theory, audit_trace, compare
 from thetadiag._diagram import describe
-from thetadiag_rewrite.vectors import show
+from thetadiag_rewrite.terms.vectors import show
 
 LOOP = "ECSc[1,3,q], EACAS[4,2,q], C3inward[3], C3outward[4], CP[4,3,-k], CP[4,3,k-q]"
 FORMS = ["{}({})", "{}[{}]", "{}_{{{}}}", "Subscript[{},{}]", "Subscript[ {} , {} ]", "{}[[{}]]", "{} ( {} )"]

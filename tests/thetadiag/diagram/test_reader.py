@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 
 from thetadiag._diagram import describe, routing
-from thetadiag._diagram.model import Field, Leg, LineKind, VertexKind
+from thetadiag._diagram.model import Field, LineEnd, LineKind, VertexKind
 from thetadiag._support.limits import Limits
 from thetadiag_rewrite.errors import InputError, LimitError
-from thetadiag_rewrite.vectors import show
+from thetadiag_rewrite.terms.vectors import show
 
 FOLDER = Path(__file__).parents[2] / "cases"
 CASES = {
@@ -111,7 +111,7 @@ def test_legs_follow_the_fields_and_then_the_text(graph):
     assert legs(graph(f"HD4[5] {lines}"), "5") == [1, 3, 0, 2]
     assert legs(graph(f"HD4[5,4,2,1,3] {lines}"), "5") == [3, 1, 0, 2]
     assert legs(graph("HD4[5] GhP[5,5] CP[5,5]"), "5") == [0, 1, 0, 1]
-    assert graph("V3[1] EVV[2,1] VP[1,1]").vertices[0].legs == (Leg(0, False), Leg(1, True), Leg(1, False))
+    assert graph("V3[1] EVV[2,1] VP[1,1]").vertices[0].legs == (LineEnd(0, False), LineEnd(1, True), LineEnd(1, False))
 
 
 def test_a_users_own_elements(graph, elements):

@@ -9,8 +9,8 @@ from thetadiag._printing.prose import pieces
 from thetadiag._printing.terminal import terminal
 from thetadiag._printing.typeset import factor_maths
 from thetadiag_rewrite.errors import Source
-from thetadiag_rewrite.syntax import declarations
-from thetadiag_rewrite.terms import flatten, rational
+from thetadiag_rewrite.language.syntax import declarations
+from thetadiag_rewrite.terms.factors import flatten, rational
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import sympy
 from thetadiag import Diagram, InputError, LimitError, Theory
 from thetadiag._cli import main
 from thetadiag._integrals import read_forcer_result
-from thetadiag._results.factor import Factor
+from thetadiag._results.factor import ResultFactor
 from thetadiag._results.loops import _projected
 
 ENDS = "ECSc[98,{},q], EACAS[{},99,q], "
@@ -58,7 +58,7 @@ def test_symbols_ride_along():
 def test_a_chain_is_projected_as_its_trace_says(reduced, string):
     """Under the integral a chain is a multiple of q or of 1, so its trace with that fixes it."""
     odd = len(string) % 4 == 1
-    projected = _projected(Factor("chain", ("1", *string.split(","), "2" + "'" * odd)), "q")
+    projected = _projected(ResultFactor("chain", ("1", *string.split(","), "2" + "'" * odd)), "q")
     ((_, coefficient),) = projected.terms
     expected = reduced(f"{'-' * odd}TrEven[{{{string}{',q' * odd}}}]/2")
     assert type(expected)(projected._replace(terms=(((), coefficient),)), expected._origin) == expected

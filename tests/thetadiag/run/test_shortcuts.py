@@ -8,7 +8,7 @@ from random_diagrams import ALL_LINES, ALL_VERTICES, random_diagram
 
 from thetadiag import Diagram, Term, Theory, audit_trace
 from thetadiag._run.run import Run
-from thetadiag_rewrite import asides, derivation
+from thetadiag_rewrite.running import asides, derivation
 
 BUBBLE = "V3[3] V3[4] VP[3,4,k] VP[3,4,q-k]"
 DIAGRAMS = {

@@ -4,7 +4,7 @@ import pytest
 
 from thetadiag import Diagram, Limits, Result, Theory
 from thetadiag._run.run import Problem, Run
-from thetadiag._views.derivations.blocks import Fold, Section, Term, Tiles
+from thetadiag._views.derivations.blocks import DrawnTerm, Fold, Section, Tiles
 from thetadiag._views.pictures.drawing import diagram_figure, term_figure
 from thetadiag._views.pictures.theta import scene_of
 from thetadiag_rewrite.errors import Source
@@ -48,7 +48,7 @@ def figures(blocks):
         problem, terms = derivation._view.tree.run.problem, []
         signature, elements = problem.catalogue.signature, problem.catalogue.elements
         for block in blocks(derivation):
-            terms += [(block.monomial.factors, block.places)] if isinstance(block, Term) else []
+            terms += [(block.monomial.factors, block.places)] if isinstance(block, DrawnTerm) else []
             terms += [(tile.factors, block.places) for tile in block.tiles] if isinstance(block, Tiles) else []
         drawn = [term_figure(scene_of(factors, signature, elements), places) for factors, places in terms]
         return [diagram_figure(problem.graph, elements), *filter(None, drawn)]

@@ -16,12 +16,12 @@ from thetadiag._support.records import Damaged, entry, items, rational, typed
 from thetadiag._support.text import clean
 from thetadiag._theory.catalogue import Catalogue, RuleFile, catalogue
 from thetadiag_rewrite.errors import Error, InputError, Source
-from thetadiag_rewrite.expressions import Reader
-from thetadiag_rewrite.rule import Rule
-from thetadiag_rewrite.signature import OPERATOR
-from thetadiag_rewrite.steps import Change, Step, Summand
-from thetadiag_rewrite.syntax import expression
-from thetadiag_rewrite.terms import CACHED, Factor, Node, flatten
+from thetadiag_rewrite.language.expressions import Reader
+from thetadiag_rewrite.language.rule import Rule
+from thetadiag_rewrite.language.signature import OPERATOR
+from thetadiag_rewrite.language.syntax import expression
+from thetadiag_rewrite.running.steps import Change, Step, Summand
+from thetadiag_rewrite.terms.factors import CACHED, Factor, Node, flatten
 
 from .. import released
 from . import FORMAT, VERSION

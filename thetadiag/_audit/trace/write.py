@@ -8,12 +8,12 @@ from functools import lru_cache
 from typing import Any, NamedTuple, TextIO
 
 from thetadiag._run.run import Run, paused_collector
-from thetadiag_rewrite.derivation import Terms
-from thetadiag_rewrite.polynomials import polynomial_text
-from thetadiag_rewrite.ring import Ring
-from thetadiag_rewrite.signature import Signature
-from thetadiag_rewrite.steps import Change, Summand
-from thetadiag_rewrite.terms import CACHED, Factor, Node
+from thetadiag_rewrite.language.signature import Signature
+from thetadiag_rewrite.matching.ring import Ring
+from thetadiag_rewrite.running.derivation import Terms
+from thetadiag_rewrite.running.steps import Change, Summand
+from thetadiag_rewrite.terms.factors import CACHED, Factor, Node
+from thetadiag_rewrite.terms.polynomials import polynomial_text
 
 from . import FORMAT, VERSION
 

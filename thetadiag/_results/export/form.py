@@ -10,7 +10,7 @@ from thetadiag._printing.lines import Stretch, indented
 from thetadiag._printing.spelling import Form
 from thetadiag._printing.sums import Sum, written
 from thetadiag._results.expression import Expression
-from thetadiag._results.factor import Factor, unprimed
+from thetadiag._results.factor import ResultFactor, unprimed
 from thetadiag._results.integrand import Integrand
 from thetadiag._results.origin import Denominator, Origin
 from thetadiag._results.substitution import substituted
@@ -77,15 +77,15 @@ class _Writer:
     def __init__(self, spelling: Form, held: Sequence[Any]) -> None:
         self._spelling, self._traces = spelling, 0
         self._notes = [_METRIC, *introduce(spelling, held, "form")]
-        factors = [factor for factor in held if isinstance(factor, Factor)]
+        factors = [factor for factor in held if isinstance(factor, ResultFactor)]
         for label in sorted({label for factor in factors for label in factor.spinors}):
             self._notes.append(f"{spelling.spinor(label)} is the spinor {unprimed(label)}.")
         self._style = spelling.style(self._factor)._replace(factors=self._product)
 
-    def _factor(self, factor: Factor) -> str:
+    def _factor(self, factor: ResultFactor) -> str:
         return factor.kind.form(factor, self._spelling)
 
-    def _product(self, factors: Sequence[Factor]) -> list[str]:
+    def _product(self, factors: Sequence[ResultFactor]) -> list[str]:
         self._spelling.spin_lines = 0
         spelt = list(map(self._factor, factors))
         self._traces = max(self._traces, self._spelling.spin_lines)

@@ -7,7 +7,7 @@ from itertools import count, islice
 from typing import Any
 
 from thetadiag._printing.spelling import Latex
-from thetadiag._results.factor import Factor, unprimed
+from thetadiag._results.factor import ResultFactor, unprimed
 
 _VECTOR_INDICES, _SPINOR_INDICES = "mu nu rho sigma kappa lambda tau omega", "alpha beta gamma delta"
 
@@ -65,9 +65,11 @@ class Indexed(Latex):
         return [f"Open indices: {', '.join(indices)}."] if indices else []
 
     def power(self, base: Any, power: int) -> str:
-        return base.kind.latex_power(base, power, self) if isinstance(base, Factor) else super().power(base, power)
+        return (
+            base.kind.latex_power(base, power, self) if isinstance(base, ResultFactor) else super().power(base, power)
+        )
 
-    def factors(self, factors: Sequence[Factor]) -> list[str]:
+    def factors(self, factors: Sequence[ResultFactor]) -> list[str]:
         self._dummies = islice(_indices(self._letters), len(self.open), None)
         return [factor.kind.latex(factor, self) for factor in factors]
 

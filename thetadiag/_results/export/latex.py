@@ -8,12 +8,12 @@ from thetadiag._printing.equations import Equation, aligned, displayed_equations
 from thetadiag._printing.lines import Stretch
 from thetadiag._printing.sums import Sum, written
 from thetadiag._results.expression import Expression
-from thetadiag._results.factor import Factor, ordered, vector
+from thetadiag._results.factor import ResultFactor, ordered, vector
 from thetadiag._results.integrand import Integrand, as_written
 from thetadiag._results.kinds.sigma import CHAINS, TRACES
 from thetadiag._results.origin import Origin
 from thetadiag._results.superspace.projectors import shown_projections
-from thetadiag_rewrite.polynomials import monomials
+from thetadiag_rewrite.terms.polynomials import monomials
 
 from .indices import Indexed
 from .shared import Entry, introduce, loop_notes, mentioned, mentioned_in
@@ -104,11 +104,11 @@ def _denominator(spelling: Indexed, name: str, integrand: Integrand) -> Equation
 def _split(expression: Expression) -> Expression:
     """Each chain of two matrices, as a b̄ = −a·b + a_μ b_ν σ^{μν}. In the second part it stands for its σ^{μν}."""
 
-    def parts(factor: Factor) -> Expression:
+    def parts(factor: ResultFactor) -> Expression:
         whole = Expression.of(1, [factor])
         if factor.head != "chain" or len(factor.vectors) != 2:
             return whole
-        symmetric = [Factor("Dot", tuple(sorted(factor.vectors))), Factor("chain", factor.spinors)]
+        symmetric = [ResultFactor("Dot", tuple(sorted(factor.vectors))), ResultFactor("chain", factor.spinors)]
         return Expression.sum([(1, whole), (-1, Expression.of(1, symmetric))])
 
     if not any(factor.head == "chain" and len(factor.vectors) == 2 for factor in expression.factors()):

@@ -9,7 +9,7 @@ from thetadiag._printing.lines import indented
 from thetadiag._printing.spelling import Mathematica
 from thetadiag._printing.sums import Sum, written
 from thetadiag._results.expression import Expression
-from thetadiag._results.factor import Factor
+from thetadiag._results.factor import ResultFactor
 from thetadiag._results.integrand import Integrand
 from thetadiag._results.origin import Denominator, Origin
 
@@ -55,10 +55,10 @@ class _Writer:
         self._notes[:0] = [note.format(spelling.dimension) for note in _METRIC] + [*_INTEGRALS] * integrands
         self._style = spelling.style(self._factor)._replace(factors=self._product)
 
-    def _factor(self, factor: Factor) -> str:
+    def _factor(self, factor: ResultFactor) -> str:
         return factor.kind.mathematica(factor, self._spelling)
 
-    def _product(self, factors: Sequence[Factor]) -> list[str]:
+    def _product(self, factors: Sequence[ResultFactor]) -> list[str]:
         """Times would sort the factors that anticommute."""
         odd = " ** ".join(self._factor(factor) for factor in factors if factor.kind.odd(factor))
         return [self._factor(factor) for factor in factors if not factor.kind.odd(factor)] + [odd] * bool(odd)

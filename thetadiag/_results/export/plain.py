@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from flint import fmpq_mpoly
 
 from thetadiag._results.expression import Expression
-from thetadiag._results.factor import Factor, grouped
-from thetadiag_rewrite.polynomials import polynomial_text
+from thetadiag._results.factor import ResultFactor, grouped
+from thetadiag_rewrite.terms.polynomials import polynomial_text
 
 if TYPE_CHECKING:
     from thetadiag._results.integrand import Integrand
@@ -30,13 +30,13 @@ def _denominator(denominator: Denominator) -> str:
     return f"({added(terms)})" + f"^{power}" * (power > 1)
 
 
-def spelling(factors: Iterable[Factor]) -> Callable[[Factor], str]:
+def spelling(factors: Iterable[ResultFactor]) -> Callable[[ResultFactor], str]:
     """One factor that the plain format lacks puts them all in the term notation, so that the whole reads back."""
-    return Factor.plain if all(factor.kind.final(factor) for factor in factors) else Factor.notation
+    return ResultFactor.plain if all(factor.kind.final(factor) for factor in factors) else ResultFactor.notation
 
 
 def plain(expression: Expression, *, notation: bool = False) -> str:
-    spell = Factor.notation if notation else spelling(f for factors, _ in expression.terms for f in factors)
+    spell = ResultFactor.notation if notation else spelling(f for factors, _ in expression.terms for f in factors)
     names = list(map(spell, expression.scalars))
     return added(expanded(c, names, "*".join(map(spell, factors))) for factors, c in expression.terms)
 

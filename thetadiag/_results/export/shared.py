@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from thetadiag._printing.spelling import Name, Spelling
 from thetadiag._printing.sums import Sum, multiplied
 from thetadiag._results.expression import Expression
-from thetadiag._results.factor import Factor, Names
+from thetadiag._results.factor import Names, ResultFactor
 from thetadiag._results.integrand import Integrand
 from thetadiag._results.values import require_value
 
@@ -45,9 +45,9 @@ def mentioned_in(entries: Sequence[Entry]) -> list[Any]:
     return in_coefficients + [f for entry in entries if entry.integrand for f in entry.integrand.factors()]
 
 
-def introduce(spelling: Spelling, held: Sequence[Factor | Name], style: str) -> list[str]:
+def introduce(spelling: Spelling, held: Sequence[ResultFactor | Name], style: str) -> list[str]:
     """Name all that some factors mention. Gives what the format must say of their kinds."""
-    factors = [factor for factor in held if isinstance(factor, Factor)]
+    factors = [factor for factor in held if isinstance(factor, ResultFactor)]
     if style != "text":
         require_value(factors, f"cannot be written in the format {style}", or_export=True)
     names, symbols = Names.of(factors), [name.text for name in held if isinstance(name, Name) and not name.args]

@@ -10,16 +10,16 @@ from sympy.printing.latex import LatexPrinter
 from thetadiag._printing.maths import latex_text
 from thetadiag._printing.sums import Sum
 from thetadiag._results.expression import Expression
-from thetadiag._results.factor import Factor, unprimed
+from thetadiag._results.factor import ResultFactor, unprimed
 from thetadiag._results.kinds.sigma import CHAINS, EPS, TRACES
 from thetadiag._results.values import require_value
-from thetadiag_rewrite.polynomials import monomials
-from thetadiag_rewrite.radicals import inverted, radicand
+from thetadiag_rewrite.terms.polynomials import monomials
+from thetadiag_rewrite.terms.radicals import inverted, radicand
 
 from .indices import Indexed
 
 
-def symbol(factor: Factor) -> Any:
+def symbol(factor: ResultFactor) -> Any:
     if factor.head == "Symbol":
         name = factor.args[0]
         if under := radicand(name):
@@ -32,7 +32,7 @@ def symbol(factor: Factor) -> Any:
     return made
 
 
-def _latex(factor: Factor) -> str:
+def _latex(factor: ResultFactor) -> str:
     """Without indices, as one symbol serves every expression."""
     spelling = Indexed()
     if factor.head == "Dot":
@@ -52,7 +52,7 @@ def from_sum(total: Sum) -> Any:
             from_sum(base)
             if isinstance(base, list)
             else symbol(base)
-            if isinstance(base, Factor)
+            if isinstance(base, ResultFactor)
             else sympy.Symbol(base.text)
         )
 

@@ -9,7 +9,7 @@ from thetadiag._printing.lines import indented
 from thetadiag._printing.spelling import Spelling, Text
 from thetadiag._printing.sums import Style, Sum, written
 from thetadiag._results.expression import Expression
-from thetadiag._results.factor import Factor, grouped
+from thetadiag._results.factor import ResultFactor, grouped
 from thetadiag._results.integrand import Integrand, as_written
 from thetadiag._results.origin import Origin
 from thetadiag._results.superspace.projectors import shown_projections
@@ -27,7 +27,7 @@ def result(expression: Expression, origin: Origin, integrand: Integrand | None) 
         factor.spinors and factor.kind.final(factor) for factor in expression.factors()
     )
     notes = introduce(spelling, mentioned(expression, integrand), "text")
-    style = _style(spelling, Factor.notation if primes else plain.spelling(expression.factors()))
+    style = _style(spelling, ResultFactor.notation if primes else plain.spelling(expression.factors()))
     body = _equation("Z = " * origin.of_diagrams, expression.factored(), style)
     if integrand:
         body.append(f"Integrand = Z{_over(integrand, style)}")
@@ -42,7 +42,7 @@ def several(entries: Sequence[Entry], notes: Sequence[str], total: str | None) -
     spelling, body = Text(amplitude=True), []
     held = mentioned_in(entries)
     own_notes = introduce(spelling, held, "text")
-    style = _style(spelling, plain.spelling(factor for factor in held if isinstance(factor, Factor)))
+    style = _style(spelling, plain.spelling(factor for factor in held if isinstance(factor, ResultFactor)))
     for entry in entries:
         body += _equation(f"{entry.name} = ", entry.numerator(), style, closed=bool(entry.integrand))
         body[-1] += _over(entry.integrand, style) if entry.integrand else ""
@@ -50,7 +50,7 @@ def several(entries: Sequence[Entry], notes: Sequence[str], total: str | None) -
     return "\n".join([*body, *(f"# {note}" for note in [*own_notes, *loop_notes(entries), *notes])])
 
 
-def _style(spelling: Spelling, spell: Callable[[Factor], str]) -> Style:
+def _style(spelling: Spelling, spell: Callable[[ResultFactor], str]) -> Style:
     return spelling.style(lambda factor: spelling.symbol(factor.args[0]) if factor.head == "Symbol" else spell(factor))
 
 

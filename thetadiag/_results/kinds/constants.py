@@ -9,9 +9,9 @@ from math import prod
 from typing import TYPE_CHECKING
 
 from thetadiag._results.exact import Exact
-from thetadiag._results.factor import LABEL, NAME, Factor, Kind, Point
-from thetadiag_rewrite import terms as engine
-from thetadiag_rewrite.signature import SYMBOL
+from thetadiag._results.factor import LABEL, NAME, Kind, Point, ResultFactor
+from thetadiag_rewrite.language.signature import SYMBOL
+from thetadiag_rewrite.terms import factors as engine
 
 if TYPE_CHECKING:
     from thetadiag._printing.spelling import Form, Mathematica
@@ -29,27 +29,27 @@ class Component(Kind):
     def holds(self, factor: engine.Factor) -> bool:
         return False
 
-    def notation(self, factor: Factor) -> str:
+    def notation(self, factor: ResultFactor) -> str:
         return f"{factor.args[0]}({','.join(factor.args[1:])})"
 
-    def fault(self, factor: Factor) -> str | None:
+    def fault(self, factor: ResultFactor) -> str | None:
         return "not a factor that can stand there"
 
 
-def _component(name: str, labels: Sequence[str], values: Sequence[str]) -> Factor:
+def _component(name: str, labels: Sequence[str], values: Sequence[str]) -> ResultFactor:
     """Undotted indices stand first. Among those of one kind, the order does not count."""
     ordered = sorted((label.endswith("'"), value) for label, value in zip(labels, values, strict=True))
-    return Factor("Component", (name, *(value for _, value in ordered)))
+    return ResultFactor("Component", (name, *(value for _, value in ordered)))
 
 
 class _Constant(Kind):
     def holds(self, factor: engine.Factor) -> bool:
         return len(factor) > 1 and factor[1][0] == SYMBOL
 
-    def version(self, factor: Factor) -> int:
+    def version(self, factor: ResultFactor) -> int:
         return 2
 
-    def fault(self, factor: Factor) -> str | None:
+    def fault(self, factor: ResultFactor) -> str | None:
         if not 1 <= len(factor.args) <= (1 if factor.head == "Det" else 1 + _MOST_INDICES):
             return "wrong arguments"
         sound = re.fullmatch(NAME, factor.args[0]) and all(re.fullmatch(LABEL, x) for x in factor.spinors)
@@ -61,36 +61,36 @@ class Tensor(_Constant):
 
     heads = ("Tensor",)
 
-    def spinors(self, factor: Factor) -> tuple[str, ...]:
+    def spinors(self, factor: ResultFactor) -> tuple[str, ...]:
         return factor.args[1:]
 
     summed = spinors
 
-    def final(self, factor: Factor) -> bool:
+    def final(self, factor: ResultFactor) -> bool:
         """The plain format drops the primes, which tell the summed α from α'."""
         return False
 
-    def symbols(self, factor: Factor) -> Sequence[Factor]:
+    def symbols(self, factor: ResultFactor) -> Sequence[ResultFactor]:
         every = product("12", repeat=len(factor.spinors))
         return [_component(factor.args[0], factor.spinors, values) for values in every]
 
-    def value(self, factor: Factor, point: Point) -> Exact:
+    def value(self, factor: ResultFactor, point: Point) -> Exact:
         weights = map(prod, product(*(point.spinors[x] for x in factor.spinors)))
         return Exact.of(sum(w * point.symbols[c] for w, c in zip(weights, self.symbols(factor), strict=True)))
 
-    def notation(self, factor: Factor) -> str:
+    def notation(self, factor: ResultFactor) -> str:
         return f"Tensor[{factor.args[0]},{{{','.join(factor.spinors)}}}]"
 
-    def latex(self, factor: Factor, spelling: Indexed) -> str:
+    def latex(self, factor: ResultFactor, spelling: Indexed) -> str:
         high = " ".join(spelling.spinor(x) for x in factor.spinors if not x.endswith("'"))
         low = " ".join(spelling.spinor(x) for x in factor.spinors if x.endswith("'"))
         name = spelling.name("function", factor.args[0])
         return (f"({name})" if "_" in name else name) + f"^{{{high}}}" * bool(high) + f"_{{{low}}}" * bool(low)
 
-    def mathematica(self, factor: Factor, spelling: Mathematica) -> str:
+    def mathematica(self, factor: ResultFactor, spelling: Mathematica) -> str:
         return f"{spelling.name('function', factor.args[0])}[{','.join(map(spelling.spinor, factor.spinors))}]"
 
-    def form(self, factor: Factor, spelling: Form) -> str:
+    def form(self, factor: ResultFactor, spelling: Form) -> str:
         return f"{spelling.name('function', factor.args[0])}({','.join(map(spelling.spinor, factor.spinors))})"
 
     def notes(self, style: str) -> Sequence[str]:
@@ -105,18 +105,18 @@ class Det(_Constant):
     def holds(self, factor: engine.Factor) -> bool:
         return len(factor) == 2 and super().holds(factor)
 
-    def symbols(self, factor: Factor) -> Sequence[Factor]:
-        return [Factor("Component", (factor.args[0], *values)) for values in ("11", "12", "22")]
+    def symbols(self, factor: ResultFactor) -> Sequence[ResultFactor]:
+        return [ResultFactor("Component", (factor.args[0], *values)) for values in ("11", "12", "22")]
 
-    def value(self, factor: Factor, point: Point) -> Exact:
+    def value(self, factor: ResultFactor, point: Point) -> Exact:
         first, mixed, last = (point.symbols[component] for component in self.symbols(factor))
         return Exact.of(first * last - mixed**2)
 
-    def latex(self, factor: Factor, spelling: Indexed) -> str:
+    def latex(self, factor: ResultFactor, spelling: Indexed) -> str:
         return rf"(\det {spelling.name('function', factor.args[0])})"
 
-    def mathematica(self, factor: Factor, spelling: Mathematica) -> str:
+    def mathematica(self, factor: ResultFactor, spelling: Mathematica) -> str:
         return f"{spelling.name('function', 'det')}[{spelling.name('function', factor.args[0])}]"
 
-    def form(self, factor: Factor, spelling: Form) -> str:
+    def form(self, factor: ResultFactor, spelling: Form) -> str:
         return spelling.name("symbol", f"det({factor.args[0]})")

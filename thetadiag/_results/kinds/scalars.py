@@ -12,17 +12,17 @@ from flint import fmpq, fmpz
 
 from thetadiag._printing.sums import COLOURS
 from thetadiag._results.exact import Exact
-from thetadiag._results.factor import LABEL, NAME, Factor, Kind, Point, grouped
+from thetadiag._results.factor import LABEL, NAME, Kind, Point, ResultFactor, grouped
 from thetadiag_rewrite.errors import InputError
-from thetadiag_rewrite.radicals import inverted, radicand
-from thetadiag_rewrite.vectors import Vector
+from thetadiag_rewrite.terms.radicals import inverted, radicand
+from thetadiag_rewrite.terms.vectors import Vector
 
 if TYPE_CHECKING:
     from thetadiag._printing.spelling import Form, Mathematica
     from thetadiag._results.export.indices import Indexed
 
 
-def _fault(factor: Factor, size: int, pattern: str) -> str | None:
+def _fault(factor: ResultFactor, size: int, pattern: str) -> str | None:
     if len(factor.args) != size:
         return "wrong arguments"
     return None if all(re.fullmatch(pattern, arg) for arg in factor.args) else "bad name"
@@ -31,20 +31,20 @@ def _fault(factor: Factor, size: int, pattern: str) -> str | None:
 class Dot(Kind):
     heads, scalar = ("Dot",), True
 
-    def vectors(self, factor: Factor) -> tuple[str, ...]:
+    def vectors(self, factor: ResultFactor) -> tuple[str, ...]:
         return factor.args
 
-    def substituted(self, factor: Factor, vectors: Sequence[Vector]) -> Iterator[tuple[Fraction, Factor]]:
+    def substituted(self, factor: ResultFactor, vectors: Sequence[Vector]) -> Iterator[tuple[Fraction, ResultFactor]]:
         for (a, m), (b, n) in product(*vectors):
-            yield m * n, Factor("Dot", (min(a, b), max(a, b)))
+            yield m * n, ResultFactor("Dot", (min(a, b), max(a, b)))
 
-    def value(self, factor: Factor, point: Point) -> Exact:
+    def value(self, factor: ResultFactor, point: Point) -> Exact:
         return Exact.of(sum((a * b for a, b in zip(*point.components(factor), strict=True)), fmpq(0)))
 
-    def notation(self, factor: Factor) -> str:
+    def notation(self, factor: ResultFactor) -> str:
         return ".".join(map(grouped, factor.args))
 
-    def latex_power(self, factor: Factor, power: int, spelling: Indexed) -> str:
+    def latex_power(self, factor: ResultFactor, power: int, spelling: Indexed) -> str:
         a, b = sorted(factor.args, key=lambda name: name in spelling.open)
         if a in spelling.open:
             return rf"\delta^{{{spelling.open[a]} {spelling.open[b]}}}"
@@ -52,13 +52,13 @@ class Dot(Kind):
             return f"{spelling.grouped(a)}^{{{spelling.open.get(b, 2 * power)}}}"
         return rf"({spelling.grouped(a)} \cdot {spelling.grouped(b)})" + f"^{{{power}}}" * (power > 1)
 
-    def mathematica(self, factor: Factor, spelling: Mathematica) -> str:
+    def mathematica(self, factor: ResultFactor, spelling: Mathematica) -> str:
         return f"SP{spelling.dimension}[{','.join(map(spelling.momentum, factor.args))}]"
 
-    def form(self, factor: Factor, spelling: Form) -> str:
+    def form(self, factor: ResultFactor, spelling: Form) -> str:
         return ".".join(map(spelling.momentum, factor.args))
 
-    def fault(self, factor: Factor) -> str | None:
+    def fault(self, factor: ResultFactor) -> str | None:
         return _fault(factor, 2, NAME)
 
 
@@ -67,11 +67,11 @@ class Symbol(Kind):
 
     heads, scalar = ("Symbol",), True
 
-    def symbols(self, factor: Factor) -> Sequence[Factor]:
+    def symbols(self, factor: ResultFactor) -> Sequence[ResultFactor]:
         name = factor.args[0]
-        return [] if radicand(name) else [Factor("Symbol", (inverted(name) or name,))]
+        return [] if radicand(name) else [ResultFactor("Symbol", (inverted(name) or name,))]
 
-    def value(self, factor: Factor, point: Point) -> Exact:
+    def value(self, factor: ResultFactor, point: Point) -> Exact:
         if under := radicand(factor.args[0]):
             return Exact({under: fmpq(1)})
         (symbol,) = self.symbols(factor)
@@ -79,22 +79,22 @@ class Symbol(Kind):
             raise InputError(f"{symbol.plain()} is 0, and the result divides by it")
         return Exact.of(point.symbols[symbol] ** (1 if symbol == factor else -1))
 
-    def notation(self, factor: Factor) -> str:
+    def notation(self, factor: ResultFactor) -> str:
         return factor.args[0]
 
-    def latex(self, factor: Factor, spelling: Indexed) -> str:
+    def latex(self, factor: ResultFactor, spelling: Indexed) -> str:
         return spelling.symbol(factor.args[0])
 
-    def mathematica(self, factor: Factor, spelling: Mathematica) -> str:
+    def mathematica(self, factor: ResultFactor, spelling: Mathematica) -> str:
         return spelling.symbol(factor.args[0])
 
-    def form(self, factor: Factor, spelling: Form) -> str:
+    def form(self, factor: ResultFactor, spelling: Form) -> str:
         return spelling.symbol(factor.args[0])
 
-    def version(self, factor: Factor) -> int:
+    def version(self, factor: ResultFactor) -> int:
         return 1 if re.fullmatch(NAME, factor.args[0]) else 2
 
-    def fault(self, factor: Factor) -> str | None:
+    def fault(self, factor: ResultFactor) -> str | None:
         fault = _fault(factor, 1, rf"(1/)?{NAME}|sqrt\((-1|[1-9][0-9]{{0,23}})\)")
         under = None if fault else radicand(factor.args[0])
         return "the root of what is not a prime" if under not in (None, -1) and not fmpz(under).is_prime() else fault
@@ -103,20 +103,20 @@ class Symbol(Kind):
 class Colour(Kind):
     heads, scalar = COLOURS, True
 
-    def symbols(self, factor: Factor) -> Sequence[Factor]:
+    def symbols(self, factor: ResultFactor) -> Sequence[ResultFactor]:
         return [factor]
 
-    def plain(self, factor: Factor) -> str:
+    def plain(self, factor: ResultFactor) -> str:
         return f"{factor.head}({factor.args[0]})"
 
-    def latex(self, factor: Factor, spelling: Indexed) -> str:
+    def latex(self, factor: ResultFactor, spelling: Indexed) -> str:
         return f"c_{factor.head[1]}({spelling.valid(factor.args[0])})"
 
-    def mathematica(self, factor: Factor, spelling: Mathematica) -> str:
+    def mathematica(self, factor: ResultFactor, spelling: Mathematica) -> str:
         return f"{factor.head}[{spelling.label(factor.args[0])}]"
 
-    def form(self, factor: Factor, spelling: Form) -> str:
+    def form(self, factor: ResultFactor, spelling: Form) -> str:
         return spelling.name("symbol", factor.plain())
 
-    def fault(self, factor: Factor) -> str | None:
+    def fault(self, factor: ResultFactor) -> str | None:
         return _fault(factor, 1, LABEL)

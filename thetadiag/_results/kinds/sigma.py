@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING
 from flint import fmpq, fmpq_mat
 
 from thetadiag._results.exact import Exact
-from thetadiag._results.factor import COMPONENTS, LABEL, NAME, Factor, Kind, Point, is_vector, unprimed
-from thetadiag_rewrite.terms import permutation_sign
-from thetadiag_rewrite.vectors import Vector, show
+from thetadiag._results.factor import COMPONENTS, LABEL, NAME, Kind, Point, ResultFactor, is_vector, unprimed
+from thetadiag_rewrite.terms.factors import permutation_sign
+from thetadiag_rewrite.terms.vectors import Vector, show
 
 if TYPE_CHECKING:
     from thetadiag._printing.spelling import Form, Mathematica
@@ -40,18 +40,18 @@ _CHIRALITY = {"Tr": (1, "g7_({})"), "TrEven": (1, "gi_({})"), "TrOdd": (-1, "g5_
 
 
 class _OfVectors(Kind):
-    def vectors(self, factor: Factor) -> tuple[str, ...]:
+    def vectors(self, factor: ResultFactor) -> tuple[str, ...]:
         return factor.args
 
-    def final(self, factor: Factor) -> bool:
+    def final(self, factor: ResultFactor) -> bool:
         return factor.head.islower()
 
-    def plain(self, factor: Factor) -> str:
+    def plain(self, factor: ResultFactor) -> str:
         if not self.final(factor):
             return self.notation(factor)
         return f"{factor.head}({','.join(map(unprimed, factor.args))})"
 
-    def fault(self, factor: Factor) -> str | None:
+    def fault(self, factor: ResultFactor) -> str | None:
         if self.final(factor) and not all(re.fullmatch(NAME, p) for p in factor.vectors):
             return "bad name"
         return None if all(p != "0" and is_vector(p) for p in factor.vectors) else "bad momentum"
@@ -65,56 +65,56 @@ def _multiplied_out(vectors: Sequence[Vector]) -> Iterator[tuple[Fraction, list[
 class Eps(_OfVectors):
     heads = EPS
 
-    def substituted(self, factor: Factor, vectors: Sequence[Vector]) -> Iterator[tuple[Fraction, Factor]]:
+    def substituted(self, factor: ResultFactor, vectors: Sequence[Vector]) -> Iterator[tuple[Fraction, ResultFactor]]:
         for number, names in _multiplied_out(vectors):
             if sign := permutation_sign(names):
-                yield sign * number, Factor("eps", tuple(sorted(names)))
+                yield sign * number, ResultFactor("eps", tuple(sorted(names)))
 
-    def value(self, factor: Factor, point: Point) -> Exact:
+    def value(self, factor: ResultFactor, point: Point) -> Exact:
         return Exact.of(fmpq_mat(point.components(factor)).det())
 
-    def latex(self, factor: Factor, spelling: Indexed) -> str:
+    def latex(self, factor: ResultFactor, spelling: Indexed) -> str:
         indices, carriers = spelling.contracted(factor.args)
         return rf"\epsilon^{{{' '.join(indices)}}} {carriers}".rstrip()
 
-    def mathematica(self, factor: Factor, spelling: Mathematica) -> str:
+    def mathematica(self, factor: ResultFactor, spelling: Mathematica) -> str:
         return f"LC{spelling.dimension}[][{','.join(map(spelling.momentum, factor.args))}]"
 
-    def form(self, factor: Factor, spelling: Form) -> str:
+    def form(self, factor: ResultFactor, spelling: Form) -> str:
         """FORM's e_ contracts as the Euclidean eps does."""
         return f"e_({','.join(map(spelling.momentum, factor.args))})"
 
-    def fault(self, factor: Factor) -> str | None:
+    def fault(self, factor: ResultFactor) -> str | None:
         return "wrong arguments" if len(factor.args) != 4 else super().fault(factor)
 
 
 class Chain(_OfVectors):
     heads = CHAINS
 
-    def vectors(self, factor: Factor) -> tuple[str, ...]:
+    def vectors(self, factor: ResultFactor) -> tuple[str, ...]:
         return factor.args[1:-1]
 
-    def spinors(self, factor: Factor) -> tuple[str, ...]:
+    def spinors(self, factor: ResultFactor) -> tuple[str, ...]:
         return factor.args[0], factor.args[-1]
 
-    def substituted(self, factor: Factor, vectors: Sequence[Vector]) -> Iterator[tuple[Fraction, Factor]]:
+    def substituted(self, factor: ResultFactor, vectors: Sequence[Vector]) -> Iterator[tuple[Fraction, ResultFactor]]:
         x, y = factor.spinors
         if self.final(factor):
-            yield from ((number, Factor("chain", (x, *names, y))) for number, names in _multiplied_out(vectors))
+            yield from ((number, ResultFactor("chain", (x, *names, y))) for number, names in _multiplied_out(vectors))
         elif all(vectors):
-            yield Fraction(1), Factor("Chain", (x, *map(show, vectors), y))
+            yield Fraction(1), ResultFactor("Chain", (x, *map(show, vectors), y))
 
-    def value(self, factor: Factor, point: Point) -> Exact:
+    def value(self, factor: ResultFactor, point: Point) -> Exact:
         x, y = factor.spinors
         a, b, c, d = _through(point.spinors[x], point.components(factor), barred=x.endswith("'"))
         # The last index is moved by ε^{12} = 1 if it is dotted, and by ε_{21} = 1 if not.
         (u, v), sign = point.spinors[y], 1 if y.endswith("'") else -1
         return Exact.of(sign * (c * u - a * v), sign * (d * u - b * v))
 
-    def notation(self, factor: Factor) -> str:
+    def notation(self, factor: ResultFactor) -> str:
         return f"{factor.head}[{factor.args[0]},{{{','.join(factor.vectors)}}},{factor.args[-1]}]"
 
-    def latex(self, factor: Factor, spelling: Indexed) -> str:
+    def latex(self, factor: ResultFactor, spelling: Indexed) -> str:
         """In a chain of two matrices only σ^{μν} is written. The export has taken out the rest."""
         (x, y), vectors = factor.spinors, factor.vectors
         barred, first, last = x.endswith("'"), spelling.spinor(x), spelling.spinor(y)
@@ -128,11 +128,11 @@ class Chain(_OfVectors):
         indices = [" ".join(indices)] if len(vectors) == 2 else indices
         return f"{carriers}({' '.join(spelling.sigma(barred != k % 2, mu) for k, mu in enumerate(indices))}){ends}"
 
-    def mathematica(self, factor: Factor, spelling: Mathematica) -> str:
+    def mathematica(self, factor: ResultFactor, spelling: Mathematica) -> str:
         x, y = map(spelling.spinor, factor.spinors)
         return f"sigmaChain[{x},{{{','.join(map(spelling.momentum, factor.vectors))}}},{y}]"
 
-    def form(self, factor: Factor, spelling: Form) -> str:
+    def form(self, factor: ResultFactor, spelling: Form) -> str:
         x, y = map(spelling.spinor, factor.spinors)
         return spelling.call("chain", [x, *map(spelling.momentum, factor.vectors), y])
 
@@ -140,7 +140,7 @@ class Chain(_OfVectors):
         name = {"mathematica": "sigmaChain[x,{a,b,...},y]", "form": "chain(x,a,b,...,y)"}.get(style)
         return [f"{name} {CHAIN[0]}", *CHAIN[1:], SIGMA] if name else _SIGMA_IN_LATEX * (style == "latex")
 
-    def fault(self, factor: Factor) -> str | None:
+    def fault(self, factor: ResultFactor) -> str | None:
         if len(factor.args) < 2:
             return "wrong arguments"
         x, y = factor.spinors
@@ -153,31 +153,31 @@ class Chain(_OfVectors):
 class Trace(_OfVectors):
     heads = TRACES
 
-    def substituted(self, factor: Factor, vectors: Sequence[Vector]) -> Iterator[tuple[Fraction, Factor]]:
+    def substituted(self, factor: ResultFactor, vectors: Sequence[Vector]) -> Iterator[tuple[Fraction, ResultFactor]]:
         if all(vectors):
-            yield Fraction(1), Factor(factor.head, tuple(map(show, vectors)))
+            yield Fraction(1), ResultFactor(factor.head, tuple(map(show, vectors)))
 
-    def has_value(self, factor: Factor) -> bool:
+    def has_value(self, factor: ResultFactor) -> bool:
         return len(factor.args) % 2 == 0
 
-    def value(self, factor: Factor, point: Point) -> Exact:
+    def value(self, factor: ResultFactor, point: Point) -> Exact:
         """It is real. The string of an even number of matrices is a quaternion, whose diagonal is conjugate."""
         vectors = point.components(factor)
         half = _through(COMPONENTS[0], vectors, barred=False)[0]
         mirrored = half if factor.head == "Tr" else _through(COMPONENTS[0], vectors, barred=True)[0]
         return Exact.of(half - mirrored if factor.head == "TrOdd" else half + mirrored)
 
-    def notation(self, factor: Factor) -> str:
+    def notation(self, factor: ResultFactor) -> str:
         return f"{factor.head}[{{{','.join(factor.args)}}}]"
 
-    def latex(self, factor: Factor, spelling: Indexed) -> str:
+    def latex(self, factor: ResultFactor, spelling: Indexed) -> str:
         part = rf"_{{\mathrm{{{factor.head[2:].lower()}}}}}" * (factor.head != "Tr")
         return rf"\operatorname{{tr}}{part}\bigl({spelling.matrices(factor.args, barred=False) or 1}\bigr)"
 
-    def mathematica(self, factor: Factor, spelling: Mathematica) -> str:
+    def mathematica(self, factor: ResultFactor, spelling: Mathematica) -> str:
         return f"sigmaTrace{factor.head[2:]}[{{{','.join(map(spelling.momentum, factor.args))}}}]"
 
-    def form(self, factor: Factor, spelling: Form) -> str:
+    def form(self, factor: ResultFactor, spelling: Form) -> str:
         spelling.spin_lines += 1
         (sign, projector), line = _CHIRALITY[factor.head], spelling.spin_lines
         string = "".join(f"*({spelling.momentum(p, lambda name: f'g_({line},{name})')})" for p in factor.args)

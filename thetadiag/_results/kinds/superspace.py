@@ -9,8 +9,17 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import count
 from typing import TYPE_CHECKING
 
-from thetadiag._results.factor import Factor, Kind
-from thetadiag._results.superspace.integral import HEAD, THETAS, UNDOTTED, WORDS, Leg, SuperIntegral, call, primed
+from thetadiag._results.factor import Kind, ResultFactor
+from thetadiag._results.superspace.integral import (
+    HEAD,
+    THETAS,
+    UNDOTTED,
+    WORDS,
+    SuperfieldLeg,
+    SuperIntegral,
+    call,
+    primed,
+)
 
 if TYPE_CHECKING:
     from thetadiag._printing.spelling import Form, Mathematica
@@ -25,16 +34,16 @@ _DERIVATIVE = "cov"
 class Superspace(Kind):
     heads, collects = (HEAD,), True
 
-    def spinors(self, factor: Factor) -> tuple[str, ...]:
+    def spinors(self, factor: ResultFactor) -> tuple[str, ...]:
         return tuple(map(primed, SuperIntegral.of(factor).indices))
 
-    def symbols(self, factor: Factor) -> Sequence[Factor]:
+    def symbols(self, factor: ResultFactor) -> Sequence[ResultFactor]:
         return [factor]
 
-    def notation(self, factor: Factor) -> str:
+    def notation(self, factor: ResultFactor) -> str:
         return call(*factor.args)
 
-    def latex(self, factor: Factor, spelling: Indexed) -> str:
+    def latex(self, factor: ResultFactor, spelling: Indexed) -> str:
         integral = SuperIntegral.of(factor)
         taken = {*integral.indices, *spelling.open_spinors}
         spare = (index for n in count(1) if (index := f"{UNDOTTED}{n}") not in taken)
@@ -45,25 +54,25 @@ class Superspace(Kind):
             legs[k] = rf"\bigl({legs[k]}\bigr)" if leg.word else legs[k]
         return r"\, ".join([rf"\int\! {_LATEX_MEASURES[integral.measure]}", *thetas, *legs])
 
-    def mathematica(self, factor: Factor, spelling: Mathematica) -> str:
+    def mathematica(self, factor: ResultFactor, spelling: Mathematica) -> str:
         def applied(name: str, args: Sequence[str]) -> str:
             return spelling.name("function", name) + f"[{','.join(args)}]" * bool(args)
 
-        def field(leg: Leg, indices: Sequence[str]) -> str:
+        def field(leg: SuperfieldLeg, indices: Sequence[str]) -> str:
             return applied("superfield", [spelling.label(leg.field), spelling.label(leg.label), *indices])
 
         return _nested(SuperIntegral.of(factor), applied, field, spelling.spinor)
 
-    def form(self, factor: Factor, spelling: Form) -> str:
+    def form(self, factor: ResultFactor, spelling: Form) -> str:
         def applied(name: str, args: Sequence[str]) -> str:
             return call(spelling.name("function", name), *args)
 
-        def field(leg: Leg, indices: Sequence[str]) -> str:
+        def field(leg: SuperfieldLeg, indices: Sequence[str]) -> str:
             return applied(leg.field, [spelling.index(leg.label), *indices])
 
         return _nested(SuperIntegral.of(factor), applied, field, spelling.spinor)
 
-    def notes_on(self, factor: Factor, style: str) -> Sequence[str]:
+    def notes_on(self, factor: ResultFactor, style: str) -> Sequence[str]:
         integral, prefix = SuperIntegral.of(factor), _DERIVATIVE * (style != "text")
         notes = [f"{THETAS[theta.name].meaning}." for theta in integral.thetas]
         notes += [f"{prefix}{WORDS[leg.word].meaning}." for leg in integral.legs if leg.word]
@@ -76,10 +85,10 @@ class Superspace(Kind):
             notes.append(f"The integrand of {integral.measure} is taken at {_HALVES[integral.measure]} = 0.")
         return notes
 
-    def version(self, factor: Factor) -> int:
+    def version(self, factor: ResultFactor) -> int:
         return 2
 
-    def fault(self, factor: Factor) -> str | None:
+    def fault(self, factor: ResultFactor) -> str | None:
         try:
             SuperIntegral.of(factor)
         except ValueError as error:
@@ -90,7 +99,7 @@ class Superspace(Kind):
 def _nested(
     integral: SuperIntegral,
     applied: Callable[[str, Sequence[str]], str],
-    field: Callable[[Leg, Sequence[str]], str],
+    field: Callable[[SuperfieldLeg, Sequence[str]], str],
     spinor: Callable[[str], str],
 ) -> str:
     """The integral as one function of its factors, which keeps their order."""
@@ -109,7 +118,7 @@ def _letters(indices: Sequence[str], spelling: Indexed) -> list[str]:
     return [spelling.spinor(primed(index)) for index in indices]
 
 
-def _latex_leg(leg: Leg, spelling: Indexed, spare: Iterator[str]) -> str:
+def _latex_leg(leg: SuperfieldLeg, spelling: Indexed, spare: Iterator[str]) -> str:
     """A word without open indices may have a summed one, which it takes from `spare`."""
     from thetadiag._printing import maths
     from thetadiag._printing.ascii import BAR

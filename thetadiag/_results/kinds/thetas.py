@@ -10,10 +10,10 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from thetadiag._results.factor import OTHER, Factor, Kind, unprimed
-from thetadiag_rewrite import terms as engine
+from thetadiag._results.factor import OTHER, Kind, ResultFactor, unprimed
 from thetadiag_rewrite.errors import InputError
-from thetadiag_rewrite.vectors import Vector, show
+from thetadiag_rewrite.terms import factors as engine
+from thetadiag_rewrite.terms.vectors import Vector, show
 
 if TYPE_CHECKING:
     from thetadiag._printing.spelling import Form, Mathematica
@@ -28,13 +28,13 @@ _MEANINGS = {
 }
 
 
-def _parsed(factor: Factor) -> ThetaFactor | None:
+def _parsed(factor: ResultFactor) -> ThetaFactor | None:
     from thetadiag._results.free_dots import ThetaFactor
 
     return ThetaFactor.of(factor)
 
 
-def _known(factor: Factor) -> ThetaFactor:
+def _known(factor: ResultFactor) -> ThetaFactor:
     theta = _parsed(factor)
     assert theta is not None
     return theta
@@ -46,38 +46,41 @@ class Other(Kind):
     def holds(self, factor: engine.Factor) -> bool:
         return False
 
-    def vectors(self, factor: Factor) -> tuple[str, ...]:
+    def vectors(self, factor: ResultFactor) -> tuple[str, ...]:
         return theta.vectors if (theta := _parsed(factor)) else ()
 
-    def spinors(self, factor: Factor) -> tuple[str, ...]:
+    def spinors(self, factor: ResultFactor) -> tuple[str, ...]:
         return theta.indices if (theta := _parsed(factor)) else ()
 
-    def odd(self, factor: Factor) -> bool:
+    def odd(self, factor: ResultFactor) -> bool:
         return not (theta := _parsed(factor)) or theta.head == "Open"
 
-    def substituted(self, factor: Factor, vectors: Sequence[Vector]) -> Iterator[tuple[Fraction, Factor]]:
+    def substituted(self, factor: ResultFactor, vectors: Sequence[Vector]) -> Iterator[tuple[Fraction, ResultFactor]]:
         if not (theta := _parsed(factor)):
             hint = "Change the momenta in the term."
             raise InputError(f"a result that holds {factor.notation()} cannot be written in other momenta", hint=hint)
         (x, y), string = theta.ends, ",".join(map(show, vectors))
         if theta.head == "Solid":
-            yield Fraction(1), Factor(OTHER, (f"Solid[{x},{y},{string}]",))
+            yield Fraction(1), ResultFactor(OTHER, (f"Solid[{x},{y},{string}]",))
         elif all(vectors):
-            yield Fraction(1), Factor(OTHER, (f"{theta.head}[{x},{{{string}}},{y}]",)) if theta.vectors else factor
+            yield (
+                Fraction(1),
+                ResultFactor(OTHER, (f"{theta.head}[{x},{{{string}}},{y}]",)) if theta.vectors else factor,
+            )
 
-    def has_value(self, factor: Factor) -> bool:
+    def has_value(self, factor: ResultFactor) -> bool:
         return False
 
-    def exported(self, factor: Factor) -> bool:
+    def exported(self, factor: ResultFactor) -> bool:
         return (theta := _parsed(factor)) is not None and theta.head in _MEANINGS and theta.ends[0] != "0"
 
-    def final(self, factor: Factor) -> bool:
+    def final(self, factor: ResultFactor) -> bool:
         return False
 
-    def notation(self, factor: Factor) -> str:
+    def notation(self, factor: ResultFactor) -> str:
         return factor.args[0]
 
-    def latex(self, factor: Factor, spelling: Indexed) -> str:
+    def latex(self, factor: ResultFactor, spelling: Indexed) -> str:
         def dot(label: str) -> str:
             """A dotted one has a bar, which a name such as etabar need not say again."""
             name = unprimed(label).removesuffix("bar" * label.endswith("'")) or "bar"
@@ -92,20 +95,20 @@ class Other(Kind):
             return rf"\bigl({dot(x)}\,{string}\bigr)"
         return rf"\bigl({string}\bigr)" + "_^"[x.endswith("'")] + f"{{{spelling.spinor(x)}}}"
 
-    def mathematica(self, factor: Factor, spelling: Mathematica) -> str:
+    def mathematica(self, factor: ResultFactor, spelling: Mathematica) -> str:
         head, ends, vectors = _known(factor)
         x, y = ("0" if end == "0" else spelling.spinor(end) for end in ends)
         string = [f"{{{','.join(map(spelling.momentum, vectors))}}}"] * (head != "Delta")
         return f"{_FUNCTIONS[head]}[{','.join([x, *string, y])}]"
 
-    def form(self, factor: Factor, spelling: Form) -> str:
+    def form(self, factor: ResultFactor, spelling: Form) -> str:
         head, ends, vectors = _known(factor)
         x, y = ("0" if end == "0" else spelling.spinor(end) for end in ends)
         return spelling.call(_FUNCTIONS[head], [x, *map(spelling.momentum, vectors), y])
 
-    def notes_on(self, factor: Factor, style: str) -> Sequence[str]:
+    def notes_on(self, factor: ResultFactor, style: str) -> Sequence[str]:
         head = _known(factor).head if style in ("form", "mathematica") else None
         return [f"{_FUNCTIONS[head]} {_MEANINGS[head]}"] if head else []
 
-    def fault(self, factor: Factor) -> str | None:
+    def fault(self, factor: ResultFactor) -> str | None:
         return None if len(factor.args) == 1 and factor.args[0] else "wrong arguments"

@@ -14,19 +14,19 @@ from flint import fmpq_mpoly
 from thetadiag._printing.sums import COLOURS
 from thetadiag._results.exact import Exact
 from thetadiag._results.expression import Expression
-from thetadiag._results.factor import NAME, Factor, Point, summed, unprimed, vector
+from thetadiag._results.factor import NAME, Point, ResultFactor, summed, unprimed, vector
 from thetadiag._results.kinds.sigma import CHAINS, EPS, TRACES
 from thetadiag._results.substitution import substituted
 from thetadiag._results.superspace.integral import HEAD, MEASURES, call
 from thetadiag._results.values import HIGHEST_DEGREE
 from thetadiag._support.limits import Limits
 from thetadiag._support.text import uncommented
-from thetadiag_rewrite import radicals
 from thetadiag_rewrite.errors import InputError, LimitError, Place, Source, nearest
-from thetadiag_rewrite.expressions import Reader, Vocabulary
-from thetadiag_rewrite.ring import context
-from thetadiag_rewrite.syntax import Ast, expression
-from thetadiag_rewrite.terms import VECTOR, fraction, rational
+from thetadiag_rewrite.language.expressions import Reader, Vocabulary
+from thetadiag_rewrite.language.syntax import Ast, expression
+from thetadiag_rewrite.matching.ring import context
+from thetadiag_rewrite.terms import radicals
+from thetadiag_rewrite.terms.factors import VECTOR, fraction, rational
 
 HEADS = {"tr": "Tr", **{head: head for head in ("Dot", *EPS, *CHAINS, *TRACES, *COLOURS, "Tensor", "Det")}}
 _GENERATOR = rf"{NAME}\.{NAME}|(?:1/)?{NAME}|c[stu]\(\w+\)|sqrt\([~0-9]+\)"
@@ -56,7 +56,7 @@ class Reading(NamedTuple):
     units: Collection[str] = ()
     """The names that mean sqrt(-1)."""
 
-    def factor(self, factor: Factor) -> Factor:
+    def factor(self, factor: ResultFactor) -> ResultFactor:
         if factor.head == "Symbol" and factor.args[0] in self.units:
             return _symbol(radicals.IMAGINARY_UNIT)
         if factor.head not in CHAINS:
@@ -67,7 +67,7 @@ class Reading(NamedTuple):
     def square(self, linear: str) -> Any:
         """The square of a sum of names, as a tree."""
         if not any(name in self.symbols for name, _ in vector(linear)):
-            return Factor("Dot", (linear, linear))
+            return ResultFactor("Dot", (linear, linear))
         terms = tuple(Operation("product", (number, _symbol(name))) for name, number in vector(linear))
         return Operation("power", (Operation("sum", terms),), 2)
 
@@ -76,7 +76,7 @@ class Formula:
     """A tree of operations on numbers, factors and polynomials. Its spinors have no primes yet."""
 
     def __init__(self, source: Source, limits: Limits) -> None:
-        self.factors: dict[Factor, Place] = {}
+        self.factors: dict[ResultFactor, Place] = {}
         self.squared: dict[tuple[str, ...], Place] = {}
         """The names of each sum that stands under an even power."""
         self.dotted: set[str] = set()
@@ -104,7 +104,7 @@ class Formula:
         """Where it first divides by what holds a vector."""
         for leaf, place in self._below:
             node = Reading(symbols=symbols).square(leaf.items[0]) if isinstance(leaf, Operation) else leaf
-            if isinstance(node, Factor) and node.vectors:
+            if isinstance(node, ResultFactor) and node.vectors:
                 return place
         return None
 
@@ -135,9 +135,9 @@ class Formula:
 
     def _plain(self, source: Source) -> Operation | None:
         """Each distinct factor is parsed once, and FLINT reads the polynomials."""
-        scalars: dict[Factor, str] = {}
-        known: dict[str, str | Factor] = {}
-        sums: dict[tuple[Factor, ...], list[str]] = {}
+        scalars: dict[ResultFactor, str] = {}
+        known: dict[str, str | ResultFactor] = {}
+        sums: dict[tuple[ResultFactor, ...], list[str]] = {}
         before = dict(self.factors)
         text = re.sub(r"\s*([-+*])\s*", r"\1", source.text.strip())
         # No sign may stand inside a factor, and each inverse is a factor of its own.
@@ -158,7 +158,7 @@ class Formula:
                     return None
             read = [known[part] for part in parts]
             product = "*".join([x for x in read if isinstance(x, str)]) or "1"
-            sums.setdefault(tuple([x for x in read if isinstance(x, Factor)]), []).append((sign or "+") + product)
+            sums.setdefault(tuple([x for x in read if isinstance(x, ResultFactor)]), []).append((sign or "+") + product)
         if {f.args[0] for f in scalars if f.head == "Symbol"} & {name for f in self.factors for name in f.vectors}:
             self.factors = before
             return None
@@ -170,10 +170,10 @@ class Formula:
             "sum", tuple(Operation("product", (polynomial, *tail)) for tail, polynomial in polynomials.items())
         )
 
-    def _scalar(self, name: str, text: str) -> Factor | None:
+    def _scalar(self, name: str, text: str) -> ResultFactor | None:
         """A generator of the plain format."""
         node = self._parsed(Source(name, text.replace("~", "-")))
-        return _symbol(text) if text.startswith("1/") else node if isinstance(node, Factor) else None
+        return _symbol(text) if text.startswith("1/") else node if isinstance(node, ResultFactor) else None
 
     def _node(self, tree: Ast) -> Any:
         match tree.kind:
@@ -194,7 +194,7 @@ class Formula:
                     return Operation("square", (linear,), power)
                 return Operation("power", (self._node(tree.items[0]),), power)
             case "dot":
-                return self._held(Factor("Dot", tuple(map(self._vector, tree.items))), tree)
+                return self._held(ResultFactor("Dot", tuple(map(self._vector, tree.items))), tree)
             case "call" | "apply" if tree.text in HEADS:
                 return self._held(self._factor(tree), tree)
             case "call" if tree.text in MEASURES and any(item.kind == "call" for item in tree.items):
@@ -210,7 +210,7 @@ class Formula:
                 raise self._d.error(f"unknown function {tree.text!r}", tree, hint)
         raise self._d.error("a factor or a number is expected here", tree)
 
-    def _held(self, factor: Factor, tree: Ast) -> Factor:
+    def _held(self, factor: ResultFactor, tree: Ast) -> ResultFactor:
         self.factors.setdefault(factor, self._d.at(tree))
         return factor
 
@@ -234,11 +234,11 @@ class Formula:
         except InputError:
             return None
 
-    def _factor(self, tree: Ast) -> Factor:
+    def _factor(self, tree: Ast) -> ResultFactor:
         head = HEADS[tree.text]
         items = [part for item in tree.items for part in (item.items if item.kind == "list" else [item])]
         if head in ("Tensor", "Det") and items and items[0].kind == "name":
-            constant = Factor(head, (items[0].text, *map(self._label, items[1:])))
+            constant = ResultFactor(head, (items[0].text, *map(self._label, items[1:])))
             if fault := constant.kind.fault(constant):
                 raise self._d.error(f"{fault} in {head}", tree)
             return constant
@@ -251,25 +251,25 @@ class Formula:
             wanted = "two spinors, with any vectors between them" if head in CHAINS else f"{size} of them"
             raise self._d.error(f"wrong number of arguments: {tree.text} takes {wanted}", tree)
         if head in COLOURS:
-            return Factor(head, (self._label(items[0]),))
+            return ResultFactor(head, (self._label(items[0]),))
         if head not in CHAINS:
-            return Factor(head, tuple(map(self._vector, items)))
+            return ResultFactor(head, tuple(map(self._vector, items)))
         x, y = self._label(items[0]), self._label(items[-1])
         if self.has_primes:
-            chain = Factor("Chain", (x, *map(self._vector, items[1:-1]), y))
+            chain = ResultFactor("Chain", (x, *map(self._vector, items[1:-1]), y))
             if fault := chain.kind.fault(chain):
                 raise self._d.error(
                     f"{fault} in this chain", tree, "Beside a Tensor, every dotted index needs its prime."
                 )
             return chain
         self.dotted |= {unprimed(spinor) for spinor in (x, y) if spinor.endswith("'")}
-        return Factor(head, (unprimed(x), *map(self._vector, items[1:-1]), unprimed(y)))
+        return ResultFactor(head, (unprimed(x), *map(self._vector, items[1:-1]), unprimed(y)))
 
-    def _integral(self, tree: Ast) -> Factor:
+    def _integral(self, tree: Ast) -> ResultFactor:
         def spelt(item: Ast) -> str:
             return call(item.text, *map(spelt, item.items))
 
-        factor = Factor(HEAD, (tree.text, *map(spelt, tree.items)))
+        factor = ResultFactor(HEAD, (tree.text, *map(spelt, tree.items)))
         if fault := factor.kind.fault(factor):
             raise self._d.error(f"this integral cannot be read: {fault}", tree)
         self.dotted |= {unprimed(index) for index in factor.spinors if index.endswith("'")}
@@ -280,10 +280,10 @@ class Formula:
             raise self._d.error("a label is expected here: a whole number or a name", tree)
         return str(int(tree.text)) if tree.kind == "number" else tree.text
 
-    def understood(self, reading: Reading) -> tuple[list[Factor], Callable[[Point], Exact]]:
+    def understood(self, reading: Reading) -> tuple[list[ResultFactor], Callable[[Point], Exact]]:
         """The factors and the value."""
         names = sorted({name for held in self.squared for name in held})
-        squares = [_symbol(x) if x in reading.symbols else Factor("Dot", (x, x)) for x in names]
+        squares = [_symbol(x) if x in reading.symbols else ResultFactor("Dot", (x, x)) for x in names]
         reading = reading._replace(dotted=()) if self.has_primes else reading
         factors = list(map(reading.factor, [*self.factors, *squares]))
         tree = self._tree
@@ -319,8 +319,8 @@ def _quotient(text: str, has_loops: bool) -> tuple[str, str | None]:
     return text, None
 
 
-def _symbol(name: str) -> Factor:
-    return Factor("Symbol", (name,))
+def _symbol(name: str) -> ResultFactor:
+    return ResultFactor("Symbol", (name,))
 
 
 def _leaves(node: Any) -> list[Any]:
@@ -342,7 +342,7 @@ def _degree(node: Any) -> int:
 def _value(node: Any, point: Point, reading: Reading) -> Exact:
     if isinstance(node, Fraction):
         return Exact.of(rational(node))
-    if isinstance(node, Factor):
+    if isinstance(node, ResultFactor):
         return point.factor(reading.factor(node))
     if isinstance(node, Expression):
         return node.value(point)
@@ -359,7 +359,7 @@ def _value(node: Any, point: Point, reading: Reading) -> Exact:
 def _multiplied_out(node: Any, reading: Reading) -> Expression:
     if isinstance(node, Fraction):
         return Expression.of(rational(node))
-    if isinstance(node, Factor):
+    if isinstance(node, ResultFactor):
         return Expression.of(1, [reading.factor(node)])
     if isinstance(node, Expression):
         return node

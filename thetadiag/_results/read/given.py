@@ -17,10 +17,10 @@ from thetadiag._results.values import require_value
 from thetadiag._support.limits import Limits
 from thetadiag._support.text import clean
 from thetadiag_rewrite.errors import InputError
-from thetadiag_rewrite.expressions import Reader, Vocabulary
-from thetadiag_rewrite.syntax import expression
-from thetadiag_rewrite.terms import VECTOR, vector_of
-from thetadiag_rewrite.vectors import Vector
+from thetadiag_rewrite.language.expressions import Reader, Vocabulary
+from thetadiag_rewrite.language.syntax import expression
+from thetadiag_rewrite.terms.factors import VECTOR, vector_of
+from thetadiag_rewrite.terms.vectors import Vector
 
 from .formula import Formula, Reading
 

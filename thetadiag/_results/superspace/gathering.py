@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 from thetadiag._diagram.superfields import label_order
 from thetadiag._results.expression import Expression
-from thetadiag._results.factor import OTHER, Factor
+from thetadiag._results.factor import OTHER, ResultFactor
 from thetadiag._results.values import vanishes
-from thetadiag_rewrite import terms as engine
-from thetadiag_rewrite.derivation import Terms
-from thetadiag_rewrite.signature import Signature
-from thetadiag_rewrite.terms import Atom, Node, head_of, nest, permutation_sign
+from thetadiag_rewrite.language.signature import Signature
+from thetadiag_rewrite.running.derivation import Terms
+from thetadiag_rewrite.terms import factors as engine
+from thetadiag_rewrite.terms.factors import Atom, Node, head_of, nest, permutation_sign
 
-from .integral import DOTTED, UNDOTTED, WORDS, Leg, SuperIntegral, Theta
+from .integral import DOTTED, UNDOTTED, WORDS, SuperfieldLeg, SuperIntegral, Theta
 
 _FIELDS = ("realfield", "chiralfield", "antichiralfield")
 _THETAS = {"baretheta": ("theta", "thetabar"), "thetasquared": ("theta2", "thetabar2")}
@@ -32,10 +32,10 @@ class _Gathered(NamedTuple):
 
     sign: int
     others: list[engine.Factor]
-    integral: Factor
+    integral: ResultFactor
 
 
-def with_integrals(terms: Terms, scalars: Sequence[Factor], signature: Signature) -> Expression | None:
+def with_integrals(terms: Terms, scalars: Sequence[ResultFactor], signature: Signature) -> Expression | None:
     """The end of a derivation as a result. Nothing, if it is a θ-expression that is not of that form.
 
     Products of chains are not unique, so a coefficient may be 0 without showing it. Its integral is left out.
@@ -44,7 +44,7 @@ def with_integrals(terms: Terms, scalars: Sequence[Factor], signature: Signature
     if not all(map(_is_gatherable, terms)) or not _legs_agree([nest(f) for f in held if head_of(f) in _FIELDS]):
         return None
     labels = {atom[1:].rstrip("'") for factor in held for atom in factor[1:] if atom[0] != engine.VECTOR}
-    translated = cache(lambda factor: Factor.of(factor, signature))
+    translated = cache(lambda factor: ResultFactor.of(factor, signature))
     products = []
     for factors, coefficient in terms.items():
         sign, others, integral = _gathered(factors, signature, labels)
@@ -90,7 +90,7 @@ def _gathered(factors: Sequence[engine.Factor], signature: Signature, labels: Co
         _MEASURES[tuple(_is_primed(node.args[0]) for node in nodes if node.head == "measure")],
         tuple(Theta(_THETAS[n.head][_is_primed(n.args[0])], indices(n)) for n in nodes if n.head in _THETAS),
         tuple(
-            Leg(n.args[0][1:], _label(n), _word(n), indices(n), own.get(_label(n), ()))
+            SuperfieldLeg(n.args[0][1:], _label(n), _word(n), indices(n), own.get(_label(n), ()))
             for n in nodes
             if n.head in _FIELDS
         ),

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from thetadiag._diagram.superfields import label_order
-from thetadiag._results.factor import NAME, Factor
+from thetadiag._results.factor import NAME, ResultFactor
 
 HEAD = "Super"
 MEASURES = ("d4theta", "d2theta", "d2thetabar")
@@ -63,7 +63,7 @@ class Theta(NamedTuple):
     indices: tuple[str, ...] = ()
 
 
-class Leg(NamedTuple):
+class SuperfieldLeg(NamedTuple):
     field: str
     label: str
     word: str = ""
@@ -80,22 +80,22 @@ class Leg(NamedTuple):
 class SuperIntegral(NamedTuple):
     """The measure, over the product of the θ and then the legs, in this order.
 
-    >>> factor = Factor(HEAD, ("d4theta", "theta2", "V(1)", "Commutator(a1,b1,V(2))"))
+    >>> factor = ResultFactor(HEAD, ("d4theta", "theta2", "V(1)", "Commutator(a1,b1,V(2))"))
     >>> SuperIntegral.of(factor).indices, SuperIntegral.of(factor).factor() == factor
     (('a1', 'b1'), True)
     """
 
     measure: str
     thetas: tuple[Theta, ...]
-    legs: tuple[Leg, ...]
+    legs: tuple[SuperfieldLeg, ...]
 
     @staticmethod
     @lru_cache(maxsize=1 << 12)
-    def of(factor: Factor) -> SuperIntegral:
+    def of(factor: ResultFactor) -> SuperIntegral:
         """Raises ValueError, with the cause, for what is not spelt as `factor` spells it."""
         if not factor.args or factor.args[0] not in MEASURES:
             raise ValueError("it has no measure")
-        thetas, legs = list[Theta](), list[Leg]()
+        thetas, legs = list[Theta](), list[SuperfieldLeg]()
         for item in factor.args[1:]:
             if not legs and (theta := re.fullmatch(_THETA, item)):
                 thetas.append(Theta(theta[1], _fitting(item, THETAS[theta[1]], theta[2] or "")))
@@ -111,8 +111,10 @@ class SuperIntegral(NamedTuple):
                 raise ValueError(f"its indices must be {letter}1, {letter}2… from left to right")
         return integral
 
-    def factor(self) -> Factor:
-        return Factor(HEAD, (self.measure, *(call(name, *held) for name, held in self.thetas), *map(str, self.legs)))
+    def factor(self) -> ResultFactor:
+        return ResultFactor(
+            HEAD, (self.measure, *(call(name, *held) for name, held in self.thetas), *map(str, self.legs))
+        )
 
     @property
     def indices(self) -> tuple[str, ...]:
@@ -124,12 +126,12 @@ class SuperIntegral(NamedTuple):
         return [*(THETAS[theta.name] for theta in self.thetas), *(WORDS[leg.word] for leg in self.legs if leg.word)]
 
 
-def _leg(item: str) -> Leg:
+def _leg(item: str) -> SuperfieldLeg:
     word = re.fullmatch(_WORD, item)
     field = re.fullmatch(_FIELD, word[3] if word else item)
     if not field:
         raise ValueError(f"{item} is neither a field such as V(1), nor one of {', '.join(WORDS)} on a field")
-    leg = Leg(field[1], field[2], own_indices=tuple(field[3].split(",")[1:]))
+    leg = SuperfieldLeg(field[1], field[2], own_indices=tuple(field[3].split(",")[1:]))
     return leg._replace(word=word[1], indices=_fitting(item, WORDS[word[1]], word[2])) if word else leg
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from thetadiag._results.expression import Expression
-from thetadiag._results.factor import Factor, grouped
+from thetadiag._results.factor import ResultFactor, grouped
 from thetadiag._results.origin import Origin
 from thetadiag._results.substitution import substituted
 
@@ -54,7 +54,7 @@ def projections(expression: Expression, origin: Origin) -> Projections | None:
             coefficients[integral.legs[-1].word] = coefficient
         else:
             rest.append((1, coefficient.times(Expression.of(1, [factor]))))
-    eight_q_squared = substituted(Expression.of(fmpq(8), [Factor("Dot", (q, q))]), {})
+    eight_q_squared = substituted(Expression.of(fmpq(8), [ResultFactor("Dot", (q, q))]), {})
     transverse = Expression.sum([(1, coefficients[""]), (1, eight_q_squared.times(coefficients["DDbar2D"]))])
     return Projections(transverse, coefficients[""], Expression.sum(rest))
 

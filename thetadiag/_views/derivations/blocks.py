@@ -13,8 +13,8 @@ from thetadiag._printing.maths import Maths
 from thetadiag._printing.sums import Monomial, Sum
 from thetadiag._results.finding import Finding
 from thetadiag._views.pictures.layout import Places
-from thetadiag_rewrite.signature import Signature
-from thetadiag_rewrite.terms import Factor
+from thetadiag_rewrite.language.signature import Signature
+from thetadiag_rewrite.terms.factors import Factor
 
 
 class Name(NamedTuple):
@@ -54,7 +54,7 @@ class Line(NamedTuple):
     """A display is an equation on a line of its own. A detail is shown only for the step in HTML's viewer."""
 
 
-class Term(NamedTuple):
+class DrawnTerm(NamedTuple):
     """A whole term, which is drawn where the format has pictures."""
 
     name: Phrase
@@ -169,7 +169,7 @@ class Total(NamedTuple):
         return [Name(part) if k % 2 else part for k, part in enumerate(re.split(r"(\w+\[[^\]]*\])", text))]
 
 
-Block = Heading | Line | Term | Tiles | Equation | Fold | Section | Table | Total
+Block = Heading | Line | DrawnTerm | Tiles | Equation | Fold | Section | Table | Total
 
 
 class Page(NamedTuple):

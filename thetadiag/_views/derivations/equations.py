@@ -11,7 +11,7 @@ from collections import Counter
 from thetadiag._printing import sums
 from thetadiag._views import signs
 from thetadiag._views.pictures.layout import Places
-from thetadiag_rewrite.terms import Factor
+from thetadiag_rewrite.terms.factors import Factor
 
 from . import phrases
 from .blocks import Context, Equation, Formula, Line, Link, Phrase

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 
-from thetadiag_rewrite.terms import head_of
+from thetadiag_rewrite.terms.factors import head_of
 
 from .loops import Loops
 from .options import EXCERPT, WHOLE

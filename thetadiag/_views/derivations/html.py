@@ -18,11 +18,12 @@ from thetadiag._views.pictures.layout import Places
 from thetadiag._views.pictures.shapes import corners
 from thetadiag._views.pictures.svg import markup
 from thetadiag._views.pictures.theta import drawn, multiplier, scene_of
-from thetadiag_rewrite.signature import Signature
-from thetadiag_rewrite.terms import Factor
+from thetadiag_rewrite.language.signature import Signature
+from thetadiag_rewrite.terms.factors import Factor
 
 from .blocks import (
     Block,
+    DrawnTerm,
     Equation,
     Fold,
     Formula,
@@ -34,7 +35,6 @@ from .blocks import (
     Phrase,
     Section,
     Table,
-    Term,
     Tiles,
     Typeset,
 )
@@ -151,7 +151,7 @@ class Writer:
                 return f"<h2>{self.phrase([block.text])}</h2>"
             case Line():
                 return f'<p class="{block.role}">{self.phrase(block.phrase)}</p>'
-            case Term():
+            case DrawnTerm():
                 return self._term(block)
             case Tiles():
                 return self._tiles(block.for_pictures())
@@ -189,7 +189,7 @@ class Writer:
             f'<p class="instance">{before}{arrow}{self.phrase(step.after)}</p>{self.blocks(step.notes, False)}</div>'
         )
 
-    def _term(self, term: Term) -> str:
+    def _term(self, term: DrawnTerm) -> str:
         beside, scene, order = drawn(term.monomial, self._signature, self._elements)
         figure, start = term_figure(scene, term.places), self.phrase([*term.name, " = ", Typeset(beside)])
         caption = f"<small>odd factors in the order {mathml(order)}</small>" * bool(order)

@@ -16,6 +16,7 @@ from thetadiag._views.pictures.tikz import STYLES, tikz_of
 
 from .blocks import (
     Block,
+    DrawnTerm,
     Equation,
     Fold,
     Formula,
@@ -27,7 +28,6 @@ from .blocks import (
     Phrase,
     Section,
     Table,
-    Term,
     Tiles,
     Total,
     Typeset,
@@ -108,14 +108,14 @@ class _Writer:
                     yield rf"\thetastatement{{{self._phrase(block.phrase)}}}"
                 case Line(phrase, role) if role in _ROLES:
                     yield _ROLES[role].format(self._phrase(phrase))
-                case Term():
+                case DrawnTerm():
                     yield from self._term(block)
                 case Tiles():
-                    yield self._tiles(block.for_pictures(), continued=isinstance(previous, Term))
+                    yield self._tiles(block.for_pictures(), continued=isinstance(previous, DrawnTerm))
                 case Equation():
                     yield from self._equation(block)
                 case Fold():
-                    summary, leads = self._phrase(block.summary), isinstance(following, Term | None)
+                    summary, leads = self._phrase(block.summary), isinstance(following, DrawnTerm | None)
                     yield rf"By{summary[2:]}:\par\nobreak" if leads else rf"The term is simplified {summary}.\par"
                 case Section() if as_cards:
                     yield r"\par\smallskip{\raggedright\lineskip1.5ex" * (block is sections[0]) + self._card(block)
@@ -150,7 +150,7 @@ class _Writer:
         name, value = self._phrase([Link(section.address)]), self._phrase([" = ", *section.subtotal])
         if any(isinstance(block, Section) for block in section.blocks):
             yield rf"\thetasum{{{section.heading[0].lower()}{section.heading[1:]}}}{{{name}{value}}}"
-        elif any(isinstance(block, Term | Tiles) for block in section.on_paper[-1:]):
+        elif any(isinstance(block, DrawnTerm | Tiles) for block in section.on_paper[-1:]):
             yield rf"\thetadisplay{{\phantom{{{name}}}{value}}}"
         else:
             yield rf"\thetadisplay{{{name}{value}}}"
@@ -159,7 +159,7 @@ class _Writer:
         """A branch in a narrow box, so that several stand side by side, in their order."""
         rows = [rf"\textit{{{section.heading}}}: {self._phrase(section.title)}"]
         name: Phrase = [Link(section.address)]
-        for term in (block for block in section.blocks if isinstance(block, Term)):
+        for term in (block for block in section.blocks if isinstance(block, DrawnTerm)):
             beside, scene, order = drawn(term.monomial, self._page.signature, self._page.elements)
             rows.append(self._phrase([*name, " = ", Typeset(beside)]))
             rows += [rf"\thetafit[0pt]{{\thetapicture{{{self._picture(scene, term.places)}}}}}"] * bool(scene.markers)
@@ -182,7 +182,7 @@ class _Writer:
         notes = " ".join(f"${word}$" if word[0] == "\\" else latex_text(word) for word in opened)
         yield rf"\thetaaside{{{notes}{' ' * bool(notes)}{self._phrase(total.notes)}}}"
 
-    def _term(self, term: Term) -> Iterator[str]:
+    def _term(self, term: DrawnTerm) -> Iterator[str]:
         beside, scene, order = drawn(term.monomial, self._page.signature, self._page.elements)
         picture = rf"\ \thetafit{{\thetapicture{{{self._picture(scene, term.places)}}}}}" if scene.markers else ""
         yield rf"\thetadisplay{{{self._phrase([*term.name, ' = ', Typeset(beside)])}{picture}}}"
@@ -227,7 +227,7 @@ class _Writer:
 
 
 def _is_brief(section: Section) -> bool:
-    return all(isinstance(block, Term | Fold) for block in section.blocks)
+    return all(isinstance(block, DrawnTerm | Fold) for block in section.blocks)
 
 
 def _maths(maths: Maths) -> str:

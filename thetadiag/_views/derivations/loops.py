@@ -15,9 +15,9 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_mpoly
 
 from thetadiag._views.signs import in_reading_order
-from thetadiag_rewrite.derivation import Terms
-from thetadiag_rewrite.strategy import Stage
-from thetadiag_rewrite.terms import Atom, Factor, flatten, head_of, nest, rational
+from thetadiag_rewrite.language.strategy import Stage
+from thetadiag_rewrite.running.derivation import Terms
+from thetadiag_rewrite.terms.factors import Atom, Factor, flatten, head_of, nest, rational
 
 from .reading import Names, Reading, State, shown
 from .subtotals import Subtotals, add_to

@@ -10,10 +10,10 @@ from thetadiag._printing.maths import GAP, Symbol, mark
 from thetadiag._views.pictures.layout import Places
 from thetadiag._views.pictures.scene import Scene
 from thetadiag._views.pictures.theta import apart, scene_of
-from thetadiag_rewrite.terms import Atom, Factor, head_of
+from thetadiag_rewrite.terms.factors import Atom, Factor, head_of
 
 from . import phrases
-from .blocks import Block, Fold, Formula, Heading, Line, Link, Name, Phrase, Section, Term, Tile, Tiles
+from .blocks import Block, DrawnTerm, Fold, Formula, Heading, Line, Link, Name, Phrase, Section, Tile, Tiles
 from .equations import Equations
 from .extent import Extent
 from .loops import Covering, Loops, split, strands
@@ -265,7 +265,7 @@ class _Body:
         if factors and new and not self._told_by_loops and (self._trunk or self._full or always or not self._shown):
             self._sum_up()
             monomial = self._outline.reading.monomial(self._state, reordered=not self._full)
-            self._blocks.append(Term(self._outline.name(self._branch), monomial, self._places))
+            self._blocks.append(DrawnTerm(self._outline.name(self._branch), monomial, self._places))
             self._shown = factors
 
     def _show_loops(self) -> None:
@@ -289,7 +289,7 @@ class _Body:
         for k, covering in enumerate(expansion, 1):
             orders = (outline.reading.exchanged(covering.factors, factors) for factors in covering.value)
             if order := next(filter(None, orders), None):
-                self._blocks.append(Line([f"Term {k} ", *phrases.exchange(order)]))
+                self._blocks.append(Line([f"DrawnTerm {k} ", *phrases.exchange(order)]))
         self._told_by_loops = True
 
     def _tile(self, covering: Covering) -> Tile:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from thetadiag._printing.maths import Symbol
 from thetadiag._printing.maths import name as spelt
-from thetadiag_rewrite.terms import head_of, vector_names
+from thetadiag_rewrite.terms.factors import head_of, vector_names
 
 from . import phrases
 from .blocks import (

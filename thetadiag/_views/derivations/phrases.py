@@ -10,9 +10,9 @@ from thetadiag._printing import typeset, words
 from thetadiag._printing.maths import GAP, mark
 from thetadiag._printing.sums import product
 from thetadiag._views.signs import Exchanges, Pair
-from thetadiag_rewrite.signature import Signature
-from thetadiag_rewrite.steps import Step
-from thetadiag_rewrite.terms import Atom, Factor
+from thetadiag_rewrite.language.signature import Signature
+from thetadiag_rewrite.running.steps import Step
+from thetadiag_rewrite.terms.factors import Atom, Factor
 
 from .blocks import Formula, Line, Name, Phrase, Span, Typeset
 from .tree import Move

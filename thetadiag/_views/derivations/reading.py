@@ -16,9 +16,9 @@ from flint import fmpq, fmpq_mpoly
 from thetadiag._printing import sums
 from thetadiag._printing.typeset import external_letters
 from thetadiag._views.signs import in_reading_order
-from thetadiag_rewrite.derivation import Terms
-from thetadiag_rewrite.polynomials import monomials
-from thetadiag_rewrite.terms import Atom, Factor, dummy_names, permutation_sign
+from thetadiag_rewrite.running.derivation import Terms
+from thetadiag_rewrite.terms.factors import Atom, Factor, dummy_names, permutation_sign
+from thetadiag_rewrite.terms.polynomials import monomials
 
 from .subtotals import Subtotals
 from .tree import Branch, Move, Tree, rewritten

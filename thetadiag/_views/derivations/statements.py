@@ -10,7 +10,7 @@ from thetadiag._printing.maths import Maths
 from thetadiag._printing.prose import pieces
 from thetadiag._theory.catalogue import Catalogue
 from thetadiag_rewrite.errors import Source
-from thetadiag_rewrite.syntax import Declaration, declarations
+from thetadiag_rewrite.language.syntax import Declaration, declarations
 
 from .blocks import Name, Phrase, Typeset
 

@@ -17,11 +17,11 @@ from flint import fmpq_mpoly
 
 from thetadiag._run.by_hand import multiplied_out
 from thetadiag._run.run import Run
-from thetadiag_rewrite.derivation import Derivation, Terms
-from thetadiag_rewrite.rewriter import Budget, OverBudget
-from thetadiag_rewrite.rule import Product
-from thetadiag_rewrite.strategy import Stage
-from thetadiag_rewrite.terms import Factor, nest
+from thetadiag_rewrite.language.rule import Product
+from thetadiag_rewrite.language.strategy import Stage
+from thetadiag_rewrite.running.derivation import Derivation, Terms
+from thetadiag_rewrite.running.rewriter import Budget, OverBudget
+from thetadiag_rewrite.terms.factors import Factor, nest
 
 from .tree import Branch, Move, Tree
 

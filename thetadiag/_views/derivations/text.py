@@ -14,6 +14,7 @@ from thetadiag._views.pictures.theta import multiplier
 
 from .blocks import (
     Block,
+    DrawnTerm,
     Equation,
     Fold,
     Formula,
@@ -25,7 +26,6 @@ from .blocks import (
     Phrase,
     Section,
     Table,
-    Term,
     Tiles,
     Total,
     Typeset,
@@ -64,7 +64,7 @@ class _Writer:
                     yield from self._wrapped([block.text + ":" * (not top)], "" if top else margin)
                 case Line() if block.role != "detail":
                     yield from self._wrapped(block.phrase, margin, "! " * (block.role == "warning"))
-                case Term():
+                case DrawnTerm():
                     yield from self._equality(block.name, [Formula([block.monomial])], margin)
                 case Tiles():
                     yield from self._tiles(block, margin)
@@ -130,7 +130,7 @@ class _Writer:
         last = blocks[-1]
         if isinstance(first, Fold):
             heading, blocks = [*heading, "; ", *first.summary], others
-        if isinstance(last, Term) and self._phrase([Formula([last.monomial])]) == self._phrase(section.subtotal):
+        if isinstance(last, DrawnTerm) and self._phrase([Formula([last.monomial])]) == self._phrase(section.subtotal):
             blocks = blocks[:-1]  # Only its picture would add anything.
         yield from self._wrapped(heading, margin)
         yield from self._blocks(blocks, margin + self._bar)

@@ -14,10 +14,10 @@ from thetadiag._audit.auditor import Auditor, Verdict
 from thetadiag._run.by_hand import chosen_steps, stops_early
 from thetadiag._run.run import Run, paused_collector
 from thetadiag_rewrite.errors import InputError, nearest
-from thetadiag_rewrite.rule import Rule
-from thetadiag_rewrite.steps import Change, Step
-from thetadiag_rewrite.strategy import Stage
-from thetadiag_rewrite.terms import Factor
+from thetadiag_rewrite.language.rule import Rule
+from thetadiag_rewrite.language.strategy import Stage
+from thetadiag_rewrite.running.steps import Change, Step
+from thetadiag_rewrite.terms.factors import Factor
 
 from .options import Options
 

@@ -8,7 +8,7 @@ from thetadiag._diagram.model import Elements, Graph
 from thetadiag._printing import typeset, words
 from thetadiag._printing.maths import GAP, mark
 from thetadiag_rewrite.errors import InputError, nearest
-from thetadiag_rewrite.terms import vector_atom
+from thetadiag_rewrite.terms.factors import vector_atom
 
 from .figure import figure_of
 from .layout import Places, superdiagram_positions

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import pi, radians
 
-from thetadiag_rewrite.terms import Factor
+from thetadiag_rewrite.terms.factors import Factor
 
 from .labels import width
 from .layout import anchors

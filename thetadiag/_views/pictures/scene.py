@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from thetadiag._diagram.model import Elements, Graph, Leg, LineKind
+from thetadiag._diagram.model import Elements, Graph, LineEnd, LineKind
 from thetadiag._printing import typeset
 from thetadiag._printing.maths import GAP, Maths, Symbol, mark, name, number
-from thetadiag_rewrite.terms import Factor, vector_atom
+from thetadiag_rewrite.terms.factors import Factor, vector_atom
 
 Anchor = tuple[str, ...]
 """A dot or a vertex by its name, or the point of superspace that two dots make."""
@@ -79,7 +79,7 @@ def line_link(kind: LineKind, start: Anchor | Marker, end: Anchor | Marker, p: s
 def superdiagram(graph: Graph, elements: Elements) -> Scene:
     """A vertex that tells its legs apart shows their numbers."""
     markers: dict[Anchor, Marker] = {}
-    tags: dict[Leg, Maths] = {}
+    tags: dict[LineEnd, Maths] = {}
     for vertex in graph.vertices:
         markers[vertex.label,] = Marker("dot", label=[name(vertex.label)])
         if vertex.kind.derivatives and vertex.kind.orders != "symmetric":
@@ -91,5 +91,5 @@ def superdiagram(graph: Graph, elements: Elements) -> Scene:
             markers[label,] = Marker("none", label=[text])
             outside.append(label)
         link = line_link(line.kind, (line.start,), (line.end,), vector_atom(line.momentum), elements)
-        links.append(link._replace(tags=(tags.get(Leg(k, True), ()), tags.get(Leg(k, False), ()))))
+        links.append(link._replace(tags=(tags.get(LineEnd(k, True), ()), tags.get(LineEnd(k, False), ()))))
     return Scene(markers, links, sorted(outside))

@@ -8,7 +8,7 @@ from math import sin
 from typing import Literal, NamedTuple
 
 from thetadiag._printing.maths import Symbol
-from thetadiag_rewrite.terms import Factor
+from thetadiag_rewrite.terms.factors import Factor
 
 from .scene import Style
 

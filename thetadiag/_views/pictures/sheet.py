@@ -7,7 +7,7 @@ from itertools import product
 from typing import NamedTuple
 
 from thetadiag._printing.maths import Symbol
-from thetadiag_rewrite.terms import Factor
+from thetadiag_rewrite.terms.factors import Factor
 
 from .labels import half_size
 from .scene import Link

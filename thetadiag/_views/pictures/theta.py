@@ -18,8 +18,8 @@ from thetadiag._printing.ascii import BAR
 from thetadiag._printing.maths import GAP, Maths, Symbol, mark, number, operator
 from thetadiag._printing.sums import Monomial
 from thetadiag._views.signs import in_reading_order, odd_ones
-from thetadiag_rewrite.signature import Signature
-from thetadiag_rewrite.terms import Atom, Factor, head_of, nest
+from thetadiag_rewrite.language.signature import Signature
+from thetadiag_rewrite.terms.factors import Atom, Factor, head_of, nest
 
 from .scene import Anchor, Link, Marker, Scene, Stretch, line_link
 

@@ -8,9 +8,9 @@ import thetadiag
 from thetadiag import Diagram
 from thetadiag._printing import sums
 from thetadiag._views.derivations import loops
-from thetadiag._views.derivations.blocks import Link, Term, Tiles
+from thetadiag._views.derivations.blocks import DrawnTerm, Link, Tiles
 from thetadiag._views.pictures.theta import apart
-from thetadiag_rewrite.terms import head_of
+from thetadiag_rewrite.terms.factors import head_of
 
 LARGE = {"paper-three-vector", "paper-two-three-vectors"}
 
@@ -42,7 +42,7 @@ def test_each_picture_has_its_value_and_they_add_up_to_the_picture_above(derived
     pairs = [(term, block.for_pictures()) for term, block in pairwise(held) if isinstance(block, Tiles)]
     assert len(pairs) >= 3
     for term, block in pairs:
-        assert isinstance(term, Term)
+        assert isinstance(term, DrawnTerm)
         total = " + ".join(text(*tile.value) for tile in block.tiles)
         assert value(f"{text(block.common)} ({total})") == value(text(term.monomial)) != value("0")
         for tile in block.tiles:

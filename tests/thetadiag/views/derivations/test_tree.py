@@ -7,7 +7,7 @@ from thetadiag._printing import sums
 from thetadiag._views.derivations.blocks import Equation, Formula
 from thetadiag._views.derivations.tree import rewritten, untouched
 from thetadiag._views.signs import exchanges
-from thetadiag_rewrite.terms import nest
+from thetadiag_rewrite.terms.factors import nest
 
 EXAMPLES = ["paper-Z578", "paper-three-vector", "paper-gaugino", "paper-vector-triangle", "paper-three-loop-chiral"]
 GHOSTS = "EVV[1,3,q], EVV[2,4,-q], GV[3], GV[4], GhP[4,3,-k], GhP[3,4,q-k]"

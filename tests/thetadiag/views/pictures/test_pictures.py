@@ -12,7 +12,7 @@ from thetadiag._views.pictures.drawing import diagram_figure, term_figure
 from thetadiag._views.pictures.scene import Marker, superdiagram
 from thetadiag._views.pictures.shapes import Circle, Stroke
 from thetadiag._views.pictures.theta import _Drawing, scene_of
-from thetadiag_rewrite.terms import flatten
+from thetadiag_rewrite.terms.factors import flatten
 
 
 def figure_of(diagram):

@@ -1,0 +1,1 @@
+"""Where a rule applies, and what it makes of the factors there."""

@@ -1,0 +1,1 @@
+"""The rewriting loop, the order of its work, and the record of its steps."""

@@ -1,0 +1,1 @@
+"""What is rewritten: factors, the vectors in them, and the polynomials that multiply them."""

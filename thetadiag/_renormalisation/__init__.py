@@ -1,0 +1,1 @@
+"""From self-energies to counterterms, and from those to γ and β."""

@@ -1,0 +1,154 @@
+"""Self-energies as a program for Forcer, and its result read back.
+
+Forcer takes coefficients that are polynomials in symbols. All else in a weight, such as i or a product of tensors,
+goes in as a symbol of its own. So does the name of the self-energy, in a theory that has several.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import sympy
+
+from thetadiag._action.model import Colour
+from thetadiag._amplitudes.evaluation import EPSILON
+from thetadiag._amplitudes.graphs import ColourSum, Skeleton, add_to
+from thetadiag._amplitudes.request import Work
+from thetadiag._amplitudes.self_energy import TwoPoint
+from thetadiag._colour import show
+from thetadiag._integrals import FORCER_LOOPS, IntegralError, Integrand, forcer_program, read_forcer_result
+from thetadiag._printing.greek import ascii_name
+from thetadiag._printing.symbolic import printed
+from thetadiag._results.export.symbolic import symbol as scalar_of
+from thetadiag._results.loops import Piece, may_be_ambiguous, pieces
+from thetadiag_rewrite.errors import InputError, LimitError, Source
+
+from .beta import Pair
+
+AMBIGUITY = "Z is four-dimensional. With five vectors and its degree, it is fixed only up to Gram determinants."
+_LONGITUDINAL = "SigmaL"
+
+
+class _Tag(NamedTuple):
+    """What a symbol of the program stands for."""
+
+    pair: Pair
+    tensors: Colour
+    irrational: sympy.Expr
+
+
+class _Names:
+    """The symbols of the program for some self-energies. The same theory and loop order give the same ones."""
+
+    def __init__(self, self_energies: Sequence[TwoPoint]) -> None:
+        self.tags: dict[_Tag, str] = {}
+        self.expected: list[Pair] = []
+        """The self-energies whose graphs do not cancel before they are integrated."""
+        self.symbols: dict[str, sympy.Expr] = {}
+        for graphs in self_energies:
+            pair, action = Pair(*graphs.fields), graphs.theory.rules.action
+            alone = sum(field.kind != "antichiral" for field in action.fields.values()) == 1
+            found = {(tensors, _split(term)[0]) for graph in graphs.graphs for tensors, term in _terms(graph.weights())}
+            self.expected += [pair] * any(_by_structure(graphs).values())
+            for k, (tensors, irrational) in enumerate(sorted(found, key=str), 1):
+                stem = "" if alone else ascii_name(f"{pair.bar.name}_{pair.field.name}_")
+                self.tags[_Tag(pair, tensors, irrational)] = "" if alone and found == {((), 1)} else f"{stem}T{k}"
+            for symbol in (s for graph in graphs.graphs for c in graph.weights().values() for s in c.free_symbols):
+                self.symbols[ascii_name(symbol.name)] = symbol
+
+    def legend(self) -> list[str]:
+        return [
+            f"{name} marks Sigma of {pair.bar.name} {pair.field.name}, and stands for"
+            f" {printed(irrational, 'plain')} times {show(tensors, 'plain')}."
+            for (pair, tensors, irrational), name in self.tags.items()
+            if name
+        ]
+
+
+def _by_structure(graphs: TwoPoint) -> dict[Skeleton, ColourSum]:
+    weights: dict[Skeleton, ColourSum] = {}
+    for graph in graphs.graphs:
+        add_to(weights.setdefault(graph.skeleton, {}), graph.weights())
+    return weights
+
+
+def _terms(weights: ColourSum) -> Iterator[tuple[Colour, sympy.Expr]]:
+    return ((tensors, term) for tensors, value in weights.items() for term in sympy.Add.make_args(value))
+
+
+def _split(term: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+    """Its i and roots, and the rest."""
+    irrational = sympy.Mul(*(f for f in sympy.Mul.make_args(term) if f.is_number and not f.is_Rational))
+    return irrational, term / irrational
+
+
+def program(self_energies: Sequence[TwoPoint], work: Work) -> str:
+    names, terms = _Names(self_energies), list[tuple[sympy.Expr, Integrand]]()
+    every: list[Piece] = []
+    for graphs in self_energies:
+        if graphs.request.loops > FORCER_LOOPS:
+            cause = f"Forcer takes at most {FORCER_LOOPS} loops, and this has {graphs.request.loops}"
+            raise LimitError(cause, hint="`thetadiag amplitude` still gives the integrands.")
+        outcomes, pair = graphs.outcomes(work, None), Pair(*graphs.fields)
+        weights = dict.fromkeys(outcomes, sympy.S.Zero)
+        for graph in (graph for graph in graphs.graphs if graph.colour):
+            weight = sympy.S.Zero
+            for tensors, term in _terms(graph.weights()):
+                irrational, rest = _split(term)
+                tag = names.tags[_Tag(pair, tensors, irrational)]
+                weight += rest * sympy.Symbol(tag) if tag else rest
+            for probe, diagram in zip(graphs.probes, graphs.diagrams[graph], strict=True):
+                weights[diagram] += weight * (probe.transverse + sympy.Symbol(_LONGITUDINAL) * probe.longitudinal)
+        for diagram, weight in weights.items():
+            own = [] if outcomes[diagram].is_zero else pieces(outcomes[diagram].z, FORCER_LOOPS)
+            every += own
+            for factors, integrand in own:
+                in_z = sympy.Mul(*map(scalar_of, factors))
+                terms.append((sympy.expand(weight * in_z), integrand))
+    in_ascii = {symbol: sympy.Symbol(ascii_name(symbol.name)) for c, _ in terms for symbol in c.free_symbols}
+    written = [(printed(c.xreplace(in_ascii), "plain"), integrand) for c, integrand in terms if c != 0]
+    try:
+        text = forcer_program(written, sorted(symbol.name for symbol in in_ascii.values()))
+    except IntegralError as error:
+        raise InputError(f"this cannot be written for Forcer: {error}") from None
+    notes = ["Result is the bare Sigma of this loop order, at q^2 = 1.", *names.legend()]
+    notes += [f"The terms with {_LONGITUDINAL} are Sigma_L, which must be 0."] * (
+        sympy.Symbol(_LONGITUDINAL) in in_ascii
+    )
+    notes += [AMBIGUITY] * may_be_ambiguous(every)
+    return "".join(f"* {note}\n" for note in notes) + text.rstrip("\n")
+
+
+def read_results(sources: Sequence[Source], self_energies: Sequence[TwoPoint]) -> dict[Pair, ColourSum]:
+    """The bare self-energies in what Forcer printed. Each is in one of the texts."""
+    names, results = _Names(self_energies), dict[Pair, ColourSum]()
+    tags = {name: tag for tag, name in names.tags.items()}
+    for source in sources:
+        try:
+            found = read_forcer_result(source.text)
+        except IntegralError as error:
+            raise InputError(f"{source.name}: {error}") from None
+        own: dict[Pair, ColourSum] = {}
+        for powers, series in found.items():
+            marks = [name for name, power in powers if name in tags and power == 1] or [""]
+            others = [(name, power) for name, power in powers if name not in marks]
+            if len(marks) > 1 or marks[0] not in tags or any(name not in names.symbols for name, _ in others):
+                held = " ".join(name for name, _ in powers) or "no symbol"
+                hint = "Write the program with the same theory, loop order and group."
+                raise InputError(f"{source.name}: a term with {held} is not from this self-energy", hint=hint)
+            if series.order is not None and series.order < -1:
+                raise InputError(f"{source.name}: the result ends at ep^{series.order}, before the simple pole")
+            pair, tensors, irrational = tags[marks[0]]
+            value = sum(
+                sympy.Mul(sympy.Rational(number), EPSILON**power, *(sympy.Symbol(f"z{n}") for n in zetas))
+                for (power, zetas), number in series.terms.items()
+            )
+            scale = sympy.Mul(irrational, *(names.symbols[name] ** power for name, power in others))
+            add_to(own.setdefault(pair, {}), {tensors: value}, scale)
+        for pair in own.keys() & results.keys():
+            raise InputError(f"{source.name}: the self-energy of {pair.field.name} is given twice")
+        results |= own
+    for pair in (pair for pair in names.expected if pair not in results):
+        raise InputError(f"Forcer's result lacks the self-energy of {pair.bar.name} {pair.field.name}")
+    return results

@@ -1,0 +1,64 @@
+"""A sheet for other programs: the `plain` format, FORM and Mathematica."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+import sympy
+
+from thetadiag._amplitudes.graphs import ColourSum, add_to
+from thetadiag._printing.symbolic import as_sum, printed
+from thetadiag._renormalisation.beta import as_expression
+from thetadiag._results.export import document
+from thetadiag._results.export.shared import Entry
+from thetadiag._results.integrand import Integrand
+
+from .sheet import Formula, Sheet
+
+
+def expression_of(formula: Formula) -> sympy.Expr:
+    """Each product of tensors with its coefficient."""
+    return as_expression({tensors: coefficient for coefficient, tensors in formula.terms})
+
+
+def plain_of(sheet: Sheet) -> str:
+    """A self-energy is Σ alone."""
+    values = [printed(sympy.expand(expression_of(equation.right)), "plain") for equation in sheet.equations]
+    if sheet.kind == "self-energy":
+        return values[0]
+    return "\n".join(f"{equation.left} = {value}" for equation, value in zip(sheet.equations, values, strict=True))
+
+
+def export_of(sheet: Sheet, style: str) -> str:
+    notes = [f"{sheet.title}.", *sheet.notes]
+    if sheet.kind == "amplitude":
+        entries, legend = _integrands(sheet)
+        return document(style, entries, notes + legend, total="Amplitude")
+    counted = [(f"G{n}", card) for n, card in enumerate((card for card in sheet.cards if card.equations), 1)]
+    named = [
+        *((name, card.equations[0].right) for name, card in counted),
+        *((e.name, e.right) for e in sheet.equations),
+    ]
+    legend = [f"{name} is what graph {card.graph.label} adds to Sigma." for name, card in counted]
+    return document(style, [Entry(name, as_sum(expression_of(formula))) for name, formula in named], notes + legend)
+
+
+def _integrands(sheet: Sheet) -> tuple[list[Entry], list[str]]:
+    """Each distinct integrand, with N × T of all the graphs that have it."""
+    groups = defaultdict(list)
+    for card in sheet.cards:
+        if card.integral:
+            groups[card.integral].append(card)
+    entries, legend = [], []
+    for name, cards in groups.items():
+        weights: ColourSum = {}
+        for card in cards:
+            add_to(weights, card.graph.weights())
+        z = cards[0].diagrams[0].z
+        assert z is not None
+        if weights:
+            entries.append(Entry(name, as_sum(as_expression(weights)), Integrand.of(*z)))
+            legend.append(
+                f"{name} is N x T x Z / denominators, summed over the graphs {', '.join(c.graph.label for c in cards)}."
+            )
+    return entries, legend

@@ -1,0 +1,204 @@
+"""The sheet of each kind of result."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+
+import sympy
+
+from thetadiag._amplitudes.amplitude import Amplitude
+from thetadiag._amplitudes.auditing import Audits
+from thetadiag._amplitudes.difference import Less
+from thetadiag._amplitudes.evaluation import EPSILON
+from thetadiag._amplitudes.externals import inflows
+from thetadiag._amplitudes.graphs import Colours, ColourSum, Graph
+from thetadiag._amplitudes.request import NamedTheory, Request
+from thetadiag._amplitudes.self_energy import Contribution, SelfEnergy
+from thetadiag._printing.greek import ascii_name
+from thetadiag._renormalisation.beta import Pair, stripped
+from thetadiag._renormalisation.renormalisation import Renormalisation
+from thetadiag._results.finding import Finding
+from thetadiag._support.limits import Limits
+
+from .sheet import Card, Equation, Formula, Sheet, Shown
+
+_MEASURE = "The scheme is MS-bar with dimensional reduction to d = 4 − 2ε, and each loop leaves out a factor 1/(16π²)."
+_INTEGRALS = "the loop integrals"
+
+
+def integral_symbol(number: int) -> sympy.Symbol:
+    return sympy.Symbol(f"I{number}")
+
+
+def amplitude_sheet(amplitude: Amplitude, limits: Limits) -> Sheet:
+    request, names = amplitude.request, [external.name for external in amplitude.externals]
+    cards = []
+    for entry in amplitude.entries:
+        shown = [Shown(entry.diagram, entry.z, f"graph-{entry.graph.label}")]
+        integral = integral_symbol(entry.integral).name if entry.integral else ""
+        remarks = [f"Its integral of Z over the denominators is {integral}."] if integral else []
+        cards.append(Card(entry.graph, names, shown, entry.vanishes, [], remarks, integral))
+    total = {
+        tensors: sympy.expand(sum(c * integral_symbol(n) for n, c in row.items()))
+        for tensors, row in amplitude.total().items()
+    }
+    integrals = [integral_symbol(n) for n in amplitude.integrals()]
+    which = "connected" if request.connected else "one-particle irreducible"
+    graphs = [entry.graph for entry in amplitude.entries]
+    notes = [
+        f"{_count(graphs)}, {which}. Each is N times T times the integral of Z over the denominators.",
+        "Each loop has the measure ∫d^{d}k/(2π)^d.",
+        "The weight is e^S, so the one-particle irreducible graphs are added to S.",
+        *_external_notes(amplitude),
+        *_selection_notes(request, graphs),
+        *amplitude.notes,
+        *_assumption_notes(entry.z for entry in amplitude.entries if entry.z),
+        *Colours(amplitude.theory, request).notes(total),
+        *_audit_notes(amplitude.audits),
+    ]
+    title = f"Amplitude {' '.join(names)} {_where(amplitude.theory, amplitude.less, request)}"
+    equations = [Equation("Amplitude", "Amplitude", Formula.of(total, integrals))]
+    return Sheet("amplitude", title, amplitude.theory.options, request, cards, equations, notes, limits)
+
+
+def _external_notes(amplitude: Amplitude) -> list[str]:
+    externals, described = amplitude.externals, []
+    for n, (external, inflow) in enumerate(zip(externals, inflows(externals), strict=True), 1):
+        names = external.field.indices(n)
+        indices = f" and the {'indices' if len(names) > 1 else 'index'} {', '.join(names)}" * bool(names)
+        polarised = f" Its polarisation is e{n}." * (external.element == "EVV")
+        described.append(f"Line {n} is {external.name}, with the momentum {inflow} flowing in{indices}.{polarised}")
+    if not all(external.amputated for external in externals):
+        described.append("A component line is not amputated, but its denominator and its constant factor are left out.")
+    if any(external.field.odd for external in externals):
+        described.append(
+            "An odd field is an odd constant times an even field. The constants stand in front, in this order."
+        )
+    return described
+
+
+def self_energy_sheet(sigma: SelfEnergy, limits: Limits) -> Sheet:
+    graphs = sigma.two_point
+    request, pair, real = graphs.request, Pair(*graphs.fields), graphs.field.kind == "real"
+    cards = [_self_energy_card(contribution, sigma) for contribution in sigma.contributions]
+    equations = [Equation("Sigma", "Sigma", _series(sigma.total, pair))]
+    equations += [Equation("SigmaL", "Sigma_L", _series(sigma.longitudinal, pair))] * real
+    name = graphs.field.name
+    action = "V q²[(1+Σ)Π_T + (1+Σ_L)Π_L] V" if real else "Φ̄ (1+Σ) Φ"
+    notes = [
+        f"{_count(graphs.graphs)}. Σ is bare, and is given through ε^0 at q² = μ² = 1.",
+        f"The effective action has {action}.",
+        _MEASURE,
+        *_index_notes(pair),
+        *_selection_notes(request, graphs.graphs),
+        *graphs.notes,
+        *Colours(graphs.theory, request).notes(stripped(sigma.total, pair)),
+        *self_energy_verdicts(sigma),
+    ]
+    title = f"Self-energy of {name} {_where(graphs.theory, graphs.less, request)}"
+    return Sheet("self-energy", title, graphs.theory.options, request, cards, equations, notes, limits)
+
+
+def self_energy_verdicts(sigma: SelfEnergy) -> list[str]:
+    """What a user must hear, in whichever format."""
+    notes = []
+    if sigma.two_point.field.gauge:
+        failed = "Σ_L is NOT 0: these graphs are not gauge invariant."
+        notes.append(failed if sigma.longitudinal else "Checked: Σ_L = 0, as gauge invariance demands.")
+    if reason := sigma.infrared_reason():
+        notes.append(f"Infrared poles may be mixed with the ultraviolet ones: {reason}.")
+    elif sigma.infrared:
+        notes.append(
+            "Single graphs can have infrared poles at soft photon lines. "
+            "Assumed: these cancel in the sum, by the Ward identity."
+        )
+    return notes + _audit_notes(sigma.audits, [_INTEGRALS])
+
+
+def _self_energy_card(contribution: Contribution, sigma: SelfEnergy) -> Card:
+    graph, graphs = contribution.graph, sigma.two_point
+    findings: list[Finding | None] = [outcome.z for outcome in contribution.outcomes]
+    findings = findings or [None] * len(graphs.probes)
+    endings = ["", "-wave"]
+    shown = [
+        Shown(diagram, z, f"graph-{graph.label}{ending}")
+        for diagram, z, ending in zip(graphs.diagrams[graph], findings, endings, strict=False)
+    ]
+    equations = [Equation(f"G{graph.label}", "Sigma", _series(contribution.weighted(), Pair(*graphs.fields)))]
+    soft = " and ".join(sorted(field.name for field in contribution.soft_fields))
+    remarks = [f"It may have an infrared pole, where a line of {soft} is soft."] * bool(soft)
+    names = [field.name for field in graphs.fields]
+    return Card(graph, names, shown, contribution.vanishes, equations * (not contribution.vanishes), remarks)
+
+
+def _series(value: ColourSum, pair: Pair) -> Formula:
+    return Formula.of(stripped(value, pair), [EPSILON])
+
+
+def renormalisation_sheet(result: Renormalisation, limits: Limits) -> Sheet:
+    theory, running = result.theory, [*result.gammas, *result.betas]
+    couplings = [sympy.Symbol(name) for name in sorted(theory.rules.action.symbols)]
+    equations = [
+        Equation(
+            function + re.sub(r"[\W_]", "", ascii_name(subject.partition("[")[0])),
+            f"{function}({subject})",
+            Formula.of(value, couplings),
+        )
+        for function, subject, value in running
+    ]
+    indexed = any(tensors for each in result.gammas for tensors in each.value)
+    notes = [
+        "β is the derivative of a coupling by ln μ. The sign of γ is such that β = 3yγ for the superpotential yΦ³.",
+        _MEASURE,
+        *["In γ, the indices that end in 1 and 2 belong to the antichiral and the chiral field."] * indexed,
+        *["β of some fields is that of their term in the superpotential, differentiated by each field."]
+        * any(" " in each.subject for each in result.betas),
+        *Colours(theory, result.request).notes({tensors: c for each in running for tensors, c in each.value.items()}),
+        *renormalisation_verdicts(result),
+    ]
+    title = f"Renormalisation {_where(theory, None, result.request).replace('in ', 'of ', 1).replace(' at ', ' to ')}"
+    return Sheet("renormalisation", title, theory.options, result.request, [], equations, notes, limits)
+
+
+def renormalisation_verdicts(result: Renormalisation) -> list[str]:
+    return [*result.notes, *_audit_notes(result.audits, [_INTEGRALS, "the subtraction of poles"])]
+
+
+def _where(theory: NamedTheory, less: Less | None, request: Request) -> str:
+    words = f"in {theory.name}" + (f" less {less.theory.name}" if less else "")
+    words += f", for {request.group}," if request.group else ""
+    return f"{words} at {request.loops} loop{'s' * (request.loops != 1)}"
+
+
+def _count(graphs: Sequence[Graph]) -> str:
+    number = len({graph.label.partition(".")[0] for graph in graphs})
+    return f"{number} graph{'s' * (number != 1)}"
+
+
+def _selection_notes(request: Request, graphs: Sequence[Graph]) -> list[str]:
+    chosen = [f"of order {name}^{power}" for name, power in request.orders.items()]
+    chosen += [f"with a line of {name}" for name in request.containing]
+    chosen += [f"without a line of {name}" for name in request.without]
+    notes = [f"Only the graphs {', '.join(chosen)} are kept."] * bool(chosen)
+    notes += ["Graphs whose integral has no scale are left out."] * (not request.scaleless and request.loops > 0)
+    if any("." in graph.label for graph in graphs):
+        notes.append("A graph whose vertices have several colour structures has a part for each: 7.1, 7.2 and so on.")
+    values = ", ".join(f"{symbol} = {value}" for symbol, value in request.values.items())
+    return notes + [f"Set: {values.replace('**', '^')}."] * bool(values)
+
+
+def _index_notes(pair: Pair) -> list[str]:
+    if not pair.field.spaces:
+        return []
+    first, second = (", ".join(field.indices(n)) for n, field in enumerate(pair, 1))
+    return [f"The indices are {first} and {second}. A term without them is a multiple of their δ."]
+
+
+def _assumption_notes(findings: Iterable[Finding]) -> list[str]:
+    assumed = sorted({name for finding in findings for name in finding.origin.assumptions})
+    return [f"Assumed: {', '.join(assumed)}."] * bool(assumed)
+
+
+def _audit_notes(audits: Audits | None, not_covered: Sequence[str] = ()) -> list[str]:
+    return audits.notes(not_covered) if audits else []
