@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpq_mpoly
 
 from thetadiag_rewrite.language.signature import Signature
-from thetadiag_rewrite.matching.ring import Ring, context
+from thetadiag_rewrite.matching.ring import Ring
 from thetadiag_rewrite.running.derivation import Terms
 from thetadiag_rewrite.running.steps import Summand
 from thetadiag_rewrite.terms import vectors
 from thetadiag_rewrite.terms.factors import VECTOR, Node, flatten, fraction, head_of, primitive, vector_atom
-from thetadiag_rewrite.terms.polynomials import monomials
+from thetadiag_rewrite.terms.polynomials import context, monomials
 
 from .lines import Stretch
 

@@ -14,10 +14,9 @@ from flint import fmpq, fmpq_mpoly
 
 from thetadiag._printing import sums
 from thetadiag_rewrite.errors import InputError, Place
-from thetadiag_rewrite.matching.ring import context
 from thetadiag_rewrite.terms import radicals
 from thetadiag_rewrite.terms.factors import rational
-from thetadiag_rewrite.terms.polynomials import monomials
+from thetadiag_rewrite.terms.polynomials import context, monomials
 
 from . import kinds as kinds
 from .exact import Exact

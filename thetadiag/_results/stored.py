@@ -10,9 +10,8 @@ from flint import fmpq_mpoly
 
 from thetadiag._support.records import Damaged, entry, items, parsed, rational, require, typed
 from thetadiag_rewrite.errors import InputError, Source
-from thetadiag_rewrite.matching.ring import context
 from thetadiag_rewrite.terms.factors import fraction
-from thetadiag_rewrite.terms.polynomials import monomials
+from thetadiag_rewrite.terms.polynomials import context, monomials
 
 from .expression import Expression
 from .factor import KINDS, NAME, ResultFactor, is_vector

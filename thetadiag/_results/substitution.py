@@ -10,9 +10,9 @@ from math import prod
 
 from flint import fmpq_mat
 
-from thetadiag_rewrite.matching.ring import context
 from thetadiag_rewrite.terms import vectors
 from thetadiag_rewrite.terms.factors import fraction, rational
+from thetadiag_rewrite.terms.polynomials import context
 from thetadiag_rewrite.terms.vectors import Vector
 
 from .expression import Expression

@@ -6,22 +6,19 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import combinations_with_replacement
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly
 
 from thetadiag_rewrite.language.rule import heads_of
 from thetadiag_rewrite.language.rulebook import Rulebook
 from thetadiag_rewrite.language.signature import SYMBOL
 from thetadiag_rewrite.terms import radicals
 from thetadiag_rewrite.terms.factors import VECTOR, Factor, Node, flatten, head_of, vector_names
+from thetadiag_rewrite.terms.polynomials import context
 
 from .normal import Normaliser
 
 Coefficient = Any
 """An `fmpq` or an `fmpq_mpoly`."""
-
-
-def context(size: int) -> fmpq_mpoly_ctx:
-    return fmpq_mpoly_ctx.get(tuple(f"@{k};" for k in range(size)), "lex")
 
 
 def _labelled_scalars(factors: Collection[Factor], book: Rulebook) -> Iterator[Factor]:

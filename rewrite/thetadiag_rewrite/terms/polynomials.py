@@ -13,6 +13,11 @@ Powers = tuple[tuple[int, int], ...]
 """The position and the power of each generator of a monomial."""
 
 
+@cache
+def context(size: int) -> fmpq_mpoly_ctx:
+    return fmpq_mpoly_ctx.get(tuple(f"@{k};" for k in range(size)), "lex")
+
+
 def monomials(polynomial: fmpq_mpoly) -> Iterator[tuple[fmpq, Powers]]:
     """
     >>> a, b = fmpq_mpoly_ctx.get(("a", "b"), "lex").gens()

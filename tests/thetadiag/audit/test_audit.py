@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-import thetadiag_rewrite.rewriter
+import thetadiag_rewrite.running.rewriter
 from thetadiag import Audit, CheckError, Diagram, InputError, Theory, audit_trace
 from thetadiag._theory.catalogue import RuleFile
 
@@ -192,8 +192,8 @@ def test_random_damage_never_passes_as_another_result_or_crashes(write):
 
 def test_a_dropped_reordering_sign_in_the_engine_is_caught(monkeypatch):
     assert Diagram(SMALL).audit().ok
-    honest = thetadiag_rewrite.rewriter.reordering_sign
-    monkeypatch.setattr(thetadiag_rewrite.rewriter, "reordering_sign", lambda *args: abs(honest(*args)))
+    honest = thetadiag_rewrite.running.rewriter.reordering_sign
+    monkeypatch.setattr(thetadiag_rewrite.running.rewriter, "reordering_sign", lambda *args: abs(honest(*args)))
     assert "reordering the odd factors gives the sign -1" in Diagram(SMALL).audit().failures[0]
 
 

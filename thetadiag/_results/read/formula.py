@@ -24,9 +24,9 @@ from thetadiag._support.text import uncommented
 from thetadiag_rewrite.errors import InputError, LimitError, Place, Source, nearest
 from thetadiag_rewrite.language.expressions import Reader, Vocabulary
 from thetadiag_rewrite.language.syntax import Ast, expression
-from thetadiag_rewrite.matching.ring import context
 from thetadiag_rewrite.terms import radicals
 from thetadiag_rewrite.terms.factors import VECTOR, fraction, rational
+from thetadiag_rewrite.terms.polynomials import context
 
 HEADS = {"tr": "Tr", **{head: head for head in ("Dot", *EPS, *CHAINS, *TRACES, *COLOURS, "Tensor", "Det")}}
 _GENERATOR = rf"{NAME}\.{NAME}|(?:1/)?{NAME}|c[stu]\(\w+\)|sqrt\([~0-9]+\)"
