@@ -7,32 +7,22 @@ more. All particles are bosons there: the sign of odd fields is found with the r
 from __future__ import annotations
 
 import re
-import shutil
-import subprocess
-import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Generator, Iterator, Sequence
 from fractions import Fraction
-from importlib import import_module
-from importlib.util import find_spec
 from itertools import product
-from pathlib import Path
 
 from thetadiag._action.kinetic import Propagator
 from thetadiag._action.model import Superfield
 from thetadiag._action.vertices import Fields
-from thetadiag_rewrite.errors import Error, InputError
+from thetadiag_rewrite.errors import Error
 
+from .form import printed_terms
 from .topology import Line, Topology
 
-_INSTALL = "Install it with: pip install 'form-bin>=5'. That needs Linux or macOS; on Windows, use WSL."
-_GRAPH = re.compile(r"graph:\+?([0-9]+(?:/[0-9]+)?)?\*?topo_")
+_GRAPH = re.compile(r"\+?([0-9]+(?:/[0-9]+)?)?\*?topo_")
 _EDGE = re.compile(r"edge_\([0-9]+,e([0-9]+)\([^)]*\),([0-9]+),([0-9]+)\)")
 _PROGRAM = """\
-#-
-#:MaxTermSize 100000
-Off Statistics;
-Format nospaces;
 Vector q1,...,q40,k1,...,k120;
 Set outer: q1,...,q40;
 Set inner: k1,...,k120;
@@ -40,20 +30,7 @@ Model Action;
 {model}
 EndModel;
 Local Graphs = diagrams_(Action,{{{externals}}},{{}},outer,inner,{loops},`WithEdges_'+`WithoutNodes_'{options});
-Print "graph:%t;";
-Discard;
-.end
 """
-
-
-def form_command() -> list[str]:
-    if find_spec("form_bin"):
-        return list(import_module("form_bin").form_command)
-    if installed := shutil.which("form"):
-        version = subprocess.run([installed, "-v"], capture_output=True, text=True, check=False).stdout
-        if re.match(r"FORM (?:[5-9]|[1-9][0-9])\.", version):
-            return [installed]
-    raise InputError("listing graphs needs FORM 5, which is not installed", hint=_INSTALL)
 
 
 def topologies(
@@ -69,7 +46,7 @@ def topologies(
 
     A snail is a part without external lines that hangs on one vertex.
     """
-    command, model = form_command(), _Model(propagators, externals, snails)
+    model = _Model(propagators, externals, snails)
     # A connected graph has Σ (legs − 2) = 2 loops + externals − 2 over its vertices.
     order = 2 * loops + len(externals) - 2
     if not _adds_up_to(order, {len(fields) - 2 for fields in vertices}):
@@ -77,7 +54,7 @@ def topologies(
     options = "+`OnePI_'" * (not connected) + "+`NoSnail_'" * (not snails)
     particles = ",".join(f"e{model.ends[field][0]}" for field in externals)
     program = _PROGRAM.format(model=model.text(vertices), externals=particles, loops=loops, options=options)
-    for text in _printed(command, program):
+    for text in printed_terms(program):
         if topology := model.topology(text):
             yield topology
 
@@ -150,26 +127,3 @@ def _with_neutral_loops(ends: tuple[int, ...], k: int) -> Iterator[tuple[int, ..
     while 3 * k in left and 3 * k + 1 in left:
         left[left.index(3 * k)] = left[left.index(3 * k + 1)] = 3 * k + 2
         yield tuple(sorted(left))
-
-
-def _printed(command: list[str], program: str) -> Generator[str, None, None]:
-    """Each term that the program prints, on one line. FORM is stopped when no more are asked for."""
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "graphs.frm").write_text(program)
-        arguments = [*command, "-q", "-t", folder, "-ts", folder, "graphs.frm"]
-        with subprocess.Popen(
-            arguments, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
-        ) as form:
-            assert form.stdout is not None
-            pending = ""
-            try:
-                for line in form.stdout:
-                    pending += line.strip().removesuffix("\\")
-                    if pending.startswith("graph:") and pending.endswith(";"):
-                        yield pending.replace(" ", "")
-                        pending = ""
-                status = form.wait()
-            finally:
-                form.kill()
-    if status or pending:
-        raise Error(f"FORM could not list the graphs: {pending[:500] or f'it ended with status {status}'}")

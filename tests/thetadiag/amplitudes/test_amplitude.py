@@ -15,6 +15,7 @@ import sympy
 from thetadiag import CheckError, InputError, LimitError, Result, amplitude, self_energy
 from thetadiag._action.feynman import feynman_rules
 from thetadiag._amplitudes import evaluation, generator
+from thetadiag._amplitudes.form import form_command
 from thetadiag._theory.catalogue import gather
 
 g, Nf, TR, CA = sympy.symbols("g Nf TR CA")
@@ -145,8 +146,6 @@ def test_too_many_graphs_are_refused_with_their_number():
 
 def test_form_leaves_nothing_behind_when_it_is_stopped(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    command = [*generator.form_command(), "-t", str(tmp_path), "-ts", str(tmp_path)]
-    monkeypatch.setattr(generator, "form_command", lambda: command)
     rules = feynman_rules(gather(["n4"]))
     ends = [rules.action.fields["V"]] * 2
     graphs = generator.topologies(rules.propagators, rules.contents(3), ends, 4, connected=False, snails=False)
@@ -156,7 +155,7 @@ def test_form_leaves_nothing_behind_when_it_is_stopped(tmp_path, monkeypatch):
 
 
 def test_without_form_the_command_says_what_to_install(command, monkeypatch):
-    monkeypatch.setattr(generator, "find_spec", lambda name: None)
+    monkeypatch.setattr("thetadiag._amplitudes.form.find_spec", lambda name: None)
     monkeypatch.setattr(shutil, "which", lambda name: None)
     status, out, err = command("amplitude", "Phibar", "Phi", "--theory", "wess-zumino", "--loops", 1)
     assert (status, out) == (2, "") and "pip install 'form-bin" in err
@@ -176,9 +175,7 @@ def test_an_audit_that_fails_says_so(command, monkeypatch):
 
 def form(program, folder):
     (folder / "main.frm").write_text("#-\nOff Statistics;\nFormat nospaces;\n" + program)
-    run = subprocess.run(
-        [*generator.form_command(), "-q", "main.frm"], cwd=folder, capture_output=True, text=True, check=True
-    )
+    run = subprocess.run([*form_command(), "-q", "main.frm"], cwd=folder, capture_output=True, text=True, check=True)
     return "".join(run.stdout.split())
 
 

@@ -14,7 +14,7 @@ from sympy import Rational
 
 from thetadiag import CheckError, InputError, LimitError, amplitude, renormalise, self_energy
 from thetadiag._amplitudes import evaluation
-from thetadiag._amplitudes.generator import form_command
+from thetadiag._amplitudes.form import form_command
 from thetadiag._renormalisation import counterterms
 
 CASES = json.loads((Path(__file__).parents[2] / "cases" / "self-energies.json").read_text())
