@@ -324,7 +324,7 @@ def test_a_faulty_rule_is_refused_with_file_line_and_cause(body, message):
 
 def test_the_engine_imports_no_physics():
     code = (
-        "import sys, thetadiag_rewrite.steps, thetadiag_rewrite.derivation;"
+        "import sys, thetadiag_rewrite.running.steps, thetadiag_rewrite.running.derivation;"
         "sys.exit('thetadiag' in sys.modules or 'sympy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -163,7 +163,7 @@ def test_without_form_the_command_says_what_to_install(command, monkeypatch):
 
 
 def test_an_audit_that_fails_says_so(command, monkeypatch):
-    import thetadiag_rewrite.rewriter as rewriter
+    import thetadiag_rewrite.running.rewriter as rewriter
 
     honest = rewriter.reordering_sign
     monkeypatch.setattr(rewriter, "reordering_sign", lambda *args: abs(honest(*args)))
