@@ -13,11 +13,12 @@ import signal
 import subprocess
 import sys
 import threading
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from queue import Empty, SimpleQueue
 from typing import NoReturn
 
 from thetadiag._support import memory
+from thetadiag._support.ending import finishing_with
 from thetadiag_rewrite.errors import LimitError
 
 from .task import Answer, Task, lost, out_of_memory, perform
@@ -30,14 +31,17 @@ _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve;
 class LocalPool:
     def __init__(self, jobs: int) -> None:
         self.room, self._jobs = 2 * jobs, jobs
-        self._tasks: SimpleQueue[tuple[int, Task] | None] = SimpleQueue()
+        self._tasks: SimpleQueue[tuple[int, Task, bytes] | None] = SimpleQueue()
         self._answers: SimpleQueue[tuple[int, Answer] | BaseException] = SimpleQueue()
         self._threads: list[threading.Thread] = []
         self._workers: set[subprocess.Popen[bytes]] = set()
-        self._lock, self._closed, self._unanswered = threading.Lock(), False, 0
+        self._lock, self._closed, self._unanswered = threading.RLock(), False, 0
+        self._open = ExitStack()
+        self._open.enter_context(finishing_with(self._kill))
 
     def submit(self, ticket: int, task: Task) -> None:
-        self._tasks.put((ticket, task))
+        # Pickling and unpickling may import, so here and in the worker they are for the main thread.
+        self._tasks.put((ticket, task, pickle.dumps(task)))
         self._unanswered += 1
         if len(self._threads) < min(self._jobs, self._unanswered):
             thread = threading.Thread(target=self._tend, daemon=True)
@@ -58,14 +62,17 @@ class LocalPool:
         return len(self._workers)
 
     def close(self) -> None:
-        with self._lock:
-            self._closed = True
-            for worker in self._workers:
-                worker.kill()
+        self._open.close()
         for _ in self._threads:
             self._tasks.put(None)
         for thread in self._threads:
             thread.join()
+
+    def _kill(self) -> None:
+        with self._lock:
+            self._closed = True
+            for worker in self._workers:
+                worker.kill()
 
     def _tend(self) -> None:
         """Keep one worker busy, and replace it if it dies."""
@@ -74,14 +81,14 @@ class LocalPool:
             signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
         worker = None
         try:
-            for ticket, task in iter(self._tasks.get, None):
+            for ticket, task, pickled in iter(self._tasks.get, None):
                 answer = lost(task)
                 for _ in range(_ATTEMPTS):
                     worker = worker or self._start()
                     if worker is None:
                         return
                     with suppress(OSError, EOFError, pickle.UnpicklingError):
-                        answer = _ask(worker, task)
+                        answer = _ask(worker, pickled)
                         break
                     self._stop(worker)
                     status, worker = worker.returncode, None
@@ -115,7 +122,7 @@ class LocalPool:
             worker.kill()
 
 
-def _ask(worker: subprocess.Popen[bytes], task: Task) -> Answer:
+def _ask(worker: subprocess.Popen[bytes], task: bytes) -> Answer:
     assert worker.stdin and worker.stdout
     pickle.dump(task, worker.stdin)
     worker.stdin.flush()
@@ -124,7 +131,7 @@ def _ask(worker: subprocess.Popen[bytes], task: Task) -> Answer:
 
 def serve() -> NoReturn:
     """A worker: answer tasks until standard input closes, and then end at once, even in the middle of one."""
-    tasks: SimpleQueue[Task] = SimpleQueue()
+    tasks: SimpleQueue[bytes] = SimpleQueue()
 
     def listen() -> None:
         try:
@@ -138,8 +145,8 @@ def serve() -> NoReturn:
     # Whatever a library prints must not get among the answers.
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    with suppress(OSError):
+    with suppress(OSError, MemoryError):
         while True:
-            pickle.dump(perform(tasks.get()), answers)
+            pickle.dump(perform(pickle.loads(tasks.get())), answers)
             answers.flush()
     os._exit(0)

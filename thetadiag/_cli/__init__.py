@@ -65,9 +65,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             # A file or a pipe gets the same bytes everywhere. A terminal keeps its own encoding.
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace", newline="\n")
     try:
+        arguments = _parser(argv[:1]).parse_args(argv)
         if is_own_process:
             memory.guard_memory()
-        arguments = _parser(argv[:1]).parse_args(argv)
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
             warnings.showwarning = _show_warning

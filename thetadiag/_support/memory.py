@@ -7,31 +7,19 @@ from __future__ import annotations
 
 import errno
 import os
+import signal
 import sys
-import threading
 from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
-from .output import remove_drafts
+from .ending import clear_all
 
 STATUS = 3
 MESSAGE = "out of memory\n  With `eval`, --form traces needs far less, and so may --split."
 
-_DELAY = 0.5
-"""Seconds. Without a limit, no shorter run fills the memory, and so none pays for the guard."""
 _callbacks: list[object] = []
 """They must live as long as the process."""
-
-
-def guard_memory(*, quiet: bool = False) -> None:
-    last_words = b"" if quiet else f"thetadiag: {MESSAGE}\n".encode()
-    if _is_limited():
-        _arm(last_words)
-        return
-    timer = threading.Timer(_DELAY, _arm, [last_words])
-    timer.daemon = True
-    timer.start()
 
 
 def is_out_of_memory(error: BaseException) -> bool:
@@ -43,19 +31,13 @@ def is_out_of_memory(error: BaseException) -> bool:
     return isinstance(error, MemoryError)
 
 
-def _is_limited() -> bool:
-    if sys.platform == "win32":
-        return False
-    import resource
+def guard_memory(*, quiet: bool = False) -> None:
+    last_words = b"" if quiet else f"thetadiag: {MESSAGE}\n".encode()
 
-    return any(resource.getrlimit(k)[0] != resource.RLIM_INFINITY for k in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
-
-
-def _arm(last_words: bytes) -> None:
     def end() -> NoReturn:
         try:
             os.write(2, last_words)
-            remove_drafts()
+            clear_all()
         finally:
             os._exit(STATUS)
 
@@ -73,7 +55,6 @@ def _arm(last_words: bytes) -> None:
     # Where a library or a function is not found, the process stays unguarded.
     with suppress(OSError, AttributeError, ImportError):
         import ctypes
-        import signal
 
         thrown = ctypes.CFUNCTYPE(None, ctypes.c_int, ctypes.c_char_p, ctypes.c_void_p)(on_flint_error)
         aborted = ctypes.CFUNCTYPE(None, ctypes.c_int, use_errno=True)(on_abort)
@@ -85,8 +66,9 @@ def _arm(last_words: bytes) -> None:
 
 def _flint_library() -> str:
     """On Windows the library itself. Elsewhere, any module that is linked with it has its functions."""
-    from glob import escape, glob
-
     module = str(import_module("flint.types.fmpz").__file__)
-    libraries = os.path.join(escape(os.path.dirname(module)), os.pardir, os.pardir, "python_flint.libs", "*flint*.dll")
-    return next(iter(glob(libraries)), module)
+    if sys.platform != "win32":
+        return module
+    from pathlib import Path
+
+    return str(next(Path(module).parents[2].glob("python_flint.libs/*flint*.dll"), module))

@@ -10,9 +10,9 @@ from typing import TextIO
 
 from thetadiag_rewrite.errors import InputError
 
+from .ending import finishing_with
+
 _STREAMS = ("/dev/std", "/dev/fd/")
-_drafts: set[str] = set()
-"""The files that are being written."""
 
 
 def protect_inputs(paths: Iterable[str], targets: Iterable[str]) -> None:
@@ -41,22 +41,16 @@ def writing(path: str | os.PathLike[str] | None, inputs: Iterable[str] = ()) -> 
     target = os.path.realpath(path)
     special = (os.path.exists(path) and not os.path.isfile(path)) or os.fspath(path).startswith(_STREAMS)
     draft = os.path.join(os.path.dirname(target), f".{os.path.basename(target)[:100]}.{os.getpid()}.part")
+
+    def remove_draft() -> None:
+        with suppress(OSError):
+            os.remove(draft)
+
     try:
-        _drafts.add(draft)
-        with open(path if special else draft, "w", encoding="utf-8", newline="\n") as stream:
-            yield stream
-        if not special:
-            os.replace(draft, target)
+        with finishing_with(remove_draft):
+            with open(path if special else draft, "w", encoding="utf-8", newline="\n") as stream:
+                yield stream
+            if not special:
+                os.replace(draft, target)
     except OSError as error:
         raise InputError(f"{os.fspath(path)}: cannot be written: {error.strerror}") from None
-    finally:
-        _drafts.discard(draft)
-        with suppress(OSError):
-            os.remove(draft)
-
-
-def remove_drafts() -> None:
-    """For a process that must end at once."""
-    for draft in _drafts:
-        with suppress(OSError):
-            os.remove(draft)

@@ -8,10 +8,12 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from unicodedata import east_asian_width
 
 _DELAY = 2.0
 _INTERVAL = 0.25
+_ECHO = len("^C")
+"""What the terminal adds to the line on Ctrl-C."""
 
 _lock = threading.RLock()
 _lines: list[_Line] = []
@@ -21,30 +23,38 @@ _lines: list[_Line] = []
 class _Line:
     def __init__(self, describe: Callable[[], str]) -> None:
         self._describe, self._begun = describe, time.monotonic()
-        self._bar: Any = None
+        self._width = 0
 
     def draw(self) -> None:
-        from tqdm import tqdm
-
-        text = f"{tqdm.format_interval(time.monotonic() - self._begun)} {self._describe()}"
-        if self._bar is None:
-            # tqdm's own lock would start a process. The two spaces cover the ^C that the terminal echoes.
-            tqdm.set_lock(_lock)
-            columns = os.get_terminal_size(sys.stderr.fileno()).columns or 80
-            self._bar = tqdm(desc=text, bar_format="{desc}  ", leave=False, file=sys.stderr, ncols=columns - 1, nrows=2)
-        self._bar.set_description_str(text)
+        minutes, seconds = divmod(int(time.monotonic() - self._begun), 60)
+        hours = f"{minutes // 60}:" if minutes >= 60 else ""
+        text = f"{hours}{minutes % 60:02}:{seconds:02} {self._describe()}"
+        # A line that fills the terminal would wrap, and could not be wiped.
+        room = (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1 - _ECHO
+        text = text[:room]
+        while text and _columns(text) > room:
+            text = text[:-1]
+        padding = " " * (self._width - _columns(text))
+        self._width = max(self._width, _columns(text))
+        print(f"\r{text}{padding}", end="", file=sys.stderr, flush=True)
 
     def wipe(self) -> None:
-        if self._bar is not None:
-            self._bar.close()
-            self._bar = None
+        if self._width:
+            with suppress(OSError, ValueError):
+                print(f"\r{' ' * (self._width + _ECHO)}\r", end="", file=sys.stderr, flush=True)
+            self._width = 0
+
+
+def _columns(text: str) -> int:
+    return sum(2 if east_asian_width(character) in "WF" else 1 for character in text)
 
 
 @contextmanager
 def progress(describe: Callable[[], str], delay: float = _DELAY) -> Iterator[None]:
     """Show `describe()` with the time so far, once the block has lasted `delay` seconds, and wipe it at the end.
 
-    `describe` is called from a timer thread, so the work itself pays nothing. Print within the block under `aside`.
+    `describe` is called from a timer thread, so the work itself pays nothing. It must only read counts, and import
+    nothing: an import in two threads at once can fail. Print within the block under `aside`.
     """
     if sys.stderr is None or not sys.stderr.isatty() or _lines:
         yield

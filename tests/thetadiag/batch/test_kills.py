@@ -53,6 +53,15 @@ def test_killing_the_run_loses_nothing_and_leaves_no_worker(desk):
     assert desk.results() == desk.expected() | desk.expected("six.diagram")
 
 
+def test_sigterm_ends_even_a_worker_that_cannot_listen(desk):
+    run = desk.start("endless.diagram -o out/")
+    (worker,) = desk.until(lambda: workers(run))
+    worker.suspend()
+    run.terminate()
+    assert run.communicate(timeout=10) == ("", "")
+    assert run.returncode == -signal.SIGTERM
+
+
 def test_the_parts_of_a_killed_run_are_kept(desk, monkeypatch):
     parts, sent, submit = Path("out/.thetadiag/six.plain.parts"), [], LocalPool.submit
     run = desk.start("six.diagram -o out/ --split 8")
