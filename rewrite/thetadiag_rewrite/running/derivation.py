@@ -198,13 +198,15 @@ class Derivation:
         asides = Asides(stage, self.book.stages.values(), chooser, self.table)
         levels: dict[Key, int] = {}
         last = stalled = 0
+        has_worked = False
         yield from self._repeat(stage)
         while True:
             if not self._crowded and self._is_crowded():
                 yield from self._repeat(stage)
             if self.share and stage.name in self._divisible and len(self.sum) >= _SHARED_FROM * self.share[1]:
                 self._divide()
-            if self._crowded and asides.are_due(self.sum):
+            # An aside renames terms, so that those on which no rule was found count as new. It needs new work first.
+            if has_worked and self._crowded and asides.are_due(self.sum):
                 for aside in asides.stages:
                     yield from self._stage(aside)
                 yield from self._repeat(stage)
@@ -218,7 +220,9 @@ class Derivation:
                 raise cycling(chooser.latest, f"are past the limit of {MOST_ROUNDS} rounds that make no progress")
             last = level
             asides.before_round(levels, level)
+            steps_before = self.rewriter.steps
             yield from self._round(chooser, levels, level)
+            has_worked = self.rewriter.steps > steps_before
         if stage.name in self._divisible:
             self._divide()
 

@@ -244,9 +244,13 @@ class Rewriter:
         branch.agenda.extend(self.table.insert(branch.term, (*outcome.factors, *rest.after)))
 
     def _come_to_rest(self, branch: Branch, out: Sum) -> None:
-        """Give summed names in a standard order, so that terms that differ only in those can be added, and collect."""
+        """Give summed names in a standard order, so that terms that differ only in those can be added, and collect.
+
+        That order need not be canonical, so two forms of a term can be renamed into each other. A term that no step
+        has changed therefore keeps its names, or it would come back as a new one in every round.
+        """
         held = self.table.dummied & branch.term
-        if held and (renaming := self._dummies[frozenset(held)]):
+        if branch.depth and held and (renaming := self._dummies[frozenset(held)]):
             self.steps += 1
             if self._step(branch, renaming) is not None:
                 return  # The renaming has shown the term to be minus itself.
