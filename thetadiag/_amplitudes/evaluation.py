@@ -14,7 +14,7 @@ import sympy
 from thetadiag._audit.result import verify
 from thetadiag._batch.many import perform_all
 from thetadiag._batch.task import Answer, Look
-from thetadiag._integrals import integrate, split_by_dimension
+from thetadiag._integrals import integrate, split_by_dimension, zeta_terms
 from thetadiag._results.export.symbolic import symbol
 from thetadiag._results.factor import ResultFactor
 from thetadiag._results.finding import Finding
@@ -144,7 +144,7 @@ def _integrated(z: Finding, order: int) -> dict[str, Any]:
     terms = [
         [number.as_integer_ratio(), power, [*(factor.args[0] for factor in factors), *(f"z{n}" for n in zetas)]]
         for factors, integrand in parts
-        for (power, zetas), number in integrate(integrand, order).terms.items()
+        for power, zetas, number in zeta_terms(integrate(integrand, order))
     ]
     soft = {vector_of(VECTOR + momentum) for momentum in infrared_lines(parts)}
     soft |= {vectors.combine([(-1, momentum)]) for momentum in soft}

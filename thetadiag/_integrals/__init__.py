@@ -1,14 +1,15 @@
-"""Exact massless propagator integrals in d = 4 − 2ε. This package imports nothing from the rest of thetadiag.
+"""Exact massless propagator integrals in d = 4 − 2ε. This package knows nothing of diagrams or rules.
 
 Values are at q² = 1, and each loop has the measure exp(γ_E ε + ζ₂ε²/2) d^dk / π^(d/2). The bubble:
 
->>> bubble = Integrand(loops=["k"], external="q", denominators=[({"k": 1}, 1), ({"q": 1, "k": -1}, 1)])
+>>> lines = [Denominator({"k": 1}), Denominator({"q": 1, "k": -1})]
+>>> bubble = Integrand(loops=["k"], external="q", denominators=lines)
 >>> print(integrate(bubble, order=2))
-1/ep + 2 + 4*ep + 8*ep^2 - 7*z3*ep^2/3
+1/ep + 2 + 4*ep - 7*ep^2*z3/3 + 8*ep^2
 
 With 1/k⁴ its pole is infrared, and comes from the first denominator. A numerator k·q removes it:
 
->>> lines = [({"k": 1}, 2), ({"q": 1, "k": -1}, 1)]
+>>> lines = [Denominator({"k": 1}, power=2), lines[1]]
 >>> may_have_infrared_poles(Integrand(["k"], "q", lines))
 (0,)
 >>> finite = Integrand(["k"], "q", lines, numerator={(("k", "q"),): 1})
@@ -17,24 +18,18 @@ With 1/k⁴ its pole is infrared, and comes from the first denominator. A numera
 >>> integrate_sum([(1, bubble), (-3, finite)])
 <Series 1/ep - 1 + O(ep^1)>
 
-`split_by_dimension` gives the power of q² that a result carries. Up to four loops, `forcer_program` writes a sum of
-integrands for Forcer, and `read_forcer_result` reads what Forcer then prints, as a series for each product of symbols:
+A line may have the power 1 + ε. `split_by_dimension` gives the power of q² that a result carries.
 
->>> print(forcer_program([("y^2/(2*N)", bubble)], symbols=["y", "N"]))  # doctest: +ELLIPSIS
-* Run with: form -p FOLDER_OF_FORCER THIS_FILE > RESULT_FILE
-...
->>> read_forcer_result("Known through ep^0. Result = 1/2*ep^-1*[_y]^2*[_N]^-1 + [_y]^2*[_N]^-1;")
-{(('N', -1), ('y', 2)): <Series 1/(2*ep) + 1 + O(ep^1)>}
+>>> print(integrate(Integrand(["k"], "q", [Denominator({"k": 1}, shift=1), lines[1]])))
+1/(2*ep) + 3/2
 """
 
-from .errors import IntegralError, PrecisionError
-from .forcer_program import FORCER_LOOPS, forcer_program
-from .forcer_result import read_forcer_result
+from .errors import IntegralError
+from .forcer import FORCER_LOOPS, forcer_integral, forcer_term
 from .infrared import may_have_infrared_poles
 from .integrand import Denominator, Integrand, Momentum, Monomial, split_by_dimension
 from .integration import MAX_LOOPS, integrate, integrate_sum
-from .polynomials import SymbolPowers
-from .series import Series, Zetas
+from .zetas import with_even_zetas_merged, zeta, zeta_terms
 
 __all__ = [
     "FORCER_LOOPS",
@@ -44,14 +39,13 @@ __all__ = [
     "Integrand",
     "Momentum",
     "Monomial",
-    "PrecisionError",
-    "Series",
-    "SymbolPowers",
-    "Zetas",
-    "forcer_program",
+    "forcer_integral",
+    "forcer_term",
     "integrate",
     "integrate_sum",
     "may_have_infrared_poles",
-    "read_forcer_result",
     "split_by_dimension",
+    "with_even_zetas_merged",
+    "zeta",
+    "zeta_terms",
 ]

@@ -3,7 +3,7 @@
 At a Euclidean q other than 0, an integral can diverge in the infrared only where some lines go soft together, while q
 flows through the others. Scale r independent momenta of such lines by λ. The measure gives λ^(4r), each soft line
 λ^(−2 × power), and the numerator its lowest power of λ. If the total power is positive for every such set of lines,
-there is no infrared pole.
+there is no infrared pole. A multiple of ε in a power counts as 0.
 """
 
 from __future__ import annotations
@@ -34,9 +34,7 @@ def may_have_infrared_poles(integrand: Integrand) -> tuple[int, ...]:
     collected = collect(integrand)
     if collected.numerator.is_zero():
         return ()
-    given = {
-        n: coordinates(integrand, momentum) for n, (momentum, power) in enumerate(integrand.denominators) if power > 0
-    }
+    given = {n: coordinates(integrand, d.momentum) for n, d in enumerate(integrand.denominators) if d.power > 0}
     if collected.divides_by_zero:
         return tuple(n for n, momentum in given.items() if not any(momentum))
     for region in _regions(collected.lines):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -13,19 +13,25 @@ from flint import fmpq, fmpq_mpoly
 
 from .errors import IntegralError
 from .momenta import Vector, direction, dot, pairs, ring, variable
-from .series import Rational
 
+Rational = int | Fraction
 Momentum = Mapping[str, Rational]
 """A sum of named momenta: {"k": 1, "q": -1} is k − q."""
-Denominator = tuple[Momentum, int]
-"""A momentum p, and the power of 1/p²."""
 Monomial = tuple[tuple[str, str], ...]
 """A product of scalar products, in any order: (("k", "q"), ("k", "q")) is (k·q)², and () is 1."""
 
 
+class Denominator(NamedTuple):
+    """1/(p²)^(power + shift × ε)."""
+
+    momentum: Momentum
+    power: int = 1
+    shift: int = 0
+
+
 @dataclass(frozen=True)
 class Integrand:
-    """numerator / Π (p²)^power, to be integrated over the loop momenta. Scalar products are Euclidean."""
+    """A numerator over its denominators, to be integrated over the loop momenta. Scalar products are Euclidean."""
 
     loops: Sequence[str]
     external: str
@@ -34,8 +40,8 @@ class Integrand:
 
 
 def split_by_dimension(integrand: Integrand) -> dict[int, Integrand]:
-    """The homogeneous parts of an integrand. At L loops, the part under the key n integrates to (q²)^(n − Lε)."""
-    scalar_dimension = 2 * len(integrand.loops) - sum(power for _, power in integrand.denominators)
+    """The homogeneous parts. At L loops, the one under the key n integrates to (q²)^(n − Lε − Σ shift × ε)."""
+    scalar_dimension = 2 * len(integrand.loops) - sum(line.power for line in integrand.denominators)
     parts: dict[int, dict[Monomial, Rational]] = defaultdict(dict)
     for monomial, number in integrand.numerator.items():
         if number:
@@ -51,10 +57,13 @@ class Collected(NamedTuple):
 
     loops: int
     lines: tuple[Vector, ...]
-    """The momenta that depend on a loop momentum and have a positive power."""
+    """The momenta that depend on a loop momentum and have a positive power or a shift."""
     powers: tuple[int, ...]
+    shifts: tuple[int, ...]
     numerator: fmpq_mpoly
-    """It includes the lines of negative power."""
+    """It includes the other lines."""
+    stretch: fmpq
+    """The given integrand is this one over stretch^ε."""
     divides_by_zero: bool
     """Whether a line of positive power carries no momentum, as the stem of a tadpole does."""
 
@@ -62,27 +71,30 @@ class Collected(NamedTuple):
 def collect(integrand: Integrand) -> Collected:
     loops = len(integrand.loops)
     numerator = _numerator(integrand)
-    merged: dict[Vector, int] = defaultdict(int)
-    constant = fmpq(1)
+    powers, shifts = Counter[Vector](), Counter[Vector]()
+    constant = stretch = fmpq(1)
     power_of_zero = 0
-    for momentum, power in integrand.denominators:
+    for momentum, power, shift in integrand.denominators:
         if not isinstance(power, int):
             raise IntegralError(f"the power of a denominator must be a whole number, and not {power!r}")
+        if not isinstance(shift, int) or shift < 0:
+            raise IntegralError(f"the multiple of ep in a power must be 0, 1, 2, …, and not {shift!r}")
         vector = coordinates(integrand, momentum)
         if not any(vector):
-            power_of_zero += power
+            power_of_zero += power or shift
             continue
         length, line = direction(vector)
         constant *= length ** (-2 * power)
+        stretch *= length ** (2 * shift)
         if any(line[:-1]):
-            merged[line] += power
+            powers[line] += power
+            shifts[line] += shift
     numerator *= 0 if power_of_zero < 0 else constant
-    for line, power in merged.items():
-        if power < 0:
-            numerator *= dot(line, line) ** -power
-    kept = sorted((line, power) for line, power in merged.items() if power > 0)
-    lines, powers = tuple(line for line, _ in kept), tuple(power for _, power in kept)
-    return Collected(loops, lines, powers, numerator, power_of_zero > 0)
+    lines = tuple(sorted(line for line, power in powers.items() if power > 0 or shifts[line]))
+    for line in powers.keys() - lines:
+        numerator *= dot(line, line) ** -powers[line]
+    of_lines = tuple(powers[line] for line in lines), tuple(shifts[line] for line in lines)
+    return Collected(loops, lines, *of_lines, numerator, stretch, power_of_zero > 0)
 
 
 def coordinates(integrand: Integrand, momentum: Momentum) -> Vector:

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from fractions import Fraction
+
+from thetadiag._scalars import PrecisionError, Series
 
 from .cancellation import Numerators, drop_lines_together
-from .errors import IntegralError, PrecisionError
+from .errors import IntegralError
 from .family import place
-from .integrand import Integrand, collect, exact
+from .integrand import Integrand, Rational, collect, exact
 from .masters import master_series
 from .reduction import Reduced, Reducer
 from .routing import vanishes
-from .series import Rational, Series
 
 MAX_LOOPS = 3
 """The most loops that `integrate` takes."""
@@ -56,10 +56,14 @@ def _in_families(terms: Iterable[tuple[Rational, Integrand]]) -> Numerators:
             continue
         if integrand.loops > MAX_LOOPS:
             raise IntegralError(f"the integral has {integrand.loops} loops, and at most {MAX_LOOPS} can be integrated")
-        placement = place(integrand.loops, integrand.lines, (0,) * len(integrand.lines))
+        placement = place(integrand.loops, integrand.lines, integrand.shifts)
         assert placement is not None
-        for length, power in zip(placement.lengths, integrand.powers, strict=True):
+        stretch = integrand.stretch
+        for length, power, shift in zip(placement.lengths, integrand.powers, integrand.shifts, strict=True):
             factor *= length ** (-2 * power)
+            stretch *= length ** (2 * shift)
+        if stretch != 1:
+            raise IntegralError("a line with ep in its power has a multiple of its momentum, which gives a logarithm")
         key = placement.family, placement.powers(integrand.powers)
         numerators[key] = placement.rewrite(integrand.numerator) * factor + numerators.get(key, 0)
     return numerators
@@ -67,13 +71,14 @@ def _in_families(terms: Iterable[tuple[Rational, Integrand]]) -> Numerators:
 
 def _insert_masters(reduced: Reduced, needed: int, order: int) -> Series:
     """The series through ε^order, from the coefficients of the masters through ε^needed."""
-    total = Series()
+    products = []
     for master, polynomial in reduced.coefficients.items():
         numbers = zip(range(reduced.start, needed + 1), polynomial.coeffs(), strict=False)
-        coefficient = Series({(power, ()): Fraction(int(n.p), int(n.q)) for power, n in numbers if n}, needed)
+        coefficient = Series(dict(numbers), needed)
         leading_power = coefficient.leading_power
         assert leading_power is not None
-        total += coefficient * master_series(master, max(order - leading_power, 0))
+        products.append(coefficient * master_series(master, max(order - leading_power, 0)))
+    total = Series.sum(products)
     if total.order is not None and total.order < order:
         raise PrecisionError(
             f"the integral is known only through ep^{total.order}, and not through ep^{order}: "

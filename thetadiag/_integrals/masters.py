@@ -11,20 +11,18 @@ from fractions import Fraction
 from functools import cache
 from typing import Literal, NamedTuple
 
-from .series import Series
+from thetadiag._scalars import Series
+
+from .zetas import with_even_zetas_merged, zeta
+
+z3, z4, z5, z6, z7 = map(zeta, range(3, 8))
 
 # Source: Forcer. The crossed three-loop graph, with every power 1.
 CROSSED = Series(
     {
-        (0, (5,)): 20,
-        (1, (5,)): 40,
-        (1, (6,)): 50,
-        (1, (3, 3)): 68,
-        (2, (5,)): 80,
-        (2, (6,)): 100,
-        (2, (3, 3)): 136,
-        (2, (3, 4)): 204,
-        (2, (7,)): 450,
+        0: 20 * z5,
+        1: 40 * z5 + 50 * z6 + 68 * z3**2,
+        2: 80 * z5 + 100 * z6 + 136 * z3**2 + 204 * z3 * z4 + 450 * z7,
     },
     order=2,
 )
@@ -32,24 +30,13 @@ CROSSED = Series(
 # Source: Forcer. The kite with a bubble for its middle line, with every power 1.
 KITE_WITH_BUBBLE = Series(
     {
-        (-3, ()): Fraction(1, 3),
-        (-2, ()): Fraction(7, 3),
-        (-1, ()): Fraction(31, 3),
-        (0, ()): Fraction(103, 3),
-        (0, (3,)): Fraction(7, 3),
-        (1, ()): Fraction(235, 3),
-        (1, (3,)): Fraction(49, 3),
-        (1, (4,)): Fraction(15, 4),
-        (2, ()): Fraction(19, 3),
-        (2, (3,)): Fraction(289, 3),
-        (2, (4,)): Fraction(105, 4),
-        (2, (5,)): Fraction(599, 5),
-        (3, ()): Fraction(-3953, 3),
-        (3, (3,)): Fraction(1729, 3),
-        (3, (4,)): Fraction(609, 4),
-        (3, (5,)): Fraction(4193, 5),
-        (3, (6,)): Fraction(1759, 6),
-        (3, (3, 3)): Fraction(-599, 6),
+        -3: Fraction(1, 3),
+        -2: Fraction(7, 3),
+        -1: Fraction(31, 3),
+        0: (103 + 7 * z3) / 3,
+        1: (235 + 49 * z3) / 3 + 15 * z4 / 4,
+        2: (19 + 289 * z3) / 3 + 105 * z4 / 4 + 599 * z5 / 5,
+        3: (-3953 + 1729 * z3) / 3 + 609 * z4 / 4 + 4193 * z5 / 5 + (1759 * z6 - 599 * z3**2) / 6,
     },
     order=3,
 )
@@ -76,20 +63,20 @@ def times_gammas(master: Master, gammas: Gammas) -> Master:
 def master_series(master: Master, order: int) -> Series:
     """A master, with its Γ functions through ε^order."""
     if master.graph == "crossed":
-        return CROSSED * _gamma_series(master.gammas, order)
-    if master.graph == "kite":
+        series = CROSSED * _gamma_series(master.gammas, order)
+    elif master.graph == "kite":
         # Divide the stated value by the bubble, Γ(1 − ε)² Γ(1 + ε) / (ε (1 − 2ε) Γ(1 − 2ε)).
         gammas = times_gammas(master, ((-1, -2), (1, -1), (-2, 1))).gammas
-        return KITE_WITH_BUBBLE * Series({(1, ()): 1, (2, ()): -2}) * _gamma_series(gammas, order + 2)
-    return _gamma_series(master.gammas, order)
+        series = KITE_WITH_BUBBLE * Series({1: 1, 2: -2}) * _gamma_series(gammas, order + 2)
+    else:
+        series = _gamma_series(master.gammas, order)
+    return with_even_zetas_merged(series)
 
 
 def _gamma_series(gammas: Gammas, order: int) -> Series:
     """From ln Γ(1 + x) = −γ_E x + Σ ζ_w (−x)^w / w."""
-    logarithm = Series(
-        {(w, (w,)): Fraction(sum(n * (-c) ** w for c, n in gammas), w) for w in range(3, order + 1)}, order
-    )
-    total = term = Series.constant(1).through(order)
+    logarithm = Series({w: zeta(w) * sum(n * (-c) ** w for c, n in gammas) / w for w in range(3, order + 1)}, order)
+    total = term = Series({0: 1}, order)
     for n in range(1, order // 3 + 1):
         term = (term * logarithm * Fraction(1, n)).through(order)
         total += term

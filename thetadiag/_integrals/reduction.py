@@ -14,6 +14,7 @@ from flint import fmpq_poly
 from .by_parts import triangle_rule
 from .cancellation import drop_lines
 from .elimination import eliminate, is_master
+from .errors import IntegralError
 from .family import Family, Method, Powers
 from .insertion import integrate_bubble
 from .masters import Master, times_gammas
@@ -105,6 +106,8 @@ def _next_step(family: Family, powers: Powers) -> Step | Master:
         return integrate_bubble(family, powers)
     if family.method is Method.TRIANGLE:
         return triangle_rule(family, powers)
+    if family.loops + sum(family.shifts) != 3:
+        raise IntegralError("with these multiples of ep in its powers, the integral needs a master that is not known")
     if is_master(family, powers):
         return Master(graph="crossed" if family.loops == 3 else "kite")
     return eliminate(family, powers)

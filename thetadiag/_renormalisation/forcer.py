@@ -7,21 +7,24 @@ goes in as a symbol of its own. So does the name of the self-energy, in a theory
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 import sympy
 
 from thetadiag._action.model import Colour
-from thetadiag._amplitudes.evaluation import EPSILON
 from thetadiag._amplitudes.graphs import ColourSum, Skeleton, add_to
 from thetadiag._amplitudes.request import Work
 from thetadiag._amplitudes.self_energy import TwoPoint
 from thetadiag._colour import show
-from thetadiag._integrals import FORCER_LOOPS, IntegralError, Integrand, forcer_program, read_forcer_result
+from thetadiag._integrals import FORCER_LOOPS, Integrand
 from thetadiag._printing.greek import ascii_name
 from thetadiag._printing.symbolic import printed
 from thetadiag._results.export.symbolic import symbol as scalar_of
+from thetadiag._results.forcer import forcer_program, read_forcer_result
 from thetadiag._results.loops import Piece, may_be_ambiguous, pieces
+from thetadiag._scalars import Scalar, ScalarTerm
+from thetadiag._scalars.symbolic import to_sympy
 from thetadiag_rewrite.errors import InputError, LimitError, Source
 
 from .beta import Pair
@@ -55,7 +58,7 @@ class _Names:
                 stem = "" if alone else ascii_name(f"{pair.bar.name}_{pair.field.name}_")
                 self.tags[_Tag(pair, tensors, irrational)] = "" if alone and found == {((), 1)} else f"{stem}T{k}"
             for symbol in (s for graph in graphs.graphs for c in graph.weights().values() for s in c.free_symbols):
-                self.symbols[ascii_name(symbol.name)] = symbol
+                self.symbols[symbol.name] = symbol
 
     def legend(self) -> list[str]:
         return [
@@ -106,18 +109,21 @@ def program(self_energies: Sequence[TwoPoint], work: Work) -> str:
             for factors, integrand in own:
                 in_z = sympy.Mul(*map(scalar_of, factors))
                 terms.append((sympy.expand(weight * in_z), integrand))
-    in_ascii = {symbol: sympy.Symbol(ascii_name(symbol.name)) for c, _ in terms for symbol in c.free_symbols}
-    written = [(printed(c.xreplace(in_ascii), "plain"), integrand) for c, integrand in terms if c != 0]
-    try:
-        text = forcer_program(written, sorted(symbol.name for symbol in in_ascii.values()))
-    except IntegralError as error:
-        raise InputError(f"this cannot be written for Forcer: {error}") from None
+    written = [(_scalar(c), integrand) for c, integrand in terms]
+    symbols = {name for c, _ in written for name in c.symbols}
     notes = ["Result is the bare Sigma of this loop order, at q^2 = 1.", *names.legend()]
-    notes += [f"The terms with {_LONGITUDINAL} are Sigma_L, which must be 0."] * (
-        sympy.Symbol(_LONGITUDINAL) in in_ascii
+    if _LONGITUDINAL in symbols:
+        notes.append(f"The terms with {_LONGITUDINAL} are Sigma_L, which must be 0.")
+    if may_be_ambiguous(every):
+        notes.append(AMBIGUITY)
+    return forcer_program(written, {*symbols, *names.symbols}, comments=notes)
+
+
+def _scalar(polynomial: sympy.Expr) -> Scalar:
+    return Scalar.from_terms(
+        ScalarTerm(Fraction(n.p, n.q), tuple((str(x), int(k)) for x, k in rest.as_powers_dict().items() if x != 1))
+        for rest, n in polynomial.as_coefficients_dict().items()
     )
-    notes += [AMBIGUITY] * may_be_ambiguous(every)
-    return "".join(f"* {note}\n" for note in notes) + text.rstrip("\n")
 
 
 def read_results(sources: Sequence[Source], self_energies: Sequence[TwoPoint]) -> dict[Pair, ColourSum]:
@@ -125,27 +131,20 @@ def read_results(sources: Sequence[Source], self_energies: Sequence[TwoPoint]) -
     names, results = _Names(self_energies), dict[Pair, ColourSum]()
     tags = {name: tag for tag, name in names.tags.items()}
     for source in sources:
-        try:
-            found = read_forcer_result(source.text)
-        except IntegralError as error:
-            raise InputError(f"{source.name}: {error}") from None
+        series, _ = read_forcer_result(source, [*names.symbols, *filter(None, tags)])
+        if series.order is not None and series.order < -1:
+            raise InputError(f"{source.name}: the result ends at ep^{series.order}, before the simple pole")
         own: dict[Pair, ColourSum] = {}
-        for powers, series in found.items():
+        for number, powers in series.known().terms():
             marks = [name for name, power in powers if name in tags and power == 1] or [""]
             others = [(name, power) for name, power in powers if name not in marks]
-            if len(marks) > 1 or marks[0] not in tags or any(name not in names.symbols for name, _ in others):
+            if len(marks) > 1 or marks[0] not in tags:
                 held = " ".join(name for name, _ in powers) or "no symbol"
                 hint = "Write the program with the same theory, loop order and group."
                 raise InputError(f"{source.name}: a term with {held} is not from this self-energy", hint=hint)
-            if series.order is not None and series.order < -1:
-                raise InputError(f"{source.name}: the result ends at ep^{series.order}, before the simple pole")
             pair, tensors, irrational = tags[marks[0]]
-            value = sum(
-                sympy.Mul(sympy.Rational(number), EPSILON**power, *(sympy.Symbol(f"z{n}") for n in zetas))
-                for (power, zetas), number in series.terms.items()
-            )
-            scale = sympy.Mul(irrational, *(names.symbols[name] ** power for name, power in others))
-            add_to(own.setdefault(pair, {}), {tensors: value}, scale)
+            value = to_sympy(Scalar.from_terms([ScalarTerm(number, tuple(others))]))
+            add_to(own.setdefault(pair, {}), {tensors: value}, irrational)
         for pair in own.keys() & results.keys():
             raise InputError(f"{source.name}: the self-energy of {pair.field.name} is given twice")
         results |= own

@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 from thetadiag import _integrals
 from thetadiag._diagram.model import Graph
-from thetadiag._printing.greek import ascii_name
 from thetadiag._printing.spelling import Name, Spelling
 from thetadiag._printing.sums import Monomial, Sum, multiplied, opened, written
+from thetadiag._scalars import PrecisionError, Scalar, Series, product_of
 from thetadiag_rewrite.errors import InputError, LimitError
 from thetadiag_rewrite.terms.factors import rational
 from thetadiag_rewrite.terms.radicals import inverted
 
-from . import require_format
+from . import forcer, require_format
 from .export import document, plain
 from .export.shared import Entry
 from .expression import Expression
@@ -35,7 +35,7 @@ _MEASURE = (
 
 
 class Integral(NamedTuple):
-    terms: Sequence[tuple[tuple[ResultFactor, ...], _integrals.Series]]
+    terms: Sequence[tuple[tuple[ResultFactor, ...], Series]]
     """The factors of each `Piece`, with its series."""
     order: int
     origin: Origin
@@ -51,7 +51,7 @@ class Integral(NamedTuple):
                 raise InputError(f"the symbol {name} has a name that the series in ep needs", hint="Rename it.")
         with _refusals():
             series = [_integrals.integrate(part.integrand, order) for part in parts]
-        kept = [(part, own) for part, own in zip(parts, series, strict=True) if own.terms]
+        kept = [(part, own) for part, own in zip(parts, series, strict=True) if own]
         remarks = _scale([part for part, _ in kept], finding.origin)
         if projections := shown_projections(*finding):
             for name, z in ("Pi_T", projections.transverse), ("Pi_L", projections.longitudinal):
@@ -80,7 +80,9 @@ class Integral(NamedTuple):
         terms = [
             {
                 "factors": [[factor.head, *factor.args] for factor in factors],
-                "series": [{"ep": n, "zetas": zetas, "number": str(c)} for (n, zetas), c in series.terms.items()],
+                "series": [
+                    {"ep": n, "zetas": zetas, "number": str(c)} for n, zetas, c in _integrals.zeta_terms(series)
+                ],
             }
             for factors, series in self.terms
         ]
@@ -103,44 +105,39 @@ def integrated(finding: Finding, style: str) -> tuple[str, Sequence[str]]:
     return integral.format(style), integral.cautions if style == "plain" else ()
 
 
-def series_sum(series: _integrals.Series) -> Sum:
+def series_sum(series: Series) -> Sum:
     total = []
-    for (power, zetas), number in series.terms.items():
-        scalars = [(Name(f"z{n}"), len(list(run))) for n, run in groupby(zetas)] + [(Name("ep"), power)] * (power != 0)
-        total.append(Monomial(rational(number), scalars))
+    for power, zetas, number in _integrals.zeta_terms(series):
+        scalars = [(Name(f"z{n}"), len(list(run))) for n, run in groupby(zetas)]
+        total.append(Monomial(rational(number), [*scalars, (Name("ep"), power)] if power else scalars))
     return total
 
 
 def forcer_program(finding: Finding) -> str:
     """A factor that is no plain symbol gets a name there, which a comment explains."""
     parts = pieces(finding, _integrals.FORCER_LOOPS)
-    names: dict[str, str] = {}
+    meanings: dict[str, str] = {}
 
-    def spelt(factor: ResultFactor) -> str:
+    def as_scalar(factor: ResultFactor) -> Scalar:
         below = inverted(factor.plain())
         text = below or factor.plain()
-        if text not in names:
-            wish = re.sub(r"^(?![A-Za-z])|\W", "x", ascii_name(text)) if text.isidentifier() else "factor"
-            while wish in names.values() or (
-                wish != text and ResultFactor("Symbol", (wish,)) in finding.expression.scalars
-            ):
-                wish += str(len(names))
-            names[text] = wish
-        return "*/"[bool(below)] + names[text]
+        name = text if text.isidentifier() else f"factor {text}"
+        meanings[name] = text
+        return 1 / Scalar.symbol(name) if below else Scalar.symbol(name)
 
-    terms = [("1" + "".join(map(spelt, factors)), integrand) for factors, integrand in parts]
+    terms = [(product_of(map(as_scalar, factors)), integrand) for factors, integrand in parts]
+    in_form = forcer.names_in_form(meanings)
+    legend = [f"{in_form[name]} is {text}." for name, text in meanings.items()]
     with _refusals():
-        program = _integrals.forcer_program(terms, list(names.values()))
-    legend = [f"[_{new}] is {old}." for old, new in names.items()]
-    notes = [*_scale(parts, finding.origin), *_MEASURE, *_cautions(parts), *finding.origin.notes(), *legend]
-    return "".join(f"* {note}\n" for note in notes) + program.rstrip("\n")
+        notes = [*_scale(parts, finding.origin), *_MEASURE, *_cautions(parts), *finding.origin.notes(), *legend]
+    return forcer.forcer_program(terms, meanings, comments=notes)
 
 
 @contextmanager
 def _refusals() -> Iterator[None]:
     try:
         yield
-    except _integrals.PrecisionError as error:
+    except PrecisionError as error:
         raise LimitError(str(error)) from None
     except _integrals.IntegralError as error:
         raise InputError(str(error), hint="If this is a sum of integrands, integrate each by itself.") from None
@@ -149,7 +146,7 @@ def _refusals() -> Iterator[None]:
 def _scale(parts: Sequence[Piece], origin: Origin) -> list[str]:
     momentum = origin.outside[0].momentum
     q = parts[0].integrand.external if parts else grouped(momentum)
-    notes = [f"{q} is the external momentum {momentum}."] * (q not in (momentum.lstrip("-"), grouped(momentum)))
+    notes = [] if q in (momentum.lstrip("-"), grouped(momentum)) else [f"{q} is the external momentum {momentum}."]
     powers = {n for part in parts for n in _integrals.split_by_dimension(part.integrand)}
     if not powers:
         return notes

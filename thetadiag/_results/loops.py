@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
@@ -47,7 +47,7 @@ def require_integrable(origin: Origin, most_loops: int = _integrals.MAX_LOOPS) -
     if not origin.of_diagrams:
         raise InputError("only the result of a diagram can be integrated: a θ-expression has no propagators")
     if len(origin.outside) != 2:
-        raise refuse(f"this one has {len(origin.outside)} external line{'s' * (len(origin.outside) != 1)}")
+        raise refuse(f"this one has {len(origin.outside)} external {'line' if len(origin.outside) == 1 else 'lines'}")
     for line in origin.outside:
         if line.kind in ("vector", "undotted", "dotted"):
             raise refuse(f"{line.line} has {'a polarisation' if line.kind == 'vector' else 'a spinor index'}")
@@ -62,16 +62,23 @@ def require_integrable(origin: Origin, most_loops: int = _integrals.MAX_LOOPS) -
     if loops > most_loops:
         forcer = f"Up to {_integrals.FORCER_LOOPS} loops, --format forcer writes a program for Forcer. "
         cause = f"this diagram has {loops} loops, which is past the limit of {most_loops} for integrals"
-        raise LimitError(cause, hint=forcer * (loops <= _integrals.FORCER_LOOPS) + _EXPORTS)
+        raise LimitError(cause, hint=forcer + _EXPORTS if loops <= _integrals.FORCER_LOOPS else _EXPORTS)
 
 
-def pieces(finding: Finding, most_loops: int = _integrals.MAX_LOOPS) -> list[Piece]:
-    """The integral is their sum, where the square of the external momentum is 1. A term with eps has none."""
+def pieces(
+    finding: Finding, most_loops: int = _integrals.MAX_LOOPS, shifts: Mapping[int, int] | None = None
+) -> list[Piece]:
+    """The integral is their sum, where the square of the external momentum is 1. A term with eps has none.
+
+    `shifts` gives some propagators, by their positions, a further factor 1/(p²)^(shift × ε).
+    """
     require_integrable(finding.origin, most_loops)
     require_value(finding.expression.factors(), "cannot be integrated", or_export=True)
-    (numerator, _, measure), external = _with_one_external_name(Integrand.of(*finding).in_line_momenta())
-    lines = [(dict(vector(d.momentum)), d.power) for d in measure.denominators]
-    mentioned = {*Names.of(numerator.factors()).vectors, *(name for momentum, _ in lines for name in momentum)}
+    (numerator, origin, measure), external = _with_one_external_name(Integrand.of(*finding).in_line_momenta())
+    lines = [_integrals.Denominator(dict(vector(d.momentum)), d.power) for d in measure.denominators]
+    for position, shift in sorted((shifts or {}).items()):
+        lines.append(_integrals.Denominator(dict(vector(origin.propagators[position].momentum)), 0, shift))
+    mentioned = {*Names.of(numerator.factors()).vectors, *(name for line in lines for name in line.momentum)}
     if others := sorted(mentioned - {*measure.loops, external}):
         cause = f"the integrand holds the vector {others[0]}, which is neither a loop momentum nor the external one"
         raise InputError(cause, hint=_EXPORTS)
@@ -143,7 +150,7 @@ def infrared_lines(parts: Sequence[Piece]) -> list[str]:
     """The momenta of lines that may give an infrared pole when they go soft together, by power counting."""
     for _, integrand in parts:
         if soft := _integrals.may_have_infrared_poles(integrand):
-            momenta = (integrand.denominators[n][0] for n in soft)
+            momenta = (integrand.denominators[n].momentum for n in soft)
             return [vectors.show(tuple((name, Fraction(c)) for name, c in p.items())) for p in momenta]
     return []
 

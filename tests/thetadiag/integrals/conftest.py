@@ -12,7 +12,9 @@ from pathlib import Path
 
 import pytest
 
-from thetadiag._integrals import Integrand, read_forcer_result
+from thetadiag._integrals import Denominator, Integrand
+from thetadiag._results.forcer import read_forcer_result
+from thetadiag_rewrite.errors import Source
 
 REFERENCE = json.loads((Path(__file__).parent / "integrals.json").read_text("utf-8"))
 
@@ -34,14 +36,14 @@ class Integrands:
         terms = re.findall(r"([+-]?)(?:([\d/]+)\*)?([a-z]\w*)", text)
         return {name: Fraction(sign + (number or "1")) for sign, number, name in terms}
 
-    def of(self, lines, powers=None, numerator="1"):
+    def of(self, lines, powers=None, numerator="1", shifts=None):
         """Lines such as `k, q-k`, and a numerator that is a product such as `k.q*k.k`, or a mapping of these."""
         momenta = [self.momentum(line) for line in lines.split(",")]
         terms = {numerator: 1} if isinstance(numerator, str) else numerator
         return Integrand(
             loops=sorted({name for momentum in momenta for name in momentum} - {"q"}),
             external="q",
-            denominators=list(zip(momenta, powers or [1] * len(momenta), strict=True)),
+            denominators=list(map(Denominator, momenta, powers or [1] * len(momenta), shifts or [0] * len(momenta))),
             numerator={tuple(re.findall(r"(\w+)\.(\w+)", text)): number for text, number in terms.items()},
         )
 
@@ -56,7 +58,7 @@ class Integrands:
             tuple((rng.choice(names), rng.choice(names)) for _ in range(degree)): Fraction(rng.randint(1, 9), 4)
             for _ in range(2)
         }
-        denominators = [(momentum, rng.choice(powers)) for momentum, _ in scalar.denominators]
+        denominators = [line._replace(power=rng.choice(powers)) for line in scalar.denominators]
         return Integrand(scalar.loops, "q", denominators, numerator)
 
     @staticmethod
@@ -67,11 +69,11 @@ class Integrands:
             return momentum if old == name else {old: 1}
 
         denominators = []
-        for line, power in integrand.denominators:
+        for line, power, shift in integrand.denominators:
             new_line = Counter()
             for old, number in line.items():
                 new_line.update({new: number * factor for new, factor in image(old).items()})
-            denominators.append((dict(new_line), power))
+            denominators.append(Denominator(dict(new_line), power, shift))
         numerator = Counter()
         for monomial, number in integrand.numerator.items():
             terms = [((), number)]
@@ -124,9 +126,10 @@ def run_forcer(tmp_path):
     if form is None:
         pytest.skip("FORM is missing: install form-bin")
 
-    def run(program):
+    def run(program, symbols=()):
         (tmp_path / "program.frm").write_text(program, encoding="utf-8")
         command = [form, "-p", Path(folder).resolve(), "program.frm"]
-        return read_forcer_result(subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout)
+        printed = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8", errors="replace").stdout
+        return read_forcer_result(Source("result", printed), symbols)
 
     return run

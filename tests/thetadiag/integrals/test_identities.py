@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import pytest
 
-from thetadiag._integrals import Series, integrate, integrate_sum
+from thetadiag._integrals import Denominator, integrate, integrate_sum
+from thetadiag._scalars import Series
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -33,10 +34,10 @@ def directional_derivative(integrand, k, v):
                 if differentiated == k:
                     numerator[*monomial[:n], (v, other), *monomial[n + 1 :]] += number
     yield 1, replace(integrand, numerator=numerator)
-    for momentum, power in integrand.denominators:
+    for momentum, power, _ in integrand.denominators:
         raised = replace(
             integrand,
-            denominators=[*integrand.denominators, (momentum, 1)],
+            denominators=[*integrand.denominators, Denominator(momentum)],
             numerator=times(integrand.numerator, v, momentum),
         )
         yield -2 * power * momentum.get(k, 0), raised
@@ -46,9 +47,9 @@ def directional_derivative(integrand, k, v):
 def test_total_derivatives_vanish(make, graph, seed):
     rng = random.Random(seed)
     candidates = (make.random(rng, graph, powers=(1, 1, 1, 1, 2), degree=seed) for _ in range(10))
-    integrand = next(candidate for candidate in candidates if integrate(candidate).terms)
+    integrand = next(candidate for candidate in candidates if integrate(candidate))
     value = integrate(integrand, 1)
-    dimension = Series({(0, ()): 4, (1, ()): -2})
+    dimension = Series({0: 4, 1: -2})
     k = rng.choice(integrand.loops)
     for v in (*integrand.loops, "q"):
         derivative = integrate_sum(directional_derivative(integrand, k, v), 1)
@@ -58,5 +59,5 @@ def test_total_derivatives_vanish(make, graph, seed):
 @pytest.mark.parametrize("middle", [-1, 1, 2, 4])
 def test_total_derivatives_vanish_with_a_loop_inside_the_kite(make, middle):
     integrand = make.of("k, l, q-k, q-l, m, k-l-m, k-l", [2, 1, 1, 3, 1, 1, middle], "m.q*m.k")
-    assert integrate(integrand).terms
+    assert integrate(integrand)
     assert integrate_sum(directional_derivative(integrand, "k", "q")) == Series(order=0)

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from thetadiag._integrals import Integrand, integrate, may_have_infrared_poles
+from thetadiag._integrals import Denominator, Integrand, integrate, may_have_infrared_poles
 
 KITE = "k, l, k-l, q-k, q-l"
 
@@ -41,7 +41,7 @@ def test_which_lines_go_soft(make, lines, powers, numerator, soft):
 
 
 def test_a_line_without_momentum_is_reported():
-    assert may_have_infrared_poles(Integrand(["k"], "q", [({"k": 1}, 1), ({}, 1)])) == (1,)
+    assert may_have_infrared_poles(Integrand(["k"], "q", [Denominator({"k": 1}), Denominator({})])) == (1,)
 
 
 def test_the_routing_does_not_matter(make, graph):
@@ -59,6 +59,6 @@ def test_without_ultraviolet_divergences_every_pole_is_foreseen(make):
     for _ in range(60):
         powers = [rng.choice([1, 1, 1, 2]) for _ in range(5)]
         integrand = make.of(KITE, powers, rng.choice(["1", "k.q", "l.q", {"k.q": 1, "l.q": -1}]))
-        outcomes.add((bool(may_have_infrared_poles(integrand)), bool(integrate(integrand).poles().terms)))
+        outcomes.add((bool(may_have_infrared_poles(integrand)), bool(integrate(integrand).poles())))
     assert (False, True) not in outcomes
     assert {(False, False), (True, True)} <= outcomes

@@ -1,24 +1,23 @@
 """Integrals against the values that Forcer gave, in integrals.json, and against known formulas."""
 
-import ast
 from dataclasses import replace
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
 import sympy
 
-from thetadiag import _integrals
 from thetadiag._integrals import (
+    Denominator,
     IntegralError,
     Integrand,
-    PrecisionError,
-    Series,
     integrate,
     integrate_sum,
     integration,
     split_by_dimension,
+    zeta,
+    zeta_terms,
 )
+from thetadiag._scalars import PrecisionError, Series
 
 BUBBLE = "k, q-k"
 KITE = "k, l, k-l, q-k, q-l"
@@ -63,15 +62,17 @@ def test_scaleless_integrals_vanish(make, lines):
 
 
 def test_a_tadpole_vanishes_although_its_stem_has_no_momentum():
-    lines = [({"k": 1}, 1), ({"k": 1, "q": 1}, 1), ({}, 1)]
-    assert integrate(Integrand(["k", "l"], "q", [*lines, ({"l": 1}, 1)])) == NOTHING
+    lines = [Denominator({"k": 1}, 1), Denominator({"k": 1, "q": 1}, 1), Denominator({}, 1)]
+    assert integrate(Integrand(["k", "l"], "q", [*lines, Denominator({"l": 1}, 1)])) == NOTHING
     with pytest.raises(IntegralError, match="momentum 0"):
         integrate(Integrand(["k"], "q", lines))
 
 
 def test_no_loops_and_no_numerator():
-    assert integrate(Integrand([], "p", [({"p": 2}, 1)], {(("p", "p"),): 3})) == Series({(0, ()): Fraction(3, 4)}, 0)
-    assert integrate(Integrand(["k"], "q", [({"k": 1}, 1), ({"k": 1, "q": 1}, 1)], {})) == NOTHING
+    assert integrate(Integrand([], "p", [Denominator({"p": 2}, 1)], {(("p", "p"),): 3})) == Series(
+        {0: Fraction(3, 4)}, 0
+    )
+    assert integrate(Integrand(["k"], "q", [Denominator({"k": 1}, 1), Denominator({"k": 1, "q": 1}, 1)], {})) == NOTHING
     assert integrate_sum([]) == NOTHING
 
 
@@ -107,7 +108,7 @@ def test_a_long_numerator_is_the_sum_of_its_terms(make):
 
 
 def test_an_order_past_the_stated_masters_is_refused(make):
-    assert integrate(make.of(CROSSED), 2).coefficient(2)[7,] == 450
+    assert integrate(make.of(CROSSED), 2).coefficient(2).coefficient("z7", 1) == 450
     with pytest.raises(PrecisionError, match=r"only through ep\^2"):
         integrate(make.of(CROSSED), 3)
     with pytest.raises(PrecisionError, match=r"only through ep\^3"):
@@ -151,9 +152,9 @@ def test_what_cannot_be_integrated_is_refused(make, lines, message):
     ("integrand", "message"),
     [
         (Integrand(["k"], "k", []), "different names"),
-        (Integrand(["k"], "q", [({"l": 1}, 1)]), "the momentum l"),
-        (Integrand(["k"], "q", [({"k": 1}, Fraction(1, 2))]), "whole number"),
-        (Integrand(["k"], "q", [({"k": 0.5}, 1)]), "int or a Fraction"),
+        (Integrand(["k"], "q", [Denominator({"l": 1}, 1)]), "the momentum l"),
+        (Integrand(["k"], "q", [Denominator({"k": 1}, Fraction(1, 2))]), "whole number"),
+        (Integrand(["k"], "q", [Denominator({"k": 0.5}, 1)]), "int or a Fraction"),
         (Integrand(["k"], "q", [], {(("k", "l"),): 1}), "not a pair"),
         (Integrand(["k"], "q", [], {("k", "q"): 1}), "not a pair"),
     ],
@@ -163,10 +164,9 @@ def test_a_malformed_integrand_is_refused(integrand, message):
         integrate(integrand)
 
 
-def test_the_package_stands_alone():
-    for path in Path(_integrals.__file__).parent.glob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom):
-                assert node.level == 1 or (node.level == 0 and not node.module.startswith(("thetadiag", "rewrite")))
-            elif isinstance(node, ast.Import):
-                assert not any(alias.name.startswith(("thetadiag", "rewrite")) for alias in node.names)
+def test_even_zeta_values_have_one_spelling(make):
+    value = integrate(make.of(BUBBLE), 9)
+    assert all(sum(n % 2 == 0 for n in term.zetas) < 2 for term in zeta_terms(value))
+    # From ln Γ: the bubble is exp(−7ζ₃ε³/3 − 13ζ₄ε⁴/4 − … − 253ζ₈ε⁸/8) / ε(1 − 2ε), and ζ₄² is 7ζ₈/6.
+    eighth = (value * Series({1: 1, 2: -2})).coefficient(8).at({"z3": zeta(3) * 0})
+    assert eighth == (Fraction(-253, 8) + Fraction(13, 4) ** 2 / 2 * Fraction(7, 6)) * zeta(8)

@@ -2,16 +2,16 @@ import json
 import os
 import shutil
 import subprocess
-from fractions import Fraction
 
 import pytest
 import sympy
 
 from thetadiag import Diagram, InputError, LimitError, Theory
 from thetadiag._cli import main
-from thetadiag._integrals import read_forcer_result
 from thetadiag._results.factor import ResultFactor
+from thetadiag._results.forcer import read_forcer_result
 from thetadiag._results.loops import _projected
+from thetadiag_rewrite.errors import Source
 
 ENDS = "ECSc[98,{},q], EACAS[{},99,q], "
 ONE = ENDS.format(2, 1) + "C3outward[1], C3inward[2], CP[1,2,-q-k], CP[1,2,k]"
@@ -127,7 +127,8 @@ def test_other_refusals():
 def test_forcer_runs_the_program(tmp_path):
     (tmp_path / "z.frm").write_text((Diagram(ONE).evaluate() * "y^2/N").format("forcer") + "\n")
     done = subprocess.run(["form", "-p", FORCER, "z.frm"], cwd=tmp_path, capture_output=True, text=True)
-    assert read_forcer_result(done.stdout)[("N", -1), ("y", 2)].terms == {(-1, ()): Fraction(-1), (0, ()): Fraction(-2)}
+    read = read_forcer_result(Source("result", done.stdout), ["y", "N"])
+    assert str(read.series) == "-y^2/(N*ep) - 2*y^2/N"
 
 
 def test_superfields_are_integrated_structure_by_structure():
