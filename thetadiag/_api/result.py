@@ -16,7 +16,7 @@ from thetadiag._support.arguments import require
 from thetadiag._support.limits import Limits
 from thetadiag._support.text import load
 from thetadiag_rewrite.errors import InputError, LimitError, Source
-from thetadiag_rewrite.terms.factors import fraction, rational
+from thetadiag_rewrite.terms.factors import rational
 from thetadiag_rewrite.terms.radicals import radicand
 
 if TYPE_CHECKING:
@@ -146,8 +146,10 @@ class Result:
         number = self._finding.value(point(self._finding, momenta, spins, symbols))
         irrational = any(f.spinors or (f.head == "Symbol" and radicand(f.args[0])) for f in factors)
         if irrational or self._origin.spinors or number.rational is None:
-            return number.to_sympy()
-        return fraction(number.rational)
+            from thetadiag._scalars.symbolic import to_sympy
+
+            return to_sympy(number)
+        return number.rational
 
     def to_sympy(self) -> Any:
         """A polynomial in SymPy symbols that have the plain names, such as `Symbol("k.q")`.
@@ -167,6 +169,7 @@ class Result:
         """The exact value of each symbol of `to_sympy`, from the same arguments as `value` takes."""
         from thetadiag._results.export.symbolic import symbol
         from thetadiag._results.read.given import point
+        from thetadiag._scalars.symbolic import to_sympy
 
         factors = self._finding.factors()
         if labels := summed(factors):
@@ -177,7 +180,7 @@ class Result:
         named = [factor for factor in factors if factor.head != "Symbol"] + [
             s for s in Names.of(factors).symbols if s.head == "Symbol"
         ]
-        return {symbol(factor): given.factor(factor).to_sympy() for factor in named}
+        return {symbol(factor): to_sympy(given.factor(factor)) for factor in named}
 
     @classmethod
     def from_json(cls, text: str, *, name: str = "<json>") -> Result:

@@ -6,15 +6,16 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from itertools import product
+from math import prod
 from random import Random
 from typing import Any, NamedTuple
 
+from thetadiag._scalars import Scalar
 from thetadiag_rewrite.errors import InputError, Place
-from thetadiag_rewrite.terms.factors import fraction
-from thetadiag_rewrite.terms.radicals import IMAGINARY_UNIT
+from thetadiag_rewrite.terms.factors import rational
+from thetadiag_rewrite.terms.radicals import IMAGINARY_UNIT, radicand
 
 from .arithmetic import same
-from .exact import Exact
 from .factor import COMPONENTS, Names, Point, ResultFactor, unprimed
 from .finding import Finding
 from .integrand import Integrand
@@ -23,7 +24,7 @@ from .read.formula import Formula, Reading
 from .values import evaluable, random_point, require_value, seeded_by
 
 Side = Finding | Formula
-Value = Callable[[Point], Exact]
+Value = Callable[[Point], Scalar]
 
 _MOST_OPEN = 4
 _PRIMES = "Give each dotted spinor a prime, as in chain(1,q,2')."
@@ -157,9 +158,8 @@ def _compared(a: Side, b: Side, reading: Reading) -> Verdict:
     x, y = f(here := random_point(names, random)), g(here)
     if x == y:
         return Verdict(True, Fraction(1) if x else None, None, ("A and B are equal." if x else "A and B are both 0.",))
-    if x and y and f(there := random_point(names, random)) == g(there) * (ratio := x * y.inverse()):
-        number = None if ratio.rational is None else fraction(ratio.rational)
-        return Verdict(False, number, None, (f"A and B differ by a constant: A/B = {ratio}.",))
+    if x and y and f(there := random_point(names, random)) == g(there) * (ratio := x / y):
+        return Verdict(False, ratio.rational, None, (f"A and B differ by a constant: A/B = {_written(ratio)}.",))
     lines = ["A and B differ, and not by a constant." if x and y else f"A and B differ: only {'B' if x else 'A'} is 0."]
     for name, own, other in ("A", left, right), ("B", right, left):
         if only := [word for word in _mentioned(own) if word not in _mentioned(other)] if x and y else []:
@@ -174,7 +174,24 @@ def _compared(a: Side, b: Side, reading: Reading) -> Verdict:
     }
     at = [f"{'spinor index of ' * (kind == 'spins')}{name} = {n}" for kind in given for name, n in given[kind].items()]
     lines += ["At", *(f"  {line}" for line in at)] if at else []
-    return Verdict(False, None, given, (*lines, f"A = {f(point)} and B = {g(point)}."))
+    return Verdict(False, None, given, (*lines, f"A = {_written(f(point))} and B = {_written(g(point))}."))
+
+
+def _written(number: Scalar) -> str:
+    """
+    >>> _written(1 - Scalar.sqrt(-6) + Scalar.sqrt(2) / 2)
+    '1 + 1/2 sqrt(2) - i sqrt(6)'
+    """
+    multiples = {prod(radicand(name) or 1 for name, _ in roots): multiple for multiple, roots in number.terms()}
+    terms = []
+    for under in sorted(multiples, key=lambda under: (abs(under), under < 0)):
+        roots = ["i"] if under < 0 else []
+        if abs(under) > 1:
+            roots.append(f"sqrt({abs(under)})")
+        size = abs(multiples[under])
+        words = roots if roots and size == 1 else [str(rational(size)), *roots]
+        terms.append(("-" if multiples[under] < 0 else "") + " ".join(words))
+    return " + ".join(terms).replace("+ -", "- ") or "0"
 
 
 def _mentioned(factors: Sequence[ResultFactor]) -> list[str]:

@@ -13,13 +13,13 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpq_mpoly
 
 from thetadiag._printing import sums
+from thetadiag._scalars import ZERO, Scalar, product_of, sum_of
 from thetadiag_rewrite.errors import InputError, Place
 from thetadiag_rewrite.terms import radicals
 from thetadiag_rewrite.terms.factors import rational
 from thetadiag_rewrite.terms.polynomials import context, monomials
 
 from . import kinds as kinds
-from .exact import Exact
 from .factor import Point, ResultFactor
 
 ResultTerm = tuple[tuple[ResultFactor, ...], fmpq_mpoly]
@@ -133,19 +133,18 @@ class Expression(NamedTuple):
         terms = ((factors, term) for factors, c in self.terms for term in monomials(c))
         return _with_radicals([sums.Monomial(n, [(self.scalars[k], p) for k, p in held], f) for f, (n, held) in terms])
 
-    def value(self, point: Point) -> Exact:
+    def value(self, point: Point) -> Scalar:
         used = set(self.used())
-        scalars = [point.factor(scalar) if scalar in used else Exact({}) for scalar in self.scalars]
+        scalars = [point.factor(scalar) if scalar in used else ZERO for scalar in self.scalars]
         rationals = [scalar.rational for scalar in scalars]
-        known: dict[Any, Any] = {k: number for k, number in enumerate(rationals) if number is not None}
+        known: dict[Any, Any] = {k: rational(number) for k, number in enumerate(rationals) if number is not None}
 
-        def polynomial(c: fmpq_mpoly) -> Exact:
+        def polynomial(c: fmpq_mpoly) -> Scalar | fmpq:
             if c.is_constant() or len(known) == len(scalars):
-                return Exact.of(c.leading_coefficient() if c.is_constant() else c(*known.values()))
-            in_roots = [(Exact.of(n), [scalars[k] ** p for k, p in held]) for n, held in monomials(c.subs(known))]
-            return sum((reduce(Exact.__mul__, roots, number) for number, roots in in_roots), Exact({}))
+                return c.leading_coefficient() if c.is_constant() else c(*known.values())
+            return sum_of(product_of(scalars[k] ** p for k, p in held) * n for n, held in monomials(c.subs(known)))
 
-        return sum((polynomial(c) * point.product(factors) for factors, c in self.terms), Exact({}))
+        return sum_of(point.product(factors) * polynomial(c) for factors, c in self.terms)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restored, (self.scalars, [(factors, c.to_dict()) for factors, c in self.terms])

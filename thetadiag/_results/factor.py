@@ -5,17 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import reduce
 from itertools import product
 from typing import TYPE_CHECKING, NamedTuple
 
 from flint import fmpq
 
+from thetadiag._scalars import ZERO, Scalar, product_of
 from thetadiag_rewrite.language.signature import Signature
 from thetadiag_rewrite.terms import factors as engine
 from thetadiag_rewrite.terms.vectors import Vector, combine, show
-
-from .exact import Exact
 
 if TYPE_CHECKING:
     from thetadiag._printing.spelling import Form, Mathematica
@@ -105,9 +103,9 @@ class Kind:
         """Whether it may anticommute, so that its place in a term counts."""
         return self.collects
 
-    def value(self, factor: ResultFactor, point: Point) -> Exact:
+    def value(self, factor: ResultFactor, point: Point) -> Scalar:
         """By default it is independent of everything else: it is among its own `symbols`."""
-        return Exact.of(point.symbols[factor])
+        return Scalar(point.symbols[factor])
 
     def final(self, factor: ResultFactor) -> bool:
         """Whether the plain format has it. If not, the whole result is written in the notation of terms."""
@@ -183,23 +181,23 @@ class Point:
         symbols: Mapping[ResultFactor, fmpq],
     ) -> None:
         self.vectors, self.spinors, self.symbols = vectors, spinors, symbols
-        self._factors: dict[ResultFactor, Exact] = {}
+        self._factors: dict[ResultFactor, Scalar] = {}
         self._sums: dict[str, list[fmpq]] = {}
 
-    def factor(self, factor: ResultFactor) -> Exact:
+    def factor(self, factor: ResultFactor) -> Scalar:
         if factor not in self._factors:
             self._factors[factor] = factor.kind.value(factor, self)
         return self._factors[factor]
 
-    def product(self, factors: Sequence[ResultFactor]) -> Exact:
+    def product(self, factors: Sequence[ResultFactor]) -> Scalar:
         """The value of a term, with its sums over indices."""
         labels = [x for x in summed(factors) if sum(factor.spinors.count(x) for factor in factors) == 2]
         if not labels:
-            return reduce(Exact.__mul__, map(self.factor, factors), Exact.of(1))
-        total = Exact.of(0)
+            return product_of(map(self.factor, factors))
+        total = ZERO
         for values in product(COMPONENTS, repeat=len(labels)):
             point = Point(self.vectors, {**self.spinors, **dict(zip(labels, values, strict=True))}, self.symbols)
-            total += reduce(Exact.__mul__, map(point.factor, factors))
+            total += product_of(map(point.factor, factors))
         return total
 
     def components(self, factor: ResultFactor) -> list[list[fmpq]]:

@@ -6,10 +6,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
 from thetadiag._printing.sums import COLOURS
+from thetadiag._scalars import Scalar
 from thetadiag_rewrite.errors import InputError
 
 from . import require_format
-from .exact import Exact
 from .expression import Expression
 from .factor import Names, Point, ResultFactor
 from .origin import Origin
@@ -46,12 +46,12 @@ class Finding(NamedTuple):
         """Every factor that occurs, in a denominator too."""
         return self.expression.factors() + [f for below, _ in self._below() for f in below.factors()]
 
-    def value(self, point: Point) -> Exact:
+    def value(self, point: Point) -> Scalar:
         value = self.expression.value(point)
         for below, power in self._below():
             if not (number := below.value(point)):
                 raise InputError("a denominator of the integrand is 0 at this point")
-            value *= number.inverse() ** power
+            value /= number**power
         return value
 
     def _below(self) -> list[tuple[Expression, int]]:

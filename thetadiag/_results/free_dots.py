@@ -16,9 +16,9 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from thetadiag._scalars import ONE, ZERO, Scalar
 from thetadiag_rewrite.terms.factors import permutation_sign
 
-from .exact import Exact
 from .factor import COMPONENTS, OTHER, Point, ResultFactor, is_vector
 
 _ORIGIN = "0"
@@ -31,7 +31,7 @@ _FORMS = {
     "Open": rf"{_END},{_STRING},{_END}",
 }
 
-Grassmann = dict[int, Exact]
+Grassmann = dict[int, Scalar]
 """The coefficient of each monomial. That is a bit mask of generators, which stand from the lowest bit up."""
 
 
@@ -73,14 +73,14 @@ class Weights:
 
     def __init__(self, dots: Iterable[str], random: Random, size: int) -> None:
         self._slot = {dot: k for k, dot in enumerate(sorted(dots))}
-        self._weights = [[Exact.of(random.randint(-size, size)) for _ in range(4)] for _ in self._slot]
+        self._weights = [[random.randint(-size, size) for _ in range(4)] for _ in self._slot]
 
-    def value(self, factors: Sequence[ResultFactor], point: Point) -> Exact:
+    def value(self, factors: Sequence[ResultFactor], point: Point) -> Scalar:
         """Of an ordered product of θ-factors and factors with values. An index that stands twice is summed."""
         read = [ThetaFactor.of(factor) for factor in factors]
         thetas, plain = list(filter(None, read)), [f for f, theta in zip(factors, read, strict=True) if not theta]
         counts = Counter([*(x for theta in thetas for x in theta.indices), *(x for f in plain for x in f.spinors)])
-        summed, total = [index for index, n in counts.items() if n == 2], Exact({})
+        summed, total = [index for index, n in counts.items() if n == 2], ZERO
         for values in product(COMPONENTS, repeat=len(summed)):
             here = _with_spinors(point, dict(zip(summed, values, strict=True))) if summed else point
             value = self._weighed(thetas, here)
@@ -89,18 +89,18 @@ class Weights:
             total += value
         return total
 
-    def _weighed(self, thetas: Sequence[ThetaFactor], point: Point) -> Exact:
+    def _weighed(self, thetas: Sequence[ThetaFactor], point: Point) -> Scalar:
         """The factors are taken by their first dot. Each dot is weighed once no later factor holds it."""
         firsts = [min((self._slot[dot] for dot in theta.dots), default=0) for theta in thetas]
         order = sorted(range(len(thetas)), key=firsts.__getitem__)
-        running = {0: Exact.of(permutation_sign([k for k in order if thetas[k].head == "Open"]))}
+        running = {0: Scalar(permutation_sign([k for k in order if thetas[k].head == "Open"]))}
         for slot in range(len(self._slot) + 1):
             for k in (k for k in order if firsts[k] == slot):
                 running = _times(running, self._components(thetas[k], point))
             if slot < len(self._slot):
                 weights = self._weights[slot]
                 running = _added((m & ~(3 << 2 * slot), c * weights[m >> 2 * slot & 3]) for m, c in running.items())
-        return running.get(0, Exact({}))
+        return running.get(0, ZERO)
 
     def _components(self, theta: ThetaFactor, point: Point) -> Grassmann:
         (x, y), vectors = theta.ends, theta.vectors
@@ -112,21 +112,21 @@ class Weights:
             parts = [(1, self._path(x, (), x, point)), (-2, self._path(x, (), y, point))]
             return _combined([*parts, (1, self._path(y, (), y, point))])
         path = self._path(x, vectors, y, point)
-        return path if theta.head == "Path" else _combined([(1, {0: Exact.of(1)}), (2, path), (2, _times(path, path))])
+        return path if theta.head == "Path" else _combined([(1, {0: ONE}), (2, path), (2, _times(path, path))])
 
     def _open(self, spinor: Sequence[fmpq], dotted: bool, vectors: Sequence[str], dot: str, point: Point) -> Grassmann:
         """The matrices on a dot, with a spinor at their other end. A chain has moved its last index, hence the sign."""
         chain = ResultFactor("Chain", ("x" + "'" * dotted, *vectors, "y" + "'" * dot.endswith("'")))
         ends = [dict(zip(chain.spinors, (spinor, component), strict=True)) for component in COMPONENTS]
         return {
-            1 << 2 * self._slot[dot] + k: Exact.of(-1) * Point(point.vectors, spinors, {}).factor(chain)
+            1 << 2 * self._slot[dot] + k: -Point(point.vectors, spinors, {}).factor(chain)
             for k, spinors in enumerate(ends)
             if dot != _ORIGIN
         }
 
     def _path(self, x: str, vectors: Sequence[str], y: str, point: Point) -> Grassmann:
         rows = [self._open(component, x.endswith("'"), vectors, y, point) for component in COMPONENTS]
-        generators = [{1 << 2 * self._slot[x] + k: Exact.of(1)} for k in range(2) if x != _ORIGIN]
+        generators = [{1 << 2 * self._slot[x] + k: ONE} for k in range(2) if x != _ORIGIN]
         return _combined([(1, _times(generator, row)) for generator, row in zip(generators, rows, strict=False)])
 
 
@@ -134,7 +134,7 @@ def _with_spinors(point: Point, spinors: Mapping[str, Sequence[fmpq]]) -> Point:
     return Point(point.vectors, {**point.spinors, **spinors}, point.symbols)
 
 
-def _added(terms: Iterable[tuple[int, Exact]]) -> Grassmann:
+def _added(terms: Iterable[tuple[int, Scalar]]) -> Grassmann:
     total: Grassmann = {}
     for monomial, c in terms:
         total[monomial] = total[monomial] + c if monomial in total else c
@@ -142,12 +142,12 @@ def _added(terms: Iterable[tuple[int, Exact]]) -> Grassmann:
 
 
 def _combined(parts: Sequence[tuple[int, Grassmann]]) -> Grassmann:
-    return _added((monomial, Exact.of(number) * c) for number, part in parts for monomial, c in part.items())
+    return _added((monomial, c * number) for number, part in parts for monomial, c in part.items())
 
 
 def _times(left: Grassmann, right: Grassmann) -> Grassmann:
-    def sign(a: int, b: int) -> Exact:
+    def times(a: int, b: int) -> Scalar:
         crossings = sum((a >> k).bit_count() for k in range(b.bit_length()) if b >> k & 1)
-        return Exact.of((-1) ** crossings)
+        return -left[a] * right[b] if crossings % 2 else left[a] * right[b]
 
-    return _added((a | b, sign(a, b) * x * y) for a, x in left.items() for b, y in right.items() if not a & b)
+    return _added((a | b, times(a, b)) for a in left for b in right if not a & b)

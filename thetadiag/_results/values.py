@@ -7,9 +7,9 @@ from random import Random
 
 from flint import fmpq
 
+from thetadiag._scalars import Scalar
 from thetadiag_rewrite.errors import InputError
 
-from .exact import Exact
 from .export.plain import plain
 from .expression import Expression
 from .factor import Names, Point, ResultFactor
@@ -82,7 +82,7 @@ def _vanishes_in_theta(expression: Expression, most_dots: int | None) -> bool:
         seeded_by(expression),
     )
     point, weights = random_point(names, random), Weights(dots, random, 1 << _BITS)
-    totals: dict[tuple[ResultFactor, ...], Exact] = {}
+    totals: dict[tuple[ResultFactor, ...], Scalar] = {}
     for factors, coefficient in expression.terms:
         opaque = tuple(factor for factor in factors if factor not in thetas and not evaluable([factor]))
         number = Expression(expression.scalars, (((), coefficient),)).value(point)

@@ -214,6 +214,10 @@ class Scalar:
     def __pow__(self, power: int) -> Scalar:
         if power < 0:
             return self._inverse() ** -power
+        if power > 2 and len(self._above) > 1 and _relations(self._names):
+            # The roots are reduced on the way, since their powers would make a great many terms.
+            square = (self ** (power // 2)) ** 2
+            return square * self if power % 2 else square
         above = radicals.reduced(self._above**power, _relations(self._names))
         return _cancelled(self._names, above, None if self._below is None else self._below**power)
 
@@ -326,7 +330,7 @@ def _relations(names: Names) -> list[fmpq_mpoly]:
 
 
 def _rational(number: int | Fraction | fmpq) -> fmpq:
-    return fmpq(number.numerator, number.denominator)
+    return number if isinstance(number, fmpq) else fmpq(number.numerator, number.denominator)
 
 
 def _fraction(number: fmpq) -> Fraction:

@@ -5,11 +5,11 @@ from random import Random
 
 import pytest
 import sympy
-from flint import fmpq
 
 from thetadiag import Diagram, InputError, Limits, Result, Term, Theory, compare
-from thetadiag._results.exact import Exact
 from thetadiag._results.read import formula
+from thetadiag._scalars import Scalar
+from thetadiag._scalars.symbolic import to_sympy
 
 AT, SYMBOLS = {"k": [1, 2, 0, 1], "q": [0, 1, 3, 1]}, {"g": 2, "N": 3, "xi": 5, "m": 1}
 
@@ -18,10 +18,11 @@ def test_exact_numbers_agree_with_sympy():
     random = Random(3)
     for _ in range(15):
         a, b = (
-            Exact({n: fmpq(random.randint(1, 9), 2) for n in random.sample([1, -1, 2, -6, 3, 15], 3)}) for _ in "ab"
+            sum(Scalar.sqrt(n) * random.randint(1, 9) / 2 for n in random.sample([1, -1, 2, -6, 3, 15], 3))
+            for _ in "ab"
         )
-        assert (a * b + a**3).to_sympy() == (a.to_sympy() * b.to_sympy() + a.to_sympy() ** 3).expand()
-        assert a * a.inverse() == Exact.of(1)
+        assert to_sympy(a * b + a**5) == (to_sympy(a) * to_sympy(b) + to_sympy(a) ** 5).expand()
+        assert a * (1 / a) == 1
 
 
 def test_the_value_has_the_factor_of_the_vertex(irrational):

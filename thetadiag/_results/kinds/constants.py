@@ -8,8 +8,8 @@ from itertools import product
 from math import prod
 from typing import TYPE_CHECKING
 
-from thetadiag._results.exact import Exact
 from thetadiag._results.factor import LABEL, NAME, Kind, Point, ResultFactor
+from thetadiag._scalars import Scalar
 from thetadiag_rewrite.language.signature import SYMBOL
 from thetadiag_rewrite.terms import factors as engine
 
@@ -74,9 +74,9 @@ class Tensor(_Constant):
         every = product("12", repeat=len(factor.spinors))
         return [_component(factor.args[0], factor.spinors, values) for values in every]
 
-    def value(self, factor: ResultFactor, point: Point) -> Exact:
+    def value(self, factor: ResultFactor, point: Point) -> Scalar:
         weights = map(prod, product(*(point.spinors[x] for x in factor.spinors)))
-        return Exact.of(sum(w * point.symbols[c] for w, c in zip(weights, self.symbols(factor), strict=True)))
+        return Scalar(sum(w * point.symbols[c] for w, c in zip(weights, self.symbols(factor), strict=True)))
 
     def notation(self, factor: ResultFactor) -> str:
         return f"Tensor[{factor.args[0]},{{{','.join(factor.spinors)}}}]"
@@ -108,9 +108,9 @@ class Det(_Constant):
     def symbols(self, factor: ResultFactor) -> Sequence[ResultFactor]:
         return [ResultFactor("Component", (factor.args[0], *values)) for values in ("11", "12", "22")]
 
-    def value(self, factor: ResultFactor, point: Point) -> Exact:
+    def value(self, factor: ResultFactor, point: Point) -> Scalar:
         first, mixed, last = (point.symbols[component] for component in self.symbols(factor))
-        return Exact.of(first * last - mixed**2)
+        return Scalar(first * last - mixed**2)
 
     def latex(self, factor: ResultFactor, spelling: Indexed) -> str:
         return rf"(\det {spelling.name('function', factor.args[0])})"

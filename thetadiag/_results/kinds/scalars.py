@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 from flint import fmpq, fmpz
 
 from thetadiag._printing.sums import COLOURS
-from thetadiag._results.exact import Exact
 from thetadiag._results.factor import LABEL, NAME, Kind, Point, ResultFactor, grouped
+from thetadiag._scalars import Scalar
 from thetadiag_rewrite.errors import InputError
 from thetadiag_rewrite.terms.radicals import inverted, radicand
 from thetadiag_rewrite.terms.vectors import Vector
@@ -38,8 +38,8 @@ class Dot(Kind):
         for (a, m), (b, n) in product(*vectors):
             yield m * n, ResultFactor("Dot", (min(a, b), max(a, b)))
 
-    def value(self, factor: ResultFactor, point: Point) -> Exact:
-        return Exact.of(sum((a * b for a, b in zip(*point.components(factor), strict=True)), fmpq(0)))
+    def value(self, factor: ResultFactor, point: Point) -> Scalar:
+        return Scalar(sum((a * b for a, b in zip(*point.components(factor), strict=True)), fmpq(0)))
 
     def notation(self, factor: ResultFactor) -> str:
         return ".".join(map(grouped, factor.args))
@@ -71,13 +71,13 @@ class Symbol(Kind):
         name = factor.args[0]
         return [] if radicand(name) else [ResultFactor("Symbol", (inverted(name) or name,))]
 
-    def value(self, factor: ResultFactor, point: Point) -> Exact:
-        if under := radicand(factor.args[0]):
-            return Exact({under: fmpq(1)})
+    def value(self, factor: ResultFactor, point: Point) -> Scalar:
+        if radicand(factor.args[0]):
+            return Scalar.symbol(factor.args[0])
         (symbol,) = self.symbols(factor)
         if symbol != factor and not point.symbols[symbol]:
             raise InputError(f"{symbol.plain()} is 0, and the result divides by it")
-        return Exact.of(point.symbols[symbol] ** (1 if symbol == factor else -1))
+        return Scalar(point.symbols[symbol] ** (1 if symbol == factor else -1))
 
     def notation(self, factor: ResultFactor) -> str:
         return factor.args[0]

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq, fmpq_mat
 
-from thetadiag._results.exact import Exact
 from thetadiag._results.factor import COMPONENTS, LABEL, NAME, Kind, Point, ResultFactor, is_vector, unprimed
+from thetadiag._scalars import I, Scalar
 from thetadiag_rewrite.terms.factors import permutation_sign
 from thetadiag_rewrite.terms.vectors import Vector, show
 
@@ -70,8 +70,8 @@ class Eps(_OfVectors):
             if sign := permutation_sign(names):
                 yield sign * number, ResultFactor("eps", tuple(sorted(names)))
 
-    def value(self, factor: ResultFactor, point: Point) -> Exact:
-        return Exact.of(fmpq_mat(point.components(factor)).det())
+    def value(self, factor: ResultFactor, point: Point) -> Scalar:
+        return Scalar(fmpq_mat(point.components(factor)).det())
 
     def latex(self, factor: ResultFactor, spelling: Indexed) -> str:
         indices, carriers = spelling.contracted(factor.args)
@@ -104,12 +104,12 @@ class Chain(_OfVectors):
         elif all(vectors):
             yield Fraction(1), ResultFactor("Chain", (x, *map(show, vectors), y))
 
-    def value(self, factor: ResultFactor, point: Point) -> Exact:
+    def value(self, factor: ResultFactor, point: Point) -> Scalar:
         x, y = factor.spinors
         a, b, c, d = _through(point.spinors[x], point.components(factor), barred=x.endswith("'"))
         # The last index is moved by ε^{12} = 1 if it is dotted, and by ε_{21} = 1 if not.
         (u, v), sign = point.spinors[y], 1 if y.endswith("'") else -1
-        return Exact.of(sign * (c * u - a * v), sign * (d * u - b * v))
+        return I * (sign * (d * u - b * v)) + sign * (c * u - a * v)
 
     def notation(self, factor: ResultFactor) -> str:
         return f"{factor.head}[{factor.args[0]},{{{','.join(factor.vectors)}}},{factor.args[-1]}]"
@@ -160,12 +160,12 @@ class Trace(_OfVectors):
     def has_value(self, factor: ResultFactor) -> bool:
         return len(factor.args) % 2 == 0
 
-    def value(self, factor: ResultFactor, point: Point) -> Exact:
+    def value(self, factor: ResultFactor, point: Point) -> Scalar:
         """It is real. The string of an even number of matrices is a quaternion, whose diagonal is conjugate."""
         vectors = point.components(factor)
         half = _through(COMPONENTS[0], vectors, barred=False)[0]
         mirrored = half if factor.head == "Tr" else _through(COMPONENTS[0], vectors, barred=True)[0]
-        return Exact.of(half - mirrored if factor.head == "TrOdd" else half + mirrored)
+        return Scalar(half - mirrored if factor.head == "TrOdd" else half + mirrored)
 
     def notation(self, factor: ResultFactor) -> str:
         return f"{factor.head}[{{{','.join(factor.args)}}}]"

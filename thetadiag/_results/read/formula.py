@@ -12,20 +12,20 @@ from typing import Any, NamedTuple
 from flint import fmpq_mpoly
 
 from thetadiag._printing.sums import COLOURS
-from thetadiag._results.exact import Exact
 from thetadiag._results.expression import Expression
 from thetadiag._results.factor import NAME, Point, ResultFactor, summed, unprimed, vector
 from thetadiag._results.kinds.sigma import CHAINS, EPS, TRACES
 from thetadiag._results.substitution import substituted
 from thetadiag._results.superspace.integral import HEAD, MEASURES, call
 from thetadiag._results.values import HIGHEST_DEGREE
+from thetadiag._scalars import Scalar, product_of, sum_of
 from thetadiag._support.limits import Limits
 from thetadiag._support.text import uncommented
 from thetadiag_rewrite.errors import InputError, LimitError, Place, Source, nearest
 from thetadiag_rewrite.language.expressions import Reader, Vocabulary
 from thetadiag_rewrite.language.syntax import Ast, expression
 from thetadiag_rewrite.terms import radicals
-from thetadiag_rewrite.terms.factors import VECTOR, fraction, rational
+from thetadiag_rewrite.terms.factors import VECTOR, rational
 from thetadiag_rewrite.terms.polynomials import context
 
 HEADS = {"tr": "Tr", **{head: head for head in ("Dot", *EPS, *CHAINS, *TRACES, *COLOURS, "Tensor", "Det")}}
@@ -218,10 +218,10 @@ class Formula:
         node, number = self._node(tree.items[0]), None
         if all(isinstance(leaf, Fraction) for leaf in _leaves(node)) and _degree(node) <= HIGHEST_DEGREE:
             number = _value(node, Point({}, {}, {}), Reading()).rational
-        if number is None or max(abs(number.p), number.q) > radicals.LARGEST_RADICAND:
+        if number is None or max(abs(number.numerator), number.denominator) > radicals.LARGEST_RADICAND:
             hint = f"Its numerator and denominator may be at most {radicals.LARGEST_RADICAND:,}."
             raise self._d.error("only a rational number can stand under a root", tree, hint)
-        outside, names = radicals.square_root(fraction(number))
+        outside, names = radicals.square_root(number)
         roots = [self._held(_symbol(name), tree) for name in names]
         return roots[0] if outside == len(roots) == 1 else Operation("product", (outside, *roots))
 
@@ -280,7 +280,7 @@ class Formula:
             raise self._d.error("a label is expected here: a whole number or a name", tree)
         return str(int(tree.text)) if tree.kind == "number" else tree.text
 
-    def understood(self, reading: Reading) -> tuple[list[ResultFactor], Callable[[Point], Exact]]:
+    def understood(self, reading: Reading) -> tuple[list[ResultFactor], Callable[[Point], Scalar]]:
         """The factors and the value."""
         names = sorted({name for held in self.squared for name in held})
         squares = [_symbol(x) if x in reading.symbols else ResultFactor("Dot", (x, x)) for x in names]
@@ -339,9 +339,9 @@ def _degree(node: Any) -> int:
     return max(degrees) if node.kind == "sum" else sum(degrees) * max(node.power, 1)
 
 
-def _value(node: Any, point: Point, reading: Reading) -> Exact:
+def _value(node: Any, point: Point, reading: Reading) -> Scalar:
     if isinstance(node, Fraction):
-        return Exact.of(rational(node))
+        return Scalar(node)
     if isinstance(node, ResultFactor):
         return point.factor(reading.factor(node))
     if isinstance(node, Expression):
@@ -352,8 +352,8 @@ def _value(node: Any, point: Point, reading: Reading) -> Exact:
     if node.kind == "inverse" and not values[0]:
         raise InputError("only a number other than 0 can divide", node.place)
     if node.kind == "inverse":
-        return values[0].inverse()
-    return reduce(Exact.__add__, values) if node.kind == "sum" else reduce(Exact.__mul__, values) ** int(node.power)
+        return 1 / values[0]
+    return sum_of(values) if node.kind == "sum" else product_of(values) ** int(node.power)
 
 
 def _multiplied_out(node: Any, reading: Reading) -> Expression:
