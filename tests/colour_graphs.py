@@ -3,9 +3,8 @@
 import random
 import re
 
-import sympy
-
 from thetadiag._colour import Tensor
+from thetadiag._scalars import ONE, I
 
 
 def product(text):
@@ -43,11 +42,11 @@ def identity_at(graph, rng):
             (a, i, _), (b, _, j) = first.indices, second.indices
             exchanged = [Tensor("T", (b, i, x)), Tensor("T", (a, x, j))]
             commutator = [Tensor("f", (a, b, "new")), Tensor("T", ("new", i, j))]
-            return [(1, graph), (-1, rest + exchanged), (-sympy.I, rest + commutator)]
+            return [(ONE, graph), (-ONE, rest + exchanged), (-I, rest + commutator)]
         if first.head == second.head == "f":
             a, b, c, e = (index for index in first.indices + second.indices if index != x)
             orders = (a, b, c), (b, c, a), (c, a, b)
-            return [(1, [*rest, Tensor("f", (u, v, x)), Tensor("f", (w, e, x))]) for u, v, w in orders]
+            return [(ONE, [*rest, Tensor("f", (u, v, x)), Tensor("f", (w, e, x))]) for u, v, w in orders]
     return []
 
 

@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
 
-import sympy
-
-from thetadiag._results.export.symbolic import to_sympy
 from thetadiag._run.run import Problem, Run
+from thetadiag._scalars import ONE, Powers, Scalar, ScalarTerm
 from thetadiag._support.limits import Limits
 from thetadiag._theory.catalogue import Files, catalogue
 from thetadiag_rewrite.errors import Source
+from thetadiag_rewrite.terms.radicals import radicand
 
 from .feynman import FeynmanRules
 from .kinetic import STATES, external_line
 from .model import Colour
 from .vertices import Element, Fields, Part
 
-Expanded = dict[tuple[sympy.Expr, Colour], sympy.Expr]
+Structure = tuple[str, Powers]
+"""The name of an element; or some components, and a product of momenta and symbols."""
+Expanded = dict[tuple[Structure, Colour], Scalar]
 """The coefficient of each θ structure with each product of tensors."""
 
 
@@ -31,39 +32,39 @@ def side_by_side(rules: FeynmanRules, fields: Fields, term: str) -> tuple[Expand
 
 
 def _expanded(rules: FeynmanRules, parts: Sequence[Part], fields: Fields, worked_out: bool) -> Expanded:
-    by_structure: dict[sympy.Expr, list[tuple[sympy.Expr, Colour]]] = defaultdict(list)
+    by_structure: dict[Structure, list[tuple[Scalar, Colour]]] = defaultdict(list)
     files = rules.files + rules.further([part.element for part in parts], "<compared vertices>")
     for part in parts:
-        z = _z(part.element, fields, files) if worked_out else sympy.Symbol(part.element.name)
-        for term, (number, colour) in product(sympy.Add.make_args(z), part.colour):
-            scale, structure = term.as_independent(*term.free_symbols, as_Add=False)
+        terms = _z(part.element, fields, files) if worked_out else [((part.element.name, ()), ONE)]
+        for (structure, scale), (number, colour) in product(terms, part.colour):
             by_structure[structure].append((part.coupling * scale * number, colour))
     reduced = {structure: rules.algebra.reduce(sums) for structure, sums in by_structure.items()}
-    return scaled({(z, colour): c for z, sums in reduced.items() for colour, c in sums.items()}, sympy.S.One)
+    return {(structure, colour): c for structure, sums in reduced.items() for colour, c in sums.items()}
 
 
-def _z(element: Element, fields: Fields, files: Files) -> sympy.Expr:
-    """The vertex between each choice of components, marked by a symbol of its own."""
+def _z(element: Element, fields: Fields, files: Files) -> Iterator[tuple[Structure, Scalar]]:
+    """The terms of the vertex between each choice of components, each with its number."""
     momenta = [f"p{n}" for n in range(1, len(fields))]
     momenta.append("".join(f"-{p}" for p in momenta))
-    total = sympy.S.Zero
     for states in _states(fields):
         legs = enumerate(zip(states, fields, momenta, strict=True), 1)
         lines = [external_line(state, field, n, "x", p) for n, (state, field, p) in legs]
         source = Source("a gauge vertex", ", ".join([*lines, f"{element.name}[x]"]))
-        z = Run(Problem.read(source, catalogue(files), Limits()), assume=False).finish()
-        total += sympy.Symbol(" ".join(states)) * to_sympy(z.expression)
-    return sympy.expand(total)
+        z = Run(Problem.read(source, catalogue(files), Limits()), assume=False).finish().expression.as_scalar()
+        for number, powers in z.terms():
+            roots = tuple(power for power in powers if radicand(power[0]))
+            rest = tuple(power for power in powers if power not in roots)
+            yield (" ".join(states), rest), Scalar.from_terms([ScalarTerm(number, roots)])
 
 
 def _states(fields: Fields) -> list[tuple[str, ...]]:
     """A few choices of components, with the auxiliary field D on the real legs that are left."""
     real = sum(field.kind == "real" for field in fields)
-    firsts = [(), ("EVV", "EVV"), ("EG", "EAG", "EVV"), *[("EWave", "ETop")] * (len(fields) == 3)]
+    firsts = [(), ("EVV", "EVV"), ("EG", "EAG", "EVV"), ("EWave", "ETop") if len(fields) == 3 else ()]
     on_real = dict.fromkeys((*first, *["ED"] * real)[:real] for first in firsts)
     before, after = ([STATES[kind] for field in fields if field.kind == kind] for kind in ("antichiral", "chiral"))
     return [(*a, *middle, *b) for a in product(*before) for middle in on_real for b in product(*after)]
 
 
-def scaled(vertex: Expanded, scale: sympy.Expr) -> Expanded:
-    return {key: new for key, value in vertex.items() if (new := sympy.expand(value * scale)) != 0}
+def scaled(vertex: Expanded, scale: Scalar) -> Expanded:
+    return {key: value * scale for key, value in vertex.items()} if scale else {}

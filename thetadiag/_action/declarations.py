@@ -5,16 +5,15 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-import sympy
-
-from thetadiag._colour import TensorKind
+from thetadiag._colour import ADJ, Flavour, GaugeFactor, Group, TensorKind
+from thetadiag._colour.spaces import REPRESENTATIONS
 from thetadiag._theory.actions import is_action
 from thetadiag._theory.catalogue import Files, RuleFile
 from thetadiag_rewrite.errors import InputError, Place, Source, nearest
 from thetadiag_rewrite.language.syntax import INDENT
 from thetadiag_rewrite.language.vocabulary import Macro
 
-from .model import ADJOINT, CONJUGATE, MEASURES, RBAR, Action, R, Superfield
+from .model import MEASURES, Action, Superfield
 from .notation import CONJUGATION, FUNCTIONS, formula
 from .scalars import IMAGINARY, scalar
 
@@ -104,14 +103,12 @@ class _Reader:
         if name != "U(1)" and not _SIMPLE.fullmatch(name) and not name.isidentifier():
             hint = "Write U(1), SU(N), SU(3), or a name such as G for any simple group."
             raise InputError(f"unknown group {body}", place, hint)
-        declared = self.action.named_group or self.action.group
-        if declared == name or (declared == "simple" and name.isidentifier()):
-            return ""
-        if declared not in ("", "simple") or (declared and name == "U(1)"):
+        factor = GaugeFactor(name == "U(1)", Group.named(name) if _SIMPLE.fullmatch(name) else Group())
+        declared = self.action.factor
+        if declared not in (None, factor) and (declared != GaugeFactor() or factor.abelian):
             cause = f"{body} would be a second group, and a product of groups is not supported"
             raise InputError(cause, place, "Declare one U(1) or one simple group.")
-        self.action.group = "U(1)" if name == "U(1)" else "simple"
-        self.action.named_group = name if _SIMPLE.fullmatch(name) else None
+        self.action.factor = factor
         return ""
 
     def _field(self, body: str, place: Place) -> str:
@@ -128,7 +125,7 @@ class _Reader:
                 field = getattr(self, f"_{part[2]}")(field, part[3], _after(place, part.start(3)))
             else:
                 raise InputError(f"unexpected word {part[0]!r}", _after(place, part.start()), f"It reads: {_FIELD}")
-        if real and (field.odd or field.representation in CONJUGATE or field.charge):
+        if real and (field.odd or not all(space.is_real for space in field.spaces) or field.charge):
             raise InputError("a real field is even, and is a singlet or in the adjoint", place)
         if {"Phi": "chiral", "Phibar": "antichiral", "V": "real"}.get(name, field.kind) != field.kind:
             raise InputError(f"{name} cannot be {field.kind}", place, "Phi is chiral and V is real in every theory.")
@@ -139,35 +136,40 @@ class _Reader:
         return "" if name == field.generic else f"field {name} {field.kind} like {field.generic}"
 
     def _in(self, field: Superfield, written: str, place: Place) -> Superfield:
-        if not self.action.group:
+        if not self.action.factor:
             raise InputError("no group is declared yet", place, _GROUP_FIRST)
-        if written not in (R, RBAR, ADJOINT):
-            hint = nearest(written, (RBAR, ADJOINT)) or "The representations are R, its conjugate Rbar, and adjoint."
+        if written not in REPRESENTATIONS:
+            hint = (
+                nearest(written, ("Rbar", "adjoint")) or "The representations are R, its conjugate Rbar, and adjoint."
+            )
             raise InputError(f"unknown representation {written!r}", place, hint)
-        if self.action.group == "U(1)" and written != ADJOINT:
+        representation = REPRESENTATIONS[written]
+        if self.action.is_abelian and representation != ADJ:
             raise InputError("under U(1) a field has a charge", place, f"Write: field {field.name} chiral charge 1")
-        gauge = field.kind == "real" and written == ADJOINT
-        return replace(field, gauge=gauge, representation="" if self.action.group == "U(1)" else written)
+        gauge = field.kind == "real" and representation == ADJ
+        return replace(
+            field, gauge=gauge, spaces=field.flavours if self.action.is_abelian else (representation, *field.flavours)
+        )
 
     def _charge(self, field: Superfield, written: str, place: Place) -> Superfield:
-        if self.action.group != "U(1)":
+        if not self.action.is_abelian:
             raise InputError("only under U(1) has a field a charge", place, "Declare it first: group U(1)")
         d = formula(written, place)
         assert d.right is not None
-        return replace(field, charge=sympy.expand(scalar(d, d.right, self.action.symbols)))
+        return replace(field, charge=scalar(d, d.right, self.action.symbols))
 
     def _times(self, field: Superfield, written: str, place: Place) -> Superfield:
-        return replace(field, flavour=self._flavour(written, place))
+        return replace(field, spaces=(*filter(None, [field.representation]), self._flavour(written, place)))
 
-    def _flavour(self, written: str, place: Place) -> str:
+    def _flavour(self, written: str, place: Place) -> Flavour:
         if re.fullmatch("[1-9][0-9]{0,5}", written):
-            self.action.flavours[f"flavour{written}"] = sympy.Integer(written)
-            return f"flavour{written}"
-        if not written.isidentifier() or written in (R, RBAR, ADJOINT):
+            space = Flavour.of(int(written))
+        elif not written.isidentifier() or written in REPRESENTATIONS:
             raise InputError("the number of flavours is a whole number above 0, or a name such as Nf", place)
-        self._require_new(written, place, symbol=True)
-        self.action.flavours[written] = sympy.Symbol(written)
-        return written
+        else:
+            self._require_new(written, place, symbol=True)
+            space = Flavour.of(written)
+        return self.action.flavours.setdefault(space.name, space)
 
     def _coupling(self, body: str, place: Place) -> str:
         found = re.fullmatch(rf"({_NAME})\s*\[([^]]+)\]\s*(symmetric|antisymmetric)?", body)
@@ -178,14 +180,14 @@ class _Reader:
         written = [word.strip() for word in found[2].split(",")]
         if symmetry and len(set(written)) > 1:
             raise InputError(f"only a coupling whose indices are of one kind can be {symmetry}", place)
-        if {R, RBAR, ADJOINT} & {*written}:
+        if REPRESENTATIONS.keys() & {*written}:
             hint = "Gauge indices are contracted by the order of the fields, or by f, d and T."
             raise InputError("a coupling has flavour indices only", place, hint)
         if name in ("tr", "dR4", "dA4") or name.startswith("delta"):
             raise InputError(f"{name} has a meaning of its own in results", place, "Choose another name.")
-        if name in ("f", "d", "T") and self.action.group == "simple":
+        if name in ("f", "d", "T") and self.action.has_simple_group:
             raise InputError(f"{name} is a tensor of the group", place, "Choose another name.")
-        slots = tuple(self._flavour(word, place) for word in written)
+        slots = tuple(self._flavour(word, place).name for word in written)
         for made in (name, name + "bar"):
             self._require_new(made, place)
             self.action.couplings[made] = TensorKind(made, slots, symmetry)
@@ -227,7 +229,7 @@ def _conjugate(field: Superfield) -> Superfield:
         name=field.conjugate,
         conjugate=field.name,
         kind="antichiral",
-        representation=CONJUGATE.get(field.representation, field.representation),
+        spaces=tuple(space.conjugate for space in field.spaces),
         charge=None if field.charge is None else -field.charge,
     )
 

@@ -10,15 +10,15 @@ from functools import lru_cache
 from itertools import permutations
 
 from thetadiag._colour import Algebra
+from thetadiag._scalars import Values
 from thetadiag._theory.catalogue import Files, RuleFile, catalogue, shipped_file
 from thetadiag_rewrite.errors import InputError, LimitError, Place, Source
 
 from .declarations import read_action
 from .kinetic import Kernel, Propagator
-from .model import ActionTerm, Superfield, delta
+from .model import ActionTerm, Superfield
 from .notation import formula
 from .propagators import check, propagators
-from .scalars import Values
 from .structures import LEGS
 from .terms import terms
 from .vertices import Element, Fields, Part, in_standard_order, vertex_parts
@@ -69,7 +69,7 @@ class FeynmanRules:
     def propagators_at(self, values: Values) -> list[Propagator]:
         """With these values for the masses and other symbols inside the lines."""
         for name, place in self.action.propagators.items():
-            for symbol in (symbol for symbol in values if self.holds(Element(name), symbol.name)):
+            for symbol in (symbol for symbol in values if self.holds(Element(name), symbol)):
                 cause = f"{symbol} cannot be set, since the declared propagator {name} holds it"
                 raise InputError(cause, place, "Write the value in the file.")
         return propagators(self.action, self.kernel, values) if values else self.propagators
@@ -139,8 +139,7 @@ class FeynmanRules:
     def _quadratic(self, first: Superfield, second: Superfield) -> list[Part]:
         parts = self.vertex((first, second))
         for part in parts:
-            pairs = zip(second.spaces, first.indices(1), second.indices(2), strict=False)
-            _, unit = self.algebra.canonical([delta(*pair) for pair in pairs])
+            _, unit = self.algebra.canonical(second.delta(1, 2))
             if [colour for _, colour in part.colour] != [unit]:
                 cause = f"the term {first.name} {second.name} mixes colours or flavours, which a propagator cannot"
                 raise InputError(cause, self.terms((first, second))[0].place, "Declare a field for each flavour.")

@@ -8,14 +8,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import product
 
-import sympy
-
+from thetadiag._scalars import ONE, ZERO, Scalar, product_of, sum_of
 from thetadiag_rewrite.errors import InputError, Place
 
 from .comparison import scaled, side_by_side
 from .feynman import FeynmanRules
 from .model import Superfield
-from .scalars import rule_text
+from .scalars import is_negative
 from .vertices import Fields, in_standard_order
 
 _MATTER = "d4theta {bar} exp({V}) {field}"
@@ -25,25 +24,25 @@ _GHOSTS = "d4theta ({c}bar + {d}) {V}/2 ({c} - {d}bar + coth({V}/2) ({c} + {d}ba
 
 class GaugeField:
     def __init__(self, rules: FeynmanRules, field: Superfield) -> None:
-        self._rules, self.field, self._abelian = rules, field, rules.action.group == "U(1)"
+        self._rules, self.field, self._abelian = rules, field, rules.action.is_abelian
         chiral = [each for each in rules.action.fields.values() if each.kind == "chiral"]
         self._ghosts = [each for each in chiral if each.odd and not self._abelian]
-        self._ghosts.sort(key=lambda ghost: self._normalisation(ghost).could_extract_minus_sign())
+        self._ghosts.sort(key=lambda ghost: is_negative(self._normalisation(ghost)))
         self._matter = [each for each in chiral if each not in self._ghosts]
         self.strengths = {each: found for each in [field, *self._matter] if (found := self._strength(each)) is not None}
         """Those of the fields that it can act on, where their cubic vertex is a multiple of the standard one."""
 
-    def _strength(self, field: Superfield) -> sympy.Expr | None:
+    def _strength(self, field: Superfield) -> Scalar | None:
         fields = self._legs(field, 1)
         own, standard = side_by_side(self._rules, fields, self._term(field))
         if not standard:
             return None
         key = next(iter(standard))
-        ratio = sympy.expand(own.get(key, 0) / standard[key])
-        return sympy.expand(ratio / self._normalisation(field)) if own == scaled(standard, ratio) else None
+        ratio = own.get(key, ZERO) / standard[key]
+        return ratio / self._normalisation(field) if own == scaled(standard, ratio) else None
 
-    def _normalisation(self, field: Superfield) -> sympy.Expr:
-        return self._rules.kernel.normalisation(self._rules.action.fields[field.conjugate], field) or sympy.S.One
+    def _normalisation(self, field: Superfield) -> Scalar:
+        return self._rules.kernel.normalisation(self._rules.action.fields[field.conjugate], field) or ONE
 
     def _legs(self, field: Superfield, power: int) -> Fields:
         return (self._rules.action.fields[field.conjugate], *[self.field] * power, field)
@@ -61,9 +60,9 @@ class GaugeField:
             field: strength for field, strength in self.strengths.items() if self._has_charge(field) and strength
         }
         for (first, one), (second, other) in product(declared.items(), repeat=2):
-            if one != other and sympy.cancel(one / other).is_number:
+            if one != other and not (one / other).symbols:
                 names = [" ".join(leg.name for leg in self._legs(field, 1)) for field in (first, second)]
-                exponents = [f"exp({rule_text(strength)} {self.field.name})" for strength in (one, other)]
+                exponents = [f"exp({strength} {self.field.name})" for strength in (one, other)]
                 hint = (
                     f"They go with {' and '.join(exponents).replace('*', ' ')}. {self.field.name} acts with the charge"
                     " or the generators of the field after it, so each field has the same exponent."
@@ -88,26 +87,26 @@ class GaugeField:
         expected = dict(self._standard_vertices(most))
         for fields in self._rules.contents(most):
             if self.field in fields:
-                expected.setdefault(fields, ("", sympy.S.Zero))
-            elif self._abelian and sympy.expand(sum(map(self._signed_strength, fields))) != 0:
+                expected.setdefault(fields, ("", ZERO))
+            elif self._abelian and sum_of(map(self._signed_strength, fields)):
                 yield fields
         for fields, (term, scale) in expected.items():
             own, standard = side_by_side(self._rules, fields, term)
             if own != scaled(standard, scale):
                 yield fields
 
-    def _signed_strength(self, field: Superfield) -> sympy.Expr:
+    def _signed_strength(self, field: Superfield) -> Scalar:
         if field.kind == "antichiral":
             return -self._signed_strength(self._rules.action.fields[field.conjugate])
-        return self.strengths.get(field, 0) * (1 if field.charge is None else field.charge)
+        return self.strengths.get(field, ZERO) * (1 if field.charge is None else field.charge)
 
-    def _standard_vertices(self, most: int) -> Iterator[tuple[Fields, tuple[str, sympy.Expr]]]:
+    def _standard_vertices(self, most: int) -> Iterator[tuple[Fields, tuple[str, Scalar]]]:
         """Each with the term that it comes from, and the factor that goes before that."""
         declared = [strength for field, strength in self.strengths.items() if self._has_charge(field)]
-        common, fields = next(filter(None, declared), sympy.S.Zero), self._rules.action.fields
+        common, fields = next(filter(None, declared), ZERO), self._rules.action.fields
         for power in range(1, most - 1):
             for field in self.field, *self._matter:
-                strength = common if self._has_charge(field) else self.strengths.get(field, sympy.S.Zero)
+                strength = common if self._has_charge(field) else self.strengths.get(field, ZERO)
                 yield self._legs(field, power), (self._term(field), self._normalisation(field) * strength**power)
             if len(self._ghosts) == 2:
                 c, d = self._ghosts
@@ -117,11 +116,11 @@ class GaugeField:
                     yield legs, (term, self._normalisation(c) * common**power)
 
     @property
-    def anomaly(self) -> sympy.Expr:
+    def anomaly(self) -> Scalar:
         """Under U(1), the sum of the cubes of the charges, each times its strength."""
-        flavours = self._rules.action.flavours
-        return sympy.Add(
-            *(flavours.get(field.flavour, 1) * self._signed_strength(field) ** 3 for field in self._matter)
+        return sum_of(
+            product_of(space.dimension for space in field.flavours) * self._signed_strength(field) ** 3
+            for field in self._matter
         )
 
     @property
@@ -130,13 +129,9 @@ class GaugeField:
             return True
         # The kinetic term has cbar c + d dbar.
         in_adjoint = [ghost.spaces for ghost in self._ghosts] == [self.field.spaces] * 2
-        return in_adjoint and sympy.expand(sum(map(self._normalisation, self._ghosts))) == 0
+        return in_adjoint and not sum_of(map(self._normalisation, self._ghosts))
 
     @property
-    def coupling_squared(self) -> list[sympy.Expr]:
+    def coupling_squared(self) -> list[Scalar]:
         """κ² of each field that it acts on, once its own kinetic term is normalised."""
-        return [
-            sympy.cancel(strength**2 / self._normalisation(self.field))
-            for strength in self.strengths.values()
-            if strength
-        ]
+        return [strength**2 / self._normalisation(self.field) for strength in self.strengths.values() if strength]

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import sympy
-
+from thetadiag._scalars import Scalar
 from thetadiag_rewrite.language.syntax import Ast
 
 from .model import Action, Operator
@@ -31,7 +30,7 @@ class Item(NamedTuple):
 
 
 class Product(NamedTuple):
-    coefficient: sympy.Expr
+    coefficient: Scalar
     items: tuple[Item, ...] = ()
     degree: int = 0
     """The number of fields."""

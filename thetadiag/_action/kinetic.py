@@ -7,11 +7,9 @@ from functools import cache
 from itertools import product
 from typing import NamedTuple
 
-import sympy
-
 from thetadiag._diagram.model import LineKind
-from thetadiag._results.export.symbolic import to_sympy
 from thetadiag._run.run import Problem, Run
+from thetadiag._scalars import ONE, ZERO, Scalar, product_of, sum_of
 from thetadiag._support.limits import Limits
 from thetadiag._theory.catalogue import Files, catalogue
 from thetadiag_rewrite.errors import Source
@@ -19,11 +17,11 @@ from thetadiag_rewrite.errors import Source
 from .model import Superfield
 from .vertices import Element, Part
 
-Q_SQUARED = sympy.Symbol("q_.q_")
+Q_SQUARED = "q_.q_"
 STATES = {"chiral": ("EACAS", "EChiral"), "antichiral": ("ECSc", "EAntichiral"), "real": ("ETop", "EWave")}
 """The test states for each kind of field at a vertex."""
 
-_KNOWN: dict[tuple[str, tuple[Element, ...], Files], sympy.Expr] = {}
+_KNOWN: dict[tuple[str, tuple[Element, ...], Files], Scalar] = {}
 """Most actions have the same few kinetic terms."""
 
 
@@ -32,7 +30,7 @@ class Propagator(NamedTuple):
 
     start: Superfield
     end: Superfield
-    coefficient: sympy.Expr
+    coefficient: Scalar
     element: Element
     massive: bool = False
 
@@ -54,13 +52,13 @@ class Kernel:
         self._parts, self._files = cache(parts), cache(files)
         self.value = cache(self._value)
 
-    def _value(self, first: Superfield, second: Superfield, states: Sequence[str]) -> sympy.Expr:
+    def _value(self, first: Superfield, second: Superfield, states: Sequence[str]) -> Scalar:
         """K(first, second) between two test states."""
         ends = [external_line(states[0], first, "x", 1, "q_"), external_line(states[1], second, "y", 1, "-q_")]
         zs = [
             (part, self._z([f"{part.element.name}[1]", *ends], [part.element])) for part in self._parts(first, second)
         ]
-        return sympy.expand(sympy.Add(*(part.coupling * z for part, z in zs)))
+        return sum_of(part.coupling * z for part, z in zs)
 
     def joins(self, first: Superfield, second: Superfield) -> bool:
         """Whether K(first, second) is not 0."""
@@ -68,20 +66,20 @@ class Kernel:
             self.value(first, second, states) != 0 for states in product(STATES[first.kind], STATES[second.kind])
         )
 
-    def normalisation(self, conjugate: Superfield, field: Superfield) -> sympy.Expr:
+    def normalisation(self, conjugate: Superfield, field: Superfield) -> Scalar:
         """The z of z Φ̄ Φ, or of z V p² Π_T V."""
         if field.kind == "real":
             top, wave = STATES["real"]
-            difference = self.value(field, field, (top, top)).coeff(Q_SQUARED, 0) / 4
-            return difference + self.value(field, field, (top, wave)).coeff(Q_SQUARED, 1) / 2
+            difference = self.value(field, field, (top, top)).coefficient(Q_SQUARED, 0) / 4
+            return difference + self.value(field, field, (top, wave)).coefficient(Q_SQUARED, 1) / 2
         scalars = STATES["antichiral"][0], STATES["chiral"][0]
-        return -self.value(conjugate, field, scalars).coeff(Q_SQUARED, 1)
+        return -self.value(conjugate, field, scalars).coefficient(Q_SQUARED, 1)
 
     def chain(
         self, first: Superfield, line: Propagator, second: Superfield, states: Sequence[str], lines: tuple[Element, ...]
-    ) -> sympy.Expr:
+    ) -> Scalar:
         """K P K between two test states, with the line read in both directions."""
-        total = sympy.S.Zero
+        total = ZERO
         ways = [(line.start, line.end, "1,2,q_", 1)]
         if line.start != line.end:
             ways.append((line.end, line.start, "2,1,-q_", -1 if line.start.odd else 1))
@@ -105,20 +103,20 @@ class Kernel:
         assert isinstance(kind, LineKind)
         return kind
 
-    def _z(self, texts: Sequence[str], used: Sequence[Element], lines: tuple[Element, ...] = ()) -> sympy.Expr:
+    def _z(self, texts: Sequence[str], used: Sequence[Element], lines: tuple[Element, ...] = ()) -> Scalar:
         text, files = ", ".join(texts), self._files(lines)
         # The action fixes the meaning of every element but those that its files declare themselves.
         own = any(not element.declaration and element.name not in ("GV", "CP", "VP") for element in used)
         key = text, tuple(used), files if own else ()
         if key not in _KNOWN:
             problem = Problem.read(Source("the kinetic term", text), catalogue(files), Limits())
-            _KNOWN[key] = to_sympy(Run(problem, assume=False).finish().expression)
+            _KNOWN[key] = Run(problem, assume=False).finish().expression.as_scalar()
         return _KNOWN[key]
 
 
-def _denominator(kind: LineKind) -> sympy.Expr:
-    total = sympy.S.One
+def _denominator(kind: LineKind) -> Scalar:
+    total = ONE
     for factor in kind.denominators:
-        mass = sum(sympy.Rational(c) * sympy.Mul(*map(sympy.Symbol, names)) for c, names in factor.mass_squared)
-        total *= (Q_SQUARED + mass) ** factor.power
+        mass = sum_of(c * product_of(map(Scalar.symbol, names)) for c, names in factor.mass_squared)
+        total *= (Scalar.symbol(Q_SQUARED) + mass) ** factor.power
     return total

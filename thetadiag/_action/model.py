@@ -6,16 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-import sympy
-
-from thetadiag._colour import Tensor, TensorKind
+from thetadiag._colour import Flavour, GaugeFactor, Representation, Space, Tensor, TensorKind
+from thetadiag._scalars import Scalar
 from thetadiag_rewrite.errors import Place
 from thetadiag_rewrite.language.syntax import Declaration
 from thetadiag_rewrite.language.vocabulary import Macro
-
-ADJOINT, R, RBAR = "adjoint", "R", "Rbar"
-CONJUGATE = {R: RBAR, RBAR: R}
-"""Every other kind of index is its own conjugate."""
 
 MEASURES = {name: name.replace("θ", "theta") for name in ("d4θ", "d2θ", "d2θbar", "d4theta", "d2theta", "d2thetabar")}
 
@@ -32,21 +27,30 @@ class Superfield:
     odd: bool = False
     gauge: bool = False
     """It is real and in the adjoint, so it acts on the fields to its right."""
-    representation: str = ""
-    """Empty for a singlet, and for every field under U(1)."""
-    flavour: str = ""
-    """The space of its flavour index."""
-    charge: sympy.Expr | None = None
+    spaces: tuple[Space, ...] = ()
+    """What each of its indices runs over: its representation first, and then its flavour."""
+    charge: Scalar | None = None
 
     @property
-    def spaces(self) -> list[str]:
-        """What each of its indices runs over: the gauge index first."""
-        return [space for space in (self.representation, self.flavour) if space]
+    def representation(self) -> Representation | None:
+        """None for a singlet, and for every field under U(1)."""
+        return next((space for space in self.spaces if isinstance(space, Representation)), None)
+
+    @property
+    def flavours(self) -> tuple[Flavour, ...]:
+        return tuple(space for space in self.spaces if isinstance(space, Flavour))
 
     def indices(self, leg: object) -> list[str]:
         """The names of its indices at a numbered leg or on a numbered line."""
-        stems = {ADJOINT: "a", R: "i", RBAR: "i"}
-        return [f"{stems.get(space, 'm')}{leg}" for space in self.spaces]
+        return [f"{space.stem}{leg}" for space in self.spaces]
+
+    def delta(self, conjugate_leg: object, leg: object) -> Colour:
+        """δ in all its spaces, between its conjugate at one leg and itself at another."""
+        pairs = zip(self.spaces, self.indices(conjugate_leg), self.indices(leg), strict=True)
+        return tuple(space.delta(first, second) for space, first, second in pairs)
+
+    def __hash__(self) -> int:
+        return hash(self.name)
 
     @property
     def generic(self) -> str:
@@ -58,15 +62,12 @@ class Superfield:
 class Action:
     """The declarations of some action files."""
 
-    group: Literal["", "U(1)", "simple"] = ""
-    named_group: str | None = None
-    """A simple group that the file fixes, such as SU(3)."""
+    factor: GaugeFactor | None = None
     symbols: set[str] = field(default_factory=set)
     fields: dict[str, Superfield] = field(default_factory=dict)
     places: dict[str, Place] = field(default_factory=dict)
     """Where each field is declared."""
-    flavours: dict[str, sympy.Expr] = field(default_factory=dict)
-    """The dimension of each flavour space."""
+    flavours: dict[str, Flavour] = field(default_factory=dict)
     couplings: dict[str, TensorKind] = field(default_factory=dict)
     abbreviations: dict[str, Macro] = field(default_factory=dict)
     statements: list[Declaration] = field(default_factory=list)
@@ -75,12 +76,13 @@ class Action:
     elements: dict[str, Place] = field(default_factory=dict)
     """Every line and vertex that a user's file declares."""
 
+    @property
+    def is_abelian(self) -> bool:
+        return self.factor is not None and self.factor.abelian
 
-def delta(space: str, lower: str, upper: str) -> Tensor:
-    """δ between an index in the conjugate of a space and one in the space itself."""
-    if space in CONJUGATE:
-        return Tensor("deltaR", (lower, upper) if space == R else (upper, lower))
-    return Tensor("deltaA" if space == ADJOINT else f"delta_{space}", (lower, upper))
+    @property
+    def has_simple_group(self) -> bool:
+        return self.factor is not None and not self.factor.abelian
 
 
 def renamed(colour: Colour, names: dict[str, str]) -> Colour:
@@ -120,7 +122,7 @@ class ActionTerm(NamedTuple):
     """coefficient × colour × ∫ operands. An odd field is an odd constant times an even field, and the constants stand
     in front, in the order of the legs."""
 
-    coefficient: sympy.Expr
+    coefficient: Scalar
     measure: str
     fields: tuple[Superfield, ...]
     colour: Colour

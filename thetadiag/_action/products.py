@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from itertools import count
+from math import factorial
 
-import sympy
+from flint import fmpq
 
+from thetadiag._scalars import ONE, ZERO, Scalar, sum_of
 from thetadiag_rewrite.errors import InputError, LimitError, nearest
 from thetadiag_rewrite.language.syntax import Ast, Declaration
 
@@ -18,12 +20,12 @@ from .scalars import IMAGINARY, power, reciprocal, scalar
 _INDEXED = {"D": True, "Dbar": True, "D2": False, "Dbar2": False}
 _MOST_PRODUCTS = 20_000
 
-_SERIES: dict[str, tuple[int, Callable[[int], sympy.Expr]]] = {
-    "exp": (0, lambda n: 1 / sympy.factorial(n)),
-    "coth": (-1, lambda n: 2 ** (n + 1) * sympy.bernoulli(n + 1) / sympy.factorial(n + 1) if n % 2 else sympy.S.Zero),
+_SERIES: dict[str, tuple[int, Callable[[int], Scalar]]] = {
+    "exp": (0, lambda n: ONE / factorial(n)),
+    "coth": (-1, lambda n: Scalar(fmpq.bernoulli(n + 1)) * 2 ** (n + 1) / factorial(n + 1) if n % 2 else ZERO),
 }
 """For each function, its lowest power and the coefficient of each power."""
-_ONE = Product(sympy.S.One)
+_ONE = Product(ONE)
 
 
 def products(action: Action, d: Declaration, most: int) -> Sum:
@@ -47,7 +49,7 @@ class _Expander:
             case "sum":
                 return self._sum(tree.items)
             case "negated":
-                return self._multiply([Product(sympy.S.NegativeOne)], self.expand(tree.items[0]))
+                return self._multiply([Product(-ONE)], self.expand(tree.items[0]))
             case "product":
                 return self._product(tree.items)
             case "power":
@@ -76,7 +78,7 @@ class _Expander:
             if not since:
                 raise self._d.error("there is no term before this h.c.", tree)
             chiral = [p for summand in since for p in summand if {"d2theta", "d2thetabar"} & {i.name for i in p.items}]
-            mark = Product(sympy.Integer(1 if bare is tree else -1), () if chiral else (Item("h.c.", "", bare),))
+            mark = Product(Scalar(1 if bare is tree else -1), () if chiral else (Item("h.c.", "", bare),))
             total += [conjugate_product(product, self._action).times(mark) for product in chiral or since[-1]]
             since = []
         return total
@@ -85,7 +87,7 @@ class _Expander:
         divisor = self.expand(tree.items[0])
         if any(product.items for product in divisor):
             raise self._d.error("only numbers and symbols can divide", tree)
-        return [Product(reciprocal(self._d, tree, sympy.Add(*(product.coefficient for product in divisor))))]
+        return [Product(reciprocal(self._d, tree, sum_of(product.coefficient for product in divisor)))]
 
     def _named(self, tree: Ast) -> Sum:
         action, name, applied = self._action, tree.text, tree.kind == "apply"
@@ -94,13 +96,13 @@ class _Expander:
         if applied and name in _INDEXED and (name not in action.fields or self._holds_a_field(tree)):
             return self._derivative(tree, self.expand(tree.items[-1]) if tree.items else [])
         if applied and (name in action.couplings or (name in ("f", "d", "T") and len(tree.items) == 3)):
-            return [Product(sympy.S.One, (Item("tensor", name, tree, self._indices(tree)),))]
+            return [Product(ONE, (Item("tensor", name, tree, self._indices(tree)),))]
         if applied and self._is_before_a_commutator(tree):
             return self._product([tree._replace(kind="name", items=()), tree._replace(kind="list", text="")])
         if name in action.fields:
-            return [Product(sympy.S.One, (Item("field", name, tree, self._indices(tree)),), 1)]
+            return [Product(ONE, (Item("field", name, tree, self._indices(tree)),), 1)]
         if tree.kind == "name" and name in MEASURES:
-            return [Product(sympy.S.One, (Item("measure", MEASURES[name], tree),))]
+            return [Product(ONE, (Item("measure", MEASURES[name], tree),))]
         if tree.kind == "call" and len(tree.items) == 1 and name in _SERIES:
             return self._series(tree)
         if tree.kind == "call" and len(tree.items) == 1 and name in ("tr", "Tr"):
@@ -132,7 +134,7 @@ class _Expander:
         known = [*declared, *MEASURES, *IMAGINARY]
         if halves := [f"{name[:k]} {name[k:]}" for k in range(1, len(name)) if {name[:k], name[k:]} <= {*known}]:
             return self._d.error(f"unknown name {name}", tree, f"A space multiplies: {halves[0]}")
-        spaces = "`in R`, `in Rbar` or `in adjoint`" if action.group == "simple" else ""
+        spaces = "`in R`, `in Rbar` or `in adjoint`" if action.has_simple_group else ""
         hints = [
             nearest(name, [*known, *FUNCTIONS * (len(name) > 2)]) if len(name) > 1 else "",
             f"Declare it first, as in `symbol {name}` or `field {name} chiral`.",
@@ -211,7 +213,7 @@ class _Expander:
         self._require_fields(exponent, tree)
         total: Sum = []
         for k in range(self._most + 1):
-            total += self._multiply([Product(1 / sympy.factorial(k + shift))], inner)
+            total += self._multiply([Product(ONE / factorial(k + shift))], inner)
             inner = self._commutator(exponent, inner, tree)
         return total
 
@@ -234,7 +236,7 @@ class _Expander:
             raise self._d.error(f"each term in the argument of {tree.text} needs a field", tree)
 
     def _commutator(self, left: Sum, right: Sum, tree: Ast) -> Sum:
-        if self._action.group == "U(1)":
+        if self._action.is_abelian:
             return []
         if len(left) * len(right) > _MOST_PRODUCTS:
             raise self._too_large()

@@ -9,13 +9,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import combinations_with_replacement, product
 
-import sympy
-
+from thetadiag._scalars import ONE, Scalar, Values, sum_of
 from thetadiag_rewrite.errors import InputError, Place
 
 from .kinetic import Q_SQUARED, STATES, Kernel, Propagator
 from .model import Action, Superfield
-from .scalars import Values, rule_text, substituted
+from .scalars import substituted
 from .vertices import Element
 
 _LONGITUDINAL = "(D2[Dbar2[Delta4[i, j]]] + Dbar2[D2[Delta4[i, j]]])"
@@ -43,7 +42,7 @@ def _declared(action: Action, kernel: Kernel) -> list[Propagator]:
             if start.odd or end.odd:
                 raise InputError("an action cannot declare the line of an odd field", place, "Leave it to be derived.")
             massive = any(factor.mass_squared for factor in kind.denominators)
-            lines.append(Propagator(start, end, sympy.S.One, Element(name), massive))
+            lines.append(Propagator(start, end, ONE, Element(name), massive))
     return lines
 
 
@@ -54,8 +53,8 @@ class _Usual:
 
     def real(self, field: Superfield) -> list[Propagator]:
         """For V (a p² Π_T + b p² Π_L + m²) V."""
-        longitudinal = sympy.expand(self._kernel.value(field, field, STATES["real"]) / 2)
-        b, mass = longitudinal.coeff(Q_SQUARED, 1), longitudinal.coeff(Q_SQUARED, 0)
+        longitudinal = self._kernel.value(field, field, STATES["real"]) / 2
+        b, mass = longitudinal.coefficient(Q_SQUARED, 1), longitudinal.coefficient(Q_SQUARED, 0)
         a = self._kernel.normalisation(field, field)
         if a == 0:
             raise self._without_kinetic_term(field, f"-1/8 d4theta D[^α, {field.name}] Dbar2[D[α, {field.name}]]")
@@ -65,9 +64,9 @@ class _Usual:
         place = self._action.places[field.name]
         transverse, along = (self._mass_squared(mass / each, place) for each in (a, b))
         body = "Delta4[i, j]" + _over(transverse)
-        if excess := substituted(sympy.expand((1 - a / b) / 16), self._values):
+        if excess := substituted((1 - a / b) / 16, self._values):
             further = _over(transverse) + _over(along) if along else _over(transverse) + "/p.p"
-            body += f" + ({rule_text(excess)}) {_LONGITUDINAL}{further}"
+            body += f" + ({excess}) {_LONGITUDINAL}{further}"
         return [self._line(field, field, -1 / (2 * a), body, transverse != 0)]
 
     def chiral(self, field: Superfield) -> list[Propagator]:
@@ -89,18 +88,16 @@ class _Usual:
             lines.append(self._line(bar, partner_bar, -mass / both, "1/4 D2[Delta4[i, j]]" + over, massive))
         return lines
 
-    def _mass_squared(self, value: sympy.Expr, place: Place) -> sympy.Expr:
-        squared = sympy.expand(substituted(sympy.cancel(value), self._values))
-        if not squared.is_polynomial() or not all(
-            number.is_Rational for number in squared.as_coefficients_dict().values()
-        ):
-            cause = f"this field's squared mass is {rule_text(squared)}, and must be a rational polynomial"
+    def _mass_squared(self, value: Scalar, place: Place) -> Scalar:
+        squared = substituted(value, self._values)
+        if squared.denominator != 1 or {name for term in squared.terms() for name, _ in term.powers} - squared.symbols:
+            cause = f"this field's squared mass is {squared}, and must be a rational polynomial"
             raise InputError(
                 cause, place, "Give the mass a symbol of its own, with the kinetic term's factor before it."
             )
         return squared
 
-    def _normalisation(self, field: Superfield) -> sympy.Expr:
+    def _normalisation(self, field: Superfield) -> Scalar:
         bar = self._action.fields[field.conjugate]
         z = self._kernel.normalisation(bar, field)
         if z == 0:
@@ -111,17 +108,17 @@ class _Usual:
         gauge = [each for each in self._action.fields.values() if each.gauge and (field.representation or field.charge)]
         return "".join(f"exp(2 g {each.name}) " for each in gauge[:1])
 
-    def _mass(self, first: Superfield, second: Superfield) -> sympy.Expr:
-        return self._kernel.value(first, second, STATES[first.kind]).coeff(Q_SQUARED, 0)
+    def _mass(self, first: Superfield, second: Superfield) -> Scalar:
+        return self._kernel.value(first, second, STATES[first.kind]).coefficient(Q_SQUARED, 0)
 
     def _without_kinetic_term(self, field: Superfield, example: str) -> InputError:
         hint = f"Add one, as in: action {example}"
-        if field.gauge and self._action.group == "simple":
+        if field.gauge and self._action.has_simple_group:
             hint = "`use yang-mills` in place of this declaration brings V with its gauge terms and its ghosts."
         return InputError(f"the field {field.name} has no kinetic term", self._action.places[field.name], hint)
 
     def _line(
-        self, start: Superfield, end: Superfield, coefficient: sympy.Expr, body: str, massive: bool = False
+        self, start: Superfield, end: Superfield, coefficient: Scalar, body: str, massive: bool = False
     ) -> Propagator:
         shipped = {"C[i, j, p]": "CP", "Delta4[i, j]": "VP"}
         name, ends = f"P_{start.name}_{end.name}", f"[{start.generic} i, {end.generic} j, p]"
@@ -130,27 +127,27 @@ class _Usual:
         return Propagator(start, end, coefficient, element, massive)
 
 
-def _over(mass_squared: sympy.Expr) -> str:
-    return f"/(p.p + {rule_text(mass_squared)})".replace("+ -", "- ") if mass_squared != 0 else ""
+def _over(mass_squared: Scalar) -> str:
+    return f"/(p.p + {mass_squared})".replace("+ -", "- ") if mass_squared != 0 else ""
 
 
 def check(action: Action, kernel: Kernel, lines: Sequence[Propagator]) -> None:
     elements = tuple(line.element for line in lines)
     for first, second in combinations_with_replacement(action.fields.values(), 2):
         for states in product(STATES[first.kind], STATES[second.kind]):
-            chains = sum(kernel.chain(first, line, second, states, elements) for line in lines)
+            chains = sum_of(kernel.chain(first, line, second, states, elements) for line in lines)
             direct = kernel.value(first, second, states)
-            if chains + direct != 0 and sympy.cancel(chains + direct) != 0:
-                raise _mismatch(action, lines, (first, second), sympy.cancel(-chains / direct) if direct != 0 else None)
+            if chains + direct:
+                raise _mismatch(action, lines, (first, second), -chains / direct if direct != 0 else None)
 
 
 def _mismatch(
-    action: Action, lines: Sequence[Propagator], fields: Sequence[Superfield], ratio: sympy.Expr | None
+    action: Action, lines: Sequence[Propagator], fields: Sequence[Superfield], ratio: Scalar | None
 ) -> InputError:
     term = " ".join(field.name for field in fields)
     near = [line.element.name for line in lines if {line.start, line.end} & {*fields}]
     if declared := [name for name in near if name in action.propagators]:
-        too_large = f"It is {rule_text(ratio)} times what it should be. " if ratio and not ratio.has(Q_SQUARED) else ""
+        too_large = f"It is {ratio} times what it should be. " if ratio and Q_SQUARED not in ratio.symbols else ""
         cause = f"the propagator {declared[0]} is not the inverse of the terms of the action with {term}"
         return InputError(cause, action.propagators[declared[0]], too_large + "With the weight e^S, K P K = -K.")
     cause = f"the terms of the action with {term} are not those of the usual propagators"

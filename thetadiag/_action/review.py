@@ -9,6 +9,7 @@ from thetadiag_rewrite.errors import Place
 
 from .feynman import LOADED_LEGS, FeynmanRules
 from .gauge import GaugeField
+from .scalars import is_negative
 
 
 @lru_cache(maxsize=8)
@@ -40,6 +41,6 @@ def _negative_kinetic_terms(rules: FeynmanRules) -> Iterator[tuple[Place, str]]:
     for field in rules.action.fields.values():
         if field.kind != "antichiral" and not field.odd:
             bar = rules.action.fields[field.conjugate]
-            if rules.kernel.normalisation(bar, field).as_coeff_Mul()[0] < 0:
+            if is_negative(rules.kernel.normalisation(bar, field)):
                 doubt = f"the kinetic term of {field.name} has the sign of a field of negative norm, for the weight e^S"
                 yield rules.terms([bar, field])[0].place, doubt

@@ -2,32 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 
-import sympy
-
+from thetadiag._scalars import IMAGINARY_UNIT, I, Scalar, Values, product_of, sum_of
 from thetadiag_rewrite.errors import InputError, nearest
 from thetadiag_rewrite.language.syntax import Ast, Declaration
+from thetadiag_rewrite.terms.radicals import LARGEST_RADICAND
 
 LARGEST_POWER = 20
 IMAGINARY = ("i", "I")
 
-Values = Mapping[sympy.Symbol, sympy.Expr]
-"""What to put for some symbols."""
 
-
-def scalar(d: Declaration, tree: Ast, symbols: Collection[str]) -> sympy.Expr:
+def scalar(d: Declaration, tree: Ast, symbols: Collection[str]) -> Scalar:
     """The value of an expression without fields. The names `i` and `I` are √−1."""
     if tree.kind == "dot" and tree.items[0].kind == "number":
         raise d.error("a decimal number is not exact", tree, "Write a fraction, such as 1/2.")
     values = [scalar(d, item, symbols) for item in tree.items]
     match tree.kind, values:
         case "number", _:
-            return sympy.Integer(int(tree.text))
+            return Scalar(int(tree.text))
         case "sum", _:
-            return sympy.Add(*values)
+            return sum_of(values)
         case "product", _:
-            return sympy.Mul(*values)
+            return product_of(values)
         case "negated", [value]:
             return -value
         case "inverse", [value]:
@@ -35,24 +32,25 @@ def scalar(d: Declaration, tree: Ast, symbols: Collection[str]) -> sympy.Expr:
         case "power", [value]:
             return value ** power(d, tree)
         case "call", [value] if tree.text == "sqrt":
-            if not value.is_Rational:
+            if (number := value.rational) is None:
                 raise d.error("only a rational number can stand under sqrt", tree)
-            return sympy.sqrt(value)
+            if max(abs(number.numerator), number.denominator) > LARGEST_RADICAND:
+                raise d.error(f"a number under sqrt is at most {LARGEST_RADICAND}", tree)
+            return Scalar.sqrt(number)
         case "name", _ if tree.text in IMAGINARY:
-            return sympy.I
+            return I
         case "name", _ if tree.text in symbols:
-            return sympy.Symbol(tree.text)
+            return Scalar.symbol(tree.text)
         case (("name" | "call" | "apply"), _):
             hint = nearest(tree.text, symbols) or f"A coupling is declared first: symbol {tree.text}"
             raise d.error(f"unknown symbol {tree.text}", tree, hint)
     raise d.error("a number or a symbol is expected here", tree)
 
 
-def reciprocal(d: Declaration, tree: Ast, value: sympy.Expr) -> sympy.Expr:
-    divisor = sympy.expand(value)
-    if divisor == 0 or divisor.is_Add:
+def reciprocal(d: Declaration, tree: Ast, value: Scalar) -> Scalar:
+    if value.size() != 1:
         raise d.error("only a product of symbols and numbers other than 0 can divide", tree)
-    return 1 / divisor
+    return 1 / value
 
 
 def power(d: Declaration, tree: Ast) -> int:
@@ -61,20 +59,23 @@ def power(d: Declaration, tree: Ast) -> int:
     return int(tree.text)
 
 
-def conjugate(value: sympy.Expr, symbols: Collection[str]) -> sympy.Expr:
+def conjugate(value: Scalar, symbols: Collection[str]) -> Scalar:
     """A symbol y is real, unless ybar is declared too."""
-    pairs = [(sympy.Symbol(name), sympy.Symbol(name + "bar")) for name in symbols if name + "bar" in symbols]
-    return value.xreplace({sympy.I: -sympy.I, **dict(pairs), **{second: first for first, second in pairs}})
+    pairs = [(name, name + "bar") for name in symbols if name + "bar" in symbols]
+    partners = dict(pairs) | {second: first for first, second in pairs}
+    return value.at(
+        {IMAGINARY_UNIT: -I} | {name: Scalar.symbol(partners[name]) for name in value.symbols & partners.keys()}
+    )
 
 
-def substituted(value: sympy.Expr, values: Values) -> sympy.Expr:
-    result = value.xreplace(values)
-    if values and result.has(sympy.zoo, sympy.nan):
-        held = ", ".join(f"{symbol} = {values[symbol]}" for symbol in values if value.has(symbol))
-        raise InputError(f"{rule_text(value)} has no value at {held}")
-    return result
+def substituted(value: Scalar, values: Values) -> Scalar:
+    try:
+        return value.at(values)
+    except ZeroDivisionError:
+        held = ", ".join(f"{symbol} = {values[symbol]}" for symbol in values if symbol in value.symbols)
+        raise InputError(f"{value} has no value at {held}") from None
 
 
-def rule_text(value: sympy.Expr) -> str:
-    """As a rule file writes it."""
-    return str(sympy.expand(value).xreplace({sympy.I: sympy.Symbol("sqrt(-1)")})).replace("**", "^")
+def is_negative(value: Scalar) -> bool:
+    """Whether it is negative for all positive values of its symbols."""
+    return bool(value) and all(term.number < 0 for term in value.terms())

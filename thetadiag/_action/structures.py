@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from typing import NamedTuple
-
-import sympy
 
 from thetadiag_rewrite.terms.factors import permutation_sign
 
@@ -58,9 +57,12 @@ class Structure(NamedTuple):
         return f"{self.measure} {_product_text(self.operands)}"
 
 
-def sum_text(terms: Sequence[tuple[sympy.Expr, Structure]]) -> str:
+def sum_text(terms: Sequence[tuple[Fraction, Structure]]) -> str:
     """A sum of structures with rational coefficients, one to a line."""
-    lines = [f"{'-' if c < 0 else '+'} {f'{abs(c)} ' * (abs(c) != 1)}{structure.text()}" for c, structure in terms]
+    lines = []
+    for number, structure in terms:
+        size = "" if abs(number) == 1 else f"{abs(number)} "
+        lines.append(f"{'-' if number < 0 else '+'} {size}{structure.text()}")
     return "\n    ".join(lines).removeprefix("+ ")
 
 
@@ -93,6 +95,6 @@ def _product_text(operands: Sequence[Operand]) -> str:
     for word, subject in operands:
         text = LEGS[subject] if isinstance(subject, int) else _product_text(subject)
         for name, index, high in reversed(word):
-            text = f"{name}[{'^' * high}{index}, {text}]" if index else f"{name}[{text}]"
+            text = f"{name}[{'^' if high else ''}{index}, {text}]" if index else f"{name}[{text}]"
         texts.append(text)
     return " ".join(texts)

@@ -11,22 +11,21 @@ from collections.abc import Sequence
 from itertools import count
 from typing import NamedTuple
 
-import sympy
-
-from thetadiag._colour import Tensor
+from thetadiag._colour import ADJ, Representation, Space, Tensor
+from thetadiag._colour.spaces import INVARIANTS
+from thetadiag._scalars import Scalar, sum_of
 from thetadiag_rewrite.errors import InputError
 from thetadiag_rewrite.language.syntax import Ast, Declaration
 
 from .items import Item, Product
-from .model import ADJOINT, CONJUGATE, RBAR, Action, ActionTerm, Operand, Operator, R, Superfield, delta
+from .model import Action, ActionTerm, Operand, Operator, Superfield
 from .products import products
 
-_GROUP_TENSORS = {"f": (ADJOINT,) * 3, "d": (ADJOINT,) * 3, "T": (ADJOINT, R, RBAR)}
 _MATRICES = "Write a commutator [A, B], or the indices, as in f[a,b,c] A[a] B[b] C[c]."
 
 
 class _Index(NamedTuple):
-    space: str
+    space: Space
     name: str
     brackets: frozenset[int] = frozenset()
     """Those that its field stood in."""
@@ -38,7 +37,7 @@ class _Value(NamedTuple):
     operands: tuple[Operand, ...] = ()
     gauge: _Index | None = None
     flavours: tuple[_Index, ...] = ()
-    charge: sympy.Expr | None = None
+    charge: Scalar | None = None
     """Under U(1), the sum of their charges, if any has one."""
 
 
@@ -63,7 +62,7 @@ class _Contraction:
         self._colour: list[Tensor] = []
         self._named: dict[str, list[tuple[_Index, Ast]]] = defaultdict(list)
         """The places of each index that the action writes out."""
-        self._leaving: set[tuple[int, str]] = set()
+        self._leaving: set[tuple[int, Space]] = set()
         """Each bracket with each kind of index that is summed across it."""
         self._fresh = (f"x{n}" for n in count(1))
 
@@ -80,14 +79,14 @@ class _Contraction:
             )
         value = self._sequence(items, closed=True)
         for index in filter(None, [value.gauge, *value.flavours]):
-            raise self._error(f"leaves an index in {index.space} open", tree, _MATRICES * (index.space == ADJOINT))
+            raise self._error(f"leaves an index in {index.space} open", tree, _MATRICES if index.space == ADJ else "")
         self._sum_named_indices()
         self._check_spinor_indices(value.operands, tree)
         if len(self._fields) == 1:
             raise self._error("is linear in a field", tree, "Shift the field, or leave the term out.")
         if sum(field.odd for field in self._fields) % 2:
             raise self._error("has an odd number of odd fields", tree)
-        if sympy.expand(sum(field.charge or 0 for field in self._fields)) != 0:
+        if sum_of(field.charge for field in self._fields if field.charge):
             raise self._error("does not conserve the charge", tree)
         coefficient = self._coefficient * self._statistics_sign(value.operands)
         fields, colour = tuple(self._fields), tuple(self._colour)
@@ -116,7 +115,7 @@ class _Contraction:
         self._multiply_by_charges(items, values)
         operands = tuple(operand for value in values for operand in value.operands)
         charges = [value.charge for value in values if value.charge is not None]
-        return _Value(operands, gauge, tuple(flavours), sum(charges) if charges else None)
+        return _Value(operands, gauge, tuple(flavours), sum_of(charges) if charges else None)
 
     def _is_gauge_field(self, item: Item) -> bool:
         return item.kind == "field" and self._action.fields[item.name].gauge and not item.indices
@@ -126,16 +125,16 @@ class _Contraction:
         for k, item in enumerate(items):
             if self._is_gauge_field(item) and any(value.charge is not None for value in values):
                 after = [value.charge for value in values[k + 1 :] if value.charge is not None]
-                if not after or (any(after) and sum(after) == 0):
+                if not after or (any(after) and sum_of(after) == 0):
                     hint = f"Write it between the fields, as in Qbar exp(2 g {item.name}) Q."
                     raise self._d.error(f"{item.name} has no charged field after it to act on", item.tree, hint)
-                self._coefficient *= sum(after)
+                self._coefficient *= sum_of(after)
 
     def _joined(self, left: _Index, right: _Index, acts: bool, tree: Ast) -> _Index | None:
         """What is open after the left factor has met the right one."""
-        if left.space == ADJOINT and (acts or right.space != ADJOINT):
+        if left.space == ADJ and (acts or right.space != ADJ):
             return self._acted(left, right)
-        if left.space != CONJUGATE.get(right.space, right.space):
+        if left.space != right.space.conjugate:
             hint = "Write the fields in the order of a matrix product, as in Qt Phi Q."
             raise self._d.error(f"an index in {left.space} cannot be summed with one in {right.space}", tree, hint)
         self._sum(left, right)
@@ -144,23 +143,18 @@ class _Contraction:
     def _sum(self, left: _Index, right: _Index) -> None:
         """Read from the right, Xbar (Ybar Y) X would pair Y with X. Only R and its conjugate can be meant so."""
         leaving = {(bracket, right.space) for bracket in left.brackets ^ right.brackets}
-        if leaving & self._leaving and right.space not in CONJUGATE:
+        if leaving & self._leaving and right.space.is_real:
             hint = "Put the fields of each pair next to each other, or write the indices."
             raise self._error(f"has indices in {right.space} that pair in two ways", self._product.items[-1].tree, hint)
         self._leaving |= leaving
-        self._colour.append(delta(right.space, left.name, right.name))
+        self._colour.append(right.space.delta(left.name, right.name))
 
     def _acted(self, generator: _Index, vector: _Index) -> _Index:
-        """The conjugate representation has −T transposed, and the adjoint (T^b)_ac = i f^abc."""
+        assert isinstance(vector.space, Representation)
         new = next(self._fresh)
-        if vector.space == ADJOINT:
-            self._coefficient *= sympy.I
-            self._colour.append(Tensor("f", (new, generator.name, vector.name)))
-        elif vector.space == R:
-            self._colour.append(Tensor("T", (generator.name, new, vector.name)))
-        else:
-            self._coefficient *= -1
-            self._colour.append(Tensor("T", (generator.name, vector.name, new)))
+        number, tensor = vector.space.generator(generator.name, new, vector.name)
+        self._coefficient *= number
+        self._colour.append(tensor)
         return vector._replace(name=new)
 
     def _sum_or_keep(self, index: _Index, waiting: list[_Index]) -> None:
@@ -184,7 +178,7 @@ class _Contraction:
                 return value._replace(operands=(inner._replace(word=(item.operator, *inner.word)),))
             case "commutator":
                 left, right = (self._sequence(side) for side in item.inner)
-                if not (left.gauge and right.gauge and left.gauge.space == right.gauge.space == ADJOINT):
+                if not (left.gauge and right.gauge and left.gauge.space == right.gauge.space == ADJ):
                     raise self._d.error("both sides of a commutator must be in the adjoint", item.tree)
                 flavours = list(right.flavours)
                 for index in left.flavours:
@@ -204,7 +198,7 @@ class _Contraction:
         self._fields.append(field)
         indices = [_Index(*pair) for pair in zip(field.spaces, field.indices(leg), strict=True)]
         if len(item.indices) > len(indices):
-            has = f"indices in {', '.join(field.spaces)}" if indices else "no index"
+            has = f"indices in {', '.join(map(str, field.spaces))}" if indices else "no index"
             raise self._d.error(f"{field.name} has {has}", item.tree)
         for name, index in zip(item.indices, indices, strict=False):
             self._named[name].append((index, item.tree))
@@ -214,9 +208,9 @@ class _Contraction:
 
     def _tensor(self, item: Item) -> _Value:
         coupling = self._action.couplings.get(item.name)
-        if not coupling and self._action.group != "simple":
+        if not coupling and not self._action.has_simple_group:
             raise self._d.error(f"{item.name} needs a simple group", item.tree, "Declare one first, as in: group G")
-        spaces = coupling.slots if coupling else _GROUP_TENSORS[item.name]
+        spaces = [self._action.flavours[slot] for slot in coupling.slots] if coupling else INVARIANTS[item.name]
         if len(spaces) != len(item.indices):
             raise self._d.error(f"{item.name} has {len(spaces)} indices", item.tree)
         names = tuple(next(self._fresh) for _ in spaces)
@@ -230,8 +224,8 @@ class _Contraction:
         factors = [inner for inner in item.inner[0] if inner.kind != "tensor"]
         before = len(self._fields)
         value = self._sequence(item.inner[0], closed=True) if len(factors) == 2 else None
-        spaces = {ADJOINT if field.gauge else field.representation for field in self._fields[before:]}
-        if value is None or value.gauge or spaces != {ADJOINT}:
+        spaces = {ADJ if field.gauge else field.representation for field in self._fields[before:]}
+        if value is None or value.gauge or spaces != {ADJ}:
             raise self._d.error("tr takes a product of two factors in the adjoint", item.tree, _MATRICES)
         self._coefficient /= 2
         return value
@@ -242,10 +236,10 @@ class _Contraction:
                 times = "once" if len(uses) == 1 else f"{len(uses)} times"
                 raise self._d.error(f"the index {name} stands {times}, and must stand twice", uses[-1][1])
             (first, _), (second, tree) = uses
-            if first.space != CONJUGATE.get(second.space, second.space):
+            if first.space != second.space.conjugate:
                 hint = "A field's gauge index comes first, and then its flavour. T[a, i, j] goes with Qbar[i] Q[j]."
                 raise self._d.error(f"the index {name} is in {first.space} and then in {second.space}", tree, hint)
-            self._colour.append(delta(second.space, first.name, second.name))
+            self._colour.append(second.space.delta(first.name, second.name))
 
     def _check_spinor_indices(self, operands: Sequence[Operand], tree: Ast) -> None:
         written = [part for operand in operands for part in operand.written()]

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from itertools import permutations, product
 from typing import NamedTuple
 
-import sympy
-
 from thetadiag._colour import Algebra
+from thetadiag._printing.sums import content
+from thetadiag._scalars import Scalar, ScalarTerm
 from thetadiag_rewrite.errors import LimitError
-from thetadiag_rewrite.terms.factors import permutation_sign
+from thetadiag_rewrite.terms.factors import fraction, permutation_sign, rational
 
 from .model import ActionTerm, Colour, Superfield, renamed
 from .structures import LEGS, Structure, sum_text
@@ -20,7 +21,7 @@ MOST_IDENTICAL = 6
 """Legs of one field at a vertex."""
 
 Fields = tuple[Superfield, ...]
-StructureSum = tuple[tuple[sympy.Expr, Structure], ...]
+StructureSum = tuple[tuple[Fraction, Structure], ...]
 
 _SHIPPED: dict[tuple[str, tuple[str, ...]], str] = {
     ("d2theta", ("Phi",) * 3): "C3outward",
@@ -39,8 +40,8 @@ class Element(NamedTuple):
 class Part(NamedTuple):
     """coupling × colour × θ structure. The indices of leg k are `fields[k].indices(k + 1)`."""
 
-    coupling: sympy.Expr
-    colour: tuple[tuple[sympy.Expr, Colour], ...]
+    coupling: Scalar
+    colour: tuple[tuple[Scalar, Colour], ...]
     """A sum, with rational coefficients."""
     element: Element
 
@@ -58,16 +59,16 @@ def vertex_parts(fields: Fields, terms: Sequence[ActionTerm], algebra: Algebra, 
     if terms and max(Counter(fields).values()) > MOST_IDENTICAL:
         cause = f"the vertex {' '.join(f.name for f in fields)} is past the limit of {MOST_IDENTICAL} legs of one field"
         raise LimitError(cause, terms[0].place)
-    by_colour: dict[tuple[sympy.Expr, Colour], dict[Structure, sympy.Expr]] = defaultdict(lambda: defaultdict(int))
+    by_colour: dict[tuple[Scalar, Colour], dict[Structure, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
     for term in terms:
         for coupling, colour, structure, number in _orders(term, fields, algebra):
             by_colour[coupling, colour][structure] += number
 
-    by_structure: dict[tuple[sympy.Expr, StructureSum], list[tuple[sympy.Expr, Colour]]] = defaultdict(list)
+    by_structure: dict[tuple[Scalar, StructureSum], list[tuple[Fraction, Colour]]] = defaultdict(list)
     for (coupling, colour), numbers in by_colour.items():
         kept = sorted(((n, s) for s, n in numbers.items() if n), key=lambda item: item[1].text())
         if kept:
-            scale = sympy.gcd_list([n for n, _ in kept] + [0]) * sympy.sign(kept[0][0])
+            scale = fraction(content([rational(n) for n, _ in kept]))
             by_structure[coupling, tuple((n / scale, s) for n, s in kept)].append((scale, colour))
 
     distinct = list(dict.fromkeys(structures for _, structures in by_structure))
@@ -75,17 +76,17 @@ def vertex_parts(fields: Fields, terms: Sequence[ActionTerm], algebra: Algebra, 
     for (coupling, structures), colours in by_structure.items():
         numbered = f"{name}_{distinct.index(structures) + 1}" if len(distinct) > 1 else name
         scale = colours[0][0]
-        colour_sum = tuple((n / scale, colour) for n, colour in colours)
+        colour_sum = tuple((Scalar(n / scale), colour) for n, colour in colours)
         parts.append(Part(coupling * scale, colour_sum, _element(numbered, fields, structures)))
     return parts
 
 
-def _orders(
-    term: ActionTerm, fields: Fields, algebra: Algebra
-) -> Iterator[tuple[sympy.Expr, Colour, Structure, sympy.Expr]]:
+def _orders(term: ActionTerm, fields: Fields, algebra: Algebra) -> Iterator[tuple[Scalar, Colour, Structure, Fraction]]:
     """Each way to put the fields of the term on the legs: its coupling, colour, θ structure and number."""
     structure = Structure(term.measure, term.operands)
-    couplings = [summand.as_coeff_Mul() for summand in sympy.Add.make_args(sympy.expand(term.coefficient))]
+    couplings = [
+        (number, Scalar.from_terms([ScalarTerm(Fraction(1), powers)])) for number, powers in term.coefficient.terms()
+    ]
     for legs in _assignments(term.fields, fields):
         names: dict[str, str] = {}
         for k, field in enumerate(term.fields):

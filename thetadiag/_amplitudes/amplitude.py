@@ -6,10 +6,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import sympy
-
 from thetadiag._action.model import Colour
 from thetadiag._results.finding import Finding
+from thetadiag._scalars import Scalar
 
 from .auditing import Audits, audits_of
 from .difference import Less, select
@@ -49,13 +48,13 @@ class Amplitude:
     def integrals(self) -> dict[int, Finding]:
         return {entry.integral: entry.z for entry in self.entries if entry.integral and entry.z}
 
-    def total(self) -> dict[Colour, dict[int, sympy.Expr]]:
+    def total(self) -> dict[Colour, dict[int, Scalar]]:
         """For each colour structure, the coefficient of each integral."""
         by_integral: dict[int, ColourSum] = defaultdict(dict)
         for entry in self.entries:
             if entry.integral:
                 add_to(by_integral[entry.integral], entry.graph.weights())
-        total: dict[Colour, dict[int, sympy.Expr]] = defaultdict(dict)
+        total: dict[Colour, dict[int, Scalar]] = defaultdict(dict)
         for integral, weights in by_integral.items():
             for tensors, coefficient in weights.items():
                 total[tensors][integral] = coefficient

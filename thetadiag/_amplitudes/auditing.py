@@ -6,9 +6,8 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-import sympy
-
 from thetadiag._audit.report import Report
+from thetadiag._scalars import Scalar
 from thetadiag._support.progress import progress
 
 from .graphs import Colours, Graph
@@ -64,7 +63,7 @@ def audits_of(graphs: Sequence[Graph], theta: Iterable[Verdict | None], request:
         products = list(dict.fromkeys(filter(None, written)))
         for start in range(0, len(products), _AT_ONCE):
             # Each product has a symbol of its own, so that no fault in one can cancel against another.
-            marked = [(sympy.Symbol(f"mark{k}"), p) for k, p in enumerate(products[start : start + _AT_ONCE])]
+            marked = [(Scalar.symbol(f"mark{k}"), p) for k, p in enumerate(products[start : start + _AT_ONCE])]
             with progress(partial(str, f"auditing colour: {start:,} of {len(products):,} factors")):
                 colour.append(Verdict.of(algebra.audit(marked, work.seed)))
     return Audits([verdict for verdict in theta if verdict], colour)

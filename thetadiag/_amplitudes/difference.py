@@ -7,9 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-import sympy
-
-from thetadiag._action.scalars import rule_text
+from thetadiag._scalars import ONE, Scalar
 from thetadiag_rewrite.errors import InputError
 
 from .externals import External, external
@@ -32,7 +30,7 @@ class Selection(NamedTuple):
 
 
 def select(
-    theory: NamedTheory, names: Sequence[str], request: Request, less: Less | None, scale: sympy.Expr = sympy.S.One
+    theory: NamedTheory, names: Sequence[str], request: Request, less: Less | None, scale: Scalar = ONE
 ) -> Selection:
     """The couplings of the subtracted graphs are multiplied by `scale`."""
     require_couplings(request, [theory, less.theory] if less else [theory])
@@ -56,16 +54,16 @@ def select(
     kept = _uncancelled(graphs)
     note = f"The graphs with an L, of {' '.join(other.name for other in others)} in {less.theory.name}, are subtracted."
     notes = [note, f"{len(graphs) - len(kept)} of {len(graphs)} graphs cancel, and are left out."]
-    rescaled = f"Their couplings have a factor {rule_text(scale)}, since that theory's kinetic term has another."
+    rescaled = f"Their couplings have a factor {scale}, since that theory's kinetic term has another."
     return Selection(externals, kept, notes + [rescaled] * (scale != 1))
 
 
 def _with_common_group(request: Request, theory: NamedTheory, less: Less) -> Request:
     """A group that one of the two files fixes holds for both."""
-    actions = theory.rules.action, less.theory.rules.action
-    if request.group or any(action.group != "simple" for action in actions):
+    factors = [each.rules.action.factor for each in (theory, less.theory)]
+    if request.group or not all(factor and not factor.abelian for factor in factors):
         return request
-    return replace(request, group=actions[0].named_group or actions[1].named_group)
+    return replace(request, group=next((factor.group for factor in factors if factor and factor.group.unitary), None))
 
 
 def _for(theory: NamedTheory, request: Request, known: set[str]) -> Request:

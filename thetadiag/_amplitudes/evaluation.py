@@ -6,21 +6,19 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
-
-import sympy
 
 from thetadiag._audit.result import verify
 from thetadiag._batch.many import perform_all
 from thetadiag._batch.task import Answer, Look
 from thetadiag._integrals import integrate, split_by_dimension, zeta_terms
-from thetadiag._results.export.symbolic import symbol
-from thetadiag._results.factor import ResultFactor
 from thetadiag._results.finding import Finding
 from thetadiag._results.loops import infrared_lines, pieces
 from thetadiag._results.stored import from_json
 from thetadiag._run.run import Problem, Run
+from thetadiag._scalars import EPSILON, Scalar, product_of, sum_of
 from thetadiag._support.limits import Limits
 from thetadiag._theory.catalogue import Files, catalogue
 from thetadiag_rewrite.errors import Source
@@ -31,8 +29,6 @@ from .auditing import Verdict
 from .externals import External
 from .graphs import Graph
 from .request import NamedTheory, Request, Work
-
-EPSILON = sympy.Symbol("ep")
 
 
 class Diagram(NamedTuple):
@@ -51,7 +47,7 @@ def diagrams_of(
     graphs: Sequence[Graph], externals: Sequence[External], host: NamedTheory, request: Request
 ) -> dict[Graph, Diagram]:
     """All are written in the host theory, also those of a theory that is subtracted from it."""
-    further, in_values = {}, [symbol.name for value in request.values.values() for symbol in value.free_symbols]
+    further, in_values = {}, [symbol for value in request.values.values() for symbol in value.symbols]
     for subtracted, name in (False, "vertices.rules"), (True, "subtracted-vertices.rules"):
         own = [graph for graph in graphs if graph.subtracted == subtracted]
         elements = [element for graph in own for element in graph.skeleton.elements()]
@@ -82,11 +78,12 @@ class Outcome:
         return bool(self._record["zero"])
 
     @cached_property
-    def integral(self) -> sympy.Expr:
+    def integral(self) -> Scalar:
         """∫ Z / denominators at q² = 1."""
         terms = self._record["integral"]
-        return sympy.Add(
-            *(sympy.Mul(sympy.Rational(*n), EPSILON**power, *map(_named, names)) for n, power, names in terms)
+        epsilon = Scalar.symbol(EPSILON)
+        return sum_of(
+            product_of(map(Scalar.symbol, names)) * epsilon**power * Fraction(*n) for n, power, names in terms
         )
 
     @property
@@ -102,10 +99,6 @@ class Outcome:
     @property
     def verdict(self) -> Verdict | None:
         return Verdict(*self._record["audit"]) if "audit" in self._record else None
-
-
-def _named(name: str) -> sympy.Expr:
-    return symbol(ResultFactor("Symbol", (name,)))
 
 
 class _Task(NamedTuple):

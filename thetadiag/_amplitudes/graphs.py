@@ -8,12 +8,11 @@ from functools import lru_cache
 from itertools import count, product
 from typing import NamedTuple
 
-import sympy
-
 from thetadiag._action.model import Colour, renamed
 from thetadiag._action.scalars import substituted
 from thetadiag._action.vertices import Element, Part, in_standard_order
-from thetadiag._colour import Algebra, TensorKind
+from thetadiag._colour import Algebra, Group, TensorKind
+from thetadiag._scalars import Scalar, product_of
 from thetadiag_rewrite.errors import InputError
 from thetadiag_rewrite.terms.factors import permutation_sign
 
@@ -22,7 +21,7 @@ from .listing import Listing, power_of
 from .request import NamedTheory, Request
 from .topology import FieldLeg, Topology
 
-ColourSum = dict[Colour, sympy.Expr]
+ColourSum = dict[Colour, Scalar]
 """Each product of tensors with its coefficient, which is never 0."""
 
 
@@ -59,9 +58,9 @@ class Graph:
     topology: Topology
     sign: int
     """From the odd fields."""
-    couplings: sympy.Expr
+    couplings: Scalar
     """From the vertices and the propagators."""
-    written_colour: tuple[tuple[sympy.Expr, Colour], ...]
+    written_colour: tuple[tuple[Scalar, Colour], ...]
     colour: ColourSum
     skeleton: Skeleton
     scaleless: bool
@@ -69,31 +68,24 @@ class Graph:
     """It belongs to the theory that is subtracted."""
 
     @property
-    def factor(self) -> sympy.Expr:
+    def factor(self) -> Scalar:
         """N, with the minus sign of a subtracted theory."""
-        return sympy.Rational(self.topology.symmetry) * self.sign * self.couplings * (-1 if self.subtracted else 1)
+        return self.topology.symmetry * self.sign * self.couplings * (-1 if self.subtracted else 1)
 
     def weights(self) -> ColourSum:
         """N × T"""
-        return {tensors: multiplied(self.factor, coefficient) for tensors, coefficient in self.colour.items()}
+        return {tensors: self.factor * coefficient for tensors, coefficient in self.colour.items()}
 
 
-def multiplied(first: sympy.Expr | int, second: sympy.Expr | int) -> sympy.Expr:
-    """Their product, multiplied out. SymPy's `expand` is slow, and only needed where a term still holds a sum."""
-    terms = [a * b for a in sympy.Add.make_args(first) for b in sympy.Add.make_args(second)]
-    return sympy.Add(*(sympy.expand(term) if term.has(sympy.Add) else term for term in terms))
-
-
-def add_to(total: ColourSum, more: ColourSum, scale: sympy.Expr | int = 1) -> None:
-    """The total stays multiplied out."""
+def add_to(total: ColourSum, more: ColourSum, scale: Scalar | int = 1) -> None:
     for tensors, coefficient in more.items():
-        total[tensors] = total.get(tensors, 0) + multiplied(scale, coefficient)
+        total[tensors] = total.get(tensors, 0) + scale * coefficient
         if total[tensors] == 0:
             del total[tensors]
 
 
 @lru_cache(maxsize=8)
-def _algebra(flavours: tuple[str, ...], couplings: tuple[TensorKind, ...], group: str | None) -> Algebra:
+def _algebra(flavours: tuple[str, ...], couplings: tuple[TensorKind, ...], group: Group | None) -> Algebra:
     return Algebra(flavours, couplings, group)
 
 
@@ -102,23 +94,23 @@ class Colours:
 
     def __init__(self, theory: NamedTheory, request: Request) -> None:
         action = theory.rules.action
-        if request.group and action.group != "simple":
+        if request.group and not action.has_simple_group:
             raise InputError(f"{theory.name} has no simple group, so it cannot be {request.group}")
-        group = request.group or action.named_group
-        if action.named_group not in (None, "SU(N)", group):
-            raise InputError(f"{theory.name} has the group {action.named_group}, so it cannot be {group}")
-        if group and "N" in action.symbols | action.flavours.keys() and "(N)" in group.replace(" ", ""):
+        own = action.factor.group if action.factor else Group()
+        group = request.group or own
+        if own.n and own != group:
+            raise InputError(f"{theory.name} has the group {own}, so it cannot be {group}")
+        if group.unitary and not group.n and "N" in action.symbols | action.flavours.keys():
             raise InputError(f"{theory.name} declares N, which would also be the N of {group}", hint="Rename it.")
         self.algebra = _algebra(tuple(action.flavours), tuple(action.couplings.values()), group)
-        self._simple = action.group == "simple"
-        dimensions = {sympy.Symbol(space): size for space, size in action.flavours.items()}
-        self.values = {symbol: size for symbol, size in dimensions.items() if symbol != size} | dict(request.values)
+        self._simple = action.has_simple_group
+        self.values = {name: space.dimension for name, space in action.flavours.items()} | dict(request.values)
 
     def notes(self, products: Iterable[Colour]) -> list[str]:
         """The conventions, where there is a group."""
         return self.algebra.notes(products) if self._simple else []
 
-    def reduce(self, products: Sequence[tuple[sympy.Expr, Colour]]) -> ColourSum:
+    def reduce(self, products: Sequence[tuple[Scalar, Colour]]) -> ColourSum:
         reduced: ColourSum = {}
         add_to(reduced, {tensors: substituted(c, self.values) for tensors, c in self.algebra.reduce(products).items()})
         return reduced
@@ -163,24 +155,24 @@ def _statistics_sign(topology: Topology) -> int:
 
 def _choices(
     theory: NamedTheory, topology: Topology, request: Request
-) -> Iterator[tuple[sympy.Expr, tuple[tuple[sympy.Expr, Colour], ...], Skeleton]]:
+) -> Iterator[tuple[Scalar, tuple[tuple[Scalar, Colour], ...], Skeleton]]:
     """For each choice of one part of each vertex: the couplings, the colour as it is written, and the θ structure."""
     all_legs = _ordered_legs(topology)
     lines = tuple((line.propagator.element, line.start, line.end) for line in topology.lines)
     attached = tuple(vertex for _, vertex in topology.externals)
-    of_lines = sympy.Mul(*(line.propagator.coefficient for line in topology.lines))
+    of_lines = product_of(line.propagator.coefficient for line in topology.lines)
     for parts in product(*(theory.rules.vertex(tuple(leg.field for leg in legs)) for legs in all_legs)):
-        couplings = sympy.Mul(of_lines, *(part.coupling for part in parts))
+        couplings = of_lines * product_of(part.coupling for part in parts)
         inner = count(1)
         sums = [_on_lines(part, legs, inner) for part, legs in zip(parts, all_legs, strict=True)]
-        written = [(sympy.Mul(*(n for n, _ in terms)), sum((c for _, c in terms), ())) for terms in product(*sums)]
+        written = [(product_of((n for n, _ in terms)), sum((c for _, c in terms), ())) for terms in product(*sums)]
         orders = request.orders.items()
         kept = tuple(term for term in written if all(power_of(name, couplings, term[1]) == n for name, n in orders))
         if kept:
             yield couplings, kept, Skeleton(tuple(part.element for part in parts), lines, attached)
 
 
-def _on_lines(part: Part, legs: Sequence[FieldLeg], inner: Iterator[int]) -> list[tuple[sympy.Expr, Colour]]:
+def _on_lines(part: Part, legs: Sequence[FieldLeg], inner: Iterator[int]) -> list[tuple[Scalar, Colour]]:
     """The colour of a vertex, with the indices of its lines, and with new names for those that it sums itself."""
     names: dict[str, str] = {}
     for k, leg in enumerate(legs, 1):

@@ -6,10 +6,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing
 from functools import cache
 
-import sympy
-
 from thetadiag._action.model import Colour, Superfield
 from thetadiag._action.structures import Structure
+from thetadiag._scalars import Scalar
 from thetadiag._support.progress import progress
 from thetadiag_rewrite.errors import InputError, LimitError, nearest
 
@@ -81,7 +80,7 @@ class Listing:
 
     def _vertex_powers(self, name: str, fields: tuple[Superfield, ...]) -> set[int]:
         terms = self._rules.terms(fields)
-        return {power_of(name, c, t.colour) for t in terms for c in sympy.Add.make_args(sympy.expand(t.coefficient))}
+        return {power_of(name, c, t.colour) for t in terms for c in t.coefficient.summands()}
 
     def _vertex_kind(self, fields: tuple[Superfield, ...]) -> str:
         """Vertices of one kind have the same θ structure, whatever their fields and colour."""
@@ -91,11 +90,9 @@ class Listing:
         return " ".join(sorted({term.measure for term in terms}))
 
 
-def power_of(name: str, coefficient: sympy.Expr, colour: Colour) -> int:
+def power_of(name: str, coefficient: Scalar, colour: Colour) -> int:
     """The power of a symbol, or the number of times that a coupling with indices and its conjugate stand."""
-    return int(coefficient.as_coeff_exponent(sympy.Symbol(name))[1]) + sum(
-        head in (name, name + "bar") for head, _ in colour
-    )
+    return min(coefficient.by_power(name), default=0) + sum(head in (name, name + "bar") for head, _ in colour)
 
 
 def require_couplings(request: Request, theories: Sequence[NamedTheory]) -> None:
@@ -105,8 +102,8 @@ def require_couplings(request: Request, theories: Sequence[NamedTheory]) -> None
             hint = nearest(name, known) or f"The couplings are {', '.join(sorted(known)) or 'none'}."
             raise InputError(f"there is no coupling called {name}", hint=hint)
         for rules, line in ((theory.rules, line) for theory in theories for line in theory.rules.propagators):
-            others = line.coefficient.as_coeff_exponent(sympy.Symbol(name))[0].free_symbols
-            if rules.holds(line.element, name) or sympy.Symbol(name) in others:
+            is_one_power = name not in line.coefficient.divisor.symbols and len(line.coefficient.by_power(name)) == 1
+            if rules.holds(line.element, name) or not is_one_power:
                 raise InputError(
                     f"graphs have no one power of {name}, since the propagator of {line.start.name} holds it"
                 )

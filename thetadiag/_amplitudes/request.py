@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 
-import sympy
-
 from thetadiag._action.feynman import FeynmanRules
 from thetadiag._batch.task import Answer, Note
 from thetadiag._batch.workers import Workers
+from thetadiag._colour import Group
+from thetadiag._scalars import Values
 from thetadiag._support.limits import Limits
 
 MOST_GRAPHS = 10_000
@@ -28,8 +28,8 @@ class NamedTheory:
 @dataclass(frozen=True, kw_only=True)
 class Request:
     loops: int
-    group: str | None = None
-    values: Mapping[sympy.Symbol, sympy.Expr] = field(default_factory=dict)
+    group: Group | None = None
+    values: Values = field(default_factory=dict)
     """What to put for some symbols, such as 2N for Nf."""
     connected: bool = False
     scaleless: bool = False

@@ -9,12 +9,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import sympy
-
 from thetadiag._action.kinetic import STATES
 from thetadiag._action.model import Superfield
 from thetadiag._action.scalars import substituted
 from thetadiag._integrals import FORCER_LOOPS, MAX_LOOPS
+from thetadiag._scalars import ONE, ZERO, Scalar, sum_of
 from thetadiag._theory.catalogue import catalogue
 from thetadiag_rewrite.errors import InputError, LimitError
 
@@ -22,7 +21,7 @@ from .auditing import Audits, audits_of
 from .difference import Less, counterparts, select
 from .evaluation import Diagram, Outcome, diagrams_of, evaluate
 from .externals import External, external, superfield
-from .graphs import ColourSum, Graph, add_to, multiplied
+from .graphs import ColourSum, Graph, add_to
 from .request import NamedTheory, Request, Work
 
 _EXPORTS = "`thetadiag amplitude` still gives the integrands, in FORM's and Mathematica's formats among others."
@@ -32,17 +31,17 @@ class Probe(NamedTuple):
     """A pair of test states, with the share of its integral at q² = 1 in Σ and in Σ_L."""
 
     states: tuple[str, str]
-    transverse: sympy.Expr
-    longitudinal: sympy.Expr
+    transverse: Scalar
+    longitudinal: Scalar
 
     def externals(self, fields: Sequence[Superfield]) -> list[External]:
         return [External(field.name, field, state) for field, state in zip(fields, self.states, strict=True)]
 
 
 _TOP, _WAVE = STATES["real"]
-CHIRAL = Probe((STATES["antichiral"][0], STATES["chiral"][0]), sympy.S.NegativeOne, sympy.S.Zero)
+CHIRAL = Probe((STATES["antichiral"][0], STATES["chiral"][0]), -ONE, ZERO)
 """Between two scalars the graphs sum to −q² Σ."""
-_REAL = (Probe((_TOP, _TOP), sympy.Rational(1, 4), sympy.S.Zero), Probe((_TOP, _WAVE), sympy.S.Half, sympy.S.Half))
+_REAL = (Probe((_TOP, _TOP), ONE / 4, ZERO), Probe((_TOP, _WAVE), ONE / 2, ONE / 2))
 """These give 4 (Σ − Σ_L) and 2 q² Σ_L."""
 
 
@@ -72,9 +71,9 @@ class Contribution(NamedTuple):
     graph: Graph
     outcomes: list[Outcome]
     """One for each probe, and none where the colour is 0."""
-    value: sympy.Expr
+    value: Scalar
     """What it adds to Σ, without its factor and its colour."""
-    longitudinal: sympy.Expr
+    longitudinal: Scalar
 
     @property
     def vanishes(self) -> str:
@@ -113,7 +112,7 @@ class SelfEnergy:
     def infrared_cancels(self) -> bool:
         """A soft photon does not couple to a loop without charge, by the Ward identity."""
         photon = self.two_point.field
-        abelian = photon.gauge and self.two_point.theory.rules.action.group == "U(1)"
+        abelian = photon.gauge and self.two_point.theory.rules.action.is_abelian
         return abelian and not self.longitudinal and all(c.soft_fields == {photon} for c in self.infrared)
 
     def infrared_reason(self) -> str:
@@ -155,7 +154,7 @@ def two_point(theory: NamedTheory, name: str, request: Request, less: Less | Non
     return TwoPoint(theory, less, fields, request, graphs, probes, diagrams, notes)
 
 
-def _normalisation(theory: NamedTheory, field: Superfield, request: Request) -> sympy.Expr:
+def _normalisation(theory: NamedTheory, field: Superfield, request: Request) -> Scalar:
     """Σ is relative to the kinetic term."""
     z = theory.rules.kernel.normalisation(theory.rules.action.fields[field.conjugate], field)
     if z == 0:
@@ -201,8 +200,8 @@ def _summed(graphs: TwoPoint, work: Work, order: int) -> SelfEnergy:
     for graph in graphs.graphs:
         own = [outcomes[diagram] for diagram in graphs.diagrams[graph]] if graph.colour else []
         shares = list(zip(graphs.probes, (outcome.integral for outcome in own), strict=False))
-        value = sympy.Add(*(multiplied(probe.transverse, integral) for probe, integral in shares))
-        along = sympy.Add(*(multiplied(probe.longitudinal, integral) for probe, integral in shares))
+        value = sum_of((probe.transverse * integral for probe, integral in shares))
+        along = sum_of((probe.longitudinal * integral for probe, integral in shares))
         contributions.append(Contribution(graph, own, value, along))
         weights = graph.weights()
         add_to(total, weights, value)

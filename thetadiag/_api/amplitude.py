@@ -12,18 +12,19 @@ import sympy
 from thetadiag._amplitudes import amplitude as calculation
 from thetadiag._amplitudes.auditing import Audits
 from thetadiag._amplitudes.request import MOST_GRAPHS, Request
-from thetadiag._renormalisation.beta import as_expression
 from thetadiag._reports import AMPLITUDE_STYLES
-from thetadiag._reports.exports import expression_of
 from thetadiag._reports.formats import formatted
-from thetadiag._reports.sheet import Card, Sheet
+from thetadiag._reports.sheet import Card, Formula, Sheet
 from thetadiag._reports.sheets import amplitude_sheet, integral_symbol
+from thetadiag._scalars import ONE
+from thetadiag._scalars.symbolic import to_sympy
 from thetadiag._support.limits import Limits
 from thetadiag_rewrite.errors import CheckError, InputError
 
 from . import requests
 from .diagram import Diagram
 from .result import Result
+from .symbolic import expression_of
 from .theory import PathLike, Theory
 
 _SHOWN_IN_A_NOTEBOOK = 20
@@ -38,8 +39,8 @@ class Graph:
         self.symmetry_factor: Fraction = graph.topology.symmetry
         self.sign: int = -graph.sign if graph.subtracted else graph.sign
         """From the odd fields, and from being subtracted."""
-        self.couplings: Any = graph.couplings
-        self.colour: Any = as_expression(graph.colour)
+        self.couplings: Any = to_sympy(graph.couplings)
+        self.colour: Any = expression_of(Formula.of(graph.colour).terms)
         """A SymPy expression, in which each tensor is a function of its indices."""
         self.propagators: tuple[str, ...] = tuple(card.line_names)
         self.vanishes: str | None = card.vanishes or None
@@ -63,9 +64,9 @@ class Graph:
     def value(self) -> Any:
         """What it adds to the sum: to Σ, or to the amplitude in terms of its integrals."""
         if self._card.equations:
-            return sympy.expand(expression_of(self._card.equations[0].right))
+            return expression_of(self._card.equations[0].right.terms)
         integral = sympy.Symbol(self._card.integral) if self._card.integral else 0
-        return sympy.expand(integral * as_expression(self._card.graph.weights()))
+        return sympy.expand(integral * expression_of(Formula.of(self._card.graph.weights()).terms))
 
     def __repr__(self) -> str:
         return f"<Graph {self.label}: {' '.join(self.propagators)}>"
@@ -131,12 +132,14 @@ class Amplitude(_WithGraphs):
     @property
     def total(self) -> dict[Any, Any]:
         """For each colour structure, its coefficient in the symbols I1, I2, … of `integrands`."""
-        return {as_expression({tensors: sympy.S.One}): value for value, tensors in self._sheet.equations[0].right.terms}
+        return {
+            expression_of([(ONE, tensors)]): to_sympy(value) for value, tensors in self._sheet.equations[0].right.terms
+        }
 
     @property
     def integrands(self) -> dict[Any, Result]:
         """Z over its denominators, for each of the symbols I1, I2, …"""
-        return {integral_symbol(n): Result._of(z).integrand() for n, z in self._found.integrals().items()}
+        return {sympy.Symbol(integral_symbol(n)): Result._of(z).integrand() for n, z in self._found.integrals().items()}
 
 
 def amplitude(

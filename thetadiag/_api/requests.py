@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import os
-import re
 import shlex
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-
-import sympy
 
 from thetadiag._action.feynman import feynman_rules
 from thetadiag._action.notation import formula
@@ -18,6 +15,9 @@ from thetadiag._amplitudes.difference import Less
 from thetadiag._amplitudes.request import NamedTheory, Work
 from thetadiag._batch.task import Note
 from thetadiag._batch.workers import Workers
+from thetadiag._colour import Group
+from thetadiag._colour.rulebook import CONSTANTS
+from thetadiag._scalars import Scalar
 from thetadiag._support.arguments import require
 from thetadiag._support.limits import Limits
 from thetadiag._theory.actions import is_action
@@ -28,8 +28,6 @@ from .theory import PathLike, Theory
 
 GivenTheory = Theory | PathLike
 Values = Mapping[str, int | Fraction | str]
-
-_GROUP_CONSTANTS = ("CA", "CR", "TR", "dA", "dR")
 
 
 def loaded(theory: GivenTheory, limits: Limits | None) -> Theory:
@@ -66,15 +64,14 @@ def whole(number: int, what: str, least: int = 0) -> int:
     return number
 
 
-def values_of(
-    values: Values | None, theories: Sequence[NamedTheory], group: str | None
-) -> dict[sympy.Symbol, sympy.Expr]:
+def values_of(values: Values | None, theories: Sequence[NamedTheory], group: str | None) -> dict[str, Scalar]:
     require(values, Mapping | None, "values", 'Give a dict, such as {"Nf": "2 N"}.')
     actions = [theory.rules.action for theory in theories]
     declared = {name for action in actions for name in (*action.symbols, *action.flavours)}
-    fixed = group_of(group) or next((action.named_group for action in actions if action.named_group), None)
-    in_results = () if fixed and fixed != "SU(N)" else ("N",) if fixed else _GROUP_CONSTANTS
-    known = {*declared, "N", *_GROUP_CONSTANTS}
+    own = [action.factor.group for action in actions if action.factor and action.factor.group.unitary]
+    fixed = group_of(group) or next(iter(own), None)
+    in_results = CONSTANTS if fixed is None else () if fixed.n else ("N",)
+    known = {*declared, "N", *CONSTANTS}
     found = {}
     for name, value in (values or {}).items():
         if name not in known:
@@ -85,16 +82,16 @@ def values_of(
         require(value, (int, Fraction, str), f"the value of {name}", "Give an int, a Fraction or a formula as text.")
         d = formula(str(value), Place(Source(f"the value of {name}", str(value)), 0))
         assert d.right is not None
-        found[sympy.Symbol(name)] = scalar(d, d.right, known)
-    for symbol, value in found.items():
-        if both := value.free_symbols & found.keys():
-            raise InputError(f"the value of {symbol} holds {min(map(str, both))}, which is set too")
+        found[name] = scalar(d, d.right, known)
+    for symbol, given in found.items():
+        if both := given.symbols & found.keys():
+            raise InputError(f"the value of {symbol} holds {min(both)}, which is set too")
     return found
 
 
-def group_of(group: str | None) -> str | None:
+def group_of(group: str | None) -> Group | None:
     require(group, str | None, "a group", 'Give its name, such as "SU(N)".')
-    return None if group is None else re.sub(r"\s", "", group)
+    return None if group is None else Group.named(group)
 
 
 def work_of(

@@ -5,14 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-import sympy
-
 from thetadiag._amplitudes import self_energy as calculation
 from thetadiag._amplitudes.request import MOST_GRAPHS, Request
 from thetadiag._renormalisation import renormalisation
-from thetadiag._renormalisation.beta import as_expression
 from thetadiag._reports import SERIES_STYLES
-from thetadiag._reports.exports import expression_of
+from thetadiag._reports.sheet import Formula
 from thetadiag._reports.sheets import renormalisation_sheet, self_energy_sheet
 from thetadiag._support.arguments import require
 from thetadiag._support.limits import Limits
@@ -20,6 +17,7 @@ from thetadiag._support.text import load
 
 from . import requests
 from .amplitude import _Sheeted, _WithGraphs
+from .symbolic import expression_of
 from .theory import PathLike
 
 
@@ -30,7 +28,7 @@ class SelfEnergy(_WithGraphs):
 
     def __init__(self, found: calculation.SelfEnergy, limits: Limits) -> None:
         super().__init__(self_energy_sheet(found, limits), found.audits)
-        sigma, *longitudinal = (sympy.expand(expression_of(equation.right)) for equation in self._sheet.equations)
+        sigma, *longitudinal = (expression_of(equation.right.terms) for equation in self._sheet.equations)
         self.value: Any = sigma
         """Σ through ε⁰, in SymPy's symbols `ep`, `z3`, … and those of the theory."""
         self.longitudinal: Any = longitudinal[0] if longitudinal else None
@@ -46,9 +44,11 @@ class Renormalisation(_Sheeted):
 
     def __init__(self, found: renormalisation.Renormalisation, limits: Limits) -> None:
         super().__init__(renormalisation_sheet(found, limits), found.audits)
-        self.gamma: dict[str, Any] = {each.subject: as_expression(each.value) for each in found.gammas}
+        self.gamma: dict[str, Any] = {
+            each.subject: expression_of(Formula.of(each.value).terms) for each in found.gammas
+        }
         """By field."""
-        self.beta: dict[str, Any] = {each.subject: as_expression(each.value) for each in found.betas}
+        self.beta: dict[str, Any] = {each.subject: expression_of(Formula.of(each.value).terms) for each in found.betas}
         """By coupling."""
 
 

@@ -6,7 +6,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from thetadiag._colour import Algebra
+from thetadiag._colour import Algebra, Group
 from thetadiag._colour.printing import show_sum
 from thetadiag._colour.reader import flavours_of, read_kind, read_sum
 from thetadiag._support.limits import Limits
@@ -52,7 +52,7 @@ def run(arguments: Namespace) -> int:
         raise InputError("--steps does not go with --format plain")
     source = load("-", limits) if arguments.factor == "-" else clean(arguments.factor, "<factor>", limits)
     tensors = [read_kind(clean(text, "--tensor", limits)) for text in arguments.tensor]
-    algebra = Algebra(flavours_of(source, tensors), tensors, arguments.group, limits)
+    algebra = Algebra(flavours_of(source, tensors), tensors, Group.named(arguments.group), limits)
     products = read_sum(source, algebra.kinds)
     form = algebra.reduce(products)
     result = show_sum([(value, product) for product, value in form.items()], style)

@@ -2,6 +2,21 @@
 
 from .algebra import Algebra
 from .printing import show
+from .rulebook import Group
+from .spaces import ADJ, RBAR, Flavour, GaugeFactor, R, Representation, Space
 from .tensors import Tensor, TensorKind
 
-__all__ = ["Algebra", "Tensor", "TensorKind", "show"]
+__all__ = [
+    "ADJ",
+    "RBAR",
+    "Algebra",
+    "Flavour",
+    "GaugeFactor",
+    "Group",
+    "R",
+    "Representation",
+    "Space",
+    "Tensor",
+    "TensorKind",
+    "show",
+]

@@ -7,9 +7,8 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
-import sympy
-
 from thetadiag._run.run import Problem
+from thetadiag._scalars import ONE, ZERO, Scalar, product_of, sum_of
 from thetadiag._support.limits import Limits
 from thetadiag._theory.catalogue import catalogue
 from thetadiag_rewrite.errors import Source
@@ -17,7 +16,7 @@ from thetadiag_rewrite.language import rule
 from thetadiag_rewrite.matching.labelling import labelling
 from thetadiag_rewrite.terms.factors import CACHED, flatten
 
-from .coefficients import expression, monomials
+from .coefficients import monomials, scalar_of
 from .factors import nodes_of, tensors_of, without_traces
 from .notes import notes
 from .printing import show_sum
@@ -43,8 +42,6 @@ from .tensors import (
 if TYPE_CHECKING:
     from .audit import ColourReport
 
-_CONSTANTS = frozenset(map(sympy.Symbol, CONSTANTS))
-
 
 class _Reduction(NamedTuple):
     form: NormalForm
@@ -56,18 +53,18 @@ class Algebra:
     """Without a group, the results hold for every simple group and every irreducible representation R.
 
     >>> bubble = [Tensor("f", ("a", "x", "y")), Tensor("f", ("b", "x", "y"))]
-    >>> Algebra().reduce([(sympy.Integer(2), bubble)])
-    {(Tensor(head='deltaA', indices=('a', 'b')),): 2*CA}
+    >>> Algebra().reduce([(Scalar(2), bubble)])
+    {(Tensor(head='deltaA', indices=('a', 'b')),): <Scalar 2*CA>}
     """
 
     def __init__(
         self,
         flavours: Sequence[str] = (),
         tensors: Sequence[TensorKind] = (),
-        group: str | None = None,
+        group: Group | None = None,
         limits: Limits | None = None,
     ) -> None:
-        self.group, self.flavours, self.tensors = Group.named(group), tuple(flavours), tuple(tensors)
+        self.group, self.flavours, self.tensors = group or Group(), tuple(flavours), tuple(tensors)
         own = [theory_file(flavours, tensors, self.group)] if flavours or tensors else []
         self.catalogue = catalogue((*shipped_files(self.group), *own))
         self.kinds = {kind.name: kind for kind in (*BUILT_IN, *map(flavour_delta, flavours), *tensors)}
@@ -89,8 +86,8 @@ class Algebra:
         """The normal form of a sum: each product that is left, with its coefficient."""
         form = self._in_symbols(products)
         if self.group.n:
-            form = {left: sympy.expand(value.subs(sympy.Symbol("N"), self.group.n)) for left, value in form.items()}
-        return {left: value for left, value in form.items() if value != 0}
+            form = {left: value.at({"N": Scalar(self.group.n)}) for left, value in form.items()}
+        return {left: value for left, value in form.items() if value}
 
     def run(self, products: Summands) -> ColourRun:
         """The derivation of a sum, step by step. It keeps N as a symbol, also where the group fixes it."""
@@ -108,9 +105,9 @@ class Algebra:
         products = list(products)
         form = self._in_symbols(products)
         # In SU(N) a coefficient 1/dA has become 1/(N² − 1). Both sides are multiplied by all such denominators.
-        below = sympy.Mul(*{1 / p for value in form.values() for p in value.atoms(sympy.Pow) if p.base.is_Add})
+        below = product_of(dict.fromkeys(value.divisor for value in form.values()))
         given = [(coefficient * below, product) for coefficient, product in products]
-        result = [(value if below == 1 else sympy.cancel(value * below), left) for left, value in form.items()]
+        result = [(value * below, left) for left, value in form.items()]
         theory = Spaces(self.group, self.flavours, self.tensors)
         return audit_colour(self.run(products), self._terms(given), self._terms(result), theory, seed)
 
@@ -131,41 +128,41 @@ class Algebra:
 
     def _in_symbols(self, products: Summands) -> NormalForm:
         """The normal form, with N still a symbol. Each canonical product is reduced once."""
-        collected: dict[Product, list[sympy.Expr]] = {}
+        collected: dict[Product, list[Scalar]] = {}
         for coefficient, product in products:
             sign, canonical = self.canonical(product)
             if sign:
                 collected.setdefault(canonical, []).append(sign * coefficient)
-        total: dict[Product, list[sympy.Expr]] = {}
+        total: dict[Product, list[Scalar]] = {}
         has_constants = False
         for canonical, coefficients in collected.items():
-            coefficient = sympy.Add(*coefficients)
-            has_constants |= not _CONSTANTS.isdisjoint(coefficient.free_symbols)
+            coefficient = sum_of(coefficients)
+            has_constants |= not coefficient.symbols.isdisjoint(CONSTANTS)
             for left, value in self._reduced(canonical).form.items():
                 total.setdefault(left, []).append(coefficient * value)
-        tidied = self._with_constants_reduced if has_constants else sympy.expand
-        return {left: tidied(sympy.Add(*total[left])) for left in sorted(total)}
+        form = {left: sum_of(total[left]) for left in sorted(total)}
+        return {left: self._with_constants_reduced(value) for left, value in form.items()} if has_constants else form
 
-    def _with_constants_reduced(self, value: sympy.Expr) -> sympy.Expr:
+    def _with_constants_reduced(self, value: Scalar) -> Scalar:
         """The rules on the group's constants, for a coefficient to which the caller has added some."""
         if self.group.unitary:
-            return sympy.expand(sympy.cancel(value.subs({name: self._constant(name) for name in _CONSTANTS})))
+            return value.at({name: self._constant(Scalar.symbol(name)) for name in CONSTANTS})
         terms = []
-        for term in sympy.Add.make_args(sympy.expand(value)):
-            powers = [base**n for base, n in term.as_powers_dict().items() if base in _CONSTANTS and n == int(n)]
-            terms.append(term / sympy.Mul(*powers) * self._constant(sympy.Mul(*powers)))
-        return sympy.expand(sympy.Add(*terms))
+        for term in value.summands():
+            held = product_of(Scalar.symbol(name) ** n for name, n in term.terms()[0].powers if name in CONSTANTS)
+            terms.append(term / held * self._constant(held))
+        return sum_of(terms)
 
-    def _reduce_constant(self, constant: sympy.Expr) -> sympy.Expr:
+    def _reduce_constant(self, constant: Scalar) -> Scalar:
         return self._derive(constant, ())[()]
 
     def _reduce_product(self, product: Product) -> _Reduction:
-        form = self._derive(sympy.S.One, product)
+        form = self._derive(ONE, product)
         if self._is_multiple_of_delta(product):
             opened = open_indices(product, self.kinds)
             gauge = {index for index, slot in opened.items() if slot not in self.flavours}
             if any(t.head not in self._deltas and gauge & set(t.indices) for left in form for t in left):
-                return _Reduction(self._derive(sympy.S.One, averaged(product, self.kinds)), by_average=True)
+                return _Reduction(self._derive(ONE, averaged(product, self.kinds)), by_average=True)
         return _Reduction(form, by_average=False)
 
     def _is_multiple_of_delta(self, product: Product) -> bool:
@@ -175,13 +172,13 @@ class Algebra:
         invariant = all(slot in self.flavours for kind in own for slot in kind.slots)
         return invariant and slots in ([ADJOINT, ADJOINT], [UPPER, LOWER])
 
-    def _derive(self, coefficient: sympy.Expr, product: Sequence[Tensor]) -> NormalForm:
+    def _derive(self, coefficient: Scalar, product: Sequence[Tensor]) -> NormalForm:
         run = self._run([(coefficient, product)])
         deque(run.events(), maxlen=0)
         total: NormalForm = {}
         for factors, polynomial in run.derivation.terms().items():
             sign, left = self.canonical(tensors_of(factors))
-            total[left] = total.get(left, 0) + sign * expression(polynomial, run.derivation.ring)
+            total[left] = total.get(left, ZERO) + sign * scalar_of(polynomial, run.derivation.ring)
         return total
 
     def _run(self, products: Summands, text: str = "") -> ColourRun:

@@ -5,14 +5,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import sympy
-
 from thetadiag._printing.greek import ascii_name
 from thetadiag._printing.maths import GAP, Maths, latex, mathml, number
-from thetadiag._printing.tensors import constant_maths, tensor_maths
+from thetadiag._printing.scalars import factored
+from thetadiag._printing.spelling import Name
+from thetadiag._printing.sums import Sum, slashed
+from thetadiag._printing.tensors import tensor_maths
+from thetadiag._printing.typeset import named_maths
 from thetadiag._printing.words import listed
+from thetadiag._scalars import IMAGINARY_UNIT
 from thetadiag_rewrite.errors import InputError
 from thetadiag_rewrite.terms.factors import Node
+from thetadiag_rewrite.terms.radicals import radicand
 
 from .factors import node_of
 from .tensors import TRACE, Summands, Tensor
@@ -66,28 +70,45 @@ def maths(product: Sequence[Tensor]) -> Maths:
 def show_sum(products: Summands, style: str = "text") -> str:
     """A sum as `text`, `plain` or `latex`, with each coefficient factored.
 
-    >>> CA, CR = sympy.symbols("CA CR")
-    >>> show_sum([(CA / 2 - CR, [Tensor("T", ("a", "i", "j"))]), (-sympy.I * CA**2, [])])
+    >>> from thetadiag._scalars import I, Scalar
+    >>> CA, CR = Scalar.symbol("CA"), Scalar.symbol("CR")
+    >>> show_sum([(CA / 2 - CR, [Tensor("T", ("a", "i", "j"))]), (-I * CA**2, [])])
     '(CA - 2 CR)/2 T[a,i,j] - I CA^2'
     """
-    times, text = {"plain": "*", "latex": r"\,"}.get(style, " "), ""
+    times, terms = {"plain": "*", "latex": r"\,"}.get(style, " "), []
     for coefficient, product in products:
-        factored = sympy.factor(coefficient)
-        negative = factored.could_extract_minus_sign() and not factored.is_Add
-        size = -factored if negative else factored
-        parts = [_coefficient(size, style, bracketed=bool(product))] * (size != 1 or not product)
-        text += (" - " if negative else " + ") if text else "-" * negative
-        text += times.join(parts + [show(product, style)] * bool(product))
-    return text or "0"
+        total = factored(coefficient)
+        text = latex(named_maths(total)) if style == "latex" else _quotients(total, times)
+        if not product:
+            terms.append(text)
+        elif text in ("1", "-1"):
+            terms.append(text.removesuffix("1") + show(product, style))
+        else:
+            terms.append((f"({text})" if len(total) > 1 else text) + times + show(product, style))
+    return " + ".join(terms).replace("+ -", "- ") or "0"
 
 
-def _coefficient(value: sympy.Expr, style: str, bracketed: bool) -> str:
-    text: str
-    if style == "latex":
-        text = sympy.latex(value, symbol_names={s: latex([constant_maths(s.name)]) for s in value.free_symbols})
-    else:
-        text = str(value).replace("**", "^").replace("*", "*" if style == "plain" else " ")
-    return f"({text})" if bracketed and value.is_Add else text
+def _quotients(total: Sum, times: str) -> str:
+    """Each term as one fraction, as tables of colour factors have it: (N - 1) (N + 1)/(2 N)."""
+    terms = []
+    for ratio, scalars, _ in total:
+        above, below = ([str(n)] if n != 1 else [] for n in (abs(ratio.p), ratio.q))
+        for base, power in sorted(scalars, key=_place):
+            text = (
+                base.text.replace(IMAGINARY_UNIT, "I") if isinstance(base, Name) else f"({_quotients([*base], times)})"
+            )
+            (above if power > 0 else below).append(text if abs(power) == 1 else f"{text}^{abs(power)}")
+        text = times.join(above) or "1"
+        text = slashed(text, below, times) if below else text
+        terms.append(f"-{text}" if ratio < 0 else text)
+    return " + ".join(terms).replace("+ -", "- ") or "0"
+
+
+def _place(scalar: tuple[object, int]) -> int:
+    """i stands after the other roots."""
+    base = scalar[0]
+    under = radicand(base.text) if isinstance(base, Name) else None
+    return 2 if under is None else 1 if under < 0 else 0
 
 
 def _joined(product: Sequence[Tensor]) -> list[Tensor | String]:

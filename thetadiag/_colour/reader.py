@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
 
-import sympy
-
+from thetadiag._scalars import ONE, I, Scalar, sum_of
 from thetadiag_rewrite.errors import InputError, Place, Source
 from thetadiag_rewrite.language.syntax import Ast, expression
+from thetadiag_rewrite.terms.radicals import LARGEST_RADICAND
 
 from .factors import string_of
 from .tensors import ADJOINT, LOWER, TRACE, UPPER, Kinds, Product, Tensor, TensorKind, open_indices
@@ -20,7 +20,7 @@ _MOST_PRODUCTS = 10_000
 
 
 class _ColourTerm(NamedTuple):
-    coefficient: sympy.Expr
+    coefficient: Scalar
     tensors: Product = ()
     places: tuple[Place, ...] = ()
     """Where each tensor is written."""
@@ -44,7 +44,7 @@ def flavours_of(source: Source, tensors: Sequence[TensorKind]) -> list[str]:
     return sorted(named - {ADJOINT, UPPER, LOWER})
 
 
-def read_sum(source: Source, kinds: Kinds) -> list[tuple[sympy.Expr, Product]]:
+def read_sum(source: Source, kinds: Kinds) -> list[tuple[Scalar, Product]]:
     """The products, multiplied out. All must have the same open indices."""
     declaration = expression(source)
     assert declaration.right is not None
@@ -66,16 +66,16 @@ class _Reader:
     def sum(self, tree: Ast) -> list[_ColourTerm]:
         match tree.kind:
             case "number":
-                return [_ColourTerm(sympy.Integer(tree.text))]
+                return [_ColourTerm(Scalar(int(tree.text)))]
             case "name" if tree.text.isidentifier() and tree.text not in (*self._kinds, TRACE):
-                return [_ColourTerm(sympy.I if tree.text in ("i", "I") else sympy.Symbol(tree.text))]
+                return [_ColourTerm(I if tree.text in ("i", "I") else Scalar.symbol(tree.text))]
             case "apply":
                 tensors = self._tensors(tree)
-                return [_ColourTerm(sympy.S.One, tensors, (self._place(tree),) * len(tensors))]
+                return [_ColourTerm(ONE, tensors, (self._place(tree),) * len(tensors))]
             case "sum":
                 terms = [term for item in tree.items for term in self.sum(item)]
                 scalar = not any(term.tensors for term in terms)
-                return [_ColourTerm(sympy.Add(*(term.coefficient for term in terms)))] if scalar else terms
+                return [_ColourTerm(sum_of(term.coefficient for term in terms))] if scalar else terms
             case "negated":
                 return [term._replace(coefficient=-term.coefficient) for term in self.sum(tree.items[0])]
             case "product":
@@ -88,17 +88,19 @@ class _Reader:
             case "inverse":
                 return self._inverse(tree.items[0], -1)
             case "call" if tree.text == "sqrt" and [item.kind for item in tree.items] == ["number"]:
-                return [_ColourTerm(sympy.sqrt(sympy.Integer(tree.items[0].text)))]
+                if int(tree.items[0].text) > LARGEST_RADICAND:
+                    raise self._error(f"a number under sqrt is at most {LARGEST_RADICAND}", tree)
+                return [_ColourTerm(Scalar.sqrt(int(tree.items[0].text)))]
         hint = "A tensor has its indices in square brackets, as in f[a,b,c], and a number is exact, as in 1/2."
         raise self._error("a tensor, a symbol or a number is expected here", tree, hint)
 
     def _product(self, items: Sequence[Ast], tree: Ast) -> list[_ColourTerm]:
-        terms = [_ColourTerm(sympy.S.One)]
+        terms = [_ColourTerm(ONE)]
         for following in map(self.sum, items):
             if _size(terms) * _size(following) > _MOST_PRODUCTS:
                 raise self._error(f"this multiplies out to more than {_MOST_PRODUCTS} products", tree)
             terms = [
-                _ColourTerm(sympy.expand(a.coefficient * b.coefficient), a.tensors + b.tensors, a.places + b.places)
+                _ColourTerm(a.coefficient * b.coefficient, a.tensors + b.tensors, a.places + b.places)
                 for a in terms
                 for b in following
             ]
@@ -106,8 +108,8 @@ class _Reader:
 
     def _inverse(self, tree: Ast, power: int) -> list[_ColourTerm]:
         divisor, *others = self.sum(tree)
-        value = sympy.expand(divisor.coefficient)
-        if others or divisor.tensors or value.is_Add or value == 0:
+        value = divisor.coefficient
+        if others or divisor.tensors or value.size() != 1:
             raise self._error("only a product of symbols and numbers other than 0 can divide", tree)
         return [_ColourTerm(value**power)]
 
@@ -133,7 +135,7 @@ class _Reader:
 
 
 def _size(terms: Sequence[_ColourTerm]) -> int:
-    return sum(len(sympy.Add.make_args(term.coefficient)) for term in terms)
+    return sum(max(1, term.coefficient.size()) for term in terms)
 
 
 def _holds_power(tree: Ast) -> bool:

@@ -7,8 +7,7 @@ from collections.abc import Container, Iterable, Mapping, Sequence
 from itertools import count, zip_longest
 from typing import NamedTuple
 
-import sympy
-
+from thetadiag._scalars import Scalar
 from thetadiag_rewrite.errors import InputError, Place, nearest
 
 ADJOINT, UPPER, LOWER = "adjoint", "R", "Rbar"
@@ -31,8 +30,8 @@ class TensorKind(NamedTuple):
 
 
 Product = tuple[Tensor, ...]
-Summands = Iterable[tuple[sympy.Expr, Sequence[Tensor]]]
-NormalForm = dict[Product, sympy.Expr]
+Summands = Iterable[tuple[Scalar, Sequence[Tensor]]]
+NormalForm = dict[Product, Scalar]
 Kinds = Mapping[str, TensorKind]
 
 TRACE = "tr"

@@ -6,14 +6,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-import sympy
-
 from thetadiag._action.gauge import GaugeField
 from thetadiag._action.model import Colour, Superfield, renamed
-from thetadiag._action.scalars import Values, substituted
+from thetadiag._action.scalars import substituted
 from thetadiag._action.vertices import Fields
 from thetadiag._amplitudes.graphs import Colours, ColourSum, add_to
 from thetadiag._amplitudes.request import NamedTheory, Request
+from thetadiag._scalars import ZERO, Scalar, Values
 from thetadiag_rewrite.errors import LimitError
 
 
@@ -61,49 +60,39 @@ def stripped(value: ColourSum, pair: Pair) -> ColourSum:
     return total
 
 
-def as_expression(value: ColourSum) -> sympy.Expr:
-    """With each tensor as a function of its indices."""
-    return sympy.Add(
-        *(
-            sympy.Mul(coefficient, *(sympy.Function(head)(*map(sympy.Symbol, indices)) for head, indices in tensors))
-            for tensors, coefficient in value.items()
-        )
-    )
-
-
-def without_deltas(value: ColourSum, pair: Pair) -> sympy.Expr:
+def without_deltas(value: ColourSum, pair: Pair) -> Scalar:
     """The number that multiplies δ."""
     left = stripped(value, pair)
     if left.keys() - {()}:
         cause = f"Σ of {pair.field.name} holds a coupling with indices, so β of the gauge coupling stops at one loop"
         raise LimitError(cause, hint="Write the superpotential with a field for each flavour.")
-    return left.get((), sympy.S.Zero)
+    return left.get((), ZERO)
 
 
-def _gauge_symbol(theory: NamedTheory, gauge: GaugeField) -> tuple[sympy.Symbol, sympy.Expr] | None:
+def _gauge_symbol(theory: NamedTheory, gauge: GaugeField) -> tuple[str, int] | None:
     """The symbol of which the squared gauge coupling is a power, with that power. It is 2 for exp(2 g V), and also for
     exp(2 V) with 1/g² before the gauge terms."""
     squares = gauge.coupling_squared
     charges = {
-        symbol for field in theory.rules.action.fields.values() if field.charge for symbol in field.charge.free_symbols
+        symbol for field in theory.rules.action.fields.values() if field.charge for symbol in field.charge.symbols
     }
-    symbols = {symbol for square in squares for symbol in square.free_symbols} - charges
+    symbols = {symbol for square in squares for symbol in square.symbols} - charges
     if len(symbols) != 1:
         return None
     (symbol,) = symbols
-    powers = {sympy.cancel(symbol * sympy.diff(square, symbol) / square) for square in squares}
-    return (symbol, powers.pop()) if len(powers) == 1 and all(power.is_number for power in powers) else None
+    powers = {power for square in squares for power in square.by_power(symbol)}
+    return (symbol, powers.pop()) if len(powers) == 1 else None
 
 
-def gauge_coupling(theory: NamedTheory, gauge: GaugeField, gamma: sympy.Expr) -> Running:
+def gauge_coupling(theory: NamedTheory, gauge: GaugeField, gamma: Scalar) -> Running:
     """The logarithm of the coupling runs with γ of the gauge field."""
     found = _gauge_symbol(theory, gauge)
     if found is None:
         hint = "Write exp(2 g V), with symbol g. Declare any charges, as in: field Q chiral charge x"
         raise LimitError(f"no one symbol of {theory.name} is its gauge coupling", hint=hint)
     (symbol, power), total = found, ColourSum()
-    add_to(total, {(): gamma}, 2 * symbol / power)
-    return Running("beta", symbol.name, total)
+    add_to(total, {(): gamma}, 2 * Scalar.symbol(symbol) / power)
+    return Running("beta", symbol, total)
 
 
 def superpotential_betas(
@@ -134,7 +123,7 @@ def superpotential_betas(
     for name, found in by_symbol.items():
         if (
             name
-            and not (gauge_symbol and name == gauge_symbol[0].name)
+            and not (gauge_symbol and name == gauge_symbol[0])
             and all(relative == found[0][2] for _, _, relative in found)
         ):
             betas.append(Running("beta", name, found[0][2]))
@@ -143,14 +132,14 @@ def superpotential_betas(
     return betas
 
 
-def _vertex(theory: NamedTheory, fields: Fields) -> Iterator[tuple[sympy.Expr, Colour]]:
+def _vertex(theory: NamedTheory, fields: Fields) -> Iterator[tuple[Scalar, Colour]]:
     for part in theory.rules.vertex(fields):
         yield from ((part.coupling * number, colour) for number, colour in part.colour)
 
 
 def _variation(
     theory: NamedTheory, fields: Fields, gammas: Mapping[Pair, ColourSum]
-) -> Iterator[tuple[sympy.Expr, Colour]]:
+) -> Iterator[tuple[Scalar, Colour]]:
     for k, field in enumerate(fields):
         for pair, gamma in gammas.items():
             if pair.field != field:
@@ -176,11 +165,11 @@ def _as_coupling(vertex: ColourSum, beta: ColourSum, theory: NamedTheory) -> tup
         return "", beta
     ((tensors, coefficient),) = vertex.items()
     relative: ColourSum = {}
-    if len(tensors) == 1 and tensors[0].head in theory.rules.action.couplings and not coefficient.free_symbols:
+    if len(tensors) == 1 and tensors[0].head in theory.rules.action.couplings and not coefficient.symbols:
         add_to(relative, beta, 1 / coefficient)
         return f"{tensors[0].head}[{','.join(tensors[0].indices)}]", relative
-    symbols = coefficient.free_symbols
-    if len(symbols) != 1 or (coefficient / min(symbols)).free_symbols or beta.keys() - {tensors}:
+    symbols = coefficient.symbols
+    if len(symbols) != 1 or (coefficient / Scalar.symbol(min(symbols))).symbols or beta.keys() - {tensors}:
         return "", beta
-    add_to(relative, {(): beta.get(tensors, sympy.S.Zero)}, min(symbols) / coefficient)
-    return min(symbols).name, relative
+    add_to(relative, {(): beta.get(tensors, ZERO)}, Scalar.symbol(min(symbols)) / coefficient)
+    return min(symbols), relative

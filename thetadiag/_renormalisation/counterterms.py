@@ -11,22 +11,19 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import combinations
 
-import sympy
-
 from thetadiag._action.model import Superfield
-from thetadiag._amplitudes.evaluation import EPSILON
 from thetadiag._amplitudes.graphs import ColourSum, Graph, add_to
 from thetadiag._amplitudes.topology import Line, Topology
+from thetadiag._scalars import EPSILON, Scalar, Series, product_of, sum_of
 from thetadiag_rewrite.errors import CheckError
 
 Pieces = dict[int, ColourSum]
-Bare = Callable[[Topology], sympy.Expr]
+Bare = Callable[[Topology], Scalar]
 """What a graph of cubic chiral vertices adds to Σ, without its factor and its colour."""
 
 
-def poles(series: sympy.Expr) -> sympy.Expr:
-    terms = sympy.Add.make_args(sympy.expand(series))
-    return sympy.Add(*(term for term in terms if term.as_coeff_exponent(EPSILON)[1] < 0))
+def poles(series: Scalar) -> Scalar:
+    return Series.of(series).poles().known()
 
 
 def counterterm(pieces: Pieces, what: str) -> ColourSum:
@@ -44,14 +41,17 @@ def counterterm(pieces: Pieces, what: str) -> ColourSum:
 def _weighted_poles(pieces: Pieces, power: int) -> ColourSum:
     total: ColourSum = {}
     for loops, piece in pieces.items():
-        add_to(total, {tensors: poles(value * (loops * EPSILON) ** power) for tensors, value in piece.items()})
+        add_to(
+            total,
+            {tensors: poles(value * (loops * Scalar.symbol(EPSILON)) ** power) for tensors, value in piece.items()},
+        )
     return total
 
 
 def anomalous_dimension(delta_z: ColourSum, loops: int) -> ColourSum:
     """γ = ½ d ln Z / d ln μ comes from the simple pole."""
     gamma: ColourSum = {}
-    add_to(gamma, {tensors: value.coeff(EPSILON, -1) for tensors, value in delta_z.items()}, -loops)
+    add_to(gamma, {tensors: value.coefficient(EPSILON, -1) for tensors, value in delta_z.items()}, -loops)
     return gamma
 
 
@@ -73,16 +73,16 @@ class Subtraction:
                 add_to(pieces[loops], graph.weights(), value)
         return pieces
 
-    def _subtracted(self, topology: Topology) -> dict[int, sympy.Expr]:
-        pieces: dict[int, sympy.Expr] = defaultdict(int)
+    def _subtracted(self, topology: Topology) -> dict[int, Scalar]:
+        pieces: dict[int, Scalar] = defaultdict(Scalar)
         for chosen in _disjoint_sets(list(_self_energies(topology))):
             # Σ on a line multiplies it by −Σ, so a counterterm multiplies it by the poles themselves.
-            counterterms = sympy.Mul(*(self._poles(_inside(topology, vertices)) for vertices in chosen))
+            counterterms = product_of(self._poles(_inside(topology, vertices)) for vertices in chosen)
             shrunk = _shrunk(topology, chosen)
             pieces[shrunk.size // 2] += counterterms * self._bare(shrunk)
         return pieces
 
-    def _overall_poles(self, topology: Topology) -> sympy.Expr:
+    def _overall_poles(self, topology: Topology) -> Scalar:
         return poles(self._bare(topology) + sum(self._subtracted(topology).values()))
 
 
@@ -138,25 +138,26 @@ def _part(whole: Topology, externals: Sequence[tuple[Superfield, int]], lines: S
 
 
 def abelian_pieces(
-    values: Mapping[int, Sequence[tuple[Graph, sympy.Expr]]],
+    values: Mapping[int, Sequence[tuple[Graph, Scalar]]],
     loops: int,
-    gauge: Mapping[int, sympy.Expr],
-    chiral: Mapping[Superfield, sympy.Expr],
+    gauge: Mapping[int, Scalar],
+    chiral: Mapping[Superfield, Scalar],
 ) -> Pieces:
     """The photon's self-energy at one order, from the graphs of each order with their bare values.
 
     By the Ward identity each photon line is divided by Z of the photon, which is given by order in `gauge`. Each leg of
     a Yukawa vertex is divided by √Z of its field. Up to three loops that is needed at one loop only, as in `chiral`.
     """
-    counter = sympy.Dummy()
-    photon = 1 + sum(value * counter**order for order, value in gauge.items())
+    counter = Scalar.symbol("#")
+    less_one = sum_of(value * counter**order for order, value in gauge.items())
+    inverse = sum_of((-less_one) ** n for n in range(loops))
     pieces: Pieces = defaultdict(dict)
     for own in range(1, loops + 1):
         for graph, value in values[own]:
             photons = sum(line.propagator.start.gauge for line in graph.topology.lines)
             yukawas = [legs for legs in graph.topology.legs() if not any(leg.field.gauge for leg in legs)]
             legs = sum(chiral[leg.field] for legs in yukawas for leg in legs) if own < loops else 0
-            dressing = (1 - counter * legs / 2) / photon**photons
-            scale = sympy.diff(dressing, counter, loops - own).subs(counter, 0) / sympy.factorial(loops - own)
+            dressing = (1 - counter * legs / 2) * inverse**photons
+            scale = dressing.coefficient("#", loops - own)
             add_to(pieces[own], graph.weights(), scale * value)
     return pieces

@@ -7,10 +7,7 @@ goes in as a symbol of its own. So does the name of the self-energy, in a theory
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from typing import NamedTuple
-
-import sympy
 
 from thetadiag._action.model import Colour
 from thetadiag._amplitudes.graphs import ColourSum, Skeleton, add_to
@@ -19,12 +16,9 @@ from thetadiag._amplitudes.self_energy import TwoPoint
 from thetadiag._colour import show
 from thetadiag._integrals import FORCER_LOOPS, Integrand
 from thetadiag._printing.greek import ascii_name
-from thetadiag._printing.symbolic import printed
-from thetadiag._results.export.symbolic import symbol as scalar_of
 from thetadiag._results.forcer import forcer_program, read_forcer_result
 from thetadiag._results.loops import Piece, may_be_ambiguous, pieces
-from thetadiag._scalars import Scalar, ScalarTerm
-from thetadiag._scalars.symbolic import to_sympy
+from thetadiag._scalars import ONE, ZERO, Scalar, ScalarTerm, product_of
 from thetadiag_rewrite.errors import InputError, LimitError, Source
 
 from .beta import Pair
@@ -38,7 +32,7 @@ class _Tag(NamedTuple):
 
     pair: Pair
     tensors: Colour
-    irrational: sympy.Expr
+    irrational: Scalar
 
 
 class _Names:
@@ -48,7 +42,7 @@ class _Names:
         self.tags: dict[_Tag, str] = {}
         self.expected: list[Pair] = []
         """The self-energies whose graphs do not cancel before they are integrated."""
-        self.symbols: dict[str, sympy.Expr] = {}
+        self.symbols: dict[str, Scalar] = {}
         for graphs in self_energies:
             pair, action = Pair(*graphs.fields), graphs.theory.rules.action
             alone = sum(field.kind != "antichiral" for field in action.fields.values()) == 1
@@ -56,14 +50,14 @@ class _Names:
             self.expected += [pair] * any(_by_structure(graphs).values())
             for k, (tensors, irrational) in enumerate(sorted(found, key=str), 1):
                 stem = "" if alone else ascii_name(f"{pair.bar.name}_{pair.field.name}_")
-                self.tags[_Tag(pair, tensors, irrational)] = "" if alone and found == {((), 1)} else f"{stem}T{k}"
-            for symbol in (s for graph in graphs.graphs for c in graph.weights().values() for s in c.free_symbols):
-                self.symbols[symbol.name] = symbol
+                self.tags[_Tag(pair, tensors, irrational)] = "" if alone and found == {((), ONE)} else f"{stem}T{k}"
+            for symbol in (s for graph in graphs.graphs for c in graph.weights().values() for s in c.symbols):
+                self.symbols[symbol] = Scalar.symbol(symbol)
 
     def legend(self) -> list[str]:
         return [
             f"{name} marks Sigma of {pair.bar.name} {pair.field.name}, and stands for"
-            f" {printed(irrational, 'plain')} times {show(tensors, 'plain')}."
+            f" {irrational} times {show(tensors, 'plain')}."
             for (pair, tensors, irrational), name in self.tags.items()
             if name
         ]
@@ -76,40 +70,40 @@ def _by_structure(graphs: TwoPoint) -> dict[Skeleton, ColourSum]:
     return weights
 
 
-def _terms(weights: ColourSum) -> Iterator[tuple[Colour, sympy.Expr]]:
-    return ((tensors, term) for tensors, value in weights.items() for term in sympy.Add.make_args(value))
+def _terms(weights: ColourSum) -> Iterator[tuple[Colour, Scalar]]:
+    return ((tensors, term) for tensors, value in weights.items() for term in value.summands())
 
 
-def _split(term: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+def _split(term: Scalar) -> tuple[Scalar, Scalar]:
     """Its i and roots, and the rest."""
-    irrational = sympy.Mul(*(f for f in sympy.Mul.make_args(term) if f.is_number and not f.is_Rational))
+    irrational = product_of(Scalar.symbol(name) for name, _ in term.terms()[0].powers if name not in term.symbols)
     return irrational, term / irrational
 
 
 def program(self_energies: Sequence[TwoPoint], work: Work) -> str:
-    names, terms = _Names(self_energies), list[tuple[sympy.Expr, Integrand]]()
+    names, terms = _Names(self_energies), list[tuple[Scalar, Integrand]]()
     every: list[Piece] = []
     for graphs in self_energies:
         if graphs.request.loops > FORCER_LOOPS:
             cause = f"Forcer takes at most {FORCER_LOOPS} loops, and this has {graphs.request.loops}"
             raise LimitError(cause, hint="`thetadiag amplitude` still gives the integrands.")
         outcomes, pair = graphs.outcomes(work, None), Pair(*graphs.fields)
-        weights = dict.fromkeys(outcomes, sympy.S.Zero)
+        weights = dict.fromkeys(outcomes, ZERO)
         for graph in (graph for graph in graphs.graphs if graph.colour):
-            weight = sympy.S.Zero
+            weight = ZERO
             for tensors, term in _terms(graph.weights()):
                 irrational, rest = _split(term)
                 tag = names.tags[_Tag(pair, tensors, irrational)]
-                weight += rest * sympy.Symbol(tag) if tag else rest
+                weight += rest * Scalar.symbol(tag) if tag else rest
             for probe, diagram in zip(graphs.probes, graphs.diagrams[graph], strict=True):
-                weights[diagram] += weight * (probe.transverse + sympy.Symbol(_LONGITUDINAL) * probe.longitudinal)
+                weights[diagram] += weight * (probe.transverse + Scalar.symbol(_LONGITUDINAL) * probe.longitudinal)
         for diagram, weight in weights.items():
             own = [] if outcomes[diagram].is_zero else pieces(outcomes[diagram].z, FORCER_LOOPS)
             every += own
             for factors, integrand in own:
-                in_z = sympy.Mul(*map(scalar_of, factors))
-                terms.append((sympy.expand(weight * in_z), integrand))
-    written = [(_scalar(c), integrand) for c, integrand in terms]
+                in_z = product_of(Scalar.symbol(factor.args[0]) for factor in factors)
+                terms.append((weight * in_z, integrand))
+    written = terms
     symbols = {name for c, _ in written for name in c.symbols}
     notes = ["Result is the bare Sigma of this loop order, at q^2 = 1.", *names.legend()]
     if _LONGITUDINAL in symbols:
@@ -117,13 +111,6 @@ def program(self_energies: Sequence[TwoPoint], work: Work) -> str:
     if may_be_ambiguous(every):
         notes.append(AMBIGUITY)
     return forcer_program(written, {*symbols, *names.symbols}, comments=notes)
-
-
-def _scalar(polynomial: sympy.Expr) -> Scalar:
-    return Scalar.from_terms(
-        ScalarTerm(Fraction(n.p, n.q), tuple((str(x), int(k)) for x, k in rest.as_powers_dict().items() if x != 1))
-        for rest, n in polynomial.as_coefficients_dict().items()
-    )
 
 
 def read_results(sources: Sequence[Source], self_energies: Sequence[TwoPoint]) -> dict[Pair, ColourSum]:
@@ -143,7 +130,7 @@ def read_results(sources: Sequence[Source], self_energies: Sequence[TwoPoint]) -
                 hint = "Write the program with the same theory, loop order and group."
                 raise InputError(f"{source.name}: a term with {held} is not from this self-energy", hint=hint)
             pair, tensors, irrational = tags[marks[0]]
-            value = to_sympy(Scalar.from_terms([ScalarTerm(number, tuple(others))]))
+            value = Scalar.from_terms([ScalarTerm(number, tuple(others))])
             add_to(own.setdefault(pair, {}), {tensors: value}, irrational)
         for pair in own.keys() & results.keys():
             raise InputError(f"{source.name}: the self-energy of {pair.field.name} is given twice")

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import sympy
-
 from thetadiag._action.gauge import GaugeField
 from thetadiag._action.model import Superfield
 from thetadiag._action.scalars import substituted
@@ -43,7 +41,7 @@ def renormalisable(theory: NamedTheory, request: Request) -> Content:
         if len(fields) > 3 or any(part.element != CUBIC.get(fields[0].kind) for part in rules.vertex(fields)):
             cause = f"the vertex {' '.join(field.name for field in fields)} is not from a cubic superpotential"
             raise LimitError(cause, rules.terms(fields)[0].place, SCOPE)
-    has_ghosts = bool(real) and action.group == "simple"
+    has_ghosts = bool(real) and action.has_simple_group
     matter = [field for field in action.fields.values() if field.kind == "chiral" and not (field.odd and has_ghosts)]
     for line in rules.propagators_at(request.values):
         if line.start in matter and (line.element.name != "CP" or line.coefficient != 1 or line.start.odd):
@@ -61,7 +59,7 @@ def renormalisable(theory: NamedTheory, request: Request) -> Content:
 def _standard_gauge_field(theory: NamedTheory, field: Superfield, request: Request) -> GaugeField:
     """β is read off Σ of the gauge field. That rests on the Ward identity, or on what is known of the usual ghosts."""
     rules, gauge = theory.rules, GaugeField(theory.rules, field)
-    place, abelian = rules.action.places[field.name], rules.action.group == "U(1)"
+    place, abelian = rules.action.places[field.name], rules.action.is_abelian
     for line in rules.propagators_at(request.values):
         if not abelian and line.start == field and line.element.name != "VP":
             cause = f"{field.name} is not massless and in the Feynman gauge, where alone β follows from its Σ"
@@ -74,7 +72,7 @@ def _standard_gauge_field(theory: NamedTheory, field: Superfield, request: Reque
         cause = f"the vertex {names} is not that of a renormalisable, gauge invariant theory"
         cause += "" if abelian else " with the ghosts of yang-mills"
         raise CheckError(cause, terms[0].place if terms else place, _BARE)
-    if abelian and request.loops > 2 and sympy.expand(substituted(gauge.anomaly, request.values)) != 0:
+    if abelian and request.loops > 2 and substituted(gauge.anomaly, request.values):
         cause = (
             "the cubes of the charges do not add up to 0, and from three loops on this anomaly spoils the Ward identity"
         )

@@ -6,8 +6,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 
-import sympy
-
 from thetadiag._action.gauge import GaugeField
 from thetadiag._action.model import Superfield
 from thetadiag._amplitudes.auditing import Audits
@@ -17,6 +15,7 @@ from thetadiag._amplitudes.request import NamedTheory, Request, Work
 from thetadiag._amplitudes.self_energy import CHIRAL, SelfEnergy, TwoPoint, self_energy, two_point
 from thetadiag._amplitudes.topology import Topology
 from thetadiag._integrals import FORCER_LOOPS, MAX_LOOPS
+from thetadiag._scalars import ZERO, Scalar
 from thetadiag_rewrite.errors import CheckError, InputError, LimitError, Source
 
 from .beta import Pair, Running, gauge_coupling, superpotential_betas, without_deltas
@@ -65,10 +64,8 @@ def forcer_program(theory: NamedTheory, request: Request, work: Work) -> str:
 def _without_couplings(request: Request, theory: NamedTheory) -> Request:
     """A coupling runs, so its value goes in at the end. Only the symbols that are in no vertex are set at once."""
     rules = theory.rules
-    couplings = {
-        s for fields in rules.contents(3) for term in rules.terms(fields) for s in term.coefficient.free_symbols
-    }
-    couplings |= {s for line in rules.propagators if line.start == line.end for s in line.coefficient.free_symbols}
+    couplings = {s for fields in rules.contents(3) for term in rules.terms(fields) for s in term.coefficient.symbols}
+    couplings |= {s for line in rules.propagators if line.start == line.end for s in line.coefficient.symbols}
     return replace(
         request, values={symbol: value for symbol, value in request.values.items() if symbol not in couplings}
     )
@@ -136,7 +133,7 @@ class _Calculation:
                 f"The {loops}-loop integrals are read from Forcer's result. Its simple poles are not checked."
             )
 
-    def _bare_graph(self, topology: Topology) -> sympy.Expr:
+    def _bare_graph(self, topology: Topology) -> Scalar:
         lines = tuple((line.propagator.element, line.start, line.end) for line in topology.lines)
         vertices = tuple(CUBIC[legs[0].field.kind] for legs in topology.legs())
         skeleton = Skeleton(vertices, lines, tuple(vertex for _, vertex in topology.externals))
@@ -149,7 +146,7 @@ class _Calculation:
 
     def gauge_theory(self, gauge_field: GaugeField, pairs: list[Pair]) -> None:
         gauge = gauge_field.field
-        loops, abelian, photon = self._request.loops, self._theory.rules.action.group == "U(1)", Pair(gauge, gauge)
+        loops, abelian, photon = self._request.loops, self._theory.rules.action.is_abelian, Pair(gauge, gauge)
         if loops > 1 and not abelian:
             self._refuse_two_loops(pairs or [photon])
         if loops > MAX_LOOPS:
@@ -157,7 +154,7 @@ class _Calculation:
         one_loop = {pair: counterterm({1: self._ultraviolet(pair, 1).total}, "Σ") for pair in pairs}
         self._report_matter({pair: anomalous_dimension(delta_z, 1) for pair, delta_z in one_loop.items()}, gauge_field)
 
-        values, delta_z, gamma = {}, dict[int, sympy.Expr](), sympy.S.Zero
+        values, delta_z, gamma = {}, dict[int, Scalar](), ZERO
         chiral = _diagonal(one_loop) if loops == MAX_LOOPS else {}
         for order in range(1, loops + 1):
             sigma = self._ultraviolet(photon, order)
@@ -219,7 +216,7 @@ def _dimension(graphs: TwoPoint, probe: int) -> int:
     return 0 if graphs.field.kind == "real" and probe == 0 else 1
 
 
-def _diagonal(delta_z: Mapping[Pair, ColourSum]) -> dict[Superfield, sympy.Expr]:
+def _diagonal(delta_z: Mapping[Pair, ColourSum]) -> dict[Superfield, Scalar]:
     """δZ of each field and of its conjugate, as a number."""
     found = {}
     for pair, value in delta_z.items():

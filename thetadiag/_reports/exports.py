@@ -4,11 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-import sympy
-
 from thetadiag._amplitudes.graphs import ColourSum, add_to
-from thetadiag._printing.symbolic import as_sum, printed
-from thetadiag._renormalisation.beta import as_expression
+from thetadiag._printing.scalars import printed
 from thetadiag._results.export import document
 from thetadiag._results.export.shared import Entry
 from thetadiag._results.integrand import Integrand
@@ -16,14 +13,9 @@ from thetadiag._results.integrand import Integrand
 from .sheet import Formula, Sheet
 
 
-def expression_of(formula: Formula) -> sympy.Expr:
-    """Each product of tensors with its coefficient."""
-    return as_expression({tensors: coefficient for coefficient, tensors in formula.terms})
-
-
 def plain_of(sheet: Sheet) -> str:
     """A self-energy is Σ alone."""
-    values = [printed(sympy.expand(expression_of(equation.right)), "plain") for equation in sheet.equations]
+    values = [printed(equation.right.multiplied_out(), "plain") for equation in sheet.equations]
     if sheet.kind == "self-energy":
         return values[0]
     return "\n".join(f"{equation.left} = {value}" for equation, value in zip(sheet.equations, values, strict=True))
@@ -40,7 +32,7 @@ def export_of(sheet: Sheet, style: str) -> str:
         *((e.name, e.right) for e in sheet.equations),
     ]
     legend = [f"{name} is what graph {card.graph.label} adds to Sigma." for name, card in counted]
-    return document(style, [Entry(name, as_sum(expression_of(formula))) for name, formula in named], notes + legend)
+    return document(style, [Entry(name, formula.multiplied_out()) for name, formula in named], notes + legend)
 
 
 def _integrands(sheet: Sheet) -> tuple[list[Entry], list[str]]:
@@ -57,7 +49,7 @@ def _integrands(sheet: Sheet) -> tuple[list[Entry], list[str]]:
         z = cards[0].diagrams[0].z
         assert z is not None
         if weights:
-            entries.append(Entry(name, as_sum(as_expression(weights)), Integrand.of(*z)))
+            entries.append(Entry(name, Formula.of(weights).multiplied_out(), Integrand.of(*z)))
             legend.append(
                 f"{name} is N x T x Z / denominators, summed over the graphs {', '.join(c.graph.label for c in cards)}."
             )

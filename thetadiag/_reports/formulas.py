@@ -34,7 +34,7 @@ def stretches(formula: Formula, style: str) -> list[Stretch]:
 
 def _outer_last(monomial: Monomial, formula: Formula) -> Monomial:
     """The name of an integral stands after the brackets of its coefficient, as factors do."""
-    outer = [(Name(symbol.name), 1) for symbol in formula.outer]
+    outer = [(Name(symbol), 1) for symbol in formula.outer]
     scalars = [scalar for scalar in monomial.scalars if scalar not in outer]
     return monomial._replace(scalars=scalars, factors=[base for base, _ in outer if (base, 1) in monomial.scalars])
 

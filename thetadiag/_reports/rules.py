@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from thetadiag._action.feynman import LOADED_LEGS
-from thetadiag._action.model import delta
 from thetadiag._action.vertices import Element, Fields, in_standard_order
 from thetadiag._amplitudes.externals import superfield
 from thetadiag._amplitudes.request import NamedTheory
@@ -28,7 +27,7 @@ def feynman_rules_text(theory: NamedTheory, names: Sequence[str] = ()) -> str:
     else:
         vertices = rules.contents(LOADED_LEGS)
         for line in rules.propagators:
-            deltas = tuple(map(delta, line.end.spaces, line.start.indices(1), line.end.indices(2)))
+            deltas = line.end.delta(1, 2)
             factor = on_one_line(Formula([(line.coefficient, deltas)]), "text")
             lines.append(f"⟨{line.start.name} {line.end.name}⟩ = {factor} × {line.element.name}")
             elements.append(line.element)

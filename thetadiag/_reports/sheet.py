@@ -5,16 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import sympy
-
 from thetadiag._action.model import Colour
 from thetadiag._amplitudes.evaluation import Diagram
 from thetadiag._amplitudes.graphs import ColourSum, Graph
 from thetadiag._amplitudes.request import Request
+from thetadiag._printing.scalars import multiplied_out, with_common_factor
 from thetadiag._printing.spelling import Name
 from thetadiag._printing.sums import Sum
-from thetadiag._printing.symbolic import as_sum
 from thetadiag._results.finding import Finding
+from thetadiag._scalars import Scalar
 from thetadiag._support.limits import Limits
 
 REASONS = {
@@ -27,34 +26,42 @@ REASONS = {
 class Formula(NamedTuple):
     """A sum of coefficients times tensors."""
 
-    terms: Sequence[tuple[sympy.Expr, Colour]]
-    outer: Sequence[sympy.Symbol] = ()
+    terms: Sequence[tuple[Scalar, Colour]]
+    outer: Sequence[str] = ()
     """Each coefficient is written in rising powers of these."""
 
     @classmethod
-    def of(cls, value: ColourSum, outer: Sequence[sympy.Symbol] = ()) -> Formula:
+    def of(cls, value: ColourSum, outer: Sequence[str] = ()) -> Formula:
         return cls([(value[tensors], tensors) for tensors in sorted(value, key=lambda t: (len(t), t))], outer)
 
     @classmethod
-    def scalar(cls, value: sympy.Expr) -> Formula:
+    def scalar(cls, value: Scalar) -> Formula:
         return cls([(value, ())])
 
     def sums(self) -> list[tuple[Sum, Colour]]:
         return [(self._arranged(coefficient), tensors) for coefficient, tensors in self.terms]
 
-    def _arranged(self, coefficient: sympy.Expr) -> Sum:
-        groups: dict[tuple[int, ...], sympy.Expr] = {}
-        for term in sympy.Add.make_args(coefficient):
-            present = term.as_powers_dict()
-            powers = tuple(int(present.get(symbol, 0)) for symbol in self.outer)
-            groups[powers] = groups.get(powers, 0) + term
+    def multiplied_out(self) -> Sum:
+        return multiplied_out(self.terms)
+
+    def _arranged(self, coefficient: Scalar) -> Sum:
+        groups: dict[tuple[int, ...], Scalar] = {(): coefficient}
+        for name in self.outer:
+            groups = {(*powers, n): part for powers, whole in groups.items() for n, part in _by_power(whole, name)}
         order = sorted(groups, key=lambda powers: (sum(powers), [-power for power in powers]))
-        last = [Name(symbol.name) for symbol in self.outer]
-        monomials = [monomial for powers in order for monomial in as_sum(sympy.factor_terms(groups[powers]))]
+        last = [Name(name) for name in self.outer]
+        monomials = [monomial for powers in order for monomial in with_common_factor(groups[powers])]
         return [
             m._replace(scalars=sorted(m.scalars, key=lambda scalar: scalar[0] in last and scalar[1] > 0))
             for m in monomials
         ]
+
+
+def _by_power(value: Scalar, name: str) -> list[tuple[int, Scalar]]:
+    """The terms with each power of a symbol."""
+    if name not in value.symbols or name in value.divisor.symbols:
+        return [(0, value)]
+    return [(n, part * Scalar.symbol(name) ** n) for n, part in value.by_power(name).items()]
 
 
 class Equation(NamedTuple):

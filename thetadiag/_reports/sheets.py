@@ -5,12 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 
-import sympy
-
 from thetadiag._amplitudes.amplitude import Amplitude
 from thetadiag._amplitudes.auditing import Audits
 from thetadiag._amplitudes.difference import Less
-from thetadiag._amplitudes.evaluation import EPSILON
 from thetadiag._amplitudes.externals import inflows
 from thetadiag._amplitudes.graphs import Colours, ColourSum, Graph
 from thetadiag._amplitudes.request import NamedTheory, Request
@@ -19,6 +16,7 @@ from thetadiag._printing.greek import ascii_name
 from thetadiag._renormalisation.beta import Pair, stripped
 from thetadiag._renormalisation.renormalisation import Renormalisation
 from thetadiag._results.finding import Finding
+from thetadiag._scalars import EPSILON, Scalar, sum_of
 from thetadiag._support.limits import Limits
 
 from .sheet import Card, Equation, Formula, Sheet, Shown
@@ -27,8 +25,8 @@ _MEASURE = "The scheme is MS-bar with dimensional reduction to d = 4 − 2ε, an
 _INTEGRALS = "the loop integrals"
 
 
-def integral_symbol(number: int) -> sympy.Symbol:
-    return sympy.Symbol(f"I{number}")
+def integral_symbol(number: int) -> str:
+    return f"I{number}"
 
 
 def amplitude_sheet(amplitude: Amplitude, limits: Limits) -> Sheet:
@@ -36,11 +34,11 @@ def amplitude_sheet(amplitude: Amplitude, limits: Limits) -> Sheet:
     cards = []
     for entry in amplitude.entries:
         shown = [Shown(entry.diagram, entry.z, f"graph-{entry.graph.label}")]
-        integral = integral_symbol(entry.integral).name if entry.integral else ""
+        integral = integral_symbol(entry.integral) if entry.integral else ""
         remarks = [f"Its integral of Z over the denominators is {integral}."] if integral else []
         cards.append(Card(entry.graph, names, shown, entry.vanishes, [], remarks, integral))
     total = {
-        tensors: sympy.expand(sum(c * integral_symbol(n) for n, c in row.items()))
+        tensors: sum_of(c * Scalar.symbol(integral_symbol(n)) for n, c in row.items())
         for tensors, row in amplitude.total().items()
     }
     integrals = [integral_symbol(n) for n in amplitude.integrals()]
@@ -138,7 +136,7 @@ def _series(value: ColourSum, pair: Pair) -> Formula:
 
 def renormalisation_sheet(result: Renormalisation, limits: Limits) -> Sheet:
     theory, running = result.theory, [*result.gammas, *result.betas]
-    couplings = [sympy.Symbol(name) for name in sorted(theory.rules.action.symbols)]
+    couplings = sorted(theory.rules.action.symbols)
     equations = [
         Equation(
             function + re.sub(r"[\W_]", "", ascii_name(subject.partition("[")[0])),
@@ -185,7 +183,7 @@ def _selection_notes(request: Request, graphs: Sequence[Graph]) -> list[str]:
     if any("." in graph.label for graph in graphs):
         notes.append("A graph whose vertices have several colour structures has a part for each: 7.1, 7.2 and so on.")
     values = ", ".join(f"{symbol} = {value}" for symbol, value in request.values.items())
-    return notes + [f"Set: {values.replace('**', '^')}."] * bool(values)
+    return notes + [f"Set: {values}."] * bool(values)
 
 
 def _index_notes(pair: Pair) -> list[str]:

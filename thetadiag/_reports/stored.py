@@ -5,9 +5,7 @@ from __future__ import annotations
 import json
 from typing import Any
 
-import sympy
-
-from thetadiag._printing.symbolic import printed
+from thetadiag._printing.scalars import as_sum, printed
 
 from .sheet import Card, Equation, Formula, Sheet
 from .text import has_integrand, routed
@@ -21,7 +19,7 @@ def json_of(sheet: Sheet) -> str:
         "format_version": VERSION,
         "title": sheet.title,
         "loops": sheet.request.loops,
-        "group": sheet.request.group,
+        "group": sheet.request.group and str(sheet.request.group),
         "notes": sheet.notes,
         "results": _equations(sheet.equations),
     }
@@ -41,7 +39,7 @@ def _equations(equations: list[Equation]) -> dict[str, Any]:
 def _formula(formula: Formula) -> list[dict[str, Any]]:
     return [
         {
-            "coefficient": printed(sympy.expand(coefficient), "plain"),
+            "coefficient": printed(as_sum(coefficient), "plain"),
             "tensors": [[head, *indices] for head, indices in tensors],
         }
         for coefficient, tensors in formula.terms
@@ -57,7 +55,7 @@ def _card(card: Card, sheet: Sheet) -> dict[str, Any]:
         "propagators": card.line_names,
         "symmetry_factor": str(graph.topology.symmetry),
         "sign": graph.sign,
-        "couplings": printed(graph.couplings, "plain"),
+        "couplings": printed(as_sum(graph.couplings), "plain"),
         "colour": _formula(Formula.of(graph.colour)),
         "vanishes": card.vanishes or None,
         "integral": card.integral or None,

@@ -63,6 +63,16 @@ class Expression(NamedTuple):
         pairs = product(self.over(scalars).terms, other.over(scalars).terms)
         return self.collected(scalars, ((f + g, a * b) for (f, a), (g, b) in pairs))
 
+    def as_scalar(self) -> Scalar:
+        """With each factor as a symbol that has its plain name."""
+        symbols = [Scalar.symbol(f.args[0] if f.head == "Symbol" else f.plain()) for f in self.scalars]
+        return sum_of(
+            Scalar(number)
+            * product_of([*(symbols[k] ** n for k, n in powers), *(Scalar.symbol(f.plain()) for f in factors)])
+            for factors, coefficient in self.terms
+            for number, powers in monomials(coefficient)
+        )
+
     def power(self, n: int) -> Expression:
         return reduce(Expression.times, [self] * n, self.of(1))
 

@@ -15,6 +15,7 @@ from thetadiag._amplitudes.self_energy import two_point
 from thetadiag._api import requests
 from thetadiag._renormalisation.forcer import read_results
 from thetadiag._results.loops import pieces
+from thetadiag._scalars.symbolic import to_sympy
 from thetadiag_rewrite.errors import Source
 
 SELF_ENERGIES = {"sqed": 3, "sqcd": 2}
@@ -51,7 +52,7 @@ def against_forcer(theory, loops, repeats):
 
     def theirs(output):
         (sigma,) = read_results([Source("Forcer", output)], [graphs]).values()
-        return agrees(sum(sigma.values()))
+        return agrees(to_sympy(sum(sigma.values())))
 
     jobs = [
         ([*command, "--format", "plain"], ours),

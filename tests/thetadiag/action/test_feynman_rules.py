@@ -9,9 +9,11 @@ from thetadiag import Diagram, InputError, Theory, amplitude, self_energy
 from thetadiag._action.feynman import FeynmanRules, feynman_rules
 from thetadiag._action.structures import Structure
 from thetadiag._colour import Algebra, Tensor
+from thetadiag._scalars import ONE, I, Scalar
+from thetadiag._scalars.symbolic import to_sympy
 from thetadiag._theory.catalogue import gather, shipped_actions
 
-g, I, ROOT = sympy.Symbol("g"), sympy.I, sympy.sqrt(2)  # noqa: E741
+g, ROOT = Scalar.symbol("g"), Scalar.sqrt(2)
 FLAVOUR = "delta_Nf"
 ALGEBRA = Algebra(["Nf"])
 
@@ -77,9 +79,13 @@ def test_the_quartic_vector_vertex_is_the_whole_one_with_a_plus_sign():
     assert len(parts) == 3
     for part, (symbol, colour) in zip(parts, channels.items(), strict=True):
         ((number, derived),) = part.colour
-        assert ALGEBRA.reduce([(number, derived)]) == ALGEBRA.reduce([(sympy.S.One, tensors(colour))])
-        expected = sympy.expand(g**2 / 8 * whole).coeff(sympy.Symbol(f"{symbol}(5)"))
-        assert sympy.expand(part.coupling * z(text.format(part.element.name), theory).to_sympy()) == expected != 0
+        assert ALGEBRA.reduce([(number, derived)]) == ALGEBRA.reduce([(ONE, tensors(colour))])
+        expected = sympy.expand(to_sympy(g**2 / 8) * whole).coeff(sympy.Symbol(f"{symbol}(5)"))
+        assert (
+            sympy.expand(to_sympy(part.coupling) * z(text.format(part.element.name), theory).to_sympy())
+            == expected
+            != 0
+        )
 
 
 @pytest.mark.parametrize("legs", [3, 4])
@@ -91,7 +97,9 @@ def test_moving_derivatives_by_parts_changes_no_vertex(legs, monkeypatch):
         parts = vertex(rules, "V " * legs)[-3:]
         theory = Theory._of(rules.files + rules.further([part.element for part in parts], "more"))
         results = [z(", ".join([*states, f"{part.element.name}[9]"]), theory).to_sympy() for part in parts]
-        weighted = {part.colour: sympy.expand(part.coupling * each) for part, each in zip(parts, results, strict=True)}
+        weighted = {
+            part.colour: sympy.expand(to_sympy(part.coupling) * each) for part, each in zip(parts, results, strict=True)
+        }
         return weighted, parts[0].element.declaration
 
     moved = values(rules_of("yang-mills"))

@@ -13,6 +13,7 @@ import sympy
 
 from thetadiag import Diagram, Theory
 from thetadiag._action.feynman import feynman_rules
+from thetadiag._scalars.symbolic import to_sympy
 from thetadiag._theory.catalogue import gather
 
 PAULI = [[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]]
@@ -94,7 +95,10 @@ def structure_constants(tensors, colours):
 def by_rules(vectors, momenta, colours):
     rules, named = feynman_rules(gather(["yang-mills"])), {f"a{k}": a for k, a in enumerate(colours, 1)}
     parts = rules.vertex((rules.action.fields["V"],) * len(momenta))
-    weights = {p: p.coupling * sum(n * structure_constants(tensors, named) for n, tensors in p.colour) for p in parts}
+    weights = {
+        p: to_sympy(p.coupling) * sum(to_sympy(n) * structure_constants(tensors, named) for n, tensors in p.colour)
+        for p in parts
+    }
     weights = {part.element: weight.subs("g", 1) for part, weight in weights.items() if weight}
     theory = Theory._of(rules.files + rules.further(weights, "more"))
     lines = [f"{'EVV' if k <= vectors else 'ED'}[{k},9,p{k}]" for k in range(1, len(momenta))]

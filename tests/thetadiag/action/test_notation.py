@@ -5,6 +5,7 @@ import sympy
 
 from thetadiag import Diagram, Theory
 from thetadiag._action.feynman import feynman_rules
+from thetadiag._scalars.symbolic import to_sympy
 from thetadiag._theory.catalogue import gather
 
 FIELDS = """group U(1)
@@ -56,7 +57,7 @@ def value(rules, term, names, states):
     parts = vertex(rules, term, names)
     theory = Theory._of(rules.files + rules.further([part.element for part in parts], "more"))
     zs = [Diagram(f"{states}, {part.element.name}[9]", theory).evaluate().to_sympy() for part in parts]
-    return sympy.expand(sum(part.coupling * z for part, z in zip(parts, zs, strict=True)))
+    return sympy.expand(sum(to_sympy(part.coupling) * z for part, z in zip(parts, zs, strict=True)))
 
 
 @pytest.mark.parametrize(

@@ -107,14 +107,16 @@ def contraction(value, tensor, size):
 
 
 def test_yukawa_has_the_general_formula():
+    from thetadiag._api.symbolic import expression_of
     from thetadiag._colour import Algebra, Tensor, TensorKind
-    from thetadiag._renormalisation.beta import as_expression
+    from thetadiag._scalars import ONE
 
     algebra = Algebra(["n"], [TensorKind(name, ("n",) * 3, "symmetric") for name in ("Y", "Ybar")])
     p = [Tensor("Ybar", ("m1", "k", "l")), Tensor("Y", ("m2", "k", "l"))]
     inner = [Tensor("Y", ("r", "u", "v")), Tensor("Ybar", ("s", "u", "v"))]
     second = [Tensor("Ybar", ("m1", "k", "r")), Tensor("Y", ("m2", "k", "s")), *inner]
-    formula = as_expression(algebra.reduce([(Rational(1, 2), p), (Rational(-1, 2), second)]))
+    form = algebra.reduce([(ONE / 2, p), (-ONE / 2, second)])
+    formula = expression_of((value, tensors) for tensors, value in form.items())
     assert renormalise("yukawa", loops=2).gamma["Phi"] == formula
 
 

@@ -5,12 +5,12 @@ from functools import cache
 from itertools import permutations
 
 import pytest
-import sympy
 from colour_graphs import identity_at, product, random_graph
 
-from thetadiag._colour import Algebra, Tensor, TensorKind, show
+from thetadiag._colour import Algebra, Group, Tensor, TensorKind, show
 from thetadiag._colour.printing import show_sum
 from thetadiag._colour.reader import read_sum
+from thetadiag._scalars import ONE, Scalar
 from thetadiag_rewrite.errors import InputError, Source
 
 YUKAWA = (TensorKind("Y", ("Nf",) * 3, "symmetric"), TensorKind("Ybar", ("Nf",) * 3, "symmetric"))
@@ -19,7 +19,7 @@ MIXED = (TensorKind("h", ("adjoint", "R", "Rbar", "Nf")), TensorKind("E", ("R",)
 
 @cache
 def algebra(group=None):
-    return Algebra(["Nf"], YUKAWA + MIXED, group)
+    return Algebra(["Nf"], YUKAWA + MIXED, Group.named(group))
 
 
 def reduced(text, group=None):
@@ -61,7 +61,7 @@ def test_two_point_graphs_reduce_to_delta_and_closed_invariants(gluons, strings,
     rng, left = random.Random(1), {6: set(), 8: set()}
     for vertices, graphs in (6, 60), (8, 25):
         for _ in range(graphs):
-            left[vertices] |= {*map(show, algebra().reduce([(1, random_graph(rng, vertices, gluons, strings))]))}
+            left[vertices] |= {*map(show, algebra().reduce([(ONE, random_graph(rng, vertices, gluons, strings))]))}
     cubic = {delta, f"d[a1,a2,a3] d[a1,a2,a3] {delta}"}
     quartic = {f"d{x}4[a1,a2,a3,a4] d{y}4[a1,a2,a3,a4] {delta}" for x, y in ("AA", "AR", "RR")}
     assert delta in left[6] and left[6] <= cubic
@@ -105,7 +105,7 @@ def test_a_normal_form_is_its_own_normal_form():
     rng = random.Random(3)
     for group, shape in (None, (4, 4, 0)), (None, (4, 2, 1)), (None, (4, 0, 2)), ("SU(N)", (4, 2, 1)):
         for _ in range(4):
-            form = algebra(group).reduce([(1, random_graph(rng, *shape))])
+            form = algebra(group).reduce([(ONE, random_graph(rng, *shape))])
             assert algebra(group).reduce((value, left) for left, value in form.items()) == form
 
 
@@ -126,7 +126,7 @@ def test_ten_yukawa_tensors_collect_however_they_are_written():
         other = [Tensor(head, tuple(names.get(i, i) for i in rng.sample(held, len(held)))) for head, held in graph]
         sign, canonical = algebra().canonical(graph)
         assert sign == 1 and [tensor.head for tensor in canonical] == ["Y"] * 5 + ["Ybar"] * 5
-        assert algebra().reduce([(2, graph), (3, rng.sample(other, len(other)))]) == {canonical: 5}
+        assert algebra().reduce([(2 * ONE, graph), (3 * ONE, rng.sample(other, len(other)))]) == {canonical: 5}
 
 
 def test_canonical_gives_the_sign_and_keeps_closed_loops():
@@ -171,10 +171,10 @@ def test_each_style(style, text):
 )
 def test_a_faulty_declaration_is_refused(flavours, tensors, group, cause):
     with pytest.raises(InputError) as refusal:
-        Algebra(flavours, tensors, group)
+        Algebra(flavours, tensors, Group.named(group))
     assert cause in str(refusal.value)
 
 
-def test_a_coefficient_may_be_any_expression():
-    x, graph = sympy.Symbol("x"), product("f[a,x,y] f[a,x,y]")
-    assert algebra("SU(2)").reduce([(sympy.zeta(3) / x, graph)]) == {(): 6 * sympy.zeta(3) / x}
+def test_a_coefficient_may_be_any_ratio():
+    x, graph = Scalar.symbol("x"), product("f[a,x,y] f[a,x,y]")
+    assert algebra("SU(2)").reduce([(1 / (x + 1), graph)]) == {(): 6 / (x + 1)}

@@ -5,14 +5,14 @@ from fractions import Fraction
 from functools import cache
 
 import pytest
-import sympy
 from colour_graphs import product, random_graph
 
-from thetadiag._colour import Algebra, TensorKind
+from thetadiag._colour import Algebra, Group, TensorKind
 from thetadiag._colour.audit import RuleChecker, check_colour_rules
 from thetadiag._colour.matrices import ASSORTED, RADICANDS, Representation
 from thetadiag._colour.rulebook import Spaces
 from thetadiag._components import Field
+from thetadiag._scalars import ONE, Scalar
 from thetadiag._theory.catalogue import Catalogue
 from thetadiag_rewrite.language.rule import Compound
 
@@ -22,7 +22,7 @@ GROUPS = (None, "SU(N)", "SU(2)", "SU(3)")
 
 @cache
 def algebra(group):
-    return Algebra(["Nf"], TENSORS, group)
+    return Algebra(["Nf"], TENSORS, Group.named(group))
 
 
 @cache
@@ -85,7 +85,7 @@ def test_every_sign_and_coefficient_mutant_is_caught():
 
 def changed(group, old, new):
     """An algebra whose rule files have one fault."""
-    faulty = Algebra(group=group)
+    faulty = Algebra(group=Group.named(group))
     assert sum(file.text.count(old) for file in faulty.catalogue.files) == 1
     faulty.catalogue = Catalogue(tuple(f._replace(text=f.text.replace(old, new)) for f in faulty.catalogue.files))
     return faulty
@@ -93,7 +93,7 @@ def changed(group, old, new):
 
 def test_the_audit_names_a_false_rule():
     report = changed(None, "-> -CA/2 f[a, b, c]", "-> CA/2 f[a, b, c]").audit(
-        [(1, product("f[x,a,y] f[y,b,z] f[z,c,x]"))]
+        [(ONE, product("f[x,a,y] f[y,b,z] f[z,c,x]"))]
     )
     assert not report.ok and report.counts["triangle"] == {("passed", "failed"): 1}
     assert "the left side is -1 times the right" in str(report) and "FAILED" in report.verdict
@@ -104,7 +104,7 @@ def test_the_audit_catches_a_result_that_is_not_what_the_steps_give(monkeypatch)
     monkeypatch.setattr(
         faulty, "canonical", lambda tensors: (-1, tuple(tensors)) if "f" in tensors[0] else (1, tuple(tensors))
     )
-    report = faulty.audit([(1, graph)])
+    report = faulty.audit([(ONE, graph)])
     assert report.failed == 1 and "the result as it is given out" in str(report)
 
 
@@ -129,8 +129,8 @@ def test_what_holds_only_in_some_representations_fails():
 )
 def test_random_graphs_pass_the_audit(group, shapes):
     rng = random.Random(5)
-    graphs = [(sympy.Symbol(f"c{k}"), random_graph(rng, *shape, "fTTd")) for k, shape in enumerate(shapes * 2)]
-    report = Algebra(group=group).audit(graphs, seed=1)
+    graphs = [(Scalar.symbol(f"c{k}"), random_graph(rng, *shape, "fTTd")) for k, shape in enumerate(shapes * 2)]
+    report = Algebra(group=Group.named(group)).audit(graphs, seed=1)
     assert report.ok and report.steps > 20, str(report)
     assert f"of {group if group != 'SU(N)' and group else 'SU(4)'}" in str(report)
 
@@ -144,5 +144,5 @@ def test_random_graphs_pass_the_audit(group, shapes):
     ],
 )
 def test_the_audit_follows_the_unusual_steps(text, step):
-    report = algebra(None).audit([(sympy.sqrt(7) * sympy.I, product(text))])
+    report = algebra(None).audit([(Scalar.sqrt(-7), product(text))])
     assert report.ok and step in report.counts, str(report)

@@ -8,10 +8,12 @@ import pytest
 import sympy
 
 from thetadiag import compare
-from thetadiag._printing.symbolic import as_sum
+from thetadiag._printing.scalars import as_sum, multiplied_out
+from thetadiag._printing.sums import multiplied
 from thetadiag._results.export import document
 from thetadiag._results.export.shared import Entry
 from thetadiag._results.integrand import Integrand
+from thetadiag._scalars import I, Scalar
 
 AT = {"k": [1, 2, 0, 1], "q": [0, 1, 3, 1], "l": [2, -1, 1, 1], "e1": [1, 1, 0, 2], "e2": [0, 1, -1, 1]}
 FORM = shutil.which("form", path=os.pathsep.join([os.path.dirname(sys.executable), os.environ.get("PATH", "")]))
@@ -214,11 +216,11 @@ def test_form_exports_add_up_and_leave_the_program_alone(evaluated, tmp_path):
 
 
 def several(style, evaluated, irrational):
-    g, n, ep, f = *sympy.symbols("g N ep"), sympy.Function("f")
-    colour = sympy.I * f(*sympy.symbols("a b c")) * (n**2 - 1) / n
+    g, n, ep = map(Scalar.symbol, ["g", "N", "ep"])
+    colour = multiplied(multiplied_out([(I / n, [("f", ("a", "b", "c"))])]), as_sum(n**2 - 1))
     integrands = [Integrand.of(*z._finding) for z in (evaluated("paper-one-loop"), irrational)]
     entries = [
-        Entry("I1", as_sum(colour), integrands[0]),
+        Entry("I1", colour, integrands[0]),
         Entry("I2", None, integrands[1]),
         Entry("I3", as_sum(g / ep)),
     ]

@@ -174,7 +174,7 @@ def hinted_lines(path):
 def test_every_hint_has_a_case():
     reached = {line for text, _ in CASES for line in refusal(text)[1]}
     reached |= refused(lambda: load("").term(Source("term", "q^2 k.q")))[1]
-    paths = [Path(thetadiag_rewrite.__file__).with_name(f"{name}.py") for name in READER]
+    paths = [Path(thetadiag_rewrite.__file__).parent / "language" / f"{name}.py" for name in READER]
     paths += [path for path in Path(_theory.__file__).parent.glob("*.py") if path.stem not in ("catalogue", "actions")]
     missed = [
         f"{path.name}:{lines[0]}"

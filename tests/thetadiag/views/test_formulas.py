@@ -1,12 +1,11 @@
 """Results and amplitudes as mathematics."""
 
-import sympy
-
 from thetadiag import Diagram, Theory
-from thetadiag._printing.symbolic import as_sum
+from thetadiag._printing.scalars import with_common_factor
 from thetadiag._printing.terminal import terminal
 from thetadiag._printing.typeset import named_maths
 from thetadiag._run.run import Run
+from thetadiag._scalars import Scalar
 from thetadiag._views.formulas import denominators_maths, result_maths
 
 
@@ -23,6 +22,6 @@ def test_superfields_and_masses():
 
 
 def test_the_names_of_an_amplitude():
-    g, n, ep, z3, casimir = sympy.symbols("g N ep z3 CA")
-    total = as_sum(sympy.I * sympy.sqrt(2) * casimir * g**2 / (2 * n) * (1 / ep - 6 * z3))
-    assert terminal(named_maths(total)) == "i √2 C_A g² (1/ε − 6 ζ₃)/(2 N)"
+    g, n, ep, z3, casimir = map(Scalar.symbol, ["g", "N", "ep", "z3", "CA"])
+    total = with_common_factor(Scalar.sqrt(-2) * casimir * g**2 / (2 * n) * (1 / ep - 7 * z3))
+    assert terminal(named_maths(total)) == "i √2 C_A g² (1/ε − 7 ζ₃)/(2 N)"

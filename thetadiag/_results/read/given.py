@@ -72,12 +72,10 @@ def scalar(given: Any, beside: Finding) -> Expression:
         return Expression.of(_number(given, "the number"))
     symbolic = hasattr(given, "as_ordered_terms")
     if symbolic:
-        from thetadiag._printing.symbolic import printed
-
         for name in sorted(map(str, given.free_symbols)):
             if not re.fullmatch(rf"{NAME}(\.{NAME}|\(\w+\))?", name):
                 raise InputError(f"{name[:50]!r} cannot be the name of a symbol")
-        given = printed(given, "plain")
+        given = _sympy_text(given)
     if not isinstance(given, str):
         hint = 'Give a Result, an exact number, a SymPy expression, or a formula such as "g^2/2".'
         raise InputError(f"a result cannot be combined with a value of type {type(given).__name__}", hint=hint)
@@ -122,3 +120,18 @@ def _number(given: Any, what: str) -> fmpq:
         cause = "a float, which is not exact" if isinstance(given, float) else "not a rational number"
         raise InputError(f"{what} is {repr(given)[:50]}: {cause}", hint=_EXACT)
     return fmpq(int(given.numerator), int(given.denominator))
+
+
+def _sympy_text(given: Any) -> str:
+    """A SymPy expression as a formula, so that it meets the same limits."""
+    base, power = given.as_base_exp()
+    if given.is_Add or given.is_Mul:
+        return (" + " if given.is_Add else " * ").join(f"({_sympy_text(part)})" for part in given.args)
+    if given.is_Rational or given.is_Symbol or hasattr(given, "name"):
+        return str(given)
+    if base.is_Rational and power.is_Rational and power.q == 2:
+        return f"sqrt({base})^({power.p})"
+    if power.is_Integer and power != 1:
+        return f"({_sympy_text(base)})^({power})"
+    cause = "a float, which is not exact" if given.is_Float else "not made of rationals, i, roots and symbols"
+    raise InputError(f"{str(given)[:50]} is {cause}")
