@@ -16,7 +16,17 @@ from .scalars import is_negative
 def review(rules: FeynmanRules) -> tuple[str, ...]:
     """The warnings."""
     doubts = [*_gauge_couplings(rules), *_missing_conjugates(rules), *_negative_kinetic_terms(rules)]
-    return tuple(f"{place.source.name}:{place.line}: {doubt}" for place, doubt in doubts)
+    return tuple(_at(place, doubt) for place, doubt in doubts)
+
+
+def tadpoles(rules: FeynmanRules) -> list[str]:
+    """The warnings for a list of graphs."""
+    linear = [(leg, rules.terms([leg])[0].place) for (leg,) in rules.contents(1, 1) if leg.kind == "chiral"]
+    return [_at(place, f"tadpoles from the term that is linear in {leg.name} are left out") for leg, place in linear]
+
+
+def _at(place: Place, doubt: str) -> str:
+    return f"{place.source.name}:{place.line}: {doubt}"
 
 
 def _gauge_couplings(rules: FeynmanRules) -> Iterator[tuple[Place, str]]:

@@ -47,6 +47,11 @@ def terms(action: Action, most: int) -> list[ActionTerm]:
     return [term for d, product in found if (term := _Contraction(action, d, product).term()).coefficient != 0]
 
 
+def _is_of_a_superpotential(field: Superfield, measure: str, operand: Operand) -> bool:
+    fitting = (measure, field.kind) in (("d2theta", "chiral"), ("d2thetabar", "antichiral"))
+    return fitting and not operand.word and not field.representation
+
+
 def _in_brackets(value: _Value, brackets: frozenset[int]) -> _Value:
     if not brackets:
         return value
@@ -82,8 +87,9 @@ class _Contraction:
             raise self._error(f"leaves an index in {index.space} open", tree, _MATRICES if index.space == ADJ else "")
         self._sum_named_indices()
         self._check_spinor_indices(value.operands, tree)
-        if len(self._fields) == 1:
-            raise self._error("is linear in a field", tree, "Shift the field, or leave the term out.")
+        if len(self._fields) == 1 and not _is_of_a_superpotential(self._fields[0], measures[0].name, value.operands[0]):
+            hint = "Only a superpotential can be, in a gauge singlet. Shift the field, or leave the term out."
+            raise self._error("is linear in a field", tree, hint)
         if sum(field.odd for field in self._fields) % 2:
             raise self._error("has an odd number of odd fields", tree)
         if sum_of(field.charge for field in self._fields if field.charge):

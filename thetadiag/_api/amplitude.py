@@ -9,6 +9,7 @@ from typing import Any
 
 import sympy
 
+from thetadiag._action.review import tadpoles
 from thetadiag._amplitudes import amplitude as calculation
 from thetadiag._amplitudes.auditing import Audits
 from thetadiag._amplitudes.request import MOST_GRAPHS, Request
@@ -186,6 +187,8 @@ def amplitude(
         most_graphs=requests.whole(max_graphs, "the limit on graphs", 1),
     )
     work = requests.work_of(audit=audit, seed=seed, jobs=jobs, scheduler=scheduler, folder=folder, limits=limits)
+    for warning in tadpoles(named.rules):
+        work.note(warning)
     result = Amplitude(calculation.amplitude(named, requests.names(fields), request, work, other), work.limits)
     result._require_audit()
     return result

@@ -8,6 +8,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
+from thetadiag._action.review import tadpoles
 from thetadiag._amplitudes.amplitude import amplitude
 from thetadiag._api.requests import names
 from thetadiag._reports import AMPLITUDE_STYLES
@@ -50,6 +51,8 @@ def run(arguments: Namespace) -> int:
         containing=names(arguments.containing),
         without=names(arguments.without),
     )
+    for warning in tadpoles(setting.theory.rules):
+        setting.work.note(warning)
     found = amplitude(setting.theory, names(arguments.fields), request, setting.work, setting.less)
     verdicts = found.audits.notes() if found.audits else []
     return setting.write_sheet(amplitude_sheet(found, setting.work.limits), found.audits, verdicts)

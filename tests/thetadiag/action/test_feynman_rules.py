@@ -183,3 +183,12 @@ def test_rules_show_prints_each_derived_rule(command):
     assert "vertex VVV[V a, V b, V c]" in out
     assert command("rules", "show", *"VVVVV", "--theory", "n2")[1].count("\nvertex ") == 15
     assert command("rules", "show", "Q", "Q", "Q", "--theory", "n2")[0] == 2
+
+
+def test_a_superpotential_may_be_linear_in_a_singlet(write):
+    path = write("t.rules", WESS_ZUMINO.format(1) + "symbol t\naction d2theta t X + h.c.")
+    rules = feynman_rules(gather([path]))
+    linear = [(term.measure, term.coefficient) for legs in rules.contents(1, 1) for term in rules.terms(legs)]
+    assert linear == [("d2theta", Scalar.symbol("t")), ("d2thetabar", Scalar.symbol("t"))]
+    with pytest.warns(UserWarning, match="t.rules:5: tadpoles from the term that is linear in X"):
+        assert len(amplitude("Xbar", "X", theory=path, loops=1).graphs) == 1
