@@ -8,6 +8,7 @@ from html import escape
 from thetadiag._printing import sums
 from thetadiag._printing.maths import mathml
 from thetadiag._printing.words import added
+from thetadiag._support.wording import counted
 from thetadiag._theory.catalogue import Catalogue, catalogue, gather
 from thetadiag._views.derivations import phrases
 from thetadiag._views.derivations.blocks import Formula, Name, Phrase, Typeset
@@ -57,12 +58,13 @@ def step_html(change: Change, signs: Sequence[int], book: Catalogue) -> str:
     told: Phrase = [Name(change.rule.name), ": ", *Statements(book).of(change.rule.name)]
     lines = [told, *_definitions(told, book), _instance(change)]
     for k, (summand, sign) in enumerate(zip(change.after, signs, strict=False)):
-        why = phrases.sign_phrase(sign, exchanges(change.before, summand, (), book.signature))
-        lines += [[f"sign of term {k + 1}: " if len(signs) > 1 else "sign: ", *why]] * (sign != 1)
+        if sign != 1:
+            why = phrases.sign_phrase(sign, exchanges(change.before, summand, (), book.signature))
+            lines.append([f"sign of term {k + 1}: " if len(signs) > 1 else "sign: ", *why])
     left, right = sums.product(change.before), list(map(sums.as_written, change.after))
     places = _places(left, book)
     pictures = f"<div>{_pictures(left, book, places)} = {_pictures(right, book, places)}</div>"
-    return paper(_lines(lines, book) + pictures * ("<svg" in pictures))
+    return paper(_lines(lines, book) + (pictures if "<svg" in pictures else ""))
 
 
 def steps_html(numbered: Iterable[tuple[int, Change]], book: Catalogue) -> str:
@@ -104,8 +106,9 @@ def _pictures(terms: sums.Sum, book: Catalogue, places: Places) -> str:
         beside, scene, order = drawn(term, book.signature, book.elements)
         figure = term_figure(scene, places)
         picture = svg_of(figure).replace("<svg ", _INLINE, 1) if figure else ""
-        caption = f"<small>(odd factors in the order {mathml(order)})</small>" * bool(order)
+        caption = f"<small>(odd factors in the order {mathml(order)})</small>" if order else ""
         factor = mathml(added(beside) if k else beside)
         parts.append(f'<span style="display:inline-block">{factor} {picture}{caption}</span>')
-    more = len(terms) - _TERMS_DRAWN
-    return " ".join(parts + [f"and {phrases.counted(more, 'more term')}"] * (more > 0)) or "0"
+    if len(terms) > _TERMS_DRAWN:
+        parts.append(f"and {counted(len(terms) - _TERMS_DRAWN, 'more term')}")
+    return " ".join(parts) or "0"

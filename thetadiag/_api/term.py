@@ -49,7 +49,7 @@ class Step:
         left, right = side_text([(1, change.before)], signature), side_text(summands(change), signature)
         reordered = [sign * s.exchange for sign, s in zip(self._record.signs, change.after, strict=True)]
         signs = f"  (reordering odd factors: {' '.join(f'{sign:+}' for sign in reordered)})"
-        return f"{self.rule.name}: {left} -> {right}" + signs * any(sign != 1 for sign in reordered)
+        return f"{self.rule.name}: {left} -> {right}" + (signs if any(sign != 1 for sign in reordered) else "")
 
     __repr__ = __str__
 

@@ -173,12 +173,8 @@ class Instances:
                 parts.append((Fraction(random.choice([-2, -1, 1, 3]), 2), vectors.named("k")))
             atom = vector_atom(vectors.combine(parts))
         else:
-            atom = (
-                tag
-                + ("a" if tag in signature.dummy else "n" if tag in signature.paired else "")
-                + str(number)
-                + "'" * (tag in signature.primed)
-            )
+            stem = "a" if tag in signature.dummy else "n" if tag in signature.paired else ""
+            atom = f"{tag}{stem}{number}'" if tag in signature.primed else f"{tag}{stem}{number}"
         self._used.append(atom)
         return atom
 

@@ -17,6 +17,8 @@ def side_text(side: Side, signature: Signature, most: int | None = None) -> str:
     text = ""
     for number, factors in side:
         size = abs(fraction(number))
-        words = [str(size)] * (size != 1 or not factors) + [signature.text(factor) for factor in factors]
+        words = [signature.text(factor) for factor in factors]
+        if size != 1 or not factors:
+            words.insert(0, str(size))
         text += (" - " if number < 0 else " + ") + " ".join(words)
     return (text[3:] if text[1] == "+" else "-" + text[3:]) if text else "0"

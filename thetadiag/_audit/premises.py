@@ -46,7 +46,8 @@ class Premises(NamedTuple):
         """
         parts = [f"the assumptions ({', '.join(self.assumptions)})"] if self.assumptions else []
         if self.definitions:
-            parts.append(f"the definition{'s' * (len(self.definitions) > 1)} of {_listed(self.definitions)}")
+            noun = "definition" if len(self.definitions) == 1 else "definitions"
+            parts.append(f"the {noun} of {_listed(self.definitions)}")
         return f", given {' and '.join(parts)}" if parts else ""
 
 

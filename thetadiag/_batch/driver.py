@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from itertools import count
 
 from thetadiag._support.progress import progress
+from thetadiag._support.wording import counted
 from thetadiag_rewrite.errors import Error, Source
 
 from .job import DiagramTask, Job
@@ -54,11 +55,11 @@ class Driver:
     def summary(self) -> str:
         counts = {"computed": self.computed, "already done": self.skipped, "failed": self.failed.total()}
         counts["not finished"] = len(self.paths) - sum(counts.values())
-        told = ", ".join(f"{n} {what}" for what, n in counts.items() if n)
-        return f"{_some(len(self.paths), 'diagram')}: {told}"
+        told = ", ".join(f"{n:,} {what}" for what, n in counts.items() if n)
+        return f"{counted(len(self.paths), 'diagram')}: {told}"
 
     def _describe(self) -> str:
-        words = [self.summary(), _some(self._pool.workers() if self._pool else 0, "worker")]
+        words = [self.summary(), counted(self._pool.workers() if self._pool else 0, "worker")]
         if parts := list(self._parts.values()):
             words.insert(1, f"{sum(map(len, parts))} of {len(parts) * self.split} parts")
         return "; ".join(words)
@@ -125,7 +126,3 @@ class Driver:
         self.note(answer.text)
         if remark := self.store.fail(n):
             self.note(remark)
-
-
-def _some(number: int, thing: str) -> str:
-    return f"{number} {thing}{'s' * (number != 1)}"

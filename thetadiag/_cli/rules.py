@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from thetadiag._api.theory import Theory, check_rules
+from thetadiag._support.wording import counted
 from thetadiag._theory.catalogue import shipped_names
 from thetadiag_rewrite.errors import InputError, nearest
 from thetadiag_rewrite.language.rule import Rule
@@ -63,7 +64,8 @@ def run(arguments: Namespace) -> int:
         if held := [rule for rule in rules.values() if rule.phase == phase]:
             print(f"phase {phase}" if phase else "symmetries")
             for rule in held:
-                print(f"  {rule.name:22} {'(assumed) ' * (rule.kind == 'assume')}{rule.statement}".rstrip())
+                mark = "(assumed) " if rule.kind == "assume" else ""
+                print(f"  {rule.name:22} {mark}{rule.statement}".rstrip())
     return 0
 
 
@@ -103,8 +105,6 @@ def _check(arguments: Namespace) -> int:
     for check in checks:
         print(check)
     counts = Counter(check.verdict for check in checks)
-    others = [
-        f"{counts[kind]} {kind}{'s' * (counts[kind] > 1)}" for kind in ("definition", "assumption") if counts[kind]
-    ]
+    others = [counted(counts[kind], kind) for kind in ("definition", "assumption") if counts[kind]]
     print(", ".join([*(f"{counts[verdict]} {verdict}" for verdict in ("passed", "failed", "unchecked")), *others]))
     return 0 if all(check.ok for check in checks) else 1

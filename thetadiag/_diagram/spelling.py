@@ -43,7 +43,8 @@ def indexed_name(stem: str, indices: list[str]) -> str:
         if not digits.isdecimal():
             name += "_" + index
         else:
-            name += "_" * name[-1].isdecimal() + (minus(digits) if index[0] == "-" and digits != "0" else digits)
+            name += "_" if name[-1].isdecimal() else ""
+            name += minus(digits) if index[0] == "-" and digits != "0" else digits
     return name
 
 

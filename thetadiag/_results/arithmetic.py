@@ -155,5 +155,6 @@ def _cancelled(above: Expression, below: Sequence[Denominator]) -> tuple[Express
         above, ((_, c),) = above.over(scalars), divisor.over(scalars).terms
         while power and not any(coefficient % c for _, coefficient in above.terms):
             above, power = Expression(scalars, tuple((f, coefficient / c) for f, coefficient in above.terms)), power - 1
-        kept += [denominator._replace(power=power)] * (power > 0)
+        if power:
+            kept.append(denominator._replace(power=power))
     return above, tuple(kept)

@@ -38,7 +38,7 @@ class Verdict(NamedTuple):
 
 
 def compared(a: Side, b: Side) -> Verdict:
-    a, b, notes = _alike(a, b)
+    a, b, integrands = _alike(a, b)
     results = [side for side in (a, b) if isinstance(side, Finding)]
     if len(results) == 2 and not all(evaluable(result.factors()) for result in results) and same(*results):
         return Verdict(True, Fraction(1), None, ("A and B are equal.",))
@@ -49,11 +49,15 @@ def compared(a: Side, b: Side) -> Verdict:
     first, *others = (_compared(a, b, reading) for reading in readings)
     if any((other.equal, other.ratio) != (first.equal, first.ratio) for other in others):
         raise InputError("the answer depends on which spinors are dotted, and neither side tells", hint=_PRIMES)
-    return first._replace(lines=(*first.lines, *notes * (not first.equal), *_assumed(a, b)))
+    notes = ["The integrands were compared: Z with its denominators."] if integrands and not first.equal else []
+    return first._replace(lines=(*first.lines, *notes, *_assumed(a, b)))
 
 
-def _alike(a: Side, b: Side) -> tuple[Side, Side, list[str]]:
-    """Beside an integrand a diagram's Z gets its denominators. Beside a bare Z a written integrand loses them."""
+def _alike(a: Side, b: Side) -> tuple[Side, Side, bool]:
+    """Beside an integrand a diagram's Z gets its denominators. Beside a bare Z a written integrand loses them.
+
+    The last value tells whether integrands are then compared.
+    """
     symbols = _symbols((a, b))
 
     def is_integrand(side: Side) -> bool:
@@ -73,7 +77,7 @@ def _alike(a: Side, b: Side) -> tuple[Side, Side, list[str]]:
         return side
 
     a, b = fitted(a, b), fitted(b, a)
-    return a, b, ["The integrands were compared: Z with its denominators."] * (is_integrand(a) or is_integrand(b))
+    return a, b, is_integrand(a) or is_integrand(b)
 
 
 def _factors(side: Side) -> list[ResultFactor]:
@@ -172,7 +176,11 @@ def _compared(a: Side, b: Side, reading: Reading) -> Verdict:
         "spins": {unprimed(spinor): 1 if u[0] else 2 for spinor, u in point.spinors.items()},
         "symbols": {symbol.plain(): int(number.p) for symbol, number in point.symbols.items()},
     }
-    at = [f"{'spinor index of ' * (kind == 'spins')}{name} = {n}" for kind in given for name, n in given[kind].items()]
+    at = [
+        f"{'spinor index of ' if kind == 'spins' else ''}{name} = {n}"
+        for kind in given
+        for name, n in given[kind].items()
+    ]
     lines += ["At", *(f"  {line}" for line in at)] if at else []
     return Verdict(False, None, given, (*lines, f"A = {_written(f(point))} and B = {_written(g(point))}."))
 

@@ -17,6 +17,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from thetadiag._scalars import ONE, ZERO, Scalar
+from thetadiag._support.wording import primed_if
 from thetadiag_rewrite.terms.factors import permutation_sign
 
 from .factor import COMPONENTS, OTHER, Point, ResultFactor, is_vector
@@ -116,7 +117,7 @@ class Weights:
 
     def _open(self, spinor: Sequence[fmpq], dotted: bool, vectors: Sequence[str], dot: str, point: Point) -> Grassmann:
         """The matrices on a dot, with a spinor at their other end. A chain has moved its last index, hence the sign."""
-        chain = ResultFactor("Chain", ("x" + "'" * dotted, *vectors, "y" + "'" * dot.endswith("'")))
+        chain = ResultFactor("Chain", (primed_if(dotted, "x"), *vectors, primed_if(dot.endswith("'"), "y")))
         ends = [dict(zip(chain.spinors, (spinor, component), strict=True)) for component in COMPONENTS]
         return {
             1 << 2 * self._slot[dot] + k: -Point(point.vectors, spinors, {}).factor(chain)

@@ -71,7 +71,7 @@ class Integrand(NamedTuple):
         if jacobian != "1":
             notes.append(f"The loop momenta are scaled: multiply their measure by {jacobian}.")
         undeclared = not self.origin.measure and all(line.simple for line in self.origin.propagators)
-        return notes + [NO_MASS] * (masses and undeclared)
+        return [*notes, NO_MASS] if masses and undeclared else notes
 
 
 def product(denominators: Sequence[Denominator]) -> Expression:
@@ -86,8 +86,8 @@ def as_written(denominators: Sequence[Denominator]) -> Sum:
     scalars: list[tuple[ResultFactor | Sum, int]] = []
     for d in denominators:
         square = ResultFactor("Dot", (d.momentum, d.momentum))
-        terms = [Monomial(fmpq(1), [(square, 1)])] * (d.momentum != "0") + d.mass_squared().expanded()
-        scalars.append((terms if d.mass else square, d.power))
+        kinetic = [] if d.momentum == "0" else [Monomial(fmpq(1), [(square, 1)])]
+        scalars.append((kinetic + d.mass_squared().expanded() if d.mass else square, d.power))
     return [Monomial(fmpq(1), scalars)]
 
 

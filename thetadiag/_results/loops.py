@@ -120,7 +120,7 @@ def _without_tensors(numerator: Expression, loops: Collection[str], external: st
 
 def _projected(chain: ResultFactor, q: str) -> Expression:
     """What up to three matrices give under the integral at q² = 1: their part along the unit matrix, or along q."""
-    ((_, left),) = chain.kind.substituted(chain, [vectors.named(q)] * (len(chain.vectors) % 2))
+    ((_, left),) = chain.kind.substituted(chain, [vectors.named(q)] if len(chain.vectors) % 2 else [])
 
     def term(number: int, *pairs: tuple[str, str]) -> tuple[int, Expression]:
         return number, substituted(Expression.of(1, [*(ResultFactor("Dot", pair) for pair in pairs), left]), {})

@@ -11,6 +11,7 @@ from thetadiag._diagram import describe, routing
 from thetadiag._diagram.draft import line_text
 from thetadiag._diagram.model import Graph
 from thetadiag._diagram.superfields import cleared, label_order
+from thetadiag._support.wording import primed_if
 from thetadiag_rewrite.terms.factors import rational
 from thetadiag_rewrite.terms.vectors import combine, show
 
@@ -166,7 +167,7 @@ class Origin(NamedTuple):
     @property
     def spinors(self) -> list[str]:
         """The external spinors in their order, each dotted one with a prime."""
-        return [x.label + "'" * (x.kind == "dotted") for x in self.outside if x.kind in ("undotted", "dotted")]
+        return [primed_if(x.kind == "dotted", x.label) for x in self.outside if x.kind in ("undotted", "dotted")]
 
     @property
     def polarisations(self) -> list[str]:

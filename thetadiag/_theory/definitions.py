@@ -74,7 +74,8 @@ def parameters(d: Declaration) -> list[Parameter]:
 
 def body(d: Declaration) -> Ast:
     if d.right is None or d.left is not None:
-        hint = f'It reads: {d.keyword} NAME[…] {"[symmetric] " * (d.keyword == "vertex")}"statement" = factor'
+        option = "[symmetric] " if d.keyword == "vertex" else ""
+        hint = f'It reads: {d.keyword} NAME[…] {option}"statement" = factor'
         raise d.error(f"this {d.keyword} needs its factor, after an equals sign", d.left, hint)
     return d.right
 
@@ -86,7 +87,7 @@ def known_field(d: Declaration, word: Ast, fields: Mapping[str, Field]) -> Field
     stem = word.text.removesuffix("bar") or word.text
     if stem not in fields:
         is_chiral = stem != word.text or f"{stem}bar" in d.place.source.text or "d2" in d.text or " chiral" in d.text
-        marks = ("chiral" if is_chiral else "real") + " odd" * (len(word.items) % 2)
+        marks = ("chiral" if is_chiral else "real") + (" odd" if len(word.items) % 2 else "")
         hints.append(f"A new field is declared first: field {example(stem, len(word.items))} {marks}")
     raise d.error(f"unknown field {word.text!r}", word, " ".join(filter(None, hints)))
 

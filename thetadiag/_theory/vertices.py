@@ -8,6 +8,7 @@ from itertools import permutations
 from typing import Literal, NamedTuple
 
 from thetadiag._diagram.model import Field, VertexKind
+from thetadiag._support.wording import primed_if
 from thetadiag_rewrite.errors import nearest
 from thetadiag_rewrite.language.expressions import IMAGINARY_NAMES, ROOT_NAMES, Reader
 from thetadiag_rewrite.language.rule import Product, Variable, expand
@@ -44,7 +45,7 @@ class LegVariables(NamedTuple):
 
     @classmethod
     def numbered(cls, k: int, field: Field) -> LegVariables:
-        indices = [Slot(kind, f"index{k}x{n}" + "'" * (kind == "dotted")) for n, kind in enumerate(field.indices)]
+        indices = [Slot(kind, primed_if(kind == "dotted", f"index{k}x{n}")) for n, kind in enumerate(field.indices)]
         return cls(f"line{k}", f"momentum{k}", f"mark{k}" if field.odd else None, tuple(indices))
 
     def slots(self) -> list[Slot]:

@@ -85,7 +85,9 @@ class Tensor(_Constant):
         high = " ".join(spelling.spinor(x) for x in factor.spinors if not x.endswith("'"))
         low = " ".join(spelling.spinor(x) for x in factor.spinors if x.endswith("'"))
         name = spelling.name("function", factor.args[0])
-        return (f"({name})" if "_" in name else name) + f"^{{{high}}}" * bool(high) + f"_{{{low}}}" * bool(low)
+        return (
+            (f"({name})" if "_" in name else name) + (f"^{{{high}}}" if high else "") + (f"_{{{low}}}" if low else "")
+        )
 
     def mathematica(self, factor: ResultFactor, spelling: Mathematica) -> str:
         return f"{spelling.name('function', factor.args[0])}[{','.join(map(spelling.spinor, factor.spinors))}]"

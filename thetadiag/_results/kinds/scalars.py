@@ -50,7 +50,7 @@ class Dot(Kind):
             return rf"\delta^{{{spelling.open[a]} {spelling.open[b]}}}"
         if b in spelling.open or a == b:
             return f"{spelling.grouped(a)}^{{{spelling.open.get(b, 2 * power)}}}"
-        return rf"({spelling.grouped(a)} \cdot {spelling.grouped(b)})" + f"^{{{power}}}" * (power > 1)
+        return rf"({spelling.grouped(a)} \cdot {spelling.grouped(b)})" + (f"^{{{power}}}" if power > 1 else "")
 
     def mathematica(self, factor: ResultFactor, spelling: Mathematica) -> str:
         return f"SP{spelling.dimension}[{','.join(map(spelling.momentum, factor.args))}]"

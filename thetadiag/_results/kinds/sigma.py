@@ -118,7 +118,7 @@ class Chain(_OfVectors):
         """In a chain of two matrices only σ^{μν} is written. The export has taken out the rest."""
         (x, y), vectors = factor.spinors, factor.vectors
         barred, first, last = x.endswith("'"), spelling.spinor(x), spelling.spinor(y)
-        near, far = "_^"[barred], "_^"[y.endswith("'")]
+        near, far = "^" if barred else "_", "^" if y.endswith("'") else "_"
         if not vectors:
             return rf"\epsilon{near}{{{last} {first}}}"
         ends = f"{near}{{{first} {last}}}" if near == far else f"{near}{{{first}}}{{}}{far}{{{last}}}"
@@ -138,7 +138,9 @@ class Chain(_OfVectors):
 
     def notes(self, style: str) -> Sequence[str]:
         name = {"mathematica": "sigmaChain[x,{a,b,...},y]", "form": "chain(x,a,b,...,y)"}.get(style)
-        return [f"{name} {CHAIN[0]}", *CHAIN[1:], SIGMA] if name else _SIGMA_IN_LATEX * (style == "latex")
+        if name:
+            return [f"{name} {CHAIN[0]}", *CHAIN[1:], SIGMA]
+        return _SIGMA_IN_LATEX if style == "latex" else []
 
     def fault(self, factor: ResultFactor) -> str | None:
         if len(factor.args) < 2:
@@ -171,7 +173,7 @@ class Trace(_OfVectors):
         return f"{factor.head}[{{{','.join(factor.args)}}}]"
 
     def latex(self, factor: ResultFactor, spelling: Indexed) -> str:
-        part = rf"_{{\mathrm{{{factor.head[2:].lower()}}}}}" * (factor.head != "Tr")
+        part = rf"_{{\mathrm{{{factor.head[2:].lower()}}}}}" if factor.head != "Tr" else ""
         return rf"\operatorname{{tr}}{part}\bigl({spelling.matrices(factor.args, barred=False) or 1}\bigr)"
 
     def mathematica(self, factor: ResultFactor, spelling: Mathematica) -> str:
@@ -185,7 +187,7 @@ class Trace(_OfVectors):
 
     def notes(self, style: str) -> Sequence[str]:
         note = "sigmaTrace[{a,b,c,d,...}] is tr(a bbar c dbar ...). Its parts Even and Odd are without and with eps."
-        return [note, SIGMA] if style == "mathematica" else _SIGMA_IN_LATEX * (style == "latex")
+        return {"mathematica": [note, SIGMA], "latex": _SIGMA_IN_LATEX}.get(style, [])
 
 
 def _through(spinor: Sequence[fmpq], vectors: Sequence[Sequence[fmpq]], barred: bool) -> tuple[fmpq, fmpq, fmpq, fmpq]:

@@ -56,7 +56,7 @@ class Superspace(Kind):
 
     def mathematica(self, factor: ResultFactor, spelling: Mathematica) -> str:
         def applied(name: str, args: Sequence[str]) -> str:
-            return spelling.name("function", name) + f"[{','.join(args)}]" * bool(args)
+            return spelling.name("function", name) + (f"[{','.join(args)}]" if args else "")
 
         def field(leg: SuperfieldLeg, indices: Sequence[str]) -> str:
             return applied("superfield", [spelling.label(leg.field), spelling.label(leg.label), *indices])
@@ -73,7 +73,7 @@ class Superspace(Kind):
         return _nested(SuperIntegral.of(factor), applied, field, spelling.spinor)
 
     def notes_on(self, factor: ResultFactor, style: str) -> Sequence[str]:
-        integral, prefix = SuperIntegral.of(factor), _DERIVATIVE * (style != "text")
+        integral, prefix = SuperIntegral.of(factor), "" if style == "text" else _DERIVATIVE
         notes = [f"{THETAS[theta.name].meaning}." for theta in integral.thetas]
         notes += [f"{prefix}{WORDS[leg.word].meaning}." for leg in integral.legs if leg.word]
         if any(leg.own_indices for leg in integral.legs):
@@ -124,11 +124,12 @@ def _latex_leg(leg: SuperfieldLeg, spelling: Indexed, spare: Iterator[str]) -> s
     from thetadiag._printing.ascii import BAR
 
     stem = leg.field.removesuffix("bar") or leg.field
-    text = maths.latex([maths.name(stem, BAR * (stem != leg.field))]).rstrip()
+    text = maths.latex([maths.name(stem, BAR if stem != leg.field else "")]).rstrip()
     for index, letter in zip(leg.own_indices, _letters(leg.own_indices, spelling), strict=True):
         text = f"{{{text}}}{'^' if primed(index) == index else '_'}{{{letter}}}"
     text += spelling.argument(leg.label)
     if not leg.word:
         return text
     word = WORDS[leg.word].latex
-    return f"{word.format(*_letters(leg.indices or [next(spare)] * ('{0}' in word), spelling))} {text}"
+    indices = [next(spare)] if "{0}" in word and not leg.indices else leg.indices
+    return f"{word.format(*_letters(indices, spelling))} {text}"

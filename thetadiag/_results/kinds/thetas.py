@@ -83,7 +83,7 @@ class Other(Kind):
     def latex(self, factor: ResultFactor, spelling: Indexed) -> str:
         def dot(label: str) -> str:
             """A dotted one has a bar, which a name such as etabar need not say again."""
-            name = unprimed(label).removesuffix("bar" * label.endswith("'")) or "bar"
+            name = (unprimed(label).removesuffix("bar") if label.endswith("'") else label) or "bar"
             letter = rf"\theta_{{{name}}}" if name.isdigit() else spelling.valid(name)
             return rf"\bar{{{letter}}}" if label.endswith("'") else letter
 
@@ -93,12 +93,12 @@ class Other(Kind):
         string = r"\,".join(filter(None, [spelling.matrices(vectors, x.endswith("'")), "0" if y == "0" else dot(y)]))
         if head == "Path":
             return rf"\bigl({dot(x)}\,{string}\bigr)"
-        return rf"\bigl({string}\bigr)" + "_^"[x.endswith("'")] + f"{{{spelling.spinor(x)}}}"
+        return rf"\bigl({string}\bigr)" + ("^" if x.endswith("'") else "_") + f"{{{spelling.spinor(x)}}}"
 
     def mathematica(self, factor: ResultFactor, spelling: Mathematica) -> str:
         head, ends, vectors = _known(factor)
         x, y = ("0" if end == "0" else spelling.spinor(end) for end in ends)
-        string = [f"{{{','.join(map(spelling.momentum, vectors))}}}"] * (head != "Delta")
+        string = [f"{{{','.join(map(spelling.momentum, vectors))}}}"] if head != "Delta" else []
         return f"{_FUNCTIONS[head]}[{','.join([x, *string, y])}]"
 
     def form(self, factor: ResultFactor, spelling: Form) -> str:

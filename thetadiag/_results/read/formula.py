@@ -21,6 +21,7 @@ from thetadiag._results.values import HIGHEST_DEGREE
 from thetadiag._scalars import Scalar, product_of, sum_of
 from thetadiag._support.limits import Limits
 from thetadiag._support.text import uncommented
+from thetadiag._support.wording import primed_if
 from thetadiag_rewrite.errors import InputError, LimitError, Place, Source, nearest
 from thetadiag_rewrite.language.expressions import Reader, Vocabulary
 from thetadiag_rewrite.language.syntax import Ast, expression
@@ -61,7 +62,7 @@ class Reading(NamedTuple):
             return _symbol(radicals.IMAGINARY_UNIT)
         if factor.head not in CHAINS:
             return factor
-        x, y = (label + "'" * (label in self.dotted) for label in factor.spinors)
+        x, y = (primed_if(label in self.dotted, label) for label in factor.spinors)
         return factor._replace(args=(x, *factor.vectors, y))
 
     def square(self, linear: str) -> Any:

@@ -13,6 +13,7 @@ from thetadiag._diagram.superfields import label_order
 from thetadiag._results.expression import Expression
 from thetadiag._results.factor import OTHER, ResultFactor
 from thetadiag._results.values import vanishes
+from thetadiag._support.wording import primed_if
 from thetadiag_rewrite.language.signature import Signature
 from thetadiag_rewrite.running.derivation import Terms
 from thetadiag_rewrite.terms import factors as engine
@@ -95,7 +96,7 @@ def _gathered(factors: Sequence[engine.Factor], signature: Signature, labels: Co
             if n.head in _FIELDS
         ),
     )
-    renamed = {old: old[0] + new + "'" * _is_primed(old) for old, new in names.items()}
+    renamed = {old: primed_if(_is_primed(old), old[0] + new) for old, new in names.items()}
     others = [factors[k] for k in order if written[k].head not in ("measure", *_THETAS, *_OF_A_LEG)]
     return _Gathered(sign, [tuple(renamed.get(atom, atom) for atom in f) for f in others], integral.factor())
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from thetadiag._diagram.superfields import label_order
 from thetadiag._results.factor import NAME, ResultFactor
+from thetadiag._support.wording import primed_if
 
 HEAD = "Super"
 MEASURES = ("d4theta", "d2theta", "d2thetabar")
@@ -55,7 +56,7 @@ def call(name: str, *args: str) -> str:
 
 def primed(index: str) -> str:
     """As a chain holds it."""
-    return index + "'" * index.startswith(DOTTED)
+    return primed_if(index.startswith(DOTTED), index)
 
 
 class Theta(NamedTuple):

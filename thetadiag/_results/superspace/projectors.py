@@ -29,7 +29,7 @@ class Projections(NamedTuple):
 
     def notes(self, origin: Origin) -> list[str]:
         q = grouped(min((x.momentum for x in origin.superfields), key=len))
-        rest = ", and the other integrals" * bool(self.rest.terms)
+        rest = ", and the other integrals" if self.rest.terms else ""
         return [
             f"With Pi_T = D^a Dbar^2 D_a/(8 {q}.{q}) and Pi_L = 1 - Pi_T,",
             f"Z is Z_T Pi_T + Z_L Pi_L between the two fields{rest}:",

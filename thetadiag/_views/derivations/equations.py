@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import Counter
 
 from thetadiag._printing import sums
+from thetadiag._support.wording import counted
 from thetadiag._views import signs
 from thetadiag._views.pictures.layout import Places
 from thetadiag_rewrite.terms.factors import Factor
@@ -120,9 +121,7 @@ class Equations:
     def _notes(self, move: Move) -> list[Line]:
         notes = []
         if missing := phrases.dropped(move.step, self._signature):
-            what = phrases.counted(
-                missing, "term of the rule vanishes or cancels", "terms of the rule vanish or cancel"
-            )
+            what = counted(missing, "term of the rule vanishes or cancels", "terms of the rule vanish or cancel")
             notes.append(Line([f"{what}, by symmetry or by a zero momentum."], "aside"))
         return notes + ([phrases.verdict_line(move.verdict)] if move.verdict else [])
 

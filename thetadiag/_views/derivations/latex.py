@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from thetadiag._printing.maths import Maths, latex, latex_text
 from thetadiag._printing.prose import pieces
 from thetadiag._printing.typeset import sum_maths
+from thetadiag._support.wording import counted
 from thetadiag._views.pictures.drawing import diagram_figure, term_figure
 from thetadiag._views.pictures.layout import Places
 from thetadiag._views.pictures.scene import Scene
@@ -32,7 +33,7 @@ from .blocks import (
     Total,
     Typeset,
 )
-from .phrases import DEFINITION, LEGEND, counted
+from .phrases import DEFINITION, LEGEND
 
 _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 \usepackage[margin=18mm]{geometry}

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from thetadiag._printing.maths import Symbol
 from thetadiag._printing.maths import name as spelt
+from thetadiag._support.wording import counted
 from thetadiag_rewrite.terms.factors import head_of, vector_names
 
 from . import phrases
@@ -27,7 +28,6 @@ from .blocks import (
     Typeset,
 )
 from .outline import Outline
-from .phrases import counted
 from .subtotals import Subtotals
 from .tree import Tree
 

@@ -47,14 +47,6 @@ LOOPS = (
 _PAIRS_NAMED = 5
 
 
-def counted(n: int, one: str, many: str = "") -> str:
-    """
-    >>> counted(1, "step"), counted(1200, "branch", "branches")
-    ('1 step', '1,200 branches')
-    """
-    return f"{n:,} {one if n == 1 else many or one + 's'}"
-
-
 def joined(phrases: Iterable[Phrase], between: str = ", ") -> Phrase:
     return [span for k, phrase in enumerate(phrases) for span in ([between] if k else []) + phrase]
 

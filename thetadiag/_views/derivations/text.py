@@ -10,6 +10,7 @@ from thetadiag._printing.ascii import LOWERED, Speller
 from thetadiag._printing.maths import Maths
 from thetadiag._printing.terminal import terminal, width
 from thetadiag._printing.typeset import sum_maths
+from thetadiag._support.wording import counted
 from thetadiag._views.pictures.theta import multiplier
 
 from .blocks import (
@@ -30,7 +31,6 @@ from .blocks import (
     Total,
     Typeset,
 )
-from .phrases import counted
 
 _WIDTH = 100
 _NARROWEST = 50
