@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 from thetadiag._audit.result import verify
 from thetadiag._batch.many import perform_all
 from thetadiag._batch.task import Answer, Look
-from thetadiag._integrals import integrate, split_by_dimension, zeta_terms
+from thetadiag._integrals import split_by_dimension, zeta_terms
 from thetadiag._results.finding import Finding
-from thetadiag._results.loops import infrared_lines, pieces
+from thetadiag._results.loops import infrared_lines, integrals, pieces
 from thetadiag._results.stored import from_json
 from thetadiag._run.run import Problem, Run
 from thetadiag._scalars import EPSILON, Scalar, product_of, sum_of
@@ -128,16 +128,16 @@ class _Task(NamedTuple):
         notes, z = verify(run), run.result()
         record |= {"z": z.format("json"), "zero": not z.expression.terms}
         if self.order is not None:
-            record |= _integrated(z, self.order)
+            record |= _integrated(z, self.order, self.limits)
         return Answer(json.dumps(record), tuple(notes))
 
 
-def _integrated(z: Finding, order: int) -> dict[str, Any]:
+def _integrated(z: Finding, order: int, limits: Limits) -> dict[str, Any]:
     parts = pieces(z) if z.expression.terms else []
     terms = [
         [number.as_integer_ratio(), power, [*(factor.args[0] for factor in factors), *(f"z{n}" for n in zetas)]]
-        for factors, integrand in parts
-        for power, zetas, number in zeta_terms(integrate(integrand, order))
+        for (factors, _), series in zip(parts, integrals(parts, order, limits), strict=True)
+        for power, zetas, number in zeta_terms(series)
     ]
     soft = {vector_of(VECTOR + momentum) for momentum in infrared_lines(parts)}
     soft |= {vectors.combine([(-1, momentum)]) for momentum in soft}

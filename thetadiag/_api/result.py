@@ -94,7 +94,7 @@ class Result:
 
         return self._of(as_integrand(self._finding))
 
-    def integrate(self, order: int = 0) -> Integral:
+    def integrate(self, order: int = 0, *, limits: Limits | None = None) -> Integral:
         """The loop integral of a massless two-point diagram of up to three loops, through ε^order.
 
         >>> from thetadiag import Diagram
@@ -106,9 +106,10 @@ class Result:
         from .integral import Integral
 
         require(order, int, "the order in ep", "Give a whole number.")
+        require(limits, Limits | None, "the limits", "Give Limits(weight=…).")
         if abs(order) > _HIGHEST_ORDER:
             raise LimitError(f"the order in ep is past the limit of {_HIGHEST_ORDER}")
-        return Integral(integral.Integral.of(self._finding, order))
+        return Integral(integral.Integral.of(self._finding, order, limits or Limits()))
 
     def substitute(self, momenta: Mapping[str, str] | None = None, /, **named: str) -> Result:
         """With other momenta for some names, all at once: `z.substitute(k="k-q")`. The propagators follow."""

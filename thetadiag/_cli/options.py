@@ -29,6 +29,7 @@ _LIMITS = {
     "elements": "lines and vertices in a diagram",
     "steps": "rewriting steps",
     "terms": "terms in a result, or held at one time",
+    "weight": "of a loop integral, by its powers and degree",
 }
 
 

@@ -28,7 +28,7 @@ from .errors import IntegralError
 from .forcer import FORCER_LOOPS, forcer_integral, forcer_term
 from .infrared import may_have_infrared_poles
 from .integrand import Denominator, Integrand, Momentum, Monomial, split_by_dimension
-from .integration import MAX_LOOPS, integrate, integrate_sum
+from .integration import MAX_LOOPS, integrate, integrate_sum, weight_of
 from .zetas import with_even_zetas_merged, zeta, zeta_terms
 
 __all__ = [
@@ -45,6 +45,7 @@ __all__ = [
     "integrate_sum",
     "may_have_infrared_poles",
     "split_by_dimension",
+    "weight_of",
     "with_even_zetas_merged",
     "zeta",
     "zeta_terms",

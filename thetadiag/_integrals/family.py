@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from enum import IntEnum
 from functools import cache, lru_cache
-from itertools import permutations
+from itertools import compress, permutations
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat, fmpq_mpoly
@@ -132,11 +132,9 @@ def _method(shifts: dict[Mask, int]) -> Method:
 def _complete(loops: int, squares: list[fmpq_mpoly]) -> list[fmpq_mpoly]:
     """Add scalar products to the squares of the lines until all others follow. Those without k go first."""
     *with_loop_momenta, q_squared = ring(loops).gens()
-    invariants = list(squares)
-    for product in reversed(with_loop_momenta):
-        if _matrix(loops, [*invariants, product, q_squared]).rank() == len(invariants) + 2:
-            invariants.append(product)
-    return invariants
+    candidates = [q_squared, *squares, *reversed(with_loop_momenta)]
+    echelon = _matrix(loops, candidates).transpose().rref()[0]
+    return [next(compress(candidates, row)) for row in echelon.tolist()[1:]]
 
 
 def _solve_for_products(loops: int, invariants: list[fmpq_mpoly]) -> list[fmpq_mpoly]:

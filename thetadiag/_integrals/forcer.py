@@ -9,7 +9,7 @@ from flint import fmpq
 
 from .cubic import CubicGraph, cubic_graph
 from .errors import IntegralError
-from .integrand import Integrand, collect
+from .integrand import Integrand
 from .momenta import pairs, products
 from .routing import vanishes
 
@@ -22,7 +22,7 @@ def forcer_integral(given: Integrand) -> str | None:
 
     A scaleless integral has none, since Forcer does not recognise its graph.
     """
-    integrand = collect(given)
+    integrand = given.collected
     if vanishes(integrand):
         return None
     if any(integrand.shifts):

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 from flint import fmpq_mat, fmpq_mpoly
 
-from .integrand import Integrand, collect, coordinates
-from .momenta import Vector, direction, pairs, products, ring, unit
+from .integrand import Integrand, coordinates
+from .momenta import Vector, direction, pairs, products, ring, unit, vector
 
 
 class _Region(NamedTuple):
@@ -31,7 +31,7 @@ def may_have_infrared_poles(integrand: Integrand) -> tuple[int, ...]:
     Of several such sets, it is one with the fewest independent momenta. The value plays no part: ∫ 1/k⁴ is 0 only
     because an infrared pole cancels an ultraviolet one, and it is reported.
     """
-    collected = collect(integrand)
+    collected = integrand.collected
     if collected.numerator.is_zero():
         return ()
     given = {n: coordinates(integrand, d.momentum) for n, d in enumerate(integrand.denominators) if d.power > 0}
@@ -41,7 +41,7 @@ def may_have_infrared_poles(integrand: Integrand) -> tuple[int, ...]:
         degree = 4 * len(region.basis) - 2 * sum(collected.powers[n] for n in region.lines)
         if degree > 0:
             continue
-        if degree + _soft_degree(collected.numerator, [collected.lines[n] for n in region.basis]) <= 0:
+        if degree + _soft_degree(collected.numerator, tuple(collected.lines[n] for n in region.basis)) <= 0:
             soft = {collected.lines[n] for n in region.lines}
             return tuple(n for n, momentum in given.items() if any(momentum) and direction(momentum)[1] in soft)
     return ()
@@ -66,21 +66,26 @@ def _regions(lines: tuple[Vector, ...]) -> list[_Region]:
 
 
 def _set_to_zero(soft: Vector, momenta: Sequence[Vector]) -> tuple[Vector, ...]:
-    solved = next(i for i, coordinate in enumerate(soft) if coordinate)
-    remaining = []
-    for momentum in momenta:
-        ratio = momentum[solved] / soft[solved]
-        remaining.append(tuple(a - ratio * b for a, b in zip(momentum, soft, strict=True)) if ratio else momentum)
-    return tuple(remaining)
+    """What the momenta become, each up to a factor."""
+    i = next(i for i, coordinate in enumerate(soft) if coordinate)
+    return tuple(
+        [tuple([a * soft[i] - b * p[i] for a, b in zip(p, soft, strict=True)]) if p[i] else p for p in momenta]
+    )
 
 
-def _soft_degree(numerator: fmpq_mpoly, soft: Sequence[Vector]) -> int:
+def _soft_degree(numerator: fmpq_mpoly, soft: tuple[Vector, ...]) -> int:
     """The lowest degree of the numerator in some independent momenta, with the others and q held fixed."""
+    return int(numerator.compose(*_scaled_products(soft)).term_content().degrees()[-1])
+
+
+@lru_cache(maxsize=1024)
+def _scaled_products(soft: tuple[Vector, ...]) -> list[fmpq_mpoly]:
+    """The scalar products in a basis that starts with these momenta, each of them times λ, which is a last variable."""
     loops = len(soft[0]) - 1
     basis = [list(momentum) for momentum in soft]
     for i in reversed(range(loops + 1)):
         if fmpq_mat([*basis, list(unit(loops, i))]).rank() > len(basis):
             basis.append(list(unit(loops, i)))
-    rerouted = numerator.compose(*products([tuple(row) for row in fmpq_mat(basis).inv().tolist()]), ctx=ring(loops))
-    weights = [(i < len(soft)) + (j < len(soft)) for i, j in pairs(loops)]
-    return min(sum(w * int(n) for w, n in zip(weights, monomial, strict=True) if w) for monomial in rerouted.monoms())
+    *variables, scale = ring(loops).append_gens("lambda").gens()
+    scaled = [x * scale ** sum(i < len(soft) for i in pair) for x, pair in zip(variables, pairs(loops), strict=True)]
+    return [product.compose(*scaled) for product in products([vector(row) for row in fmpq_mat(basis).inv().tolist()])]

@@ -6,13 +6,13 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly
 
 from .errors import IntegralError
-from .momenta import Vector, direction, dot, pairs, ring, variable
+from .momenta import Vector, direction, dot, pairs, ring, variable, vector
 
 Rational = int | Fraction
 Momentum = Mapping[str, Rational]
@@ -37,6 +37,10 @@ class Integrand:
     external: str
     denominators: Sequence[Denominator]
     numerator: Mapping[Monomial, Rational] = field(default_factory=lambda: {(): 1})
+
+    @cached_property
+    def collected(self) -> Collected:
+        return _collect(self)
 
 
 def split_by_dimension(integrand: Integrand) -> dict[int, Integrand]:
@@ -68,7 +72,7 @@ class Collected(NamedTuple):
     """Whether a line of positive power carries no momentum, as the stem of a tadpole does."""
 
 
-def collect(integrand: Integrand) -> Collected:
+def _collect(integrand: Integrand) -> Collected:
     loops = len(integrand.loops)
     numerator = _numerator(integrand)
     powers, shifts = Counter[Vector](), Counter[Vector]()
@@ -79,11 +83,11 @@ def collect(integrand: Integrand) -> Collected:
             raise IntegralError(f"the power of a denominator must be a whole number, and not {power!r}")
         if not isinstance(shift, int) or shift < 0:
             raise IntegralError(f"the multiple of ep in a power must be 0, 1, 2, …, and not {shift!r}")
-        vector = coordinates(integrand, momentum)
-        if not any(vector):
+        given = coordinates(integrand, momentum)
+        if not any(given):
             power_of_zero += power or shift
             continue
-        length, line = direction(vector)
+        length, line = direction(given)
         constant *= length ** (-2 * power)
         stretch *= length ** (2 * shift)
         if any(line[:-1]):
@@ -102,7 +106,7 @@ def coordinates(integrand: Integrand, momentum: Momentum) -> Vector:
     for name in momentum:
         if name not in names:
             raise IntegralError(f"a denominator has the momentum {name}, which is not one of {', '.join(names)}")
-    return tuple(exact(momentum.get(name, 0)) for name in names)
+    return vector(exact(momentum.get(name, 0)) for name in names)
 
 
 def exact(number: Rational) -> fmpq:

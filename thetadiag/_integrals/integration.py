@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from math import isqrt
+
+from flint import fmpq
 
 from thetadiag._scalars import PrecisionError, Series
 
 from .cancellation import Numerators, drop_lines_together
 from .errors import IntegralError
-from .family import place
-from .integrand import Integrand, Rational, collect, exact
+from .family import Method, Placement, place
+from .integrand import Collected, Integrand, Rational, exact
 from .masters import master_series
 from .reduction import Reduced, Reducer
 from .routing import vanishes
@@ -47,17 +50,40 @@ def integrate_sum(terms: Iterable[tuple[Rational, Integrand]], order: int = 0) -
             depth, missing = depth + _DEPTH, missing - _DEPTH
 
 
+def weight_of(given: Integrand, order: int = 0) -> int:
+    """A measure of the work that `integrate` has, known beforehand: ⌊√(r² + s²)⌋^(loops + 1) × (1 + order).
+
+    r is the sum of the lines' powers past the first, and s the degree of the numerator in scalar products. Unless the
+    graph needs elimination r counts half, since the other methods lower a power at less cost.
+    """
+    integrand = given.collected
+    placement = _placed(integrand)
+    if placement is None:
+        return 0
+    raised = sum(abs(power - 1) for power in integrand.powers)
+    if placement.family.method is not Method.ELIMINATION:
+        raised //= 2
+    q_squared = integrand.numerator.context().nvars() - 1
+    degree = max(int(integrand.numerator.subs({q_squared: fmpq(1)}).total_degree()), 0)
+    return int(isqrt(raised**2 + degree**2) ** (integrand.loops + 1)) * (1 + max(order, 0))
+
+
+def _placed(integrand: Collected) -> Placement | None:
+    if vanishes(integrand):
+        return None
+    if integrand.loops > MAX_LOOPS:
+        raise IntegralError(f"the integral has {integrand.loops} loops, and at most {MAX_LOOPS} can be integrated")
+    return place(integrand.loops, integrand.lines, integrand.shifts)
+
+
 def _in_families(terms: Iterable[tuple[Rational, Integrand]]) -> Numerators:
     numerators: Numerators = {}
     for weight, given in terms:
-        integrand = collect(given)
+        integrand = given.collected
         factor = exact(weight)
-        if vanishes(integrand):
+        placement = _placed(integrand)
+        if placement is None:
             continue
-        if integrand.loops > MAX_LOOPS:
-            raise IntegralError(f"the integral has {integrand.loops} loops, and at most {MAX_LOOPS} can be integrated")
-        placement = place(integrand.loops, integrand.lines, integrand.shifts)
-        assert placement is not None
         stretch = integrand.stretch
         for length, power, shift in zip(placement.lengths, integrand.powers, integrand.shifts, strict=True):
             factor *= length ** (-2 * power)

@@ -5,13 +5,18 @@ At L loops a momentum has L + 1 coordinates: one for each loop momentum, and the
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Iterable, Sequence
+from functools import cache, lru_cache
 from itertools import combinations_with_replacement
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-Vector = tuple[fmpq, ...]
+Vector = tuple[int | fmpq, ...]
+"""Vectors are often keys, and FLINT's numbers are slow to hash. So `vector` makes an int of each that is whole."""
+
+
+def vector(coordinates: Iterable[fmpq]) -> Vector:
+    return tuple([int(x) if x.denominator == 1 else x for x in coordinates])
 
 
 @cache
@@ -35,9 +40,10 @@ def variable(loops: int, i: int, j: int) -> int:
 @cache
 def unit(loops: int, i: int) -> Vector:
     """The loop momentum i, or q if i = loops."""
-    return tuple(fmpq(int(i == j)) for j in range(loops + 1))
+    return tuple(int(i == j) for j in range(loops + 1))
 
 
+@lru_cache(maxsize=4096)
 def dot(left: Vector, right: Vector) -> fmpq_mpoly:
     loops = len(left) - 1
     total = ring(loops).constant(0)
@@ -45,13 +51,8 @@ def dot(left: Vector, right: Vector) -> fmpq_mpoly:
         if a:
             for j, b in enumerate(right):
                 if b:
-                    total += _product(loops, i, j) * (a * b)
+                    total += ring(loops).gen(variable(loops, i, j)) * (a * b)
     return total
-
-
-@cache
-def _product(loops: int, i: int, j: int) -> fmpq_mpoly:
-    return ring(loops).gen(variable(loops, i, j))
 
 
 def products(momenta: Sequence[Vector]) -> list[fmpq_mpoly]:
@@ -59,7 +60,8 @@ def products(momenta: Sequence[Vector]) -> list[fmpq_mpoly]:
     return [dot(momenta[i], momenta[j]) for i, j in pairs(len(momenta) - 1)]
 
 
+@lru_cache(maxsize=4096)
 def direction(momentum: Vector) -> tuple[fmpq, Vector]:
     """A momentum other than 0, as a length times a momentum whose first coordinate other than 0 is 1."""
-    length = next(filter(None, momentum))
-    return length, tuple(coordinate / length for coordinate in momentum)
+    length = fmpq(next(filter(None, momentum)))
+    return length, vector(coordinate / length for coordinate in momentum)

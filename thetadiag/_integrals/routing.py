@@ -7,7 +7,7 @@ Take some of the lines as loop momenta. In a graph, each line then holds each of
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from flint import fmpq, fmpq_mat
 
 from .errors import IntegralError
 from .integrand import Collected
-from .momenta import Vector, unit
+from .momenta import Vector, unit, vector
 
 Mask = int
 """A momentum modulo 2. Bit i stands for the loop momentum i, and the highest bit for q."""
@@ -34,12 +34,13 @@ class Routing(NamedTuple):
     """The old loop momenta and q, in the new ones."""
 
 
-def mask_of(coordinates: Sequence[fmpq]) -> Mask:
+def mask_of(coordinates: Sequence[int | fmpq]) -> Mask:
     bits = [1 << bit for bit, coordinate in enumerate(coordinates) if coordinate]
     return sum(bits)
 
 
-def shape(loops: int, lines: Sequence[Vector]) -> tuple[Mask, ...] | None:
+@lru_cache(maxsize=4096)
+def shape(loops: int, lines: tuple[Vector, ...]) -> tuple[Mask, ...] | None:
     """The masks of the lines, with the first independent ones as loop momenta. None if the integral is scaleless."""
     echelon, rank = fmpq_mat([list(line) for line in (unit(loops, loops), *lines)]).transpose().rref()
     if rank <= loops:
@@ -81,10 +82,10 @@ def reroute(lines: Sequence[Vector], basis: Sequence[int]) -> Routing:
     if not jacobian:
         raise IntegralError(NOT_A_GRAPH)
     inverse = chosen.inv()
-    rows = [tuple(row) for row in (fmpq_mat([list(line) for line in lines]) * inverse).tolist()] if lines else []
+    rows = (fmpq_mat([list(line) for line in lines]) * inverse).tolist() if lines else []
     lengths, scales = _lengths_and_scales(loops, rows)
     new_lines = tuple(
-        tuple(entry / (length * scale) for entry, scale in zip(row, scales, strict=True))
+        vector(entry / (length * scale) for entry, scale in zip(row, scales, strict=True))
         for row, length in zip(rows, lengths, strict=True)
     )
     if not _conserves_momentum(new_lines):
@@ -96,11 +97,11 @@ def reroute(lines: Sequence[Vector], basis: Sequence[int]) -> Routing:
             f"the routing has the Jacobian {abs(jacobian)}, whose power d would put a logarithm into the result: "
             "take lines of the graph as the loop momenta"
         )
-    momenta = tuple(tuple(entry / scale for entry, scale in zip(row, scales, strict=True)) for row in inverse.tolist())
+    momenta = tuple(vector(entry / scale for entry, scale in zip(row, scales, strict=True)) for row in inverse.tolist())
     return Routing(new_lines, tuple(lengths), momenta)
 
 
-def _lengths_and_scales(loops: int, rows: Sequence[Vector]) -> tuple[list[fmpq], list[fmpq]]:
+def _lengths_and_scales(loops: int, rows: Sequence[Sequence[fmpq]]) -> tuple[list[fmpq], list[fmpq]]:
     """A factor for each line and each loop momentum, which make the coefficients 1 along a tree that starts at q."""
     scales = {loops: fmpq(1)}
     lengths: dict[int, fmpq] = {}

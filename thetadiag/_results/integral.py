@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -13,8 +12,9 @@ from thetadiag import _integrals
 from thetadiag._diagram.model import Graph
 from thetadiag._printing.spelling import Name, Spelling
 from thetadiag._printing.sums import Monomial, Sum, multiplied, opened, written
-from thetadiag._scalars import PrecisionError, Scalar, Series, product_of
-from thetadiag_rewrite.errors import InputError, LimitError
+from thetadiag._scalars import Scalar, Series, product_of
+from thetadiag._support.limits import Limits
+from thetadiag_rewrite.errors import InputError
 from thetadiag_rewrite.terms.factors import rational
 from thetadiag_rewrite.terms.radicals import inverted
 
@@ -24,7 +24,7 @@ from .export.shared import Entry
 from .expression import Expression
 from .factor import Names, ResultFactor, grouped
 from .finding import Finding
-from .loops import Piece, infrared_lines, may_be_ambiguous, pieces, require_integrable
+from .loops import Piece, infrared_lines, integrals, may_be_ambiguous, pieces, require_integrable
 from .origin import Origin
 from .superspace.projectors import shown_projections
 
@@ -44,18 +44,16 @@ class Integral(NamedTuple):
     cautions: Sequence[str]
 
     @classmethod
-    def of(cls, finding: Finding, order: int = 0) -> Integral:
+    def of(cls, finding: Finding, order: int, limits: Limits) -> Integral:
         parts = pieces(finding)
         for name in Names.of(finding.expression.factors()).symbol_names:
             if re.fullmatch("ep|z[0-9]+", name):
                 raise InputError(f"the symbol {name} has a name that the series in ep needs", hint="Rename it.")
-        with _refusals():
-            series = [_integrals.integrate(part.integrand, order) for part in parts]
-        kept = [(part, own) for part, own in zip(parts, series, strict=True) if own]
+        kept = [(part, own) for part, own in zip(parts, integrals(parts, order, limits), strict=True) if own]
         remarks = _scale([part for part, _ in kept], finding.origin)
         if projections := shown_projections(*finding):
             for name, z in ("Pi_T", projections.transverse), ("Pi_L", projections.longitudinal):
-                own = cls.of(Finding(z, finding.origin), order).format("plain")
+                own = cls.of(Finding(z, finding.origin), order, limits).format("plain")
                 remarks.append(f"The coefficient of {name} between the two fields is {own}.")
         return cls([(part.factors, own) for part, own in kept], order, finding.origin, remarks, _cautions(parts))
 
@@ -97,11 +95,11 @@ def require_for(graph: Graph, style: str) -> None:
     require_integrable(Origin.of(graph), _integrals.FORCER_LOOPS if style == "forcer" else _integrals.MAX_LOOPS)
 
 
-def integrated(finding: Finding, style: str) -> tuple[str, Sequence[str]]:
+def integrated(finding: Finding, style: str, limits: Limits) -> tuple[str, Sequence[str]]:
     """The text in any format or for Forcer, and the cautions that it has no room for."""
     if style == "forcer":
         return forcer_program(finding), ()
-    integral = Integral.of(finding)
+    integral = Integral.of(finding, 0, limits)
     return integral.format(style), integral.cautions if style == "plain" else ()
 
 
@@ -128,19 +126,8 @@ def forcer_program(finding: Finding) -> str:
     terms = [(product_of(map(as_scalar, factors)), integrand) for factors, integrand in parts]
     in_form = forcer.names_in_form(meanings)
     legend = [f"{in_form[name]} is {text}." for name, text in meanings.items()]
-    with _refusals():
-        notes = [*_scale(parts, finding.origin), *_MEASURE, *_cautions(parts), *finding.origin.notes(), *legend]
+    notes = [*_scale(parts, finding.origin), *_MEASURE, *_cautions(parts), *finding.origin.notes(), *legend]
     return forcer.forcer_program(terms, meanings, comments=notes)
-
-
-@contextmanager
-def _refusals() -> Iterator[None]:
-    try:
-        yield
-    except PrecisionError as error:
-        raise LimitError(str(error)) from None
-    except _integrals.IntegralError as error:
-        raise InputError(str(error), hint="If this is a sum of integrands, integrate each by itself.") from None
 
 
 def _scale(parts: Sequence[Piece], origin: Origin) -> list[str]:

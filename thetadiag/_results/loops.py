@@ -9,6 +9,8 @@ from itertools import count
 from typing import NamedTuple
 
 from thetadiag import _integrals
+from thetadiag._scalars import PrecisionError, Series
+from thetadiag._support.limits import Limits
 from thetadiag_rewrite.errors import InputError, LimitError
 from thetadiag_rewrite.terms import vectors
 from thetadiag_rewrite.terms.factors import fraction
@@ -84,6 +86,18 @@ def pieces(
         raise InputError(cause, hint=_EXPORTS)
     numerators = _by_factors(_without_tensors(numerator, measure.loops, external))
     return [Piece(f, _integrals.Integrand(measure.loops, external, lines, part)) for f, part in numerators.items()]
+
+
+def integrals(parts: Sequence[Piece], order: int, limits: Limits) -> list[Series]:
+    """Through ε^order. None is begun if one is past the limit."""
+    try:
+        weight = max((_integrals.weight_of(part.integrand, order) for part in parts), default=0)
+        limits.enforce("weight", weight, f"a loop integral of weight {weight}")
+        return [_integrals.integrate(part.integrand, order) for part in parts]
+    except PrecisionError as error:
+        raise LimitError(str(error)) from None
+    except _integrals.IntegralError as error:
+        raise InputError(str(error), hint="If this is a sum of integrands, integrate each by itself.") from None
 
 
 def _with_one_external_name(integrand: Integrand) -> tuple[Integrand, str]:

@@ -23,6 +23,8 @@ class Limits:
     """Rewriting steps."""
     terms: int = 5_000_000
     """Terms in a result, and θ-diagrams held at one time."""
+    weight: int = 30_000
+    """Of a loop integral. It grows with the powers of the lines, the degree of the numerator and the order in ε."""
 
     def __post_init__(self) -> None:
         for name, limit in vars(self).items():

@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 import sympy
 
+from thetadiag import Limits
 from thetadiag._integrals import (
     Denominator,
     IntegralError,
@@ -14,6 +15,7 @@ from thetadiag._integrals import (
     integrate_sum,
     integration,
     split_by_dimension,
+    weight_of,
     zeta,
     zeta_terms,
 )
@@ -162,6 +164,15 @@ def test_what_cannot_be_integrated_is_refused(make, lines, message):
 def test_a_malformed_integrand_is_refused(integrand, message):
     with pytest.raises(IntegralError, match=message):
         integrate(integrand)
+
+
+def test_the_default_weight_allows_three_loops_in_any_gauge(make):
+    # Each line has 1/p⁴ at most, and the dimension of Σ then sets the degree. q² does not count.
+    numerator = "*".join(["k.l"] * 11 + ["q.q"] * 5)
+    assert weight_of(make.of(CROSSED, [2] * 8, numerator)) == 28_561 <= Limits().weight
+    # Two self-energies on one line
+    assert weight_of(make.of("k, q-k, l, k-l, m, k-m", [6, 2, 2, 2, 2, 2], numerator)) <= Limits().weight
+    assert weight_of(make.of("k, l, k-l", [99] * 3)) == 0
 
 
 def test_even_zeta_values_have_one_spelling(make):

@@ -6,7 +6,7 @@ import subprocess
 import pytest
 import sympy
 
-from thetadiag import Diagram, InputError, LimitError, Theory
+from thetadiag import Diagram, InputError, LimitError, Limits, Theory, self_energy
 from thetadiag._cli import main
 from thetadiag._results.factor import ResultFactor
 from thetadiag._results.forcer import read_forcer_result
@@ -109,6 +109,35 @@ def test_refusals_point_to_the_integrand(text, error, message):
     diagram = Diagram.example(text) if text.startswith("paper") else Diagram(text, Theory("masses"))
     with pytest.raises(error, match=message + "(?s:.*)integrand exports remain"):
         diagram.evaluate().integrate()
+
+
+def test_high_powers_are_refused_before_they_are_integrated(tmp_path, capsys):
+    (tmp_path / "x.rules").write_text("propagator XP[Phi i, Phibar j, p] = C[i, j, p]/(p.p)^2")
+    (tmp_path / "d").write_text(
+        "ECSc[1,3,q], EACAS[4,2,q], C3inward[3], C3outward[4], C3outward[5], C3outward[6], C3inward[7], C3inward[8], "
+        "XP[5,3], XP[6,3], XP[4,7], XP[4,8], XP[5,7], XP[5,8], XP[6,7], XP[6,8]"
+    )
+    assert main(["eval", str(tmp_path / "d"), "--theory", str(tmp_path / "x.rules"), "--integrate"]) == 3
+    assert "--max-weight" in capsys.readouterr().err
+
+
+def test_the_limit_on_the_weight_is_the_same_whatever_is_remembered():
+    z = Diagram(ONE).evaluate() * "(k.q)^100"
+    for _ in range(2):
+        assert z.integrate(2).format("plain") != "0"
+        with pytest.raises(LimitError, match="weight 40000 is past the limit of 30000"):
+            z.integrate(3)
+        assert z.integrate(3, limits=Limits(weight=40_000)).format("plain") != "0"
+    with pytest.raises(LimitError, match="--max-weight"):
+        (Diagram(TWO).evaluate() * "(k.q)^40").integrate()
+
+
+def test_commands_and_amplitudes_pass_the_limit_on(tmp_path):
+    (tmp_path / "d").write_text(THREE)
+    assert main(["eval", str(tmp_path / "d"), "--integrate", "--max-weight", "1"]) == 3
+    assert main(["renormalise", "--theory", "sqed", "--loops", "2", "--max-weight", "1"]) == 3
+    with pytest.raises(LimitError, match="--max-weight"):
+        self_energy("V", theory="sqed", loops=2, limits=Limits(weight=1))
 
 
 def test_other_refusals():
