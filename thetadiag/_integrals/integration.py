@@ -42,7 +42,7 @@ def integrate_sum(terms: Iterable[tuple[Rational, Integrand]], order: int = 0) -
     while True:
         reduced = _reducers.setdefault(depth, Reducer(depth)).reduce(total)
         # The kite master starts at 1/ε², so its coefficient is needed two orders further than the result.
-        needed = order + 2 * any(master.graph == "kite" for master in reduced.coefficients)
+        needed = order + 2 if any(master.graph == "kite" for master in reduced.coefficients) else order
         missing = needed - (reduced.start + depth - 1)
         if missing <= 0 or not reduced.coefficients:
             return _insert_masters(reduced, needed, order)

@@ -133,8 +133,8 @@ def test_the_limit_on_the_weight_is_the_same_whatever_is_remembered():
 
 
 def test_commands_and_amplitudes_pass_the_limit_on(tmp_path):
-    (tmp_path / "d").write_text(THREE)
-    assert main(["eval", str(tmp_path / "d"), "--integrate", "--max-weight", "1"]) == 3
+    (tmp_path / "d").write_text(TWO.replace("VP[", "VPxi["))
+    assert main(["eval", str(tmp_path / "d"), "--theory", "xi-gauge", "--integrate", "--max-weight", "1"]) == 3
     assert main(["renormalise", "--theory", "sqed", "--loops", "2", "--max-weight", "1"]) == 3
     with pytest.raises(LimitError, match="--max-weight"):
         self_energy("V", theory="sqed", loops=2, limits=Limits(weight=1))
