@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from thetadiag._printing.greek import ascii_name
-from thetadiag._printing.maths import GAP, Maths, latex, mathml, number
+from thetadiag._printing.maths import GAP, Maths, latex, number
 from thetadiag._printing.scalars import factored
 from thetadiag._printing.spelling import Name
 from thetadiag._printing.sums import Sum, slashed
@@ -14,14 +13,11 @@ from thetadiag._printing.tensors import tensor_maths
 from thetadiag._printing.typeset import named_maths
 from thetadiag._printing.words import listed
 from thetadiag._scalars import IMAGINARY_UNIT
-from thetadiag_rewrite.errors import InputError
 from thetadiag_rewrite.terms.factors import Node
 from thetadiag_rewrite.terms.radicals import radicand
 
 from .factors import node_of
 from .tensors import TRACE, Summands, Tensor
-
-STYLES = ("text", "plain", "latex", "html", "mathematica", "form")
 
 
 class String(NamedTuple):
@@ -36,31 +32,20 @@ class String(NamedTuple):
 
 
 def show(product: Sequence[Tensor], style: str = "text") -> str:
-    r"""`text` is what `thetadiag colour` reads. The formats for other programs keep each generator apart.
+    r"""`text` is what `thetadiag colour` reads. `plain` keeps each generator apart.
 
     >>> product = [Tensor("T", ("a", "i", "k")), Tensor("T", ("b", "k", "j")), Tensor("delta_Nf", ("m", "n"))]
-    >>> for style in "text", "latex", "form":
+    >>> for style in "text", "latex", "plain":
     ...     print(show(product, style))
     T[i,{a,b},j] delta_Nf[m,n]
     (T^{a}T^{b})_{j}^{i}\,\delta_{mn}
-    T(a,i,k)*T(b,k,j)*deltaNf(m,n)
+    T(a,i,k)*T(b,k,j)*delta_Nf(m,n)
     """
-    if style not in STYLES:
-        raise InputError(f"there is no style {style!r} for colour", hint=f"The styles are {', '.join(STYLES)}.")
     if style == "text":
         return " ".join(map(str, _joined(product))) or "1"
     if style == "latex":
         return r"\,".join(latex(tensor_maths(_node(factor))) for factor in _joined(product)) or "1"
-    if style == "html":
-        return mathml(maths(product))
-    spell = str if style == "plain" else spelt
-    call = "{}[{}]" if style == "mathematica" else "{}({})"
-    return "*".join(call.format(spell(head), ",".join(map(spell, indices))) for head, indices in product) or "1"
-
-
-def spelt(text: str) -> str:
-    """The name of a tensor or an index for FORM and Mathematica, in which an underscore has a meaning."""
-    return ascii_name(text).replace("_", "")
+    return "*".join(f"{head}({','.join(indices)})" for head, indices in product) or "1"
 
 
 def maths(product: Sequence[Tensor]) -> Maths:

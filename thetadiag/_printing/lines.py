@@ -17,6 +17,10 @@ class Stretch(NamedTuple):
     """It starts a line, unless the whole formula fits on one."""
 
 
+def one_line(stretches: Iterable[Stretch]) -> str:
+    return "".join(stretch.text for stretch in stretches)
+
+
 def lines(stretches: Iterable[Stretch], width: int, measure: Callable[[str], float] = len) -> list[tuple[int, str]]:
     """Each line with the depth of its first stretch."""
     measured = [(stretch, measure(stretch.text)) for stretch in stretches]

@@ -12,26 +12,18 @@ from thetadiag._scalars import EPSILON, ONE, Scalar, ScalarTerm, product_of
 from thetadiag_rewrite.terms.factors import rational
 from thetadiag_rewrite.terms.radicals import radicand
 
-from .spelling import SPELLINGS, Name, names_in
+from .lines import one_line
+from .spelling import Name, Spelling
 from .sums import Monomial, Sum, content, opened, written
 
 
-def printed(total: Sum, style: str) -> str:
-    r"""One line of `text`, `plain`, `latex`, `mathematica` or `form`.
-
-    >>> g, N, ep, z3 = map(Scalar.symbol, ["g", "N", "ep", "z3"])
-    >>> sigma = with_common_factor(Scalar.sqrt(-2) * g**2 / (2 * N) * (7 * z3 - 1 / ep))
-    >>> for style in "text", "plain", "latex", "mathematica", "form":
-    ...     print(printed(sigma, style))
-    -i sqrt(2) g^2/(2 N) (1/ep - 7 z3)
-    -sqrt(-1)*sqrt(2)*g^2/(2*N)*(1/ep - 7*z3)
-    -\frac{i \sqrt{2} g^{2}}{2 N} \bigl(\frac{1}{\varepsilon} - 7 \zeta_{3}\bigr)
-    -I Sqrt[2] g^2/(2 vN) (1/ep - 7 Zeta[3])
-    -i_*sqrt_(2)*g^2/(2*N)*(1/ep - 7*z3)
+def plain(total: Sum, spelling: Spelling | None = None) -> str:
     """
-    spelling = SPELLINGS[style](amplitude=True)
-    spelling.introduce("symbol", [name.text for name in names_in(total) if not name.args])
-    return "".join(stretch.text for stretch in written(total, spelling.style()))
+    >>> g, N, ep, z3 = map(Scalar.symbol, ["g", "N", "ep", "z3"])
+    >>> plain(with_common_factor(Scalar.sqrt(-2) * g**2 / (2 * N) * (7 * z3 - 1 / ep)))
+    '-sqrt(-1)*sqrt(2)*g^2/(2*N)*(1/ep - 7*z3)'
+    """
+    return one_line(written(total, (spelling or Spelling()).style()))
 
 
 def as_sum(value: Scalar) -> Sum:

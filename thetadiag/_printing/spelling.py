@@ -1,26 +1,33 @@
-"""How each format writes names, numbers, momenta and products. A user's names are made valid there, and kept apart."""
+"""How each format writes names, numbers, momenta, products and comments.
+
+This is the one place in which a user's names are made valid for a format, and are kept apart."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import chain, count
-from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
 
 from flint import fmpq
 
-from thetadiag._support.text import _mathematica_names
+from thetadiag._support.text import _mathematica_names, printable
 from thetadiag_rewrite.terms.factors import VECTOR, vector_of
 from thetadiag_rewrite.terms.radicals import inverted, radicand
 
 from . import maths
+from .ascii import prose
 from .greek import ascii_name
-from .sums import COLOURS, Style, Sum
+from .sums import COLOURS, Style
 
-Role = Literal["vector", "symbol", "spinor", "function", "index"]
+Role = Literal["vector", "symbol", "spinor", "function", "tensor", "field", "index", "entry"]
+"""A function is one of ours. A tensor is a coupling with indices, a constant of a theory, or that of a group."""
+GROUP_CONSTANTS = ("CA", "CR", "TR", "dA", "dR", "Nf")
+CONSTANTS = frozenset({"ep", "z3", "z4", "z5", "z6", "z7", *GROUP_CONSTANTS})
+"""The symbols that mean the same in every amplitude. An action can have a z2 or a z8 of its own."""
 _THETAS = ("thetaPath", "thetaOpen", "thetaSquare")
 
 
@@ -31,56 +38,73 @@ class Name(NamedTuple):
     args: tuple[str, ...] = ()
 
 
-def names_in(total: Sum) -> set[Name]:
-    bases = [base for m in total for base, _ in m.scalars]
-    inner = (names_in(base) for base in bases if isinstance(base, list))
-    return {base for base in bases if isinstance(base, Name)}.union(*inner)
-
-
 class Spelling:
     """The `plain` format, and the base of the others. One spelling serves one file, and gives out each name once."""
 
     times = "*"
     reserved: tuple[str, ...] = ()
     """What the format or its exports mean something else by."""
-    constants: Mapping[str, str] = MappingProxyType({})
-    """The format's own spelling of the names in an amplitude."""
+    comment_form = "# {}"
 
-    def __init__(self, *, amplitude: bool = False, taken: Iterable[str] = ()) -> None:
+    def __init__(self, *, constants: Collection[str] = (), taken: Iterable[str] = ()) -> None:
         self.given: dict[tuple[Role, str], str] = {}
-        self._taken = {*self.reserved, *taken}
-        self._constants = self.constants if amplitude else {}
+        self._constants, self._taken = constants, {*self.reserved, *taken}
 
     def valid(self, name: str) -> str:
         return name
 
-    def variant(self, name: str, n: int) -> str:
-        """Another name, for the nth that wants this one. Plain text never changes one."""
+    def constant(self, name: str) -> str:
         return name
+
+    def variant(self, name: str, n: int) -> str:
+        """Another name, for the nth that wants this one."""
+        return f"{name}_{n}"
+
+    def wish(self, role: Role, name: str) -> str:
+        """Its spelling if nothing else has that."""
+        return self.constant(name) if role == "symbol" and name in self._constants else self.valid(name)
 
     def name(self, role: Role, wanted: str) -> str:
         if (role, wanted) not in self.given:
-            wish = self._constants.get(wanted) if role == "symbol" else None
-            wish = wish or self.valid(wanted)
+            wish = self.wish(role, wanted)
             candidates = chain([wish], (self.variant(wish, n) for n in count(2)))
-            free = (name for n, name in enumerate(candidates) if name not in self._taken or (n and name == wish))
-            self.given[role, wanted] = next(free)
+            self.given[role, wanted] = next(name for name in candidates if self.is_free(role, name))
             self._taken.add(self.given[role, wanted])
         return self.given[role, wanted]
 
+    def is_free(self, role: Role, name: str) -> bool:
+        return name not in self._taken
+
+    def precedence(self, name: str) -> tuple[Any, ...]:
+        """Those that are valid as they stand come first, and so keep their spelling."""
+        return self.valid(name) != name, name
+
     def introduce(self, role: Role, names: Iterable[str]) -> None:
-        """Name these before any other. Those that are valid as they stand come first, and so keep their spelling."""
-        for name in sorted(names, key=lambda name: (self.valid(name) != name, name)):
+        """Name these before any other."""
+        for name in sorted(names, key=self.precedence):
             if radicand(name) is None:
                 self.name(role, name)
 
-    def changes(self) -> list[str]:
-        """A note on the names that a reader could not guess."""
-        changed = [f"{new} is {old}" for (role, old), new in self.given.items() if not self.obvious(role, old, new)]
-        return [f"Names: {', '.join(changed)}."] if changed else []
+    def renamed(self) -> list[tuple[str, str]]:
+        """The names that a reader could not guess, each with what it stands for."""
+        roles = Counter(old for _, old in self.given)
+        changed = ((role, old, new) for (role, old), new in self.given.items() if not self.obvious(role, old, new))
+        return [(new, old if roles[old] == 1 else f"the {role} {old}") for role, old, new in changed]
 
     def obvious(self, role: Role, old: str, new: str) -> bool:
-        return old == new
+        return new == self.wish(role, old)
+
+    def changes(self) -> list[str]:
+        changed = ", ".join(f"{new} is {old}" for new, old in self.renamed())
+        return [f"Names: {changed}."] if changed else []
+
+    def comment(self, text: str) -> str:
+        """Whatever it holds stays text."""
+        return self.comment_form.format(printable(text))
+
+    def comments(self, notes: Iterable[str] = ()) -> list[str]:
+        """With one on the names that have been changed so far."""
+        return list(map(self.comment, [*notes, *self.changes()]))
 
     def symbol(self, name: str) -> str:
         if (under := radicand(name)) is not None:
@@ -91,7 +115,7 @@ class Spelling:
         return f"sqrt({n})"
 
     def function(self, name: str, args: Sequence[str]) -> str:
-        return f"{self.name('function', name)}({','.join(map(self.index, args))})"
+        return f"{self.name('tensor', name)}({','.join(map(self.index, args))})"
 
     def index(self, text: str) -> str:
         return text if text.isdigit() else self.name("index", text)
@@ -119,8 +143,49 @@ class Spelling:
         return Style.linear(lambda base: self.spelt(base) if isinstance(base, Name) else other(base), self.times)
 
 
+class Entries(Spelling):
+    """The values in a file of several, in ASCII letters and digits.
+
+    >>> entries = Entries()
+    >>> entries.introduce("entry", ["gamma(H_u)", "gamma(Hu)", "beta(Y[m1,m2,m3])"])
+    >>> sorted(entries.given.values()), entries.changes()
+    (['betaY', 'gammaHu', 'gammaHux2'], ['Names: gammaHux2 is gamma(H_u).'])
+    """
+
+    def valid(self, name: str) -> str:
+        return re.sub(r"\[.*\]|[\W_]", "", ascii_name(name))
+
+    def variant(self, name: str, n: int) -> str:
+        return f"{name}x{n}"
+
+    def precedence(self, name: str) -> tuple[Any, ...]:
+        return not name.isascii(), len(re.findall("[_ ]", name)), name
+
+
+class Ascii(Spelling):
+    """For a derivation. Different names stay different, so its terms still read back."""
+
+    def valid(self, name: str) -> str:
+        return ascii_name(name)
+
+    def variant(self, name: str, n: int) -> str:
+        return name + "x" * (n - 1)
+
+    def names(self, text: str) -> str:
+        """
+        >>> Ascii(taken=["beta"]).names("Contract[α,β] Open[α',{},3']")
+        "Contract[alpha,betax] Open[alpha',{},3']"
+        """
+        return prose(re.sub(r"[^\W\d]\w*", lambda x: x[0] if x[0].isascii() else self.name("symbol", x[0]), text))
+
+
 class Text(Spelling):
+    """Every name stays as it was typed."""
+
     times = " "
+
+    def is_free(self, role: Role, name: str) -> bool:
+        return True
 
     def root(self, n: int) -> str:
         return "i" if n == -1 and not self._taken & {"i", "I"} else f"sqrt({n})"
@@ -129,8 +194,7 @@ class Text(Spelling):
 class Mathematica(Spelling):
     times = " "
     reserved = ("sigmaChain", "sigmaTrace", "sigmaTraceEven", "sigmaTraceOdd", "undotted", "dotted", *COLOURS, *_THETAS)
-    constants = MappingProxyType({"CA": "CA", "Nf": "Nf", **{f"z{n}": f"Zeta[{n}]" for n in range(2, 13)}})
-    """CA and Nf are FeynCalc's."""
+    comment_form = "(* {} *)"
     dimension = ""
     """The ending of FeynCalc's names: D for D dimensions."""
 
@@ -143,17 +207,29 @@ class Mathematica(Spelling):
         valid = "".join(_mathematica_letters().get(c) or ascii_name(c) for c in name).replace("_", "U")
         return "v" + valid if re.match("[A-Z]", valid) or name == "π" else valid
 
+    def constant(self, name: str) -> str:
+        """CA and Nf are FeynCalc's."""
+        return f"Zeta[{name[1:]}]" if name[0] == "z" else name if name in ("CA", "Nf") else self.valid(name)
+
     def variant(self, name: str, n: int) -> str:
         return f"{name}x{n}"
 
     def obvious(self, role: Role, old: str, new: str) -> bool:
         return old == new or new.startswith("Zeta[")
 
+    def comment(self, text: str) -> str:
+        r"""Comments nest, and an escape such as \:002a or \[RawStar] is read even there.
+
+        >>> print(Mathematica().comment(r"a*)b (*) \:002a) \[Alpha]"))
+        (* a* )b ( * ) \ :002a) \[Alpha] *)
+        """
+        return super().comment(re.sub(r"\((?=\*)|\*(?=\))|\\(?!\[(?!Raw)\w+\])", r"\g<0> ", text))
+
     def root(self, n: int) -> str:
         return "I" if n == -1 else f"Sqrt[{n}]"
 
     def function(self, name: str, args: Sequence[str]) -> str:
-        return f"{self.name('function', name)}[{','.join(map(self.index, args))}]"
+        return f"{self.name('tensor', name)}[{','.join(map(self.index, args))}]"
 
     def spinor(self, label: str) -> str:
         return f"dotted[{self.label(label[:-1])}]" if label.endswith("'") else f"undotted[{self.label(label)}]"
@@ -173,9 +249,10 @@ def _mathematica_letters() -> dict[str, str]:
 
 class Form(Spelling):
     reserved = ("Z", "Integrand", "Integral", "Loops", "chain", "den", *_THETAS)
+    comment_form = "* {}"
 
-    def __init__(self, *, amplitude: bool = False, taken: Iterable[str] = ()) -> None:
-        super().__init__(amplitude=amplitude, taken=taken)
+    def __init__(self, *, constants: Collection[str] = (), taken: Iterable[str] = ()) -> None:
+        super().__init__(constants=constants, taken=taken)
         self.own_functions: set[str] = set()
         """The reserved ones that were used."""
         self.spin_lines = 0
@@ -212,7 +289,7 @@ class Form(Spelling):
         declared = {
             "Vectors": having("vector"),
             "Symbols": having("symbol", "spinor", "index"),
-            "CFunctions": [*sorted(self.own_functions - {"thetaOpen"}), *having("function")],
+            "CFunctions": [*sorted(self.own_functions - {"thetaOpen"}), *having("function", "tensor", "field")],
             "Functions": sorted(self.own_functions & {"thetaOpen"}),
         }
         return [f"{kind} {','.join(names)};" for kind, names in declared.items() if names]
@@ -221,19 +298,7 @@ class Form(Spelling):
 class Latex(Spelling):
     times = " "
     reserved = ("Z", r"\sigma", r"\delta", r"\epsilon")
-    constants = MappingProxyType(
-        {
-            "ep": r"\varepsilon",
-            "CA": "C_A",
-            "CR": "C_R",
-            "CF": "C_F",
-            "TR": "T_R",
-            "Nf": "N_f",
-            "dA": "d_A",
-            "dR": "d_R",
-        }
-        | {f"z{n}": rf"\zeta_{{{n}}}" for n in range(2, 13)}
-    )
+    comment_form = "% {}"
 
     def valid(self, name: str) -> str:
         r"""
@@ -242,22 +307,28 @@ class Latex(Spelling):
         """
         return maths.latex([maths.name(name)]).rstrip()
 
+    def constant(self, name: str) -> str:
+        if name[0] == "z":
+            return rf"\zeta_{{{name[1:]}}}"
+        return r"\varepsilon" if name == "ep" else "_".join(name)
+
     def variant(self, name: str, n: int) -> str:
         return "{" + name + "'" * (n - 1) + "}"
 
+    def is_free(self, role: Role, name: str) -> bool:
+        """A field Z is not taken for the result Z."""
+        return name not in (self.given.values() if role == "field" else self._taken)
+
     def obvious(self, role: Role, old: str, new: str) -> bool:
-        return new in (self.valid(old), self._constants.get(old)) and "U+" not in new
+        return super().obvious(role, old, new) and "U+" not in new
+
+    def primes(self, role: Role, name: str) -> int:
+        """How many keep it apart from the names that look like it."""
+        spelt = self.name(role, name)
+        return spelt.count("'") - self.wish(role, name).count("'")
 
     def root(self, n: int) -> str:
         return rf"\sqrt{{{n}}}" if n != -1 else r"\mathrm{i}" if "i" in self._taken else "i"
-
-    def function(self, name: str, args: Sequence[str]) -> str:
-        """A generator T(a,i,j) is (T^a)_{ij}, and any other has its indices above."""
-        head = rf"\{name}" if name == "delta" else self.valid(name)
-        first, *others = map(self.valid, args)
-        if name == "T" and len(others) == 2:
-            return f"(T^{{{first}}})_{{{' '.join(others)}}}"
-        return f"{head}^{{{' '.join([first, *others])}}}"
 
     def multiple(self, number: Fraction, name: str) -> str:
         return f"{self.number(number)} {name}"
@@ -281,8 +352,3 @@ class Latex(Spelling):
 
         brackets = r"\bigl(", r"\bigr)"
         return Style(cache(self.power), self.factors, self.times, self.number, quotient, brackets, "^{{{}}}")
-
-
-SPELLINGS: Mapping[str, type[Spelling]] = MappingProxyType(
-    {"text": Text, "plain": Spelling, "latex": Latex, "mathematica": Mathematica, "form": Form}
-)

@@ -7,14 +7,13 @@ from collections.abc import Sequence
 from thetadiag_rewrite.terms.factors import Atom, Node
 
 from .maths import GAP, Maths, Symbol, mark, name
+from .spelling import GROUP_CONSTANTS
 from .words import field, label
-
-_CONSTANTS = ("CA", "CR", "TR", "dA", "dR", "Nf")
 
 
 def constant_maths(text: str) -> Symbol:
     """CA is C_A."""
-    return Symbol(text[0], sub=[Symbol(text[1])]) if text in _CONSTANTS else name(text)
+    return Symbol(text[0], sub=[Symbol(text[1])]) if text in GROUP_CONSTANTS else name(text)
 
 
 def tensor_maths(node: Node) -> Maths:

@@ -16,7 +16,7 @@ from thetadiag_rewrite.terms.factors import CACHED, VECTOR, Atom, Factor, Node, 
 from . import sums, tensors
 from .ascii import BAR, DOT
 from .maths import GAP, Maths, Symbol, mark, name, number, operator
-from .spelling import Name
+from .spelling import CONSTANTS, Name
 from .words import bracketed, field, label, listed, written
 
 _TWO = [number(2)]
@@ -289,11 +289,10 @@ def named_maths(total: sums.Sum) -> Maths:
     """A sum of the `Name`s of an amplitude, in which ep is ε and z3 is ζ₃."""
 
     def spelt(base: Name) -> Maths:
-        if base.args:
-            return [field(base.text)._replace(sup=list(map(name, base.args)))]
-        zeta = re.fullmatch("z([0-9]+)", base.text)
-        return [
-            name(f"ζ{zeta[1]}") if zeta else Symbol("ε") if base.text == "ep" else tensors.constant_maths(base.text)
-        ]
+        if base.text == "ep":
+            return [Symbol("ε")]
+        if base.text in CONSTANTS and base.text[0] == "z":
+            return [Symbol("ζ", sub=[number(base.text[1:])])]
+        return [tensors.constant_maths(base.text)]
 
     return written(total, spelt, lambda factors: list(map(spelt, factors)))

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import defaultdict
 
 from thetadiag._amplitudes.graphs import ColourSum, add_to
-from thetadiag._printing.scalars import printed
-from thetadiag._results.export import document
-from thetadiag._results.export.shared import Entry
+from thetadiag._printing.scalars import plain
+from thetadiag._printing.spelling import Spelling
+from thetadiag._results.export.shared import Entry, document, introduce, mentioned_in
 from thetadiag._results.integrand import Integrand
 
 from .sheet import Formula, Sheet
@@ -15,10 +15,13 @@ from .sheet import Formula, Sheet
 
 def plain_of(sheet: Sheet) -> str:
     """A self-energy is Σ alone."""
-    values = [printed(equation.right.multiplied_out(), "plain") for equation in sheet.equations]
+    entries, spelling = [Entry(left, right.multiplied_out()) for left, right in sheet.equations], Spelling()
+    introduce(spelling, mentioned_in(entries), "plain")
     if sheet.kind == "self-energy":
-        return values[0]
-    return "\n".join(f"{equation.left} = {value}" for equation, value in zip(sheet.equations, values, strict=True))
+        lines = [plain(entries[0].coefficient, spelling)]
+    else:
+        lines = [f"{entry.name} = {plain(entry.coefficient, spelling)}" for entry in entries]
+    return "\n".join([*lines, *spelling.comments()])
 
 
 def export_of(sheet: Sheet, style: str) -> str:
@@ -27,10 +30,7 @@ def export_of(sheet: Sheet, style: str) -> str:
         entries, legend = _integrands(sheet)
         return document(style, entries, notes + legend, total="Amplitude")
     counted = [(f"G{n}", card) for n, card in enumerate((card for card in sheet.cards if card.equations), 1)]
-    named = [
-        *((name, card.equations[0].right) for name, card in counted),
-        *((e.name, e.right) for e in sheet.equations),
-    ]
+    named = [*((name, card.equations[0].right) for name, card in counted), *sheet.equations]
     legend = [f"{name} is what graph {card.graph.label} adds to Sigma." for name, card in counted]
     return document(style, [Entry(name, formula.multiplied_out()) for name, formula in named], notes + legend)
 

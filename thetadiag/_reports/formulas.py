@@ -8,7 +8,7 @@ from thetadiag._colour import show
 from thetadiag._printing import maths, words
 from thetadiag._printing.lines import Stretch
 from thetadiag._printing.maths import Maths, Symbol
-from thetadiag._printing.spelling import SPELLINGS, Name
+from thetadiag._printing.spelling import CONSTANTS, Latex, Name, Text
 from thetadiag._printing.sums import Monomial, written
 
 from .sheet import Formula
@@ -17,7 +17,7 @@ from .sheet import Formula
 def stretches(formula: Formula, style: str) -> list[Stretch]:
     """In the style `text` or `latex`. Each product of tensors may start a line."""
     total: list[Stretch] = []
-    spelling = SPELLINGS[style](amplitude=True)
+    spelling = Latex(constants=CONSTANTS) if style == "latex" else Text()
     for coefficient, tensors in formula.sums():
         if style == "latex":
             coefficient = [_outer_last(monomial, formula) for monomial in coefficient]

@@ -65,10 +65,8 @@ def _by_power(value: Scalar, name: str) -> list[tuple[int, Scalar]]:
 
 
 class Equation(NamedTuple):
-    name: str
-    """For other programs: ASCII letters, and then any digits."""
     left: str
-    """For reading. The Greek letter at its start is spelt out."""
+    """The Greek letter at its start is spelt out."""
     right: Formula
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Sequence
 
 from thetadiag._amplitudes.amplitude import Amplitude
@@ -12,12 +11,12 @@ from thetadiag._amplitudes.externals import inflows
 from thetadiag._amplitudes.graphs import Colours, ColourSum, Graph
 from thetadiag._amplitudes.request import NamedTheory, Request
 from thetadiag._amplitudes.self_energy import Contribution, SelfEnergy
-from thetadiag._printing.greek import ascii_name
 from thetadiag._renormalisation.beta import Pair, stripped
 from thetadiag._renormalisation.renormalisation import Renormalisation
 from thetadiag._results.finding import Finding
 from thetadiag._scalars import EPSILON, Scalar, sum_of
 from thetadiag._support.limits import Limits
+from thetadiag._support.text import printable
 
 from .sheet import Card, Equation, Formula, Sheet, Shown
 
@@ -55,8 +54,8 @@ def amplitude_sheet(amplitude: Amplitude, limits: Limits) -> Sheet:
         *Colours(amplitude.theory, request).notes(total),
         *_audit_notes(amplitude.audits),
     ]
-    title = f"Amplitude {' '.join(names)} {_where(amplitude.theory, amplitude.less, request)}"
-    equations = [Equation("Amplitude", "Amplitude", Formula.of(total, integrals))]
+    title = f"Amplitude {' '.join(names)} in {_where(amplitude.theory, amplitude.less, request)}"
+    equations = [Equation("Amplitude", Formula.of(total, integrals))]
     return Sheet("amplitude", title, amplitude.theory.options, request, cards, equations, notes, limits)
 
 
@@ -80,8 +79,8 @@ def self_energy_sheet(sigma: SelfEnergy, limits: Limits) -> Sheet:
     graphs = sigma.two_point
     request, pair, real = graphs.request, Pair(*graphs.fields), graphs.field.kind == "real"
     cards = [_self_energy_card(contribution, sigma) for contribution in sigma.contributions]
-    equations = [Equation("Sigma", "Sigma", _series(sigma.total, pair))]
-    equations += [Equation("SigmaL", "Sigma_L", _series(sigma.longitudinal, pair))] * real
+    equations = [Equation("Sigma", _series(sigma.total, pair))]
+    equations += [Equation("Sigma_L", _series(sigma.longitudinal, pair))] * real
     name = graphs.field.name
     action = "V q²[(1+Σ)Π_T + (1+Σ_L)Π_L] V" if real else "Φ̄ (1+Σ) Φ"
     notes = [
@@ -94,7 +93,7 @@ def self_energy_sheet(sigma: SelfEnergy, limits: Limits) -> Sheet:
         *Colours(graphs.theory, request).notes(stripped(sigma.total, pair)),
         *self_energy_verdicts(sigma),
     ]
-    title = f"Self-energy of {name} {_where(graphs.theory, graphs.less, request)}"
+    title = f"Self-energy of {name} in {_where(graphs.theory, graphs.less, request)}"
     return Sheet("self-energy", title, graphs.theory.options, request, cards, equations, notes, limits)
 
 
@@ -123,7 +122,7 @@ def _self_energy_card(contribution: Contribution, sigma: SelfEnergy) -> Card:
         Shown(diagram, z, f"graph-{graph.label}{ending}")
         for diagram, z, ending in zip(graphs.diagrams[graph], findings, endings, strict=False)
     ]
-    equations = [Equation(f"G{graph.label}", "Sigma", _series(contribution.weighted(), Pair(*graphs.fields)))]
+    equations = [Equation("Sigma", _series(contribution.weighted(), Pair(*graphs.fields)))]
     soft = " and ".join(sorted(field.name for field in contribution.soft_fields))
     remarks = [f"It may have an infrared pole, where a line of {soft} is soft."] * bool(soft)
     names = [field.name for field in graphs.fields]
@@ -137,14 +136,7 @@ def _series(value: ColourSum, pair: Pair) -> Formula:
 def renormalisation_sheet(result: Renormalisation, limits: Limits) -> Sheet:
     theory, running = result.theory, [*result.gammas, *result.betas]
     couplings = sorted(theory.rules.action.symbols)
-    equations = [
-        Equation(
-            function + re.sub(r"[\W_]", "", ascii_name(subject.partition("[")[0])),
-            f"{function}({subject})",
-            Formula.of(value, couplings),
-        )
-        for function, subject, value in running
-    ]
+    equations = [Equation(f"{each.function}({each.subject})", Formula.of(each.value, couplings)) for each in running]
     indexed = any(tensors for each in result.gammas for tensors in each.value)
     notes = [
         "β is the derivative of a coupling by ln μ. The sign of γ is such that β = 3yγ for the superpotential yΦ³.",
@@ -155,7 +147,7 @@ def renormalisation_sheet(result: Renormalisation, limits: Limits) -> Sheet:
         *Colours(theory, result.request).notes({tensors: c for each in running for tensors, c in each.value.items()}),
         *renormalisation_verdicts(result),
     ]
-    title = f"Renormalisation {_where(theory, None, result.request).replace('in ', 'of ', 1).replace(' at ', ' to ')}"
+    title = f"Renormalisation of {_where(theory, None, result.request, 'to')}"
     return Sheet("renormalisation", title, theory.options, result.request, [], equations, notes, limits)
 
 
@@ -163,10 +155,10 @@ def renormalisation_verdicts(result: Renormalisation) -> list[str]:
     return [*result.notes, *_audit_notes(result.audits, [_INTEGRALS, "the subtraction of poles"])]
 
 
-def _where(theory: NamedTheory, less: Less | None, request: Request) -> str:
-    words = f"in {theory.name}" + (f" less {less.theory.name}" if less else "")
+def _where(theory: NamedTheory, less: Less | None, request: Request, preposition: str = "at") -> str:
+    words = printable(f"{theory.name} less {less.theory.name}" if less else theory.name)
     words += f", for {request.group}," if request.group else ""
-    return f"{words} at {request.loops} loop{'s' * (request.loops != 1)}"
+    return f"{words} {preposition} {request.loops} loop{'s' * (request.loops != 1)}"
 
 
 def _count(graphs: Sequence[Graph]) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from thetadiag._printing.scalars import as_sum, printed
+from thetadiag._printing.scalars import as_sum, plain
 
 from .sheet import Card, Equation, Formula, Sheet
 from .text import has_integrand, routed
@@ -39,7 +39,7 @@ def _equations(equations: list[Equation]) -> dict[str, Any]:
 def _formula(formula: Formula) -> list[dict[str, Any]]:
     return [
         {
-            "coefficient": printed(as_sum(coefficient), "plain"),
+            "coefficient": plain(as_sum(coefficient)),
             "tensors": [[head, *indices] for head, indices in tensors],
         }
         for coefficient, tensors in formula.terms
@@ -55,7 +55,7 @@ def _card(card: Card, sheet: Sheet) -> dict[str, Any]:
         "propagators": card.line_names,
         "symmetry_factor": str(graph.topology.symmetry),
         "sign": graph.sign,
-        "couplings": printed(as_sum(graph.couplings), "plain"),
+        "couplings": plain(as_sum(graph.couplings)),
         "colour": _formula(Formula.of(graph.colour)),
         "vanishes": card.vanishes or None,
         "integral": card.integral or None,

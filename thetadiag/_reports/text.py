@@ -18,7 +18,7 @@ def text_of(sheet: Sheet) -> str:
     equations = [line for equation in sheet.equations for line in _equation(equation.left, equation.right)]
     held = [factor for card in sheet.cards for shown in card.diagrams if shown.z for factor in shown.z.factors()]
     notation = introduce(Text(), list(dict.fromkeys(held)), "text")
-    blocks.append([*equations, *(f"# {note}" for note in [*notation, *sheet.notes])])
+    blocks.append([*equations, *Text().comments([*notation, *sheet.notes])])
     return "\n\n".join("\n".join(block) for block in blocks)
 
 
@@ -80,4 +80,4 @@ def diagram_file(card: Card, shown: Shown, sheet: Sheet) -> str:
         f"T: {on_one_line(Formula.of(card.graph.colour), 'text')}",
         f"Z: thetadiag eval {shown.name}.diagram {options}",
     ]
-    return "".join(f"# {comment}\n" for comment in comments) + routed(shown, sheet) + "\n"
+    return "\n".join([*Text().comments(comments), routed(shown, sheet), ""])

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from thetadiag._integrals import IntegralError, Integrand, forcer_integral, forcer_term
 from thetadiag._printing.greek import ascii_name
+from thetadiag._printing.spelling import Form, Spelling
 from thetadiag._scalars import EPSILON, Scalar, ScalarTerm, Series
 from thetadiag_rewrite.errors import InputError, Source
 from thetadiag_rewrite.terms.radicals import radicand, square_root
@@ -59,6 +60,14 @@ class ForcerResult(NamedTuple):
     """That of the request, if the program had one."""
 
 
+class _Forcer(Spelling):
+    def valid(self, name: str) -> str:
+        return re.sub(r"^(?![A-Za-z])|\W", "x", ascii_name(name.split()[0]))
+
+    def variant(self, name: str, n: int) -> str:
+        return name + str(len(self.given)) * (n - 1)
+
+
 def names_in_form(symbols: Collection[str]) -> dict[str, str]:
     """Forcer uses most short names itself, and some in square brackets, but none that starts with `[_`.
 
@@ -67,14 +76,9 @@ def names_in_form(symbols: Collection[str]) -> dict[str, str]:
     >>> names_in_form(["α", "λ", "lambda", "T1", "T1 as a mark", "ep"])
     {'T1': '[_T1]', 'ep': '[_ep]', 'lambda': '[_lambda]', 'T1 as a mark': '[_T13]', 'α': '[_alpha]', 'λ': '[_lambda5]'}
     """
-    wishes = {symbol: re.sub(r"^(?![A-Za-z])|\W", "x", ascii_name(symbol.split()[0])) for symbol in symbols}
-    names: dict[str, str] = {}
-    for symbol in sorted(wishes, key=lambda symbol: (wishes[symbol] != symbol, symbol)):
-        name = wishes[symbol]
-        while name in names.values() or (name != wishes[symbol] and name in wishes.values()):
-            name += str(len(names))
-        names[symbol] = name
-    return {symbol: f"[_{name}]" for symbol, name in names.items()}
+    spelling = _Forcer()
+    spelling.introduce("symbol", symbols)
+    return {symbol: f"[_{name}]" for (_, symbol), name in spelling.given.items()}
 
 
 def forcer_program(
@@ -103,18 +107,13 @@ def forcer_program(
     except IntegralError as error:
         raise InputError(f"this cannot be written for Forcer: {error}") from None
     return _PROGRAM.format(
-        comments="".join(map(_comment, comments)),
+        comments="".join(f"{Form().comment(text)}\n" for text in comments),
         declarations="".join(f"Symbol {name};\n" for name in declared),
         terms="".join(written),
         depth=max(loops + order, 0),
         order=order,
         request=f'#write "Request {fingerprint}."\n' if fingerprint else "",
     )
-
-
-def _comment(text: str) -> str:
-    """FORM skips a line that starts with a star, whatever it holds. So the text only has to stay on its line."""
-    return f"* {''.join(c if c.isprintable() else ' ' for c in text)}\n"
 
 
 def _coefficient(value: Scalar, names: Mapping[str, str], declared: dict[str, None]) -> str:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from thetadiag import _integrals
 from thetadiag._diagram.model import Graph
-from thetadiag._printing.spelling import Name, Spelling
+from thetadiag._printing.spelling import CONSTANTS, Name, Spelling
 from thetadiag._printing.sums import Monomial, Sum, multiplied, opened, written
 from thetadiag._scalars import Scalar, Series, product_of
 from thetadiag._support.limits import Limits
@@ -19,8 +19,8 @@ from thetadiag_rewrite.terms.factors import rational
 from thetadiag_rewrite.terms.radicals import inverted
 
 from . import forcer, require_format
-from .export import document, plain
-from .export.shared import Entry
+from .export import plain
+from .export.shared import Entry, document
 from .expression import Expression
 from .factor import Names, ResultFactor, grouped
 from .finding import Finding
@@ -70,7 +70,8 @@ class Integral(NamedTuple):
         if style == "json":
             return self._json()
         if style != "plain":
-            return document(style, [Entry("Integral", self.total())], self.notes())
+            zetas = {name for _, series in self.terms for name in series.known().symbols}
+            return document(style, [Entry("Integral", self.total())], self.notes(), constants=CONSTANTS | zetas)
         spell = plain.spelling(factor for factors, _ in self.terms for factor in factors)
         return "".join(stretch.text for stretch in written(self.total(), Spelling().style(spell)))
 

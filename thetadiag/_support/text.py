@@ -159,6 +159,11 @@ def clean(text: str, name: str, limits: Limits) -> Source:
     return source
 
 
+def printable(text: str) -> str:
+    """On one line, and with no control character, whatever a file's name or a rule's statement holds."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+
+
 def uncommented(source: Source) -> str:
     """The text with spaces in place of its `#` and `(* *)` comments, so that every position is kept."""
     return "".join(

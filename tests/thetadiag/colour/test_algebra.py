@@ -143,7 +143,6 @@ def test_canonical_gives_the_sign_and_keeps_closed_loops():
     [
         ("text", "Ybar[m,n,p] T[i,{a,b},j] tr[c,e]"),
         ("plain", "Ybar(m,n,p)*T(a,i,k)*T(b,k,j)*T(c,r,s)*T(e,s,r)"),
-        ("mathematica", "Ybar[m,n,p]*T[a,i,k]*T[b,k,j]*T[c,r,s]*T[e,s,r]"),
         ("latex", r"\bar{Y}_{mnp}\,(T^{a}T^{b})_{j}^{i}\,\mathrm{tr}(T^{c}T^{e})"),
     ],
 )

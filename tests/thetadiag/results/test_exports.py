@@ -10,8 +10,7 @@ import sympy
 from thetadiag import compare
 from thetadiag._printing.scalars import as_sum, multiplied_out
 from thetadiag._printing.sums import multiplied
-from thetadiag._results.export import document
-from thetadiag._results.export.shared import Entry
+from thetadiag._results.export.shared import Entry, document
 from thetadiag._results.integrand import Integrand
 from thetadiag._scalars import I, Scalar
 
@@ -168,12 +167,12 @@ def test_latex_compiles(evaluated, awkward, tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("kpsewhich"), reason="TeX is not installed")
-def test_latex_fits_the_column_of_a_journal(evaluated, irrational, tmp_path):
+def test_latex_fits_the_column_of_a_journal(evaluated, tmp_path):
     if subprocess.run(["kpsewhich", "revtex4-2.cls"], capture_output=True).returncode:
         pytest.skip("revtex4-2 is not installed")
     names = ["paper-three-vector", "paper-Z578", "paper-vector-loop", "vector-4point", "spinor-four-mixed"]
     parts = [evaluated(name, form).format("latex", integrand=True) for name in names for form in ("expanded", "traces")]
-    parts += [evaluated(name).format("latex") for name in names] + [several("latex", evaluated, irrational)]
+    parts += [evaluated(name).format("latex") for name in names]
     head = r"\documentclass[aps,prd,twocolumn]{revtex4-2}\usepackage{amsmath}\begin{document}"
     (tmp_path / "z.tex").write_text("\n".join([head, *parts, r"\end{document}"]), "utf-8")
     done = subprocess.run(
@@ -221,7 +220,7 @@ def several(style, evaluated, irrational):
     integrands = [Integrand.of(*z._finding) for z in (evaluated("paper-one-loop"), irrational)]
     entries = [
         Entry("I1", colour, integrands[0]),
-        Entry("I2", None, integrands[1]),
+        Entry("I2", as_sum(Scalar(1)), integrands[1]),
         Entry("I3", as_sum(g / ep)),
     ]
     return document(style, entries, ["A note."], "Sigma")
@@ -239,10 +238,7 @@ def test_form_reads_several_values_in_one_file(evaluated, irrational, tmp_path):
     assert sympy.sympify(printed.replace("i_", "I")) == value
 
 
-def test_text_and_mathematica_hold_several_values(evaluated, irrational):
-    lines = several("text", evaluated, irrational).splitlines()
-    assert lines[0] == "I1 = -i f(a,b,c) q.q/N (N^2 - 1) / (k^2 (k-q)^2)"
-    assert lines[2:] == ["I3 = g/ep", "Sigma = I1 + I2 + I3", "# Loop momenta: k.", "# A note."]
+def test_mathematica_holds_several_values(evaluated, irrational):
     exported = several("mathematica", evaluated, irrational)
     assert '"I1" -> <|"LoopMomenta" -> {k}, "Integrand" -> FAD[k, k-q] (\n  -I f[a,b,c] SPD[q,q]/vN' in exported
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from thetadiag._printing.lines import Stretch, indented
+from thetadiag._printing.lines import Stretch, indented, one_line
 from thetadiag._printing.spelling import Form
 from thetadiag._printing.sums import Sum, written
 from thetadiag._results.expression import Expression
@@ -16,7 +16,7 @@ from thetadiag._results.origin import Denominator, Origin
 from thetadiag._results.substitution import substituted
 
 from .plain import expanded
-from .shared import Entry, introduce, loop_notes, mentioned, mentioned_in
+from .shared import Contents, introduce, loop_notes, mentioned, mentioned_in
 
 _WIDTH = 90
 _METRIC = "Euclidean metric: k.q = k1 q1 + ... + k4 q4. e_(1,2,3,4) = +1, and two e_ contract to +det."
@@ -51,19 +51,16 @@ def result(expression: Expression, origin: Origin, integrand: Integrand | None) 
     return writer.file([values, quotient], notes, loops=integrand.measure.loops)
 
 
-def several(entries: Sequence[Entry], notes: Sequence[str], total: str | None) -> str:
+def several(contents: Contents) -> str:
+    entries, notes, total, constants = contents
     names = [entry.name for entry in entries]
-    writer = _Writer(Form(amplitude=True, taken=[*names, total or ""]), mentioned_in(entries))
+    writer = _Writer(Form(constants=constants, taken=[*names, total]), mentioned_in(entries))
     values = {}
     for name, coefficient, integrand in entries:
-        values[name] = [] if coefficient is None else ["  + (", *writer.sum(coefficient), "  )"]
+        values[name] = ["  + (", *writer.sum(coefficient), "  )"]
         if integrand:
             below = writer.over(integrand.measure.denominators)
-            values[name] += [
-                f"  {'*' if values[name] else '+'} (",
-                *writer.expression(integrand.numerator),
-                f"  ){below}",
-            ]
+            values[name] += ["  * (", *writer.expression(integrand.numerator), f"  ){below}"]
     summed = [{total: [f"  + {_numbered(name)}" for name in names] or ["  0"]}] if total else []
     loops = sorted({k for entry in entries if entry.integrand for k in entry.integrand.measure.loops})
     return writer.file([values, *summed], [*loop_notes(entries), *notes], loops=loops)
@@ -110,22 +107,23 @@ class _Writer:
     def over(self, denominators: Sequence[Denominator]) -> str:
         text = ""
         for d in denominators:
-            mass = ["".join(stretch.text for stretch in written(d.mass_squared().expanded(), self._style))]
-            den = self._spelling.call("den", [self._spelling.momentum(d.momentum), *mass * bool(d.mass)])
-            text += f"*{den}" + f"^{d.power}" * (d.power > 1)
+            mass = one_line(written(d.mass_squared().expanded(), self._style))
+            momentum = self._spelling.momentum(d.momentum)
+            den = self._spelling.call("den", [momentum, mass] if d.mass else [momentum])
+            text += f"*{den}^{d.power}" if d.power > 1 else f"*{den}"
         return text
 
     def file(self, modules: Sequence[dict[str, list[str]]], notes: Sequence[str], loops: Sequence[str] = ()) -> str:
         """Each module defines some expressions, and may use the numbered ones of those before it."""
         body, spelling = [line for module in modules for line in self._module(module)], self._spelling
         names = [name for module in modules for name in module]
-        own = ["den(p) is 1/p.p, and den(p,M) is 1/(p.p + M)."] * ("den" in spelling.own_functions)
+        own = ["den(p) is 1/p.p, and den(p,M) is 1/(p.p + M)."] if "den" in spelling.own_functions else []
         if any("sqrt_(" in line for line in body):
             own.append("FORM does not simplify roots by itself: use id sqrt_(2)^2 = 2; and its like.")
         for name in names[-2:]:
             own.append(f"{name} is that of the export included last. That of the nth one included is [{name}:n].")
-        comments = [f"* {note}" for note in [*self._notes, *own, *notes, *spelling.changes()]]
-        sets = [_LOOPS.format(loops=",".join(map(spelling.momentum, loops)))] * bool(loops)
+        comments = spelling.comments([*self._notes, *own, *notes])
+        sets = [_LOOPS.format(loops=",".join(map(spelling.momentum, loops)))] if loops else []
         aliases = [_ALIAS.format(name=name, numbered=_numbered(name)) for name in names]
         hidden = [f"Hide {_numbered(name)};" for name in names]
         return "\n".join(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import count, islice
 from typing import Any
 
@@ -18,8 +18,8 @@ def _indices(letters: Sequence[str]) -> Iterator[str]:
 
 
 class Indexed(Latex):
-    def __init__(self, *, amplitude: bool = False) -> None:
-        super().__init__(amplitude=amplitude)
+    def __init__(self, *, constants: Collection[str] = ()) -> None:
+        super().__init__(constants=constants)
         self.open: dict[str, str] = {}
         """The index of each polarisation that is left out."""
         self.open_spinors: list[str] = []
@@ -52,11 +52,14 @@ class Indexed(Latex):
             parts.insert(0, self.valid(label))
         return f"({';'.join(parts)})"
 
+    def scripted(self, name: str, high: str, low: str) -> str:
+        return name + "".join(f"{sign}{{{script}}}" for sign, script in (("^", high), ("_", low)) if script)
+
     def with_open_indices(self, name: str) -> str:
         low = " ".join(self.spinor(x) for x in self.open_spinors if not x.endswith("'"))
         high = " ".join([*self.open.values(), *(self.spinor(x) for x in self.open_spinors if x.endswith("'"))])
         name = f"{{{name}}}" if low and "_" in name else name
-        return name + f"^{{{high}}}" * bool(high) + f"_{{{low}}}" * bool(low)
+        return self.scripted(name, high, low)
 
     def open_indices(self) -> list[str]:
         """A note on what each stands for."""

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from thetadiag._printing.equations import Equation, aligned, displayed_equations
-from thetadiag._printing.lines import Stretch
+from thetadiag._printing.lines import Stretch, one_line
+from thetadiag._printing.spelling import CONSTANTS, Name
 from thetadiag._printing.sums import Sum, written
 from thetadiag._results.expression import Expression
 from thetadiag._results.factor import ResultFactor, ordered, vector
@@ -16,10 +17,10 @@ from thetadiag._results.superspace.projectors import shown_projections
 from thetadiag_rewrite.terms.polynomials import monomials
 
 from .indices import Indexed
-from .shared import Entry, introduce, loop_notes, mentioned, mentioned_in
+from .shared import Contents, Entry, bases, introduce, mentioned, mentioned_in
 
 _METRIC = "Euclidean metric delta^{mu nu}, with epsilon^{1234} = +1. Needs amsmath."
-_NAMES = {"Integral": r"\mathcal{I}"}
+_INTEGRAL = r"\mathcal{I}"
 
 
 def result(expression: Expression, origin: Origin, integrand: Integrand | None) -> str:
@@ -31,30 +32,21 @@ def result(expression: Expression, origin: Origin, integrand: Integrand | None) 
         notes += parts.notes(origin)
     if integrand:
         quotient = rf"{_measure(spelling, integrand)}\frac{{{equations[0].left}}}{{\mathcal{{D}}}}"
-        equations += [Equation(r"\mathcal{I}", [Stretch(quotient)]), _denominator(spelling, r"\mathcal{D}", integrand)]
+        equations += [Equation(_INTEGRAL, [Stretch(quotient)]), _denominator(spelling, r"\mathcal{D}", integrand)]
     notes += [*spelling.open_indices(), *(integrand.notes() if integrand else ()), *origin.notes()]
     return _file(spelling, equations, notes)
 
 
-def several(entries: Sequence[Entry], notes: Sequence[str], total: str | None) -> str:
-    spelling, equations = Indexed(amplitude=True), []
-    own_notes = introduce(spelling, mentioned_in(entries), "latex")
-    names = [_NAMES.get(entry.name) or spelling.valid(entry.name) for entry in entries]
-    for n, (name, (_, coefficient, integrand)) in enumerate(zip(names, entries, strict=True), 1):
-        spelling.begin((), (), matrices=True)
-        if not integrand:
-            equations.append(Equation(name, written(coefficient or [], spelling.style())))
-            continue
-        lead = [] if coefficient is None else written(coefficient, spelling.style(), closed=True)
-        above = _numerator(spelling, f"Z_{{{n}}}", integrand.numerator, integrand.origin)
-        below = _denominator(spelling, rf"\mathcal{{D}}_{{{n}}}", integrand)
-        quotient = Stretch(rf" {_measure(spelling, integrand)}\frac{{{above.left}}}{{{below.left}}}")
-        equations += [Equation(name, [*lead, quotient]), above, below]
-        own_notes += [note for note in spelling.open_indices() if note not in own_notes]
-    if total:
-        terms = [Stretch(" + " * bool(n) + name) for n, name in enumerate(names)]
-        equations.append(Equation(spelling.valid(total), terms or [Stretch("0")]))
-    return _file(spelling, equations, [*own_notes, *loop_notes(entries), *notes])
+def several(contents: Contents) -> str:
+    spelling = Indexed(constants=contents.constants)
+    notes = introduce(spelling, mentioned_in(contents.entries), "latex")
+    return _file(spelling, [_sum(spelling, entry) for entry in contents.entries], [*notes, *contents.notes])
+
+
+def _sum(spelling: Indexed, entry: Entry) -> Equation:
+    spelling.begin((), (), matrices=True)
+    name = _INTEGRAL if entry.name == "Integral" else spelling.valid(entry.name)
+    return Equation(name, written(entry.coefficient, spelling.style()))
 
 
 def displayed(expression: Expression, origin: Origin) -> str:
@@ -65,22 +57,18 @@ def displayed(expression: Expression, origin: Origin) -> str:
     above = _numerator(spelling, "Z", expression, origin)
     if not integrand:
         return aligned([above])
-    below = "".join(stretch.text for stretch in _denominator(spelling, "", integrand).right)
-    return aligned(
-        [above, Equation(r"\mathcal{I}", [Stretch(rf"{_measure(spelling, integrand)}\frac{{Z}}{{{below}}}")])]
-    )
+    below = one_line(_denominator(spelling, "", integrand).right)
+    return aligned([above, Equation(_INTEGRAL, [Stretch(rf"{_measure(spelling, integrand)}\frac{{Z}}{{{below}}}")])])
 
 
 def displayed_sum(total: Sum) -> str:
-    spelling = Indexed(amplitude=True)
-    spelling.begin((), (), matrices=True)
-    return aligned([Equation(_NAMES["Integral"], written(total, spelling.style()))])
+    """Its `Name`s are ε and ζ values."""
+    constants = {base.text for base in bases(total) if isinstance(base, Name)}
+    return aligned([_sum(Indexed(constants=CONSTANTS | constants), Entry("Integral", total))])
 
 
 def _file(spelling: Indexed, equations: Sequence[Equation], notes: Sequence[str]) -> str:
-    return "\n".join(
-        [*(f"% {note}" for note in [_METRIC, *notes, *spelling.changes()]), displayed_equations(equations)]
-    )
+    return "\n".join([*spelling.comments([_METRIC, *notes]), displayed_equations(equations)])
 
 
 def _numerator(spelling: Indexed, name: str, expression: Expression, origin: Origin) -> Equation:

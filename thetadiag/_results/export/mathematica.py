@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from thetadiag._printing.lines import indented
+from thetadiag._printing.lines import indented, one_line
 from thetadiag._printing.spelling import Mathematica
-from thetadiag._printing.sums import Sum, written
+from thetadiag._printing.sums import Sum, multiplied, written
 from thetadiag._results.expression import Expression
 from thetadiag._results.factor import ResultFactor
 from thetadiag._results.integrand import Integrand
 from thetadiag._results.origin import Denominator, Origin
 
-from .shared import Entry, introduce, loop_notes, mentioned, mentioned_in
+from .shared import Contents, introduce, loop_notes, mentioned, mentioned_in
 
 _WIDTH = 110
 _METRIC = (
@@ -34,11 +34,16 @@ def result(expression: Expression, origin: Origin, integrand: Integrand | None) 
     return writer.file(body, [*(integrand.notes(masses=False) if integrand else ()), *origin.notes()])
 
 
-def several(entries: Sequence[Entry], notes: Sequence[str], total: str | None) -> str:
+def several(contents: Contents) -> str:
     """An association by name, or a lone sum as it is. Integrands have no total, as their loop momenta may differ."""
+    entries, notes, total, constants = contents
     integrands = any(entry.integrand for entry in entries)
-    writer = _Writer(Mathematica(amplitude=True), mentioned_in(entries), integrands=integrands)
-    values = {entry.name: writer.value(entry.numerator(sums_of_vectors=False), entry.integrand) for entry in entries}
+    writer = _Writer(Mathematica(constants=constants), mentioned_in(entries), integrands=integrands)
+    values = {}
+    for name, above, integrand in entries:
+        if integrand:
+            above = multiplied(above, integrand.numerator.factored(sums_of_vectors=False))
+        values[name] = writer.value(above, integrand)
     if total and not integrands:
         values[total] = " + ".join(values.values()) or "0"
     listed = ",\n".join(f'"{name}" -> {value}' for name, value in values.items())
@@ -50,9 +55,9 @@ def several(entries: Sequence[Entry], notes: Sequence[str], total: str | None) -
 class _Writer:
     def __init__(self, spelling: Mathematica, held: Sequence[Any], *, integrands: bool) -> None:
         # TID refuses anything four-dimensional.
-        spelling.dimension = "D" * integrands
+        spelling.dimension = "D" if integrands else ""
         self._spelling, self._notes = spelling, introduce(spelling, held, "mathematica")
-        self._notes[:0] = [note.format(spelling.dimension) for note in _METRIC] + [*_INTEGRALS] * integrands
+        self._notes[:0] = [note.format(spelling.dimension) for note in _METRIC] + [*(_INTEGRALS if integrands else ())]
         self._style = spelling.style(self._factor)._replace(factors=self._product)
 
     def _factor(self, factor: ResultFactor) -> str:
@@ -61,10 +66,11 @@ class _Writer:
     def _product(self, factors: Sequence[ResultFactor]) -> list[str]:
         """Times would sort the factors that anticommute."""
         odd = " ** ".join(self._factor(factor) for factor in factors if factor.kind.odd(factor))
-        return [self._factor(factor) for factor in factors if not factor.kind.odd(factor)] + [odd] * bool(odd)
+        even = [self._factor(factor) for factor in factors if not factor.kind.odd(factor)]
+        return [*even, odd] if odd else even
 
     def file(self, body: str, notes: Sequence[str]) -> str:
-        return "\n".join([*(f"(* {note} *)" for note in [*self._notes, *notes, *self._spelling.changes()]), body])
+        return "\n".join([*self._spelling.comments([*self._notes, *notes]), body])
 
     def value(self, total: Sum, integrand: Integrand | None) -> str:
         above = "\n".join(["(", *indented(written(total, self._style), _WIDTH), ")"])
@@ -85,7 +91,7 @@ class _Writer:
                 lines.append(f"{{{{{p}, 0}}, {self._inline(Expression.sum([(-1, mass)]))}, {d.power}}}")
             else:
                 lines += [p] * d.power
-        return factors + f"{'S' * massive}FAD[{', '.join(lines)}] " * bool(lines)
+        return f"{factors}{'SFAD' if massive else 'FAD'}[{', '.join(lines)}] " if lines else factors
 
     def _inline(self, expression: Expression) -> str:
-        return "".join(stretch.text for stretch in written(expression.expanded(), self._style))
+        return one_line(written(expression.expanded(), self._style))

@@ -26,8 +26,10 @@ def result(expression: Expression, origin: Origin, integrand: Integrand | None) 
 
 def _denominator(denominator: Denominator) -> str:
     p, mass, power = denominator
-    terms = [f"{grouped(p)}.{grouped(p)}"] * (p != "0") + [plain(denominator.mass_squared())] * bool(mass)
-    return f"({added(terms)})" + f"^{power}" * (power > 1)
+    terms = [] if p == "0" else [f"{grouped(p)}.{grouped(p)}"]
+    if mass:
+        terms.append(plain(denominator.mass_squared()))
+    return f"({added(terms)})^{power}" if power > 1 else f"({added(terms)})"
 
 
 def spelling(factors: Iterable[ResultFactor]) -> Callable[[ResultFactor], str]:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from importlib import import_module
 from typing import Any, NamedTuple
 
-from thetadiag._printing.spelling import Name, Spelling
-from thetadiag._printing.sums import Sum, multiplied
+from thetadiag._printing.spelling import CONSTANTS, Entries, Name, Spelling
+from thetadiag._printing.sums import Sum
 from thetadiag._results.expression import Expression
 from thetadiag._results.factor import Names, ResultFactor
 from thetadiag._results.integrand import Integrand
@@ -14,19 +15,31 @@ from thetadiag._results.values import require_value
 
 
 class Entry(NamedTuple):
-    """A named value in a file of several: a sum, an integrand, or their product."""
+    """A named value in a file of several: a sum, times any integrand."""
 
     name: str
-    """ASCII letters, and then any digits."""
-    coefficient: Sum | None = None
-    """Of `Name`s, as `_printing.symbolic.as_sum` gives, and of factors of results."""
+    coefficient: Sum
+    """Of `Name`s, as `_printing.scalars.as_sum` gives, and of factors of results."""
     integrand: Integrand | None = None
 
-    def numerator(self, *, sums_of_vectors: bool = True) -> Sum:
-        if not self.integrand:
-            return self.coefficient or []
-        z = self.integrand.numerator.factored(sums_of_vectors=sums_of_vectors)
-        return z if self.coefficient is None else multiplied(self.coefficient, z)
+
+class Contents(NamedTuple):
+    entries: Sequence[Entry]
+    notes: Sequence[str]
+    total: str
+    constants: Collection[str]
+
+
+def document(
+    style: str, entries: Sequence[Entry], notes: Sequence[str], total: str = "", constants: Collection[str] = CONSTANTS
+) -> str:
+    """Several values in one file, with one spelling of all their names. Only `mathematica` and `form` take integrands,
+    and a `total`, which names their sum."""
+    names = Entries(taken=[total])
+    names.introduce("entry", [entry.name for entry in entries])
+    entries = [entry._replace(name=names.name("entry", entry.name)) for entry in entries]
+    contents = Contents(entries, [*notes, *names.changes()], total, constants)
+    return str(import_module(f"{__package__}.{style}").several(contents))
 
 
 def bases(total: Sum) -> Iterator[Any]:
@@ -41,7 +54,7 @@ def mentioned(expression: Expression, integrand: Integrand | None) -> list[Any]:
 
 
 def mentioned_in(entries: Sequence[Entry]) -> list[Any]:
-    in_coefficients = [base for entry in entries for base in bases(entry.coefficient or [])]
+    in_coefficients = [base for entry in entries for base in bases(entry.coefficient)]
     return in_coefficients + [f for entry in entries if entry.integrand for f in entry.integrand.factors()]
 
 

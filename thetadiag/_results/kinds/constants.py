@@ -84,16 +84,14 @@ class Tensor(_Constant):
     def latex(self, factor: ResultFactor, spelling: Indexed) -> str:
         high = " ".join(spelling.spinor(x) for x in factor.spinors if not x.endswith("'"))
         low = " ".join(spelling.spinor(x) for x in factor.spinors if x.endswith("'"))
-        name = spelling.name("function", factor.args[0])
-        return (
-            (f"({name})" if "_" in name else name) + (f"^{{{high}}}" if high else "") + (f"_{{{low}}}" if low else "")
-        )
+        name = spelling.name("tensor", factor.args[0])
+        return spelling.scripted(f"({name})" if "_" in name else name, high, low)
 
     def mathematica(self, factor: ResultFactor, spelling: Mathematica) -> str:
-        return f"{spelling.name('function', factor.args[0])}[{','.join(map(spelling.spinor, factor.spinors))}]"
+        return f"{spelling.name('tensor', factor.args[0])}[{','.join(map(spelling.spinor, factor.spinors))}]"
 
     def form(self, factor: ResultFactor, spelling: Form) -> str:
-        return f"{spelling.name('function', factor.args[0])}({','.join(map(spelling.spinor, factor.spinors))})"
+        return f"{spelling.name('tensor', factor.args[0])}({','.join(map(spelling.spinor, factor.spinors))})"
 
     def notes(self, style: str) -> Sequence[str]:
         return ["A constant has undotted indices high and dotted ones low. An index that stands twice is summed."]
@@ -115,10 +113,10 @@ class Det(_Constant):
         return Scalar(first * last - mixed**2)
 
     def latex(self, factor: ResultFactor, spelling: Indexed) -> str:
-        return rf"(\det {spelling.name('function', factor.args[0])})"
+        return rf"(\det {spelling.name('tensor', factor.args[0])})"
 
     def mathematica(self, factor: ResultFactor, spelling: Mathematica) -> str:
-        return f"{spelling.name('function', 'det')}[{spelling.name('function', factor.args[0])}]"
+        return f"{spelling.name('function', 'det')}[{spelling.name('tensor', factor.args[0])}]"
 
     def form(self, factor: ResultFactor, spelling: Form) -> str:
         return spelling.name("symbol", f"det({factor.args[0]})")

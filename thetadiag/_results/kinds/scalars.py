@@ -110,7 +110,7 @@ class Colour(Kind):
         return f"{factor.head}({factor.args[0]})"
 
     def latex(self, factor: ResultFactor, spelling: Indexed) -> str:
-        return f"c_{factor.head[1]}({spelling.valid(factor.args[0])})"
+        return f"c_{factor.head[1]}({spelling.index(factor.args[0])})"
 
     def mathematica(self, factor: ResultFactor, spelling: Mathematica) -> str:
         return f"{factor.head}[{spelling.label(factor.args[0])}]"

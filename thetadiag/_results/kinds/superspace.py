@@ -68,7 +68,7 @@ class Superspace(Kind):
             return call(spelling.name("function", name), *args)
 
         def field(leg: SuperfieldLeg, indices: Sequence[str]) -> str:
-            return applied(leg.field, [spelling.index(leg.label), *indices])
+            return call(spelling.name("field", leg.field), spelling.index(leg.label), *indices)
 
         return _nested(SuperIntegral.of(factor), applied, field, spelling.spinor)
 
@@ -124,7 +124,8 @@ def _latex_leg(leg: SuperfieldLeg, spelling: Indexed, spare: Iterator[str]) -> s
     from thetadiag._printing.ascii import BAR
 
     stem = leg.field.removesuffix("bar") or leg.field
-    text = maths.latex([maths.name(stem, BAR if stem != leg.field else "")]).rstrip()
+    symbol = maths.name(stem, "" if stem == leg.field else BAR)
+    text = maths.latex([symbol]).rstrip() + "'" * spelling.primes("field", stem)
     for index, letter in zip(leg.own_indices, _letters(leg.own_indices, spelling), strict=True):
         text = f"{{{text}}}{'^' if primed(index) == index else '_'}{{{letter}}}"
     text += spelling.argument(leg.label)

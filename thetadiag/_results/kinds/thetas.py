@@ -84,7 +84,7 @@ class Other(Kind):
         def dot(label: str) -> str:
             """A dotted one has a bar, which a name such as etabar need not say again."""
             name = (unprimed(label).removesuffix("bar") if label.endswith("'") else label) or "bar"
-            letter = rf"\theta_{{{name}}}" if name.isdigit() else spelling.valid(name)
+            letter = rf"\theta_{{{name}}}" if name.isdigit() else spelling.name("spinor", name)
             return rf"\bar{{{letter}}}" if label.endswith("'") else letter
 
         head, (x, y), vectors = _known(factor)

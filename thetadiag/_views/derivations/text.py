@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 
 from thetadiag._diagram import describe
 from thetadiag._printing import sums
-from thetadiag._printing.ascii import LOWERED, Speller
+from thetadiag._printing.ascii import LOWERED, prose
 from thetadiag._printing.maths import Maths
+from thetadiag._printing.spelling import Ascii
 from thetadiag._printing.terminal import terminal, width
 from thetadiag._printing.typeset import sum_maths
 from thetadiag._support.wording import counted
@@ -46,7 +47,7 @@ def text_of(page: Page, ascii: bool = False, terms: bool = False) -> str:
 
 class _Writer:
     def __init__(self, page: Page, ascii: bool, terms: bool) -> None:
-        self._page, self._terms, self._speller = page, terms, Speller(page.names) if ascii else None
+        self._page, self._terms, self._speller = page, terms, Ascii(taken=page.names) if ascii else None
         self._bar, self._corner = ("| ", "`-") if ascii else ("│ ", "└ ")
 
     def lines(self) -> Iterator[str]:
@@ -173,7 +174,7 @@ class _Writer:
         return self._prose(terminal(maths, _GLUE, small=not self._speller))
 
     def _prose(self, text: str) -> str:
-        return self._speller.prose(_printable(text)) if self._speller else _printable(text)
+        return prose(_printable(text)) if self._speller else _printable(text)
 
     def _names(self, text: str) -> str:
         return self._speller.names(text) if self._speller else text

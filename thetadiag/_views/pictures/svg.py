@@ -7,6 +7,7 @@ from html import escape
 
 from thetadiag._printing.ascii import BAR
 from thetadiag._printing.maths import Symbol
+from thetadiag._support.text import printable
 
 from .labels import FONT, width
 from .shapes import Circle, Curve, Figure, Label, Polygon, Shape, Stroke, decimal
@@ -56,7 +57,7 @@ def svg_of(figure: Figure, title: str = "") -> str:
 
 def markup(text: str) -> str:
     """Text that stays text. XML has no place for control characters."""
-    return escape("".join(c if c.isprintable() else " " for c in text))
+    return escape(printable(text))
 
 
 def element(shape: Shape) -> str:
