@@ -1,7 +1,7 @@
 """The grammar of terms and rule files. It gives syntax trees, and attaches no meaning to them.
 
 Every command first reads some hundred declarations. A parser generator took a quarter of the start-up for that, so
-this is a plain recursive descent. Each method of `_Parser` has its production as its docstring.
+this is a plain recursive descent. Each method of `Parser` has its production as its docstring.
 """
 
 from __future__ import annotations
@@ -103,7 +103,7 @@ def _joined(kind: str, items: list[Ast]) -> Ast:
     return Ast(kind, "", tuple(items), items[0].offset if items else 0)
 
 
-class _Parser:
+class Parser:
     """`kind`, `token` and `offset` describe the current token. A mark is its own kind."""
 
     def __init__(self, text: str) -> None:
@@ -264,13 +264,13 @@ class _Parser:
         return self._advance(then)
 
 
-def _parse(text: str, start: Callable[[_Parser], T], place: Place) -> T:
+def _parse(text: str, start: Callable[[Parser], T], place: Place) -> T:
     def at(offset: int) -> Place:
         return Place(place.source, place.offset + offset)
 
     if long := re.search(rf"\d{{{_DIGITS}}}", text):
         raise InputError(f"a number has {_DIGITS} digits or more", at(long.start()))
-    parser = _Parser(text)
+    parser = Parser(text)
     try:
         return start(parser)
     except RecursionError:
@@ -279,14 +279,14 @@ def _parse(text: str, start: Callable[[_Parser], T], place: Place) -> T:
         ended = parser.kind == "end"
         offset = len(text.rstrip()) if ended else parser.offset
         cause = "the text ends too early" if ended else f"unexpected {parser.token[:30]!r}"
-        hint = _expression_hint(text, offset)
-        if not hint and start is _Parser.declaration:
+        hint = expression_hint(text, offset)
+        if not hint and start is Parser.declaration:
             is_followed = _CONTENT.search(place.source.text, place.offset + len(text)) is not None
             hint = _declaration_hint(text.split()[0], is_cut=ended and is_followed)
         raise InputError(cause, at(offset), hint) from None
 
 
-def _expression_hint(text: str, offset: int) -> str | None:
+def expression_hint(text: str, offset: int) -> str | None:
     if text[offset : offset + 1] == "/" and re.search(r"\^\s*\(\s*-?\d+\s*$", text[:offset]):
         return "A power is a whole number. The root of a rational is written sqrt(2)."
     opened = sum(text.count(a) - text.count(b) for a, b in ("()", "[]", "{}"))
@@ -306,7 +306,7 @@ def _declaration_hint(keyword: str, is_cut: bool) -> str | None:
 def expression(source: Source, place: Place | None = None) -> Declaration:
     """Parse a sum of products, as the right side of a nameless declaration. It may be cut from a text at `place`."""
     place = place or Place(source, 0)
-    return Declaration("", (), "", None, "", _parse(source.text, _Parser.whole_sum, place), (), source.text, place)
+    return Declaration("", (), "", None, "", _parse(source.text, Parser.whole_sum, place), (), source.text, place)
 
 
 def declarations(source: Source, only: str = "") -> Iterator[Declaration]:
@@ -325,5 +325,5 @@ def declarations(source: Source, only: str = "") -> Iterator[Declaration]:
         while not _CONTENT.match(lines[-1]):
             lines.pop()
         text, place = "\n".join(lines), Place(source, start)
-        (keyword, *words), statement, body = _parse(text, _Parser.declaration, place)
+        (keyword, *words), statement, body = _parse(text, Parser.declaration, place)
         yield Declaration(keyword.text, tuple(words), statement, *body, text, place)
