@@ -39,11 +39,12 @@ _FIRST_FILES = frozenset(
 
 _LATER_FILES = frozenset(
     {
+        ("rules/leibniz.rules", "e06170e2f2f75513a9a348170bd1421e114b53c538bf01fbe9d2bb3d0029d05e"),
         ("rules/notation.rules", "cdccbb33d0af6e590322463a888ade6fe70a6464f037718cc697a8fe0d214d1b"),
         ("rules/strategy.rules", "28e90ef9919a56dd82a5432b6ff56671388ac6f9cf59b22840598e039cc5bc97"),
     }
 )
-"""Those of release 0.2.0 that have changed since."""
+"""Those of later releases that have changed since."""
 
 
 def holds(file: RuleFile) -> bool:

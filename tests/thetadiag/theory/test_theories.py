@@ -136,9 +136,12 @@ def test_random_vertices_agree_with_components(fields, text, theory):
     assert all(diagram.audit().ok for diagram in alive[:3])
 
 
-def test_the_vl_rules_and_leibniz_fire_in_a_new_vertex():
+def test_the_vl_rules_and_leibniz_fire_in_a_new_vertex(write):
     (case,) = [case.values[0] for case in cases("theories") if case.id == "derivative-leibniz"]
-    assert {"leibniz", "vl1", "vl3a"} <= set(Diagram(case["diagram"], Theory("higher-derivative")).audit().counts)
+    split = write("split.rules", "vertex W4[V a, V b, V c, V d] = d4theta a D[^α, b] Dbar[β, Dbar[^β, c D[α, d]]]")
+    by_leibniz, as_line = (Diagram(case["diagram"], Theory(theory)) for theory in (split, "higher-derivative"))
+    assert {"leibniz", "vl1", "vl3a"} <= set(by_leibniz.audit().counts)
+    assert by_leibniz.evaluate() == as_line.evaluate() != 0
 
 
 def test_an_assumption_is_used_marked_and_not_checked(write, command):

@@ -12,6 +12,7 @@ from thetadiag_rewrite.terms.factors import nest
 EXAMPLES = ["paper-Z578", "paper-three-vector", "paper-gaugino", "paper-vector-triangle", "paper-three-loop-chiral"]
 GHOSTS = "EVV[1,3,q], EVV[2,4,-q], GV[3], GV[4], GhP[4,3,-k], GhP[3,4,q-k]"
 LEIBNIZ = "EVV[1,5,p], EVV[2,5,r], EG[3,5,q], EAG[5,4,p+q+r], W4[5]"
+ON_A_PRODUCT = "vertex W4[V a, V b, V c, V d] = d4theta a D[^α, b] Dbar[β, Dbar[^β, c D[α, d]]]"
 
 
 def text_of(derivation, terms):
@@ -67,8 +68,8 @@ def test_a_cited_lemma_that_was_not_kept_is_worked_out_again(derived):
     assert alone._view.subtotals.of(alone._view.tree.focus) == whole._view.subtotals.of(citing) != {}
 
 
-def test_the_named_exchanges_give_the_sign_of_every_step(derived):
-    theory = Theory("ghosts", "higher-derivative")
+def test_the_named_exchanges_give_the_sign_of_every_step(derived, write):
+    theory = Theory("ghosts", write("product.rules", ON_A_PRODUCT))
     derivations = [*map(derived, EXAMPLES[1:3]), *(Diagram(text, theory).derivation() for text in (GHOSTS, LEIBNIZ))]
     causes = set()
     for tree in (derivation._view.tree for derivation in derivations):
@@ -118,9 +119,9 @@ def test_what_is_not_there_is_refused(options, message):
         Diagram.example("paper-Z578").derivation(**options)
 
 
-def test_an_equation_of_an_outline_holds_with_its_sign_folded_in(derived, blocks):
+def test_an_equation_of_an_outline_holds_with_its_sign_folded_in(derived, blocks, write):
     """Its odd factors are reordered for reading. Read back, its left side must step to its right side."""
-    theory, reordered = Theory("higher-derivative"), 0
+    theory, reordered = Theory(write("product.rules", ON_A_PRODUCT)), 0
     for derivation in derived("paper-Z578"), Diagram(LEIBNIZ, theory).derivation():
         signature, seen = derivation._view.tree.book.signature, set()
         for step in (block for block in blocks(derivation) if isinstance(block, Equation)):
