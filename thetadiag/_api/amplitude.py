@@ -28,8 +28,6 @@ from .result import Result
 from .symbolic import expression_of
 from .theory import PathLike, Theory
 
-_SHOWN_IN_A_NOTEBOOK = 20
-
 
 class Graph:
     """One graph of an amplitude or a self-energy: symmetry factor × sign × couplings × colour × ∫ Z / denominators."""
@@ -49,11 +47,9 @@ class Graph:
 
     @cached_property
     def diagram(self) -> Diagram:
-        from thetadiag._reports.text import routed
-
         shown = self._card.diagrams[0]
         theory = Theory._of(shown.diagram.files + shown.diagram.further)
-        return Diagram(routed(shown, self._sheet), theory, name=shown.name, limits=self._sheet.limits)
+        return Diagram(shown.routed(self._sheet.limits), theory, name=shown.name, limits=self._sheet.limits)
 
     @cached_property
     def z(self) -> Result:
@@ -73,11 +69,9 @@ class Graph:
         return f"<Graph {self.label}: {' '.join(self.propagators)}>"
 
     def _repr_html_(self) -> str:
-        from thetadiag._reports.html import fragment_of
+        from .notebook import sheet_html
 
-        from .notebook import paper
-
-        return paper(fragment_of(self._sheet._replace(cards=[self._card], equations=[], notes=[]), 1))
+        return sheet_html(self._sheet._replace(cards=[self._card], equations=[], notes=[], parts=()))
 
 
 class _Sheeted:
@@ -108,11 +102,9 @@ class _Sheeted:
         return f"<{self._sheet.title}>"
 
     def _repr_html_(self) -> str:
-        from thetadiag._reports.html import fragment_of
+        from .notebook import sheet_html
 
-        from .notebook import paper
-
-        return paper(fragment_of(self._sheet, _SHOWN_IN_A_NOTEBOOK))
+        return sheet_html(self._sheet)
 
 
 class _WithGraphs(_Sheeted):

@@ -10,17 +10,15 @@ from typing import Any, TextIO
 from thetadiag._audit.result import verify
 from thetadiag._audit.tally import audit_run
 from thetadiag._audit.trace.write import write_trace
+from thetadiag._results import require_format
 from thetadiag._run.by_hand import chosen_steps, stops_early
 from thetadiag._run.progress import describe_run
 from thetadiag._run.run import Problem, Run
 from thetadiag._support.output import writing
 from thetadiag._support.progress import progress
-from thetadiag._views.derivations.html import html_of
-from thetadiag._views.derivations.latex import latex_of
 from thetadiag._views.derivations.options import Options
-from thetadiag._views.derivations.text import text_of
 from thetadiag._views.derivations.view import View
-from thetadiag_rewrite.errors import InputError, nearest
+from thetadiag._views.documents import written
 
 from .audit import Audit
 from .notebook import framed
@@ -72,17 +70,12 @@ class Derivation:
 
         Text can be in `ascii`, and with `terms` its formulas are in the notation that `Term` reads.
         """
-        if style not in STYLES:
-            hint = nearest(str(style), STYLES) or f"The formats are {', '.join(STYLES)}."
-            raise InputError(f"unknown format {style!r}", hint=hint)
+        require_format(style, STYLES)
         if style == "jsonl":
             run, stream = self._again(), StringIO()
             write_trace(run, stream, partial=stops_early(run))
             return stream.getvalue()
-        page = self._view.page(folding=style == "html")
-        if style == "text":
-            return text_of(page, ascii, terms)
-        return latex_of(page, fragment) if style == "latex" else html_of(page)
+        return written(self._view.page(folding=style == "html"), style, ascii=ascii, terms=terms, fragment=fragment)
 
     def write_trace(self, path: PathLike) -> None:
         """Store every step in JSON Lines, for `audit_trace`."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from html import escape
+from typing import TYPE_CHECKING
 
 from thetadiag._printing import sums
 from thetadiag._printing.maths import mathml
@@ -11,9 +12,9 @@ from thetadiag._printing.words import added
 from thetadiag._support.wording import counted
 from thetadiag._theory.catalogue import Catalogue, catalogue, gather
 from thetadiag._views.derivations import phrases
-from thetadiag._views.derivations.blocks import Formula, Name, Phrase, Typeset
-from thetadiag._views.derivations.html import Writer
 from thetadiag._views.derivations.statements import Statements
+from thetadiag._views.documents.html import Writer, fragment_of, odd_order
+from thetadiag._views.documents.model import Formula, Name, Phrase, Typeset
 from thetadiag._views.pictures.drawing import term_figure
 from thetadiag._views.pictures.layout import Places
 from thetadiag._views.pictures.svg import markup, svg_of
@@ -21,7 +22,10 @@ from thetadiag._views.pictures.theta import drawn, scene_of
 from thetadiag._views.signs import exchanges
 from thetadiag_rewrite.running.steps import Change
 
-_TERMS_DRAWN = 24
+if TYPE_CHECKING:
+    from thetadiag._reports.sheet import Sheet
+
+_TERMS_DRAWN, _GRAPHS_DRAWN = 24, 20
 _INLINE = '<svg style="vertical-align:middle;display:inline" '
 
 
@@ -33,6 +37,13 @@ def paper(html: str) -> str:
 def framed(page: str, title: str = "Derivation") -> str:
     """A frame keeps the styles and keys of a whole page apart from the notebook's."""
     return f'<iframe title="{markup(title)}" style="width:100%;height:42em;border:0" srcdoc="{escape(page)}"></iframe>'
+
+
+def sheet_html(sheet: Sheet) -> str:
+    """The first graphs, without their derivations."""
+    from thetadiag._reports.typeset import Typesetter
+
+    return paper(fragment_of(Typesetter(sheet, most=_GRAPHS_DRAWN).page()))
 
 
 def verdict_html(ok: bool, verdict: str, report: str) -> str:
@@ -106,9 +117,8 @@ def _pictures(terms: sums.Sum, book: Catalogue, places: Places) -> str:
         beside, scene, order = drawn(term, book.signature, book.elements)
         figure = term_figure(scene, places)
         picture = svg_of(figure).replace("<svg ", _INLINE, 1) if figure else ""
-        caption = f"<small>(odd factors in the order {mathml(order)})</small>" if order else ""
         factor = mathml(added(beside) if k else beside)
-        parts.append(f'<span style="display:inline-block">{factor} {picture}{caption}</span>')
+        parts.append(f'<span style="display:inline-block">{factor} {picture}{odd_order(order)}</span>')
     if len(terms) > _TERMS_DRAWN:
         parts.append(f"and {counted(len(terms) - _TERMS_DRAWN, 'more term')}")
     return " ".join(parts) or "0"

@@ -59,9 +59,11 @@ def run(arguments: Namespace) -> int:
     audit = algebra.audit(products, arguments.seed) if arguments.audit else None
     with writing(arguments.output, []) as stream:
         if arguments.steps or style == "html":
-            from thetadiag._views.derivations.colour import colour_derivation
+            from thetadiag._views.derivations.colour import colour_view
+            from thetadiag._views.documents import written
 
-            print(colour_derivation(algebra, products, style).rstrip("\n"), file=stream)
+            page = colour_view(algebra, products).page(folding=style == "html")
+            print(written(page, style).rstrip("\n"), file=stream)
             if algebra.group.n and style == "text":
                 print(f"\nAt N = {algebra.group.n} this is {result}", file=stream)
         else:

@@ -21,7 +21,7 @@ from thetadiag_rewrite.errors import InputError
 
 from . import options
 
-_ENDINGS = {**SUFFIXES, "html": ".html", "forcer": ".frm"}
+_ENDINGS = {**SUFFIXES, "html": ".html"}
 
 
 def add(parser: ArgumentParser, styles: Sequence[str], *, less: bool) -> None:
@@ -115,7 +115,7 @@ class Setting:
         return 0
 
     def _write_graphs(self, folder: str, sheet: Sheet) -> None:
-        from thetadiag._reports.text import diagram_file
+        from thetadiag._reports.typed import diagram_file
 
         files = {}
         for card in sheet.cards:

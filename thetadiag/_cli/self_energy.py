@@ -36,7 +36,7 @@ def run(arguments: Namespace) -> int:
         setting.write(program([graphs], setting.work), "self-energy")
         return 0
     sigma = self_energy(graphs, setting.work)
-    status = setting.write_sheet(
-        self_energy_sheet(sigma, setting.work.limits), sigma.audits, self_energy_verdicts(sigma)
-    )
+    total_only = setting.style == "plain" and not setting.work.folder
+    sheet = self_energy_sheet(sigma, setting.work.limits, total_only=total_only)
+    status = setting.write_sheet(sheet, sigma.audits, self_energy_verdicts(sigma))
     return 1 if graphs.field.gauge and sigma.longitudinal else status

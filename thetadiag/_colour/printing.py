@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from thetadiag._printing.maths import GAP, Maths, latex, number
 from thetadiag._printing.scalars import factored
-from thetadiag._printing.spelling import Name
+from thetadiag._printing.spelling import Latex, Name
 from thetadiag._printing.sums import Sum, slashed
 from thetadiag._printing.tensors import tensor_maths
 from thetadiag._printing.typeset import named_maths
-from thetadiag._printing.words import listed
+from thetadiag._printing.words import listed, stem
 from thetadiag._scalars import IMAGINARY_UNIT
 from thetadiag_rewrite.terms.factors import Node
 from thetadiag_rewrite.terms.radicals import radicand
@@ -31,7 +31,7 @@ class String(NamedTuple):
         return f"T[{self.upper},{{{','.join(self.generators)}}},{self.lower}]"
 
 
-def show(product: Sequence[Tensor], style: str = "text") -> str:
+def show(product: Sequence[Tensor], style: str = "text", spelling: Latex | None = None) -> str:
     r"""`text` is what `thetadiag colour` reads. `plain` keeps each generator apart.
 
     >>> product = [Tensor("T", ("a", "i", "k")), Tensor("T", ("b", "k", "j")), Tensor("delta_Nf", ("m", "n"))]
@@ -44,7 +44,8 @@ def show(product: Sequence[Tensor], style: str = "text") -> str:
     if style == "text":
         return " ".join(map(str, _joined(product))) or "1"
     if style == "latex":
-        return r"\,".join(latex(tensor_maths(_node(factor))) for factor in _joined(product)) or "1"
+        primed = (spelling or Latex()).primed
+        return r"\,".join(latex(primed(tensor_maths(_node(factor)))) for factor in _joined(product)) or "1"
     return "*".join(f"{head}({','.join(indices)})" for head, indices in product) or "1"
 
 
@@ -61,16 +62,22 @@ def show_sum(products: Summands, style: str = "text") -> str:
     '(CA - 2 CR)/2 T[a,i,j] - I CA^2'
     """
     times, terms = {"plain": "*", "latex": r"\,"}.get(style, " "), []
+    products, spelling = list(products), Latex()
+    if style == "latex":
+        tensors = [tensor for _, product in products for tensor in product]
+        spelling.introduce("symbol", {name for coefficient, _ in products for name in coefficient.symbols})
+        spelling.introduce("symbol", {index for tensor in tensors for index in tensor.indices})
+        spelling.introduce("field", {stem(tensor.head) for tensor in tensors} - {"f", "d", "T"})
     for coefficient, product in products:
         total = factored(coefficient)
-        text = latex(named_maths(total)) if style == "latex" else _quotients(total, times)
+        text = latex(spelling.primed(named_maths(total))) if style == "latex" else _quotients(total, times)
         if not product:
             terms.append(text)
         elif text in ("1", "-1"):
-            terms.append(text.removesuffix("1") + show(product, style))
+            terms.append(text.removesuffix("1") + show(product, style, spelling))
         else:
-            terms.append((f"({text})" if len(total) > 1 else text) + times + show(product, style))
-    return " + ".join(terms).replace("+ -", "- ") or "0"
+            terms.append((f"({text})" if len(total) > 1 else text) + times + show(product, style, spelling))
+    return "\n".join([*spelling.comments(), " + ".join(terms).replace("+ -", "- ") or "0"])
 
 
 def _quotients(total: Sum, times: str) -> str:

@@ -63,8 +63,7 @@ class _Formula:
             case "number":
                 return [number(tree.text)]
             case "sum":
-                terms = [self._of(item) for item in tree.items]
-                return [symbol for k, term in enumerate(terms) for symbol in (words.added(term) if k else term)]
+                return words.summed(map(self._of, tree.items))
             case "negated":
                 return [mark("−"), *self._closed(tree.items[0], _LOOSE)]
             case "product":

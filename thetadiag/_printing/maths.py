@@ -13,6 +13,9 @@ from thetadiag_rewrite.terms.radicals import inverted, radicand
 from .ascii import BAR, DOT
 from .greek import LETTERS, LIKE_LATIN
 
+Role = Literal["vector", "symbol", "spinor", "function", "tensor", "field", "index", "entry"]
+"""Of a name. A function is one of ours, and a tensor is a coupling, a constant of a theory, or that of a group."""
+
 
 class Symbol(NamedTuple):
     text: str
@@ -21,6 +24,8 @@ class Symbol(NamedTuple):
     accent: str = ""
     sub: Sequence[Symbol] = ()
     sup: Sequence[Symbol] = ()
+    typed: tuple[Role, str] | None = None
+    """The role and the text of a user's name, by which a `Spelling` tells it from those that look the same."""
 
 
 Maths = list[Symbol]
@@ -61,8 +66,9 @@ def name(text: str, accent: str = "") -> Symbol:
     if below := inverted(text):
         return name(below)._replace(sup=[mark("−"), number(1)])
     if found := re.fullmatch(r"([^\W\d_]+)(?:_?([0-9]+))?", text):
-        return Symbol(LETTERS.get(found[1], found[1]), accent=accent, sub=[number(found[2])] if found[2] else ())
-    return Symbol(text, "number" if text.isascii() and text.isdigit() else "variable", accent)
+        digits = [number(found[2])] if found[2] else ()
+        return Symbol(LETTERS.get(found[1], found[1]), accent=accent, sub=digits, typed=("symbol", text))
+    return Symbol(text, "number" if text.isascii() and text.isdigit() else "variable", accent, typed=("symbol", text))
 
 
 def latex_text(text: str) -> str:
@@ -94,7 +100,7 @@ def latex(maths: Sequence[Symbol]) -> str:
 
 
 def _latex(symbol: Symbol) -> str:
-    text, kind, accent, sub, sup = symbol
+    text, kind, accent, sub, sup, _ = symbol
     if kind == "gap":
         return r"\,\penalty900 "
     if kind == "fraction":
@@ -126,7 +132,7 @@ def _row(maths: Sequence[Symbol]) -> str:
 
 
 def _mathml(symbol: Symbol) -> str:
-    text, kind, accent, sub, sup = symbol
+    text, kind, accent, sub, sup, _ = symbol
     if kind == "gap":
         return '<mspace width=".22em"/>'
     if kind == "fraction":
@@ -149,7 +155,7 @@ def _mathml(symbol: Symbol) -> str:
 def width(maths: Sequence[Symbol]) -> float:
     """An estimate, in units of the size of the font."""
     total = 0.0
-    for text, kind, _, sub, sup in maths:
+    for text, kind, _, sub, sup, _ in maths:
         own = {"gap": 0.2, "operator": 1.0, "fraction": 0.45 * len(text)}.get(kind)
         total += own or sum(0.4 if c in "(),/" else 0.78 if c == "−" or c.isupper() else 0.52 for c in text)
         total += 0.72 * max(width(sub), width(sup))

@@ -10,7 +10,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import chain, count
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpq
 
@@ -21,12 +21,11 @@ from thetadiag_rewrite.terms.radicals import inverted, radicand
 from . import maths
 from .ascii import prose
 from .greek import ascii_name
+from .maths import Role
 from .sums import COLOURS, Style
 
-Role = Literal["vector", "symbol", "spinor", "function", "tensor", "field", "index", "entry"]
-"""A function is one of ours. A tensor is a coupling with indices, a constant of a theory, or that of a group."""
 GROUP_CONSTANTS = ("CA", "CR", "TR", "dA", "dR", "Nf")
-CONSTANTS = frozenset({"ep", "z3", "z4", "z5", "z6", "z7", *GROUP_CONSTANTS})
+CONSTANTS = frozenset({"ep", "z3", "z4", "z5", "z6", "z7", "CF", *GROUP_CONSTANTS})
 """The symbols that mean the same in every amplitude. An action can have a z2 or a z8 of its own."""
 _THETAS = ("thetaPath", "thetaOpen", "thetaSquare")
 
@@ -296,8 +295,9 @@ class Form(Spelling):
 
 
 class Latex(Spelling):
+    """It also keeps apart the names in typeset mathematics, for HTML too."""
+
     times = " "
-    reserved = ("Z", r"\sigma", r"\delta", r"\epsilon")
     comment_form = "% {}"
 
     def valid(self, name: str) -> str:
@@ -326,6 +326,20 @@ class Latex(Spelling):
         """How many keep it apart from the names that look like it."""
         spelt = self.name(role, name)
         return spelt.count("'") - self.wish(role, name).count("'")
+
+    def primed(self, formula: Sequence[maths.Symbol]) -> maths.Maths:
+        r"""With the primes of the names that have been introduced.
+
+        >>> spelling = Latex()
+        >>> spelling.introduce("symbol", ["y_1", "y1"])
+        >>> print(maths.latex(spelling.primed([maths.name("y1"), maths.name("y_1")])).rstrip())
+        y_{1}y_{1}^{\prime}
+        """
+        marked = []
+        for symbol in formula:
+            primes = [maths.mark("′")] * self.primes(*symbol.typed) if symbol.typed in self.given else []
+            marked.append(symbol._replace(sub=self.primed(symbol.sub), sup=[*primes, *self.primed(symbol.sup)]))
+        return marked
 
     def root(self, n: int) -> str:
         return rf"\sqrt{{{n}}}" if n != -1 else r"\mathrm{i}" if "i" in self._taken else "i"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import accumulate
 from typing import Any
 
@@ -15,10 +15,14 @@ from .maths import GAP, Maths, Symbol, mark, name, number, operator
 _COMMA = mark(",")
 
 
+def stem(field: str) -> str:
+    return field.removesuffix("bar") or field
+
+
 def field(text: str) -> Symbol:
     """The field Qbar is Q̄."""
-    bare = text.removesuffix("bar") or text
-    return name(bare, BAR if bare != text else "")
+    bare = stem(text)
+    return name(bare, BAR if bare != text else "")._replace(typed=("field", bare))
 
 
 def label(atom: Atom) -> Symbol:
@@ -41,6 +45,10 @@ def raised(maths: Maths, power: str) -> Maths:
 def added(term: Maths) -> Maths:
     """A term with the sign that joins it to the one before."""
     return [operator("−"), *term[1:]] if term[:1] == [mark("−")] else [operator("+"), *term]
+
+
+def summed(terms: Iterable[Maths]) -> Maths:
+    return [symbol for k, term in enumerate(terms) for symbol in (added(term) if k else term)] or [number(0)]
 
 
 def listed(items: Sequence[Maths], between: Sequence[Symbol] = (_COMMA,)) -> Maths:
@@ -71,5 +79,4 @@ def written(
             above.insert(0, [number(size)])
         return [mark("−")] * (m.number < 0) + listed(above + after, [GAP])
 
-    terms = map(term, total if followed else sums.opened(total))
-    return [symbol for k, maths in enumerate(terms) for symbol in (added(maths) if k else maths)] or [number(0)]
+    return summed(map(term, total if followed else sums.opened(total)))

@@ -8,10 +8,11 @@ from thetadiag._action.feynman import LOADED_LEGS
 from thetadiag._action.vertices import Element, Fields, in_standard_order
 from thetadiag._amplitudes.externals import superfield
 from thetadiag._amplitudes.request import NamedTheory
+from thetadiag._printing.spelling import Text
 from thetadiag_rewrite.errors import InputError
 
-from .formulas import on_one_line
 from .sheet import Formula
+from .typed import typed
 
 
 def feynman_rules_text(theory: NamedTheory, names: Sequence[str] = ()) -> str:
@@ -28,29 +29,28 @@ def feynman_rules_text(theory: NamedTheory, names: Sequence[str] = ()) -> str:
         vertices = rules.contents(LOADED_LEGS)
         for line in rules.propagators:
             deltas = line.end.delta(1, 2)
-            factor = on_one_line(Formula([(line.coefficient, deltas)]), "text")
+            factor = typed(Formula([(line.coefficient, deltas)]))
             lines.append(f"⟨{line.start.name} {line.end.name}⟩ = {factor} × {line.element.name}")
             elements.append(line.element)
     for fields in vertices:
         lines += _vertex(theory, fields)
         elements += [part.element for part in rules.vertex(fields)]
     notes = ["Each is couplings and colour × an element of a diagram. The indices that end in k are those of leg k."]
-    notes += ["A line is also divided by p², or by the denominator that it declares."] * (not names)
+    if not names:
+        notes.append("A line is also divided by p², or by the denominator that it declares.")
     if not names and len(rules.contents(LOADED_LEGS + 2)) > len(vertices):
         notes.append(f"Name the fields of a vertex with more than {LOADED_LEGS} legs to see it.")
     declarations = [element.declaration for element in dict.fromkeys(elements) if element.declaration]
-    return "\n\n".join(["\n".join([*lines, *(f"# {note}" for note in notes)]), *declarations])
+    return "\n\n".join(["\n".join([*lines, *Text().comments(notes)]), *declarations])
 
 
 def _vertex(theory: NamedTheory, fields: Fields) -> list[str]:
     lines = []
     for part in theory.rules.vertex(fields):
         if len(part.colour) == 1:
-            factor = on_one_line(Formula([(part.coupling, part.colour[0][1])]), "text")
+            factor = typed(Formula([(part.coupling, part.colour[0][1])]))
         else:
-            factor = (
-                f"{on_one_line(Formula.scalar(part.coupling), 'text')} ({on_one_line(Formula(part.colour), 'text')})"
-            )
+            factor = f"{typed(Formula.scalar(part.coupling))} ({typed(Formula(part.colour))})"
         lines.append(f"{factor} × {part.element.name}")
     return [f"{' '.join(field.name for field in fields)} = {line}" for line in lines[:1]] + [
         f"  - {line[1:]}" if line.startswith("-") else f"  + {line}" for line in lines[1:]

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from thetadiag._action.model import Colour
 from thetadiag._amplitudes.evaluation import Diagram
 from thetadiag._amplitudes.graphs import ColourSum, Graph
-from thetadiag._amplitudes.request import Request
+from thetadiag._amplitudes.request import NamedTheory, Request
+from thetadiag._colour import show
+from thetadiag._diagram import describe
+from thetadiag._printing.lines import Stretch
 from thetadiag._printing.scalars import multiplied_out, with_common_factor
-from thetadiag._printing.spelling import Name
-from thetadiag._printing.sums import Sum
+from thetadiag._printing.spelling import Latex, Name, Spelling
+from thetadiag._printing.sums import Monomial, Sum, written
 from thetadiag._results.finding import Finding
 from thetadiag._scalars import Scalar
 from thetadiag._support.limits import Limits
 
-REASONS = {
+_REASONS = {
     "colour": "It vanishes by colour.",
     "θ": "It vanishes by its θ integrals.",
     "scale": "It vanishes because its integral has no scale.",
@@ -43,6 +47,30 @@ class Formula(NamedTuple):
 
     def multiplied_out(self) -> Sum:
         return multiplied_out(self.terms)
+
+    def stretches(self, spelling: Spelling) -> list[Stretch]:
+        """As text or as LaTeX. Each product of tensors may start a line."""
+        total: list[Stretch] = []
+        for coefficient, tensors in self.sums():
+            if isinstance(spelling, Latex):
+                coefficient = list(map(self._outer_last, coefficient))
+                space, product = r"\, ", show(tensors, "latex", spelling)
+            else:
+                space, product = " ", show(tensors)
+            own = written(coefficient, spelling.style(), closed=bool(tensors))
+            if tensors and [stretch.text for stretch in own] in (["1"], ["-1"]):
+                own = [Stretch(own[0].text.removesuffix("1") + product)]
+            elif tensors:
+                own.append(Stretch(space + product))
+            if total:
+                own[0] = own[0]._replace(text=re.sub("^ [+] -", " - ", " + " + own[0].text), fresh=True)
+            total += own
+        return total or [Stretch("0")]
+
+    def _outer_last(self, monomial: Monomial) -> Monomial:
+        """The name of an integral stands after the brackets of its coefficient, as factors do."""
+        outer = [Name(symbol) for symbol in self.outer if (Name(symbol), 1) in monomial.scalars]
+        return monomial._replace(scalars=[x for x in monomial.scalars if x[0] not in outer], factors=outer)
 
     def _arranged(self, coefficient: Scalar) -> Sum:
         groups: dict[tuple[int, ...], Scalar] = {(): coefficient}
@@ -78,6 +106,20 @@ class Shown(NamedTuple):
     name: str
     """That of its file, without the ending."""
 
+    @property
+    def has_integrand(self) -> bool:
+        """The stem of a massless tadpole has the denominator 0."""
+        lines = self.z.origin.propagators if self.z else ()
+        return bool(self.z) and all(d.momentum != "0" or d.mass for line in lines for d in line.denominators)
+
+    def routed(self, limits: Limits) -> str:
+        """The diagram, with every momentum written."""
+        if self.z and self.z.origin.diagram:
+            return self.z.origin.diagram
+        graph = self.diagram.problem(self.name, limits).graph
+        assert graph is not None
+        return describe(graph)
+
 
 class Card(NamedTuple):
     graph: Graph
@@ -96,6 +138,10 @@ class Card(NamedTuple):
         return [x.start.name if x.start.conjugate == x.end.name else f"{x.start.name}–{x.end.name}" for x in lines]
 
     @property
+    def all_remarks(self) -> list[str]:
+        return [*self.remarks, _REASONS[self.vanishes]] if self.vanishes else self.remarks
+
+    @property
     def written_colour(self) -> Formula:
         return Formula(self.graph.written_colour)
 
@@ -104,9 +150,11 @@ class Sheet(NamedTuple):
     kind: str
     """`amplitude`, `self-energy` or `renormalisation`."""
     title: str
-    theory_options: str
+    theory: NamedTheory
     request: Request
     cards: list[Card]
     equations: list[Equation]
     notes: list[str]
     limits: Limits
+    parts: Sequence[Sheet] = ()
+    """Sections of it, which only text, LaTeX and HTML show."""

@@ -17,6 +17,7 @@ from thetadiag._results.finding import Finding
 from thetadiag._scalars import EPSILON, Scalar, sum_of
 from thetadiag._support.limits import Limits
 from thetadiag._support.text import printable
+from thetadiag._support.wording import counted
 
 from .sheet import Card, Equation, Formula, Sheet, Shown
 
@@ -56,15 +57,15 @@ def amplitude_sheet(amplitude: Amplitude, limits: Limits) -> Sheet:
     ]
     title = f"Amplitude {' '.join(names)} in {_where(amplitude.theory, amplitude.less, request)}"
     equations = [Equation("Amplitude", Formula.of(total, integrals))]
-    return Sheet("amplitude", title, amplitude.theory.options, request, cards, equations, notes, limits)
+    return Sheet("amplitude", title, amplitude.theory, request, cards, equations, notes, limits)
 
 
 def _external_notes(amplitude: Amplitude) -> list[str]:
     externals, described = amplitude.externals, []
     for n, (external, inflow) in enumerate(zip(externals, inflows(externals), strict=True), 1):
         names = external.field.indices(n)
-        indices = f" and the {'indices' if len(names) > 1 else 'index'} {', '.join(names)}" * bool(names)
-        polarised = f" Its polarisation is e{n}." * (external.element == "EVV")
+        indices = f" and the {'indices' if len(names) > 1 else 'index'} {', '.join(names)}" if names else ""
+        polarised = f" Its polarisation is e{n}." if external.element == "EVV" else ""
         described.append(f"Line {n} is {external.name}, with the momentum {inflow} flowing in{indices}.{polarised}")
     if not all(external.amputated for external in externals):
         described.append("A component line is not amputated, but its denominator and its constant factor are left out.")
@@ -75,13 +76,17 @@ def _external_notes(amplitude: Amplitude) -> list[str]:
     return described
 
 
-def self_energy_sheet(sigma: SelfEnergy, limits: Limits) -> Sheet:
+def self_energy_sheet(sigma: SelfEnergy, limits: Limits, *, total_only: bool = False) -> Sheet:
+    """The `plain` format needs the total only."""
     graphs = sigma.two_point
     request, pair, real = graphs.request, Pair(*graphs.fields), graphs.field.kind == "real"
-    cards = [_self_energy_card(contribution, sigma) for contribution in sigma.contributions]
+    title = f"Self-energy of {graphs.field.name} in {_where(graphs.theory, graphs.less, request)}"
     equations = [Equation("Sigma", _series(sigma.total, pair))]
-    equations += [Equation("Sigma_L", _series(sigma.longitudinal, pair))] * real
-    name = graphs.field.name
+    if total_only:
+        return Sheet("self-energy", title, graphs.theory, request, [], equations, [], limits)
+    if real:
+        equations.append(Equation("Sigma_L", _series(sigma.longitudinal, pair)))
+    cards = [_self_energy_card(contribution, sigma) for contribution in sigma.contributions]
     action = "V q²[(1+Σ)Π_T + (1+Σ_L)Π_L] V" if real else "Φ̄ (1+Σ) Φ"
     notes = [
         f"{_count(graphs.graphs)}. Σ is bare, and is given through ε^0 at q² = μ² = 1.",
@@ -93,8 +98,7 @@ def self_energy_sheet(sigma: SelfEnergy, limits: Limits) -> Sheet:
         *Colours(graphs.theory, request).notes(stripped(sigma.total, pair)),
         *self_energy_verdicts(sigma),
     ]
-    title = f"Self-energy of {name} in {_where(graphs.theory, graphs.less, request)}"
-    return Sheet("self-energy", title, graphs.theory.options, request, cards, equations, notes, limits)
+    return Sheet("self-energy", title, graphs.theory, request, cards, equations, notes, limits)
 
 
 def self_energy_verdicts(sigma: SelfEnergy) -> list[str]:
@@ -124,9 +128,9 @@ def _self_energy_card(contribution: Contribution, sigma: SelfEnergy) -> Card:
     ]
     equations = [Equation("Sigma", _series(contribution.weighted(), Pair(*graphs.fields)))]
     soft = " and ".join(sorted(field.name for field in contribution.soft_fields))
-    remarks = [f"It may have an infrared pole, where a line of {soft} is soft."] * bool(soft)
+    remarks = [f"It may have an infrared pole, where a line of {soft} is soft."] if soft else []
     names = [field.name for field in graphs.fields]
-    return Card(graph, names, shown, contribution.vanishes, equations * (not contribution.vanishes), remarks)
+    return Card(graph, names, shown, contribution.vanishes, [] if contribution.vanishes else equations, remarks)
 
 
 def _series(value: ColourSum, pair: Pair) -> Formula:
@@ -137,18 +141,20 @@ def renormalisation_sheet(result: Renormalisation, limits: Limits) -> Sheet:
     theory, running = result.theory, [*result.gammas, *result.betas]
     couplings = sorted(theory.rules.action.symbols)
     equations = [Equation(f"{each.function}({each.subject})", Formula.of(each.value, couplings)) for each in running]
-    indexed = any(tensors for each in result.gammas for tensors in each.value)
     notes = [
         "β is the derivative of a coupling by ln μ. The sign of γ is such that β = 3yγ for the superpotential yΦ³.",
         _MEASURE,
-        *["In γ, the indices that end in 1 and 2 belong to the antichiral and the chiral field."] * indexed,
-        *["β of some fields is that of their term in the superpotential, differentiated by each field."]
-        * any(" " in each.subject for each in result.betas),
+    ]
+    if any(tensors for each in result.gammas for tensors in each.value):
+        notes.append("In γ, the indices that end in 1 and 2 belong to the antichiral and the chiral field.")
+    if any(" " in each.subject for each in result.betas):
+        notes.append("β of some fields is that of their term in the superpotential, differentiated by each field.")
+    notes += [
         *Colours(theory, result.request).notes({tensors: c for each in running for tensors, c in each.value.items()}),
         *renormalisation_verdicts(result),
     ]
     title = f"Renormalisation of {_where(theory, None, result.request, 'to')}"
-    return Sheet("renormalisation", title, theory.options, result.request, [], equations, notes, limits)
+    return Sheet("renormalisation", title, theory, result.request, [], equations, notes, limits)
 
 
 def renormalisation_verdicts(result: Renormalisation) -> list[str]:
@@ -158,24 +164,25 @@ def renormalisation_verdicts(result: Renormalisation) -> list[str]:
 def _where(theory: NamedTheory, less: Less | None, request: Request, preposition: str = "at") -> str:
     words = printable(f"{theory.name} less {less.theory.name}" if less else theory.name)
     words += f", for {request.group}," if request.group else ""
-    return f"{words} {preposition} {request.loops} loop{'s' * (request.loops != 1)}"
+    return f"{words} {preposition} {counted(request.loops, 'loop')}"
 
 
 def _count(graphs: Sequence[Graph]) -> str:
     number = len({graph.label.partition(".")[0] for graph in graphs})
-    return f"{number} graph{'s' * (number != 1)}"
+    return "1 graph" if number == 1 else f"{number} graphs"
 
 
 def _selection_notes(request: Request, graphs: Sequence[Graph]) -> list[str]:
     chosen = [f"of order {name}^{power}" for name, power in request.orders.items()]
     chosen += [f"with a line of {name}" for name in request.containing]
     chosen += [f"without a line of {name}" for name in request.without]
-    notes = [f"Only the graphs {', '.join(chosen)} are kept."] * bool(chosen)
-    notes += ["Graphs whose integral has no scale are left out."] * (not request.scaleless and request.loops > 0)
+    notes = [f"Only the graphs {', '.join(chosen)} are kept."] if chosen else []
+    if request.loops and not request.scaleless:
+        notes.append("Graphs whose integral has no scale are left out.")
     if any("." in graph.label for graph in graphs):
         notes.append("A graph whose vertices have several colour structures has a part for each: 7.1, 7.2 and so on.")
     values = ", ".join(f"{symbol} = {value}" for symbol, value in request.values.items())
-    return notes + [f"Set: {values}."] * bool(values)
+    return [*notes, f"Set: {values}."] if values else notes
 
 
 def _index_notes(pair: Pair) -> list[str]:
@@ -187,7 +194,7 @@ def _index_notes(pair: Pair) -> list[str]:
 
 def _assumption_notes(findings: Iterable[Finding]) -> list[str]:
     assumed = sorted({name for finding in findings for name in finding.origin.assumptions})
-    return [f"Assumed: {', '.join(assumed)}."] * bool(assumed)
+    return [f"Assumed: {', '.join(assumed)}."] if assumed else []
 
 
 def _audit_notes(audits: Audits | None, not_covered: Sequence[str] = ()) -> list[str]:

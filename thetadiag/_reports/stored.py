@@ -8,7 +8,6 @@ from typing import Any
 from thetadiag._printing.scalars import as_sum, plain
 
 from .sheet import Card, Equation, Formula, Sheet
-from .text import has_integrand, routed
 
 VERSION = 1
 
@@ -63,8 +62,8 @@ def _card(card: Card, sheet: Sheet) -> dict[str, Any]:
         "results": _equations(card.equations),
         "diagrams": [
             {
-                "diagram": routed(shown, sheet),
-                "z": json.loads(shown.z.format("json", integrand=has_integrand(shown))) if shown.z else None,
+                "diagram": shown.routed(sheet.limits),
+                "z": json.loads(shown.z.format("json", integrand=shown.has_integrand)) if shown.z else None,
             }
             for shown in card.diagrams
         ],

@@ -1,5 +1,7 @@
 """Results: their values, their comparison, and the forms in which they are written."""
 
+from collections.abc import Sequence
+
 from thetadiag_rewrite.errors import InputError, nearest
 
 FORMATS = ("text", "plain", "latex", "mathematica", "form", "json")
@@ -8,7 +10,7 @@ SUFFIXES["forcer"] = ".frm"
 """The ending of a file in each format."""
 
 
-def require_format(style: str) -> None:
-    if style not in FORMATS:
-        hint = nearest(str(style), FORMATS) or f"The formats are {', '.join(FORMATS)}."
+def require_format(style: str, formats: Sequence[str] = FORMATS) -> None:
+    if style not in formats:
+        hint = nearest(str(style), formats) or f"The formats are {', '.join(formats)}."
         raise InputError(f"unknown format {style!r}", hint=hint)

@@ -12,7 +12,8 @@ import pytest
 
 from thetadiag import Diagram, Theory, amplitude, renormalise, self_energy
 from thetadiag._printing.scalars import multiplied_out
-from thetadiag._printing.spelling import CONSTANTS, Entries, Form, Latex, Mathematica, Spelling
+from thetadiag._printing.spelling import CONSTANTS, Entries, Form, Mathematica, Spelling
+from thetadiag._results.export.indices import Indexed
 from thetadiag._results.export.shared import Entry, document
 from thetadiag._scalars import Scalar
 
@@ -27,7 +28,7 @@ VALID = {
     Entries: r"[A-Za-z0-9]+",
     Form: r"[A-Za-z][A-Za-z0-9]*|\[[A-Za-z0-9_]+\]",
     Mathematica: r"(?!\\\[Pi\]$)([a-z]|\\\[\w+\])([A-Za-z0-9]|\\\[\w+\])*",
-    Latex: r"[ -~]+",
+    Indexed: r"[ -~]+",
 }
 CLASH = """\
 symbol y_1, y1, λ, lambda
@@ -81,7 +82,7 @@ def test_each_name_is_valid_and_is_given_once(kind):
         told = "".join(spelling.changes())
         for (role, name), new in spelt.items():
             assert re.fullmatch(VALID[kind], new)
-            assert new not in kind.reserved or (kind, role) == (Latex, "field")
+            assert new not in kind.reserved or (kind, role) == (Indexed, "field")
             assert new == spelling.valid(name) or f"{new} is {name}" in told or f"{new} is the {role} {name}" in told
 
 
@@ -152,3 +153,20 @@ def test_the_name_of_a_file_stays_text(name, write, command, tmp_path):
     assert command("self-energy", "A", "--theory", path, "--loops", 1, "-o", f"{tmp_path}/graphs/")[0] == 0
     written = (tmp_path / "graphs" / "graph-1.diagram").read_text("utf-8")
     assert Diagram(written, Theory(path)).evaluate() == usual.graphs[0].z
+
+
+def test_typeset_names_that_look_alike_get_a_prime(clash):
+    latex, html = clash.format("latex"), clash.format("html")
+    assert len(set(re.findall(r"\\(?:gamma|beta)_\S+(?: \S+)? &?=", latex))) == 8
+    assert r"\gamma_{\Phi^{\prime}} &= \tfrac{1}{2} {\lambda'}^{2}" in latex
+    assert r"$y_{1}^{\prime}$ is \thetaname{y\_1}." in latex
+    sides = [row.split(">=<") for row in re.findall("<p>(.*?)</p>", html)]
+    assert len({left for left, _ in sides}) == len({right for _, right in sides}) == 8
+    assert "is <code>Φ</code>" in html
+
+
+def test_colour_keeps_its_indices_apart(command):
+    assert command("colour", "f[a1,a_1,b]", "--format", "latex")[1] == (
+        "% Names: {a_{1}'} is a_1.\nf^{a_{1}a_{1}^{\\prime}b}\n"
+    )
+    assert "The names a1 and a_1 look alike" in command("colour", "f[a1,a_1,b]", "--steps")[1]

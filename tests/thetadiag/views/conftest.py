@@ -4,7 +4,7 @@ import pytest
 
 from thetadiag import Diagram, Limits, Result, Theory
 from thetadiag._run.run import Problem, Run
-from thetadiag._views.derivations.blocks import DrawnTerm, Fold, Section, Tiles
+from thetadiag._views.documents.model import DrawnTerm, Fold, Section, Tiles
 from thetadiag._views.pictures.drawing import diagram_figure, term_figure
 from thetadiag._views.pictures.theta import scene_of
 from thetadiag_rewrite.errors import Source

@@ -18,6 +18,8 @@ def _indices(letters: Sequence[str]) -> Iterator[str]:
 
 
 class Indexed(Latex):
+    reserved = ("Z", r"\sigma", r"\delta", r"\epsilon")
+
     def __init__(self, *, constants: Collection[str] = ()) -> None:
         super().__init__(constants=constants)
         self.open: dict[str, str] = {}

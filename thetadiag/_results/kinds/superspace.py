@@ -120,12 +120,9 @@ def _letters(indices: Sequence[str], spelling: Indexed) -> list[str]:
 
 def _latex_leg(leg: SuperfieldLeg, spelling: Indexed, spare: Iterator[str]) -> str:
     """A word without open indices may have a summed one, which it takes from `spare`."""
-    from thetadiag._printing import maths
-    from thetadiag._printing.ascii import BAR
+    from thetadiag._printing import maths, words
 
-    stem = leg.field.removesuffix("bar") or leg.field
-    symbol = maths.name(stem, "" if stem == leg.field else BAR)
-    text = maths.latex([symbol]).rstrip() + "'" * spelling.primes("field", stem)
+    text = maths.latex([words.field(leg.field)]).rstrip() + "'" * spelling.primes("field", words.stem(leg.field))
     for index, letter in zip(leg.own_indices, _letters(leg.own_indices, spelling), strict=True):
         text = f"{{{text}}}{'^' if primed(index) == index else '_'}{{{letter}}}"
     text += spelling.argument(leg.label)

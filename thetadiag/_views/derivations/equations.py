@@ -11,11 +11,11 @@ from collections import Counter
 from thetadiag._printing import sums
 from thetadiag._support.wording import counted
 from thetadiag._views import signs
+from thetadiag._views.documents.model import DEFINITION, Context, Equation, Formula, Line, Link, Phrase
 from thetadiag._views.pictures.layout import Places
 from thetadiag_rewrite.terms.factors import Factor
 
 from . import phrases
-from .blocks import Context, Equation, Formula, Line, Link, Phrase
 from .reading import Reading, State, shown
 from .statements import Statements
 from .subtotals import Subtotals
@@ -53,7 +53,7 @@ class Equations:
         elif step.kind == "rename" and step.signs:
             before, after = [], []  # Both sides would read the same.
         context = self._context(move, state, places) if places else None
-        mark = phrases.DEFINITION if move.rule and move.rule.kind == "definition" else ""
+        mark = DEFINITION if move.rule and move.rule.kind == "definition" else ""
         return Equation(move.number, move.name, title, before, after, notes, context, mark)
 
     def reordered(self, move: Move, state: State, places: Places, divided: bool) -> Equation:

@@ -7,13 +7,27 @@ from itertools import groupby
 
 from thetadiag._printing import sums, typeset, words
 from thetadiag._printing.maths import GAP, Symbol, mark
+from thetadiag._views.documents.model import (
+    DEFINITION,
+    Block,
+    DrawnTerm,
+    Fold,
+    Formula,
+    Heading,
+    Line,
+    Link,
+    Name,
+    Phrase,
+    Section,
+    Tile,
+    Tiles,
+)
 from thetadiag._views.pictures.layout import Places
 from thetadiag._views.pictures.scene import Scene
 from thetadiag._views.pictures.theta import apart, scene_of
 from thetadiag_rewrite.terms.factors import Atom, Factor, head_of
 
 from . import phrases
-from .blocks import Block, DrawnTerm, Fold, Formula, Heading, Line, Link, Name, Phrase, Section, Tile, Tiles
 from .equations import Equations
 from .extent import Extent
 from .loops import Covering, Loops, split, strands
@@ -317,7 +331,7 @@ class _Body:
             summary += [", and so on (see ", Name(option), ")"]
         if not quiet and not self._hidden:
             for name in (name for name in dict.fromkeys(defined) if name not in equations.stated):
-                self._blocks.append(Line([Name(name), phrases.DEFINITION, ": ", *equations.statements.of(name)]))
+                self._blocks.append(Line([Name(name), DEFINITION, ": ", *equations.statements.of(name)]))
                 equations.stated.add(name)
             equations.named.update(move.name for move in named)
         steps: list[Block] = [equations.recorded(*step) for step in held if self._outline.folding]

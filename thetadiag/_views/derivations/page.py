@@ -8,25 +8,13 @@ from collections.abc import Iterator, Sequence
 
 from thetadiag._printing.maths import Symbol
 from thetadiag._printing.maths import name as spelt
+from thetadiag._printing.spelling import Latex
 from thetadiag._support.wording import counted
+from thetadiag._views.documents import model as doc
+from thetadiag._views.documents.model import Block, Line, Link, Name, Page, Phrase, Typeset
 from thetadiag_rewrite.terms.factors import head_of, vector_names
 
 from . import phrases
-from .blocks import (
-    Block,
-    Equation,
-    Fold,
-    Heading,
-    Line,
-    Link,
-    Name,
-    Page,
-    Phrase,
-    Section,
-    Table,
-    Total,
-    Typeset,
-)
 from .outline import Outline
 from .subtotals import Subtotals
 from .tree import Tree
@@ -54,7 +42,7 @@ class Composer:
         numbered = options.steps or bool(options.rule) or options.audit
         blocks = list(self._with_definitions(blocks))
         crowded, book = self._outline.lacks_tiles and not options.loops, tree.book
-        return Page(title, problem.graph, blocks, tree.steps, numbered, crowded, book.signature, book.elements, names)
+        return Page(title, blocks, tree.steps, problem.graph, numbered, crowded, book.signature, book.elements, names)
 
     def _notation(self) -> list[Block]:
         tree, spinors = self._tree, self._outline.reading.spinors
@@ -76,7 +64,10 @@ class Composer:
             phrase.append(" The sign from exchanging two of them is noted where it arises.")
         generators = tree.run.derivation.ring.generators
         names = sorted(vector_names(generators) | {g[1][1:] for g in generators if head_of(g) == "Symbol"})
-        alike = [name for name in names if sum(spelt(name) == spelt(other) for other in names) > 1]
+        if tree.book.signature.canonical:  # Colour has indices and tensors, and no vectors.
+            names = sorted({*re.findall(r"[^\W\d]\w*", tree.run.problem.source.text)})
+        looks = Counter(map(Latex().valid, names))
+        alike = [name for name in names if looks[Latex().valid(name)] > 1]
         warning = ["The names ", *phrases.enumerated([[Name(name)] for name in alike]), " look alike."] if alike else []
         lines = [Line(phrase), Line([phrases.LOOPS] * self._outline.has_tiles), Line(warning, "warning")]
         if self._outline.lacks_tiles:
@@ -90,14 +81,14 @@ class Composer:
         """Define each abbreviation where it first appears. What a fold hides does not count."""
         for block in blocks:
             match block:
-                case Section():
+                case doc.Section():
                     yield block._replace(blocks=list(self._with_definitions(block.blocks)))
-                case Equation():
+                case doc.Equation():
                     yield block._replace(definitions=list(self._definitions(block.title)))
                 case Line() if block.phrase and isinstance(block.phrase[0], Name):
                     yield block
                     yield from self._definitions(block.phrase)
-                case Table():
+                case doc.Table():
                     yield block
                     yield from self._definitions([span for _, _, told in block.rows for span in told])
                 case _:
@@ -114,9 +105,12 @@ class Composer:
         tree, outline, focus = self._tree, self._outline, self._tree.focus
         blocks = outline.of(focus)
         if focus is not tree.root:
-            return [Section(focus.address, [], blocks, outline.subtotal(focus, self._options.most)), *self._lemmas()]
+            return [
+                doc.Section(focus.address, [], blocks, outline.subtotal(focus, self._options.most)),
+                *self._lemmas(),
+            ]
         if focus.ending == "vanishes" or tree.closing:
-            blocks += [Heading("The sum of the branches")] * bool(outline.sum_of_branches(focus))
+            blocks += [doc.Heading("The sum of the branches")] * bool(outline.sum_of_branches(focus))
             blocks.append(Line([*outline.symbol, " = ", *outline.subtotal(focus, _SUBTOTAL)], "display"))
         return [*blocks, *outline.flat(tree.closing), *self._lemmas()]
 
@@ -129,13 +123,13 @@ class Composer:
                 done.add(lemma)
                 if self._extent.left > 0:
                     blocks, title = outline.of(lemma), phrases.formula(*lemma.start)
-                    sections.append(Section(lemma.address, [title], blocks, outline.subtotal(lemma, _SUBTOTAL)))
+                    sections.append(doc.Section(lemma.address, [title], blocks, outline.subtotal(lemma, _SUBTOTAL)))
                 else:
                     self._extent.cut = True
         self._equations.named = named
         if sections and not self._options.steps:
-            sections = [Fold([counted(len(sections), "lemma")], sections)]
-        return [Heading("Lemmas"), *sections] if sections else []
+            sections = [doc.Fold([counted(len(sections), "lemma")], sections)]
+        return [doc.Heading("Lemmas"), *sections] if sections else []
 
     def _one_rule(self) -> list[Block]:
         tree, reading, wanted = self._tree, self._outline.reading, self._options.rule
@@ -174,7 +168,7 @@ class Composer:
         terms, blocks = run.derivation.terms(), list[Block]()
         count = sum(map(len, terms.values()))
         if tree.focus is tree.root:
-            blocks.append(Heading("Result"))
+            blocks.append(doc.Heading("Result"))
             parts = [] if tree.closing else outline.sum_of_branches(tree.root)
             if count > (self._options.most if self._options.steps or self._folding else _RESULT):
                 printer: Phrase = [", which ", Name("thetadiag eval"), " prints"] if run.problem.graph else []
@@ -183,7 +177,7 @@ class Composer:
             else:
                 finished = run.problem.graph and all(map(outline.final, terms))
                 result = run.result() if finished else None
-                blocks.append(Total(outline.symbol, parts, outline.reading.total(terms), result))
+                blocks.append(doc.Total(outline.symbol, parts, outline.reading.total(terms), result))
         for rule in run.derivation.assumptions():
             blocks.append(Line([Name(rule.name), " is ", *self._equations.statements.of(rule.name)], "warning"))
         return blocks
@@ -194,10 +188,10 @@ class Composer:
         if self._options.counts:
             counts = sorted(tree.counts.items(), key=lambda item: (-item[1], item[0]))
             rows = [(f"{n}", name, equations.statements.of(name)) for name, n in counts]
-            return [Heading(f"Steps by rule ({counted(tree.steps, 'step')} in all)"), Table(rows)]
+            return [doc.Heading(f"Steps by rule ({counted(tree.steps, 'step')} in all)"), doc.Table(rows)]
         named = [name for name in tree.counts if name in equations.named - equations.stated and name in tree.book.rules]
         rows = [("", name, equations.statements.of(name)) for name in named]
-        return [Heading("The identities named above"), Table(rows)] if rows else []
+        return [doc.Heading("The identities named above"), doc.Table(rows)] if rows else []
 
     def _audit(self) -> list[Block]:
         tree = self._tree
@@ -210,7 +204,7 @@ class Composer:
         told += [counted(outcomes[kind], kind) for kind in ("definition", "assumption") if outcomes[kind]]
         faults = [(move.verdict, f"Step {move.number}, ", Name(move.name)) for move in tree.faults if move.verdict]
         return [
-            Heading("Audit"),
+            doc.Heading("Audit"),
             Line([f"{counted(tree.steps, 'step')}: {', '.join(told)}."], "plain" if tree.sound else "warning"),
             *(phrases.verdict_line(verdict, [number, name]) for verdict, number, name in faults),
             phrases.verdict_line(tree.conclusion, ["The result as a whole"]),

@@ -9,31 +9,14 @@ from thetadiag._audit.auditor import Verdict
 from thetadiag._printing import typeset, words
 from thetadiag._printing.maths import GAP, mark
 from thetadiag._printing.sums import product
+from thetadiag._views.documents.model import Formula, Line, Name, Phrase, Span, Typeset
 from thetadiag._views.signs import Exchanges, Pair
 from thetadiag_rewrite.language.signature import Signature
 from thetadiag_rewrite.running.steps import Step
 from thetadiag_rewrite.terms.factors import Atom, Factor
 
-from .blocks import Formula, Line, Name, Phrase, Span, Typeset
 from .tree import Move
 
-LEGEND = {
-    "dot": "A black dot is ∫d²θ, and a white dot ∫d²θ̄.",
-    "solid": "A solid line from a black dot to a white one is exp(2 θ p θ̄).",
-    "dashed": "A dashed line is 2 θ p θ̄.",
-    "triangle": "A triangle is a dot with a bare θ or θ̄, whose index is written by it.",
-    "square": "A square is a θ or θ̄ that is not integrated.",
-    "ring": "A ring is δ²(θ_x).",
-    "double": "A double line is δ²(θ_xy).",
-    "dotted": "A dotted line is the factor that is written by it.",
-    "cross": "A cross is θ = 0.",
-    "wavy": "A wavy line is δ⁴_ij, with any derivatives written at its ends.",
-    "band": "A grey band joins the θ and θ̄ of one point.",
-    "vertex": "A grey disc is a vertex whose Feynman rule is still to be put in.",
-    "odd": "Anticommuting factors stand in the alphabetical order of their indices, unless another is given.",
-}
-"""By the shape that each sentence explains."""
-DEFINITION = " (definition)"
 NOTATION = "Within a product of spinors, p stands for p_μ σ^μ and p̄ for p_μ σ̄^μ, while θ_ij = θ_i − θ_j."
 ENDS = " V_i(p) is the end at i of a δ⁴ line, along which the momentum p leaves."
 OWN_POINTS = " Any other line to a vertex with derivatives ends at a point of its own, which δ⁴ joins to that vertex."

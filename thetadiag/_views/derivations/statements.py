@@ -9,10 +9,9 @@ from thetadiag._printing.declared import declared
 from thetadiag._printing.maths import Maths
 from thetadiag._printing.prose import pieces
 from thetadiag._theory.catalogue import Catalogue
+from thetadiag._views.documents.model import Name, Phrase, Typeset
 from thetadiag_rewrite.errors import Source
 from thetadiag_rewrite.language.syntax import Declaration, declarations
-
-from .blocks import Name, Phrase, Typeset
 
 _KINDS = {
     "start": "The input, with its factors in a standard order",

@@ -6,8 +6,8 @@ import re
 from pathlib import PurePath
 
 from thetadiag._run.run import Run
+from thetadiag._views.documents.model import Page
 
-from .blocks import Page
 from .options import Options
 from .page import Composer
 from .subtotals import Subtotals

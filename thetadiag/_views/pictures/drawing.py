@@ -6,8 +6,8 @@ from collections.abc import Container, Mapping, Sequence
 
 from thetadiag._diagram.model import Elements, Graph
 from thetadiag._printing import typeset, words
-from thetadiag._printing.maths import GAP, mark
-from thetadiag_rewrite.errors import InputError, nearest
+from thetadiag._printing.maths import GAP, Maths, mark
+from thetadiag._results import require_format
 from thetadiag_rewrite.terms.factors import vector_atom
 
 from .figure import figure_of
@@ -22,17 +22,15 @@ _SCALES = (1, 1.15, 1.35, 1.6)
 
 
 def diagram_figure(
-    graph: Graph, elements: Elements, names: Sequence[str] = (), momenta: bool = True, dotted: Container[int] = ()
+    graph: Graph, elements: Elements, names: Sequence[Maths] = (), dotted: Container[int] = ()
 ) -> Figure:
     """`names` has the name of a field for each of `graph.lines`, and `dotted` the positions of further ghost lines."""
     scene = superdiagram(graph, elements)
     for k, (line, link) in enumerate(zip(graph.lines, scene.links, strict=True)):
-        if names or not momenta:
-            parts = [[words.field(names[k])]] if names and names[k] else []
-            parts += [typeset.vector(vector_atom(line.momentum))] if momenta else []
+        if names:
+            parts = [part for part in (names[k], typeset.vector(vector_atom(line.momentum))) if part]
             (stretch,) = link.stretches
-            label = words.listed(parts, [mark(","), GAP])
-            link = link._replace(stretches=[stretch._replace(label=label, flow=stretch.flow and momenta)])
+            link = link._replace(stretches=[stretch._replace(label=words.listed(parts, [mark(","), GAP]))])
         scene.links[k] = link._replace(style="dotted") if k in dotted else link
     return _roomy(scene, superdiagram_positions(scene))
 
@@ -60,8 +58,7 @@ def _roomy(scene: Scene, positions: Mapping[str, complex]) -> Figure:
 
 
 def draw(graph: Graph, elements: Elements, name: str, style: str) -> str:
-    if style not in _STYLES:
-        raise InputError(f"unknown format {style!r}", hint=nearest(str(style), _STYLES) or "Choose svg or tikz.")
+    require_format(style, _STYLES)
     figure = diagram_figure(graph, elements)
     if style == "svg":
         return svg_of(figure, name or "A superdiagram")

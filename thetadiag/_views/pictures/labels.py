@@ -23,7 +23,7 @@ _SCRIPT = 0.85
 def width(maths: Sequence[Symbol]) -> float:
     """In points."""
     total = 0.0
-    for text, kind, _, sub, sup in maths:
+    for text, kind, _, sub, sup, _ in maths:
         own = sum(_WIDTHS.get(c, 0.85 if c.isupper() else 0.55) for c in text)
         own += _SPACE_AROUND.get(text, 0) if kind == "operator" else 0.2 if kind == "gap" else 0
         total += FONT * own + _SCRIPT * max(width(sub), width(sup))

@@ -110,7 +110,7 @@ def _wave(curve: Curve) -> str:
 def _runs(maths: Sequence[Symbol], rise: float, size: float) -> list[tuple[str, bool, float, float]]:
     """Each symbol's text, whether it is italic, its height and its size."""
     runs = []
-    for text, kind, accent, sub, sup in maths:
+    for text, kind, accent, sub, sup, _ in maths:
         spaced = "\u2009" if kind == "gap" else f"\u200a{text}\u200a" if kind == "operator" else text
         runs.append((spaced + accent, kind == "variable", rise, size))
         runs += _runs(sub, rise - 2 * size, size * 0.72) + _runs(sup, rise + 3.2 * size, size * 0.72)

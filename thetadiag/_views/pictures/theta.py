@@ -26,6 +26,23 @@ from .scene import Anchor, Link, Marker, Scene, Stretch, line_link
 _ORIGIN = Marker("cross", label=[number(0)])
 _DELTA = Symbol("δ", sup=[number(2)])
 
+LEGEND = {
+    "dot": "A black dot is ∫d²θ, and a white dot ∫d²θ̄.",
+    "solid": "A solid line from a black dot to a white one is exp(2 θ p θ̄).",
+    "dashed": "A dashed line is 2 θ p θ̄.",
+    "triangle": "A triangle is a dot with a bare θ or θ̄, whose index is written by it.",
+    "square": "A square is a θ or θ̄ that is not integrated.",
+    "ring": "A ring is δ²(θ_x).",
+    "double": "A double line is δ²(θ_xy).",
+    "dotted": "A dotted line is the factor that is written by it.",
+    "cross": "A cross is θ = 0.",
+    "wavy": "A wavy line is δ⁴_ij, with any derivatives written at its ends.",
+    "band": "A grey band joins the θ and θ̄ of one point.",
+    "vertex": "A grey disc is a vertex whose Feynman rule is still to be put in.",
+    "odd": "Anticommuting factors stand in the alphabetical order of their indices, unless another is given.",
+}
+"""By the shape that each sentence explains."""
+
 
 class Drawn(NamedTuple):
     """A term is `beside` times the picture."""

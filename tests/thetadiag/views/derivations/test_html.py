@@ -5,7 +5,8 @@ from contextlib import contextmanager
 
 import pytest
 
-from thetadiag._views.derivations.html import Folds, collection
+from thetadiag._views.documents import written
+from thetadiag._views.documents.model import Derived, Page
 
 # A browser takes seconds to start, so one worker runs them all.
 pytestmark = pytest.mark.xdist_group("browser")
@@ -107,8 +108,9 @@ def test_the_page_works_in_the_frame_of_a_notebook(browser, derived, tmp_path):
 
 
 def test_many_derivations_share_one_page(browser, derived, tmp_path):
-    names, folds = ["paper-one-loop", "paper-vector-loop", "paper-vector-loop"], Folds()
-    text = collection("Two", "".join(folds.fold(name, name, lambda name=name: derived(name)._view) for name in names))
+    names = ["paper-one-loop", "paper-vector-loop", "paper-vector-loop"]
+    folds = [Derived(name, name, lambda name=name: derived(name)._view.page(folding=True)) for name in names]
+    text = written(Page("Two", folds), "html")
     assert text.count('id="pictures"') == 2
     assert text.count("function reveal") == text.count(".step.current") == 1
     (tmp_path / "two.html").write_text(text, "utf-8")

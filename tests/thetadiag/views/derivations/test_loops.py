@@ -8,7 +8,7 @@ import thetadiag
 from thetadiag import Diagram
 from thetadiag._printing import sums
 from thetadiag._views.derivations import loops
-from thetadiag._views.derivations.blocks import DrawnTerm, Link, Tiles
+from thetadiag._views.documents.model import DrawnTerm, Link, Tiles
 from thetadiag._views.pictures.theta import apart
 from thetadiag_rewrite.terms.factors import head_of
 

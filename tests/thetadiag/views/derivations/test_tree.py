@@ -4,8 +4,8 @@ import pytest
 
 from thetadiag import Diagram, InputError, Term, Theory
 from thetadiag._printing import sums
-from thetadiag._views.derivations.blocks import Equation, Formula
 from thetadiag._views.derivations.tree import rewritten, untouched
+from thetadiag._views.documents.model import Equation, Formula
 from thetadiag._views.signs import exchanges
 from thetadiag_rewrite.terms.factors import nest
 

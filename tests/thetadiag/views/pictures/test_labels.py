@@ -7,7 +7,8 @@ import pytest
 import thetadiag
 from thetadiag import Diagram
 from thetadiag._printing.terminal import terminal
-from thetadiag._views.derivations.blocks import Equation
+from thetadiag._printing.words import field
+from thetadiag._views.documents.model import Equation
 from thetadiag._views.pictures.drawing import diagram_figure, term_figure
 from thetadiag._views.pictures.labels import half_size
 from thetadiag._views.pictures.shapes import Circle, Label, Polygon, Stroke
@@ -73,6 +74,7 @@ def test_labels_stay_apart_in_the_crowded_pictures_of_single_steps(derived, bloc
 def test_lines_take_the_names_of_their_fields():
     diagram = Diagram.example("paper-vector-loop")
     graph, elements = diagram._graph, diagram.theory._catalogue.elements
-    figure = diagram_figure(graph, elements, ["V", "V", "Phibar", "c"], momenta=False, dotted={3})
-    assert sorted(terminal(label.maths) for label in labels(figure) if label.kind == "momentum") == ["V", "V", "c", "Φ̄"]
+    figure = diagram_figure(graph, elements, [[field(name)] for name in ("V", "V", "Phibar", "c")], dotted={3})
+    on_lines = [terminal(label.maths) for label in labels(figure) if label.kind == "momentum"]
+    assert sorted(text.partition(",")[0] for text in on_lines) == ["V", "V", "c", "Φ̄"]
     assert [shape.style for shape, _ in figure.shapes if isinstance(shape, Stroke)].count("dotted") == 1

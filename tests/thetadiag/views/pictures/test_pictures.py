@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import pytest
 
 from thetadiag import Diagram, InputError, Theory
-from thetadiag._views.derivations.blocks import Equation, Fold, Section
+from thetadiag._views.documents.model import Equation, Fold, Section
 from thetadiag._views.pictures.drawing import diagram_figure, term_figure
 from thetadiag._views.pictures.scene import Marker, superdiagram
 from thetadiag._views.pictures.shapes import Circle, Stroke

@@ -1,4 +1,4 @@
-"""A derivation for a terminal, in the mathematics of the other formats or in the notation of terms."""
+"""A document for a terminal. A derivation is in the mathematics of the other formats or in the notation of terms."""
 
 from __future__ import annotations
 
@@ -11,27 +11,12 @@ from thetadiag._printing.maths import Maths
 from thetadiag._printing.spelling import Ascii
 from thetadiag._printing.terminal import terminal, width
 from thetadiag._printing.typeset import sum_maths
+from thetadiag._support.text import printable
 from thetadiag._support.wording import counted
 from thetadiag._views.pictures.theta import multiplier
 
-from .blocks import (
-    Block,
-    DrawnTerm,
-    Equation,
-    Fold,
-    Formula,
-    Heading,
-    Line,
-    Link,
-    Name,
-    Page,
-    Phrase,
-    Section,
-    Table,
-    Tiles,
-    Total,
-    Typeset,
-)
+from . import model as doc
+from .model import Block, Formula, Link, Name, Page, Phrase, Typeset
 
 _WIDTH = 100
 _NARROWEST = 50
@@ -52,6 +37,9 @@ class _Writer:
 
     def lines(self) -> Iterator[str]:
         page = self._page
+        if page.steps is None:
+            yield from self._blocks(page.blocks, "")
+            return
         yield from self._wrapped([f"{page.title} ({counted(page.steps, 'step')})"], "")
         if page.graph:
             yield from self._filled(self._names(" ".join(describe(page.graph).split())), "  ", "  ")
@@ -60,36 +48,43 @@ class _Writer:
     def _blocks(self, blocks: Sequence[Block], margin: str, top: bool = False) -> Iterator[str]:
         for block in blocks:
             match block:
-                case Heading():
-                    yield from [""] if top else []
-                    yield from self._wrapped([block.text + ":" * (not top)], "" if top else margin)
-                case Line() if block.role != "detail":
-                    yield from self._wrapped(block.phrase, margin, "! " * (block.role == "warning"))
-                case DrawnTerm():
+                case doc.Chapter():
+                    yield from ["", self._phrase(block.title), *self._blocks(block.blocks, margin)]
+                case doc.Card():
+                    yield from ["", margin + block.title, *self._blocks(block.facts, margin + "  ")]
+                case doc.Listing():
+                    yield from (margin + line for line in block.lines)
+                case doc.Heading() if top:
+                    yield from ["", *self._wrapped([block.text], "")]
+                case doc.Heading():
+                    yield from self._wrapped([f"{block.text}:"], margin)
+                case doc.Line() if block.role != "detail":
+                    yield from self._wrapped(block.phrase, margin, "! " if block.role == "warning" else "")
+                case doc.DrawnTerm():
                     yield from self._equality(block.name, [Formula([block.monomial])], margin)
-                case Tiles():
+                case doc.Tiles():
                     yield from self._tiles(block, margin)
-                case Equation():
+                case doc.Equation():
                     yield from self._equation(block, margin)
-                case Fold() if not block.quiet:
+                case doc.Fold() if not block.quiet:
                     yield from self._wrapped(block.summary, margin)
-                case Section():
+                case doc.Section():
                     yield from self._section(block, margin)
-                case Table():
+                case doc.Table():
                     counts, names = (max(len(str(row[k])) for row in block.rows) for k in (0, 1))
                     for count, name, statement in block.rows:
-                        lead = f"{count:>{counts}}{' ' * bool(counts)}{self._names(name):{names}}  "
-                        yield from self._wrapped(statement, margin, lead)
-                case Total():
+                        lead = f"{count:>{counts}} {self._names(name):{names}}  "
+                        yield from self._wrapped(statement, margin, lead if counts else lead[1:])
+                case doc.Total():
                     yield from self._total(block, margin)
 
     def _equality(self, name: Phrase, value: Phrase, margin: str) -> Iterator[str]:
-        return self._wrapped(value, margin, self._phrase([*name, " " * bool(name), "= "]))
+        return self._wrapped(value, margin, self._phrase([*name, " = " if name else "= "]))
 
-    def _tiles(self, block: Tiles, margin: str) -> Iterator[str]:
+    def _tiles(self, block: doc.Tiles, margin: str) -> Iterator[str]:
         common = multiplier(block.common, self._page.signature)
         what = "the sum of these loops and paths:" if len(block.tiles) > 1 else "the one term that survives:"
-        told: Phrase = [Typeset(common), " " if len(common) > 1 else "1 × " * len(common), what]
+        told: Phrase = [Typeset(common), " " if len(common) > 1 else "1 × " if common else "", what]
         yield from self._equality(block.name, told, margin)
         labels = [self._maths(tile.strands) + ":" for tile in block.tiles]
         column = min(max(map(width, labels)), _NARROWEST)
@@ -99,7 +94,7 @@ class _Writer:
                 f"{padded} {self._phrase([Formula(tile.value)])}", margin + "    ", margin + " " * 8
             )
 
-    def _total(self, total: Total, margin: str) -> Iterator[str]:
+    def _total(self, total: doc.Total, margin: str) -> Iterator[str]:
         """A diagram's ends with the very lines that `thetadiag eval` prints."""
         if value := total.parts if total.result and self._terms else total.value:
             yield from self._equality(total.name, value, margin)
@@ -107,31 +102,31 @@ class _Writer:
             yield from [] if self._terms else [margin + "or, as eval prints it:"]
             yield from (margin + self._names(line) for line in total.result.format("text").splitlines())
 
-    def _equation(self, step: Equation, margin: str) -> Iterator[str]:
+    def _equation(self, step: doc.Equation, margin: str) -> Iterator[str]:
         inner, number = margin + "    ", f" (step{_GLUE}{step.number})"
-        before = [Formula(step.before)] if step.before else []
-        instance: Phrase = [*before, " = " * bool(before and step.after), *step.after]
-        yield from self._wrapped([Name(step.rule), step.mark, ": ", *(step.title or instance), number], margin)
+        yield from self._wrapped([Name(step.rule), step.mark, ": ", *(step.title or step.instance), number], margin)
         yield from self._blocks(step.definitions, inner)
-        both = self._phrase(instance) if step.title else ""
-        if both and before and step.after and width(inner + both) > _WIDTH:
-            yield from self._wrapped([*before], inner)
+        both = self._phrase(step.instance) if step.title else ""
+        if both and step.before and step.after and width(inner + both) > _WIDTH:
+            yield from self._wrapped([Formula(step.before)], inner)
             yield from self._wrapped(step.after, inner, "= ")
         elif both:
             yield from self._filled(both, inner, inner + "  ")
         yield from self._blocks(step.notes, inner)
 
-    def _section(self, section: Section, margin: str) -> Iterator[str]:
-        heading: Phrase = [section.heading, ": " * bool(section.title), *section.title]
+    def _section(self, section: doc.Section, margin: str) -> Iterator[str]:
+        heading: Phrase = [section.heading, ": ", *section.title] if section.title else [section.heading]
         subtotal: Phrase = [Link(section.address), " = ", *section.subtotal]
         if not section.on_paper:
             yield from self._wrapped([*heading, ". ", *subtotal], margin)
             return
         first, *others = blocks = section.on_paper
         last = blocks[-1]
-        if isinstance(first, Fold):
+        if isinstance(first, doc.Fold):
             heading, blocks = [*heading, "; ", *first.summary], others
-        if isinstance(last, DrawnTerm) and self._phrase([Formula([last.monomial])]) == self._phrase(section.subtotal):
+        if isinstance(last, doc.DrawnTerm) and self._phrase([Formula([last.monomial])]) == self._phrase(
+            section.subtotal
+        ):
             blocks = blocks[:-1]  # Only its picture would add anything.
         yield from self._wrapped(heading, margin)
         yield from self._blocks(blocks, margin + self._bar)
@@ -146,7 +141,7 @@ class _Writer:
             if not empty and width(line) + 1 + width(word) > max(_WIDTH, len(later) + _NARROWEST):
                 yield line.replace(_GLUE, " ")
                 line, empty = later, True
-            line, empty = line + " " * (not empty) + word, False
+            line, empty = line + word if empty else f"{line} {word}", False
         yield line.replace(_GLUE, " ")
 
     def _phrase(self, phrase: Phrase) -> str:
@@ -165,7 +160,7 @@ class _Writer:
                 case Link():
                     text += "𝒜" + span.address.translate(_SUBSCRIPTS)
                 case Name():
-                    text += self._names(_printable(span.text))
+                    text += self._names(printable(span.text))
                 case _:
                     text += self._prose(span)
         return text
@@ -174,12 +169,8 @@ class _Writer:
         return self._prose(terminal(maths, _GLUE, small=not self._speller))
 
     def _prose(self, text: str) -> str:
-        return prose(_printable(text)) if self._speller else _printable(text)
+        text = _GLUE.join(map(printable, text.split(_GLUE)))
+        return prose(text) if self._speller else text
 
     def _names(self, text: str) -> str:
         return self._speller.names(text) if self._speller else text
-
-
-def _printable(text: str) -> str:
-    """A control character in a file's name or a rule's statement must not reach the terminal."""
-    return "".join(c if c.isprintable() or c == _GLUE else " " for c in text)

@@ -1,45 +1,28 @@
-"""A derivation as one page that needs no network: MathML, inline SVG, folding branches and a viewer for steps."""
+"""A document as one page that needs no network: MathML, inline SVG, folding branches and a viewer for steps."""
 
 from __future__ import annotations
 
 import json
 from collections import Counter
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from importlib.resources import files
 
 from thetadiag._diagram.model import Elements
-from thetadiag._printing.maths import Symbol, mathml
+from thetadiag._printing.maths import Maths, Symbol, mathml, operator
 from thetadiag._printing.prose import pieces
 from thetadiag._printing.sums import Monomial
 from thetadiag._printing.typeset import sum_maths
 from thetadiag._views.pictures import svg
 from thetadiag._views.pictures.drawing import diagram_figure, term_figure
 from thetadiag._views.pictures.layout import Places
-from thetadiag._views.pictures.shapes import corners
+from thetadiag._views.pictures.shapes import Figure, corners
 from thetadiag._views.pictures.svg import markup
-from thetadiag._views.pictures.theta import drawn, multiplier, scene_of
+from thetadiag._views.pictures.theta import LEGEND, drawn, multiplier, scene_of
 from thetadiag_rewrite.language.signature import Signature
 from thetadiag_rewrite.terms.factors import Factor
 
-from .blocks import (
-    Block,
-    DrawnTerm,
-    Equation,
-    Fold,
-    Formula,
-    Heading,
-    Line,
-    Link,
-    Name,
-    Page,
-    Phrase,
-    Section,
-    Table,
-    Tiles,
-    Typeset,
-)
-from .phrases import LEGEND
-from .view import View
+from . import model as doc
+from .model import Block, Formula, Link, Name, Page, Phrase, Typeset
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"
 _DOCUMENT = """<!DOCTYPE html>
@@ -78,34 +61,20 @@ _STEPPER = """<nav>
 
 
 def html_of(page: Page) -> str:
-    return _document(page.title, _stepper(page), _asset("page.css"), _asset("page.js"))
+    """The derivations on a page of graphs share one copy of their style and script."""
+    style, script = _asset("page.css"), _asset("page.js")
+    if page.steps is None:
+        body = Writer(page.signature, page.elements).blocks(page.blocks)
+        body += f'\n<template id="stepper"><style>{style}</style><script>{script}</script></template>'
+        style, script = _asset("collection.css") + _asset("cards.css"), _asset("collection.js")
+    else:
+        body = _stepper(page)
+    return _DOCUMENT.format(policy=_POLICY, title=markup(page.title), style=style, body=body, script=script)
 
 
-class Folds:
-    """Closed folds for the body of a `collection`. The browser builds a derivation when its fold is opened."""
-
-    def __init__(self) -> None:
-        self._numbers: dict[Hashable, int] = {}
-
-    def fold(self, key: Hashable, summary: str, view: Callable[[], View]) -> str:
-        """Folds with the same key share one derivation, which is made and stored for the first of them."""
-        stored = ""
-        if key not in self._numbers:
-            self._numbers[key] = len(self._numbers)
-            stored = f'<template id="derivation-{self._numbers[key]}">{_stepper(view().page(folding=True))}</template>'
-        opening = f'<details class="derivation" data-number="{self._numbers[key]}">'
-        return f"{opening}<summary>{markup(summary)}</summary>{stored}</details>"
-
-
-def collection(title: str, body: str, style: str = "") -> str:
-    """One page for any number of derivations in `Folds`, which share one copy of their style and script."""
-    shared = f"<style>{_asset('page.css')}</style><script>{_asset('page.js')}</script>"
-    body += f'\n<template id="stepper">{shared}</template>'
-    return _document(title, body, _asset("collection.css") + style, _asset("collection.js"))
-
-
-def _document(title: str, body: str, style: str, script: str) -> str:
-    return _DOCUMENT.format(policy=_POLICY, title=markup(title), style=style, body=body, script=script)
+def fragment_of(page: Page) -> str:
+    """A page of graphs for a notebook, with smaller headings."""
+    return f"<style>{_asset('cards.css')}</style>{Writer(page.signature, page.elements, 3).blocks(page.blocks)}"
 
 
 def _asset(name: str) -> str:
@@ -114,15 +83,24 @@ def _asset(name: str) -> str:
 
 def _stepper(page: Page) -> str:
     writer = Writer(page.signature, page.elements)
-    picture = svg.svg_of(diagram_figure(page.graph, page.elements)) if page.graph else ""
-    body = f'<div class="term">{picture}</div>' * bool(picture) + writer.blocks(page.blocks, opened=True)
+    body = writer.blocks(page.blocks, opened=True)
+    if page.graph:
+        body = f'<div class="term">{_svg(diagram_figure(page.graph, page.elements))}</div>{body}'
     rules = "".join(f'<option value="{markup(n)}">{markup(n)} ({k})</option>' for n, k in sorted(writer.rules.items()))
     legend = "".join(f"<li>{writer.phrase([text])}</li>" for text in LEGEND.values())
     legend = f'<details id="legend" open><summary>How to read the pictures</summary><ul>{legend}</ul></details>'
-    legend *= "dot" in page.signature.sorts
+    legend = legend if "dot" in page.signature.sorts else ""
     return _STEPPER.format(
         title=markup(page.title), rules=rules, body=body, legend=legend, data=writer.data(), steps=page.steps
     )
+
+
+def _svg(figure: Figure | None) -> str:
+    return svg.svg_of(figure) if figure else ""
+
+
+def odd_order(order: Maths) -> str:
+    return f" <small>(odd factors in the order {mathml(order)})</small>" if order else ""
 
 
 def _subtotal(address: str) -> Typeset:
@@ -132,8 +110,11 @@ def _subtotal(address: str) -> Typeset:
 class Writer:
     """Writes blocks, and gathers the pictures of their steps. Those share most of their shapes, which are kept once."""
 
-    def __init__(self, signature: Signature, elements: Elements) -> None:
+    def __init__(self, signature: Signature, elements: Elements, level: int = 1) -> None:
         self._signature, self._elements = signature, elements
+        self._level = level
+        """Of the next heading."""
+        self._derivations: dict[Hashable, int] = {}
         self.rules: Counter[str] = Counter()
         self._pieces: dict[str, int] = {}
         self._frames: dict[Places, int] = {}
@@ -141,66 +122,96 @@ class Writer:
         self._drawn: dict[tuple[int, tuple[Factor, ...]], list[tuple[int, Sequence[Factor]]]] = {}
         self._steps: dict[int, list[object]] = {}
 
-    def blocks(self, blocks: Sequence[Block], opened: bool) -> str:
+    def blocks(self, blocks: Sequence[Block], opened: bool = False) -> str:
         """Branches start open unless a fold hides them."""
         return "\n".join(self._block(block, opened) for block in blocks)
 
     def _block(self, block: Block, opened: bool) -> str:
         match block:
-            case Heading():
+            case doc.Chapter():
+                heading = self._heading(self.phrase(block.title))
+                self._level += 1
+                body = self.blocks(block.blocks)
+                self._level -= 1
+                return f'<section class="chapter">{heading}{body}</section>'
+            case doc.Card():
+                facts = f'<div class="facts">{self.blocks(block.facts)}</div>'
+                return (
+                    f'<section class="{"graph zero" if block.vanishes else "graph"}" id="graph-{block.label}">'
+                    f'{self._heading(markup(block.title))}<div class="beside">{_svg(block.figure)}{facts}</div>'
+                    f"{self.blocks(block.below)}</section>"
+                )
+            case doc.Equations():
+                rows = (f"<p>{mathml([*left, operator('='), *right])}</p>" for left, right, _ in block.rows)
+                return f'<div class="equations">{"".join(rows)}</div>'
+            case doc.Notes():
+                return f'<ul class="notes">{"".join(f"<li>{self.phrase(note)}</li>" for note in block.notes)}</ul>'
+            case doc.Derived():
+                return self._derived(block)
+            case doc.Heading():
                 return f"<h2>{self.phrase([block.text])}</h2>"
-            case Line():
+            case doc.Line():
                 return f'<p class="{block.role}">{self.phrase(block.phrase)}</p>'
-            case DrawnTerm():
+            case doc.DrawnTerm():
                 return self._term(block)
-            case Tiles():
+            case doc.Tiles():
                 return self._tiles(block.for_pictures())
-            case Equation():
-                return self.equation(block)
-            case Fold():
+            case doc.Equation():
+                return self._equation(block)
+            case doc.Fold():
                 summary = f"<summary>{self.phrase(block.summary)}</summary>"
-                return f'<details class="fold">{summary}{self.blocks(block.blocks, False)}</details>'
-            case Section():
+                return f'<details class="fold">{summary}{self.blocks(block.blocks)}</details>'
+            case doc.Section():
                 title = f'<b class="address">{block.address}</b> {self.phrase(block.title)}'
                 value = self.phrase([_subtotal(block.address), " = ", *block.subtotal])
                 total = f'<span class="subtotal">{value}</span>'
-                state = " open" * (opened and bool(block.on_paper))
+                state = " open" if opened and block.on_paper else ""
                 summary, body = f"<summary>{title}{total}</summary>", self.blocks(block.blocks, opened)
                 return f'<details class="branch" id="branch-{block.address}"{state}>{summary}{body}</details>'
-            case Table():
+            case doc.Table():
                 cells = ([n, self.phrase([Name(name)]), self.phrase(text)] for n, name, text in block.rows)
                 return f"<table>{''.join('<tr><td>' + '<td>'.join(row) for row in cells)}</table>"
-            case _:
+            case doc.Total():
                 total = self.phrase([*block.name, " = ", *block.value])
                 return f'<p class="total">{total}</p><p class="aside">{self.phrase(block.notes)}</p>'
+        raise AssertionError(block)
 
-    def equation(self, step: Equation) -> str:
+    def _heading(self, html: str) -> str:
+        return f"<h{self._level}>{html}</h{self._level}>"
+
+    def _derived(self, block: doc.Derived) -> str:
+        """The browser builds a derivation when its fold is opened."""
+        is_new = block.key not in self._derivations
+        number = self._derivations.setdefault(block.key, len(self._derivations))
+        stored = f'<template id="derivation-{number}">{_stepper(block.page())}</template>' if is_new else ""
+        summary = f"<summary>{markup(block.summary)}</summary>"
+        return f'<details class="derivation" data-number="{number}">{summary}{stored}</details>'
+
+    def _equation(self, step: doc.Equation) -> str:
         self.rules[step.rule] += 1
         if context := step.context:
             sides = [(context.before, context.matched), (context.after, context.made)]
             self._steps[step.number] = [self._picture(term, marked, context.places) for term, marked in sides if term]
-        before = self.phrase([Formula(step.before)]) if step.before else ""
-        arrow = ' <span class="arrow">=</span> ' * bool(before and step.after)
-        title = self.phrase([Name(step.rule), step.mark, ": " * bool(step.title), *step.title])
+        title = self.phrase([Name(step.rule), step.mark, ": " if step.title else "", *step.title])
         number = f"<small>step {step.number} </small>"
         return (
             f'<div class="step" id="step-{step.number}" data-rule="{markup(step.rule)}" tabindex="-1">'
-            f"<p>{number}{title}</p>{self.blocks(step.definitions, False)}"
-            f'<p class="instance">{before}{arrow}{self.phrase(step.after)}</p>{self.blocks(step.notes, False)}</div>'
+            f"<p>{number}{title}</p>{self.blocks(step.definitions)}"
+            f'<p class="instance">{self.phrase(step.instance)}</p>{self.blocks(step.notes)}</div>'
         )
 
-    def _term(self, term: DrawnTerm) -> str:
+    def _term(self, term: doc.DrawnTerm) -> str:
         beside, scene, order = drawn(term.monomial, self._signature, self._elements)
         figure, start = term_figure(scene, term.places), self.phrase([*term.name, " = ", Typeset(beside)])
-        caption = f"<small>odd factors in the order {mathml(order)}</small>" * bool(order)
-        return f'<div class="term"><span>{start}</span> {svg.svg_of(figure) if figure else ""} {caption}</div>'
+        caption = f"<small>odd factors in the order {mathml(order)}</small>" if order else ""
+        return f'<div class="term"><span>{start}</span> {_svg(figure)} {caption}</div>'
 
-    def _tiles(self, block: Tiles) -> str:
+    def _tiles(self, block: doc.Tiles) -> str:
         tiles = []
         for tile in block.tiles:
             figure = term_figure(scene_of(tile.factors, self._signature, self._elements), block.places)
             caption = f"<figcaption>{self.phrase([Formula(tile.value)])}</figcaption>"
-            tiles.append(f"<figure>{svg.svg_of(figure) if figure else ''}{caption}</figure>")
+            tiles.append(f"<figure>{_svg(figure)}{caption}</figure>")
         common = multiplier(block.common, self._signature)
         opening, closing = ("<big>(</big>", "<big>)</big>") if common and len(tiles) > 1 else ("", "")
         start = self.phrase([*block.name, " = ", Typeset(common)])
@@ -218,7 +229,7 @@ class Writer:
             figure = term_figure(scene, places, fixed=True)
             self._drawn[key] = [(self._piece(svg.element(s)), held) for s, held in (figure.shapes if figure else ())]
             self._extents[frame] += [figure.low, figure.high] if figure else []
-        caption = mathml(beside) + f" <small>(odd factors in the order {mathml(order)})</small>" * bool(order)
+        caption = mathml(beside) + odd_order(order)
         shapes = [n if set(held).isdisjoint(marked) else ~n for n, held in self._drawn[key]]
         return [self._piece(caption), frame, shapes]
 

@@ -1,18 +1,21 @@
-"""A derivation as it is to be read, before any format: what text, LaTeX and HTML each write out."""
+"""A derivation or a table of graphs as it is to be read, before any format: what each writer writes out."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
+from types import MappingProxyType
 from typing import Literal, NamedTuple
 
 from flint import fmpq
 
 from thetadiag._diagram.model import Elements, Graph
+from thetadiag._printing.lines import Stretch
 from thetadiag._printing.maths import Maths
 from thetadiag._printing.sums import Monomial, Sum
 from thetadiag._results.finding import Finding
 from thetadiag._views.pictures.layout import Places
+from thetadiag._views.pictures.shapes import Figure
 from thetadiag_rewrite.language.signature import Signature
 from thetadiag_rewrite.terms.factors import Factor
 
@@ -42,6 +45,8 @@ class Link(NamedTuple):
 Span = str | Name | Formula | Typeset | Link
 """A string is prose, in which formulas are spelt in Unicode as they are in the statements of rules."""
 Phrase = list[Span]
+DEFINITION = " (definition)"
+"""Follows the name of a rule that is no identity. Paper has it only where the steps are numbered."""
 
 
 class Heading(NamedTuple):
@@ -50,8 +55,8 @@ class Heading(NamedTuple):
 
 class Line(NamedTuple):
     phrase: Phrase
-    role: Literal["plain", "aside", "warning", "display", "detail"] = "plain"
-    """A display is an equation on a line of its own. A detail is shown only for the step in HTML's viewer."""
+    role: Literal["plain", "statement", "aside", "warning", "display", "detail"] = "plain"
+    """A display is an equation on a line of its own. Only HTML has a detail, and that of a step only in its viewer."""
 
 
 class DrawnTerm(NamedTuple):
@@ -111,9 +116,14 @@ class Equation(NamedTuple):
     notes: list[Line]
     context: Context | None = None
     mark: str = ""
-    """Follows the name of a rule that is no identity."""
     definitions: Sequence[Line] = ()
     """Of the abbreviations that its title is the first to use."""
+
+    @property
+    def instance(self) -> Phrase:
+        if self.before and self.after:
+            return [Formula(self.before), " = ", *self.after]
+        return [Formula(self.before)] if self.before else self.after
 
 
 class Fold(NamedTuple):
@@ -160,7 +170,7 @@ class Total(NamedTuple):
 
     @property
     def value(self) -> Phrase:
-        return [*self.parts, *[" = "] * bool(self.parts), Formula(self.total)]
+        return [*self.parts, " = ", Formula(self.total)] if self.parts else [Formula(self.total)]
 
     @property
     def notes(self) -> Phrase:
@@ -169,20 +179,69 @@ class Total(NamedTuple):
         return [Name(part) if k % 2 else part for k, part in enumerate(re.split(r"(\w+\[[^\]]*\])", text))]
 
 
-Block = Heading | Line | DrawnTerm | Tiles | Equation | Fold | Section | Table | Total
+class Equality(NamedTuple):
+    left: Maths
+    right: Maths
+    latex: Sequence[Stretch]
+    """The right side with its fractions built up."""
+
+
+class Equations(NamedTuple):
+    rows: list[Equality]
+
+
+class Notes(NamedTuple):
+    notes: list[Phrase]
+
+
+class Listing(NamedTuple):
+    """Lines that a terminal shows as they are."""
+
+    lines: list[str]
+
+
+class Derived(NamedTuple):
+    """A whole derivation behind a summary, in HTML. Those with one key share a page, which is made for the first."""
+
+    summary: str
+    key: Hashable
+    page: Callable[[], Page]
+
+
+class Card(NamedTuple):
+    """A graph: its facts beside its picture, and what folds out below both."""
+
+    title: str
+    label: str
+    facts: list[Block]
+    figure: Figure | None = None
+    below: Sequence[Block] = ()
+    vanishes: bool = False
+
+
+class Chapter(NamedTuple):
+    """Its heading is as small as it is deep among others."""
+
+    title: Phrase
+    blocks: list[Block]
+
+
+_OfDerivations = Heading | DrawnTerm | Tiles | Equation | Fold | Section | Table | Total
+Block = Chapter | Card | Equations | Notes | Listing | Derived | Line | _OfDerivations
 
 
 class Page(NamedTuple):
+    """A derivation; or, without any count of steps, a `Chapter` of graphs."""
+
     title: str
-    graph: Graph | None
     blocks: list[Block]
-    steps: int
-    """In the whole derivation."""
-    numbered: bool
+    steps: int | None = None
+    graph: Graph | None = None
+    numbered: bool = False
     """The reader has asked for single steps, so their numbers belong on paper too."""
-    crowded: bool
+    crowded: bool = False
     """It has too many θ-diagrams for their sums over loops, so they may be set small."""
-    signature: Signature
-    elements: Elements
-    names: frozenset[str]
+    signature: Signature = Signature()
+    elements: Elements = MappingProxyType({})
+    names: frozenset[str] = frozenset()
     """Every name in the input and the rules, which a spelling in ASCII must keep clear of."""

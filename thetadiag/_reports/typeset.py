@@ -1,0 +1,231 @@
+"""The document of a sheet with its mathematics typeset, for LaTeX and HTML alike."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from functools import partial
+
+from thetadiag._amplitudes.externals import COMPONENTS
+from thetadiag._amplitudes.graphs import Colours
+from thetadiag._colour.printing import maths as colour_maths
+from thetadiag._printing import words
+from thetadiag._printing.ascii import BAR
+from thetadiag._printing.greek import LETTERS
+from thetadiag._printing.maths import GAP, Maths, Symbol, mark, name, number, operator
+from thetadiag._printing.spelling import CONSTANTS, Latex
+from thetadiag._printing.sums import opened
+from thetadiag._printing.typeset import named_maths
+from thetadiag._results.export.indices import Indexed
+from thetadiag._run.run import Problem, Run
+from thetadiag._views.derivations.colour import colour_view
+from thetadiag._views.derivations.options import Options
+from thetadiag._views.derivations.view import View
+from thetadiag._views.documents import model as doc
+from thetadiag._views.documents.model import Line, Name, Page, Phrase, Typeset
+from thetadiag._views.formulas import denominators_maths, result_maths
+from thetadiag._views.pictures.drawing import diagram_figure
+from thetadiag._views.pictures.shapes import Figure
+
+from .sheet import Card, Equation, Formula, Sheet
+
+_MOST_DERIVED = 100
+"""Graphs on a page that have their derivations there. Each takes some 100 kB."""
+_POINTER = Line([f"A page has {_MOST_DERIVED} derivations. For this one, use ", Name("thetadiag trace"), "."])
+_STEPS_SHOWN = 150
+_LARGEST_TYPESET = 300
+"""Terms in a Z that is written out beside its graph."""
+_EQUALS = operator("=")
+_SPELLING_ONLY = ("deltaA[", "deltaR[", "T[", "tr[")
+"""A note that starts so explains the plain text, and says nothing where tensors are typeset."""
+_SCALARS = "Z is taken between two external scalars, and 𝒟 is the product of the denominators."
+_TWO_STATES = (
+    "Z is taken with V = θ² θ̄² on both external lines, and gives Σ − Σ_L. "
+    "Z′ has V = exp(−θ p θ̄) on the second, and gives Σ_L. The product of the denominators is 𝒟."
+)
+_GREEK = "|".join(name for name in LETTERS if name[0].isupper())
+_SPELLINGS = {
+    "N times T times the integral of Z over the denominators": "𝒩 𝒯 ∫ Z/𝒟, where 𝒟 is the product of its denominators",
+    "Its integral of Z over the denominators is": "∫ Z/𝒟 =",
+    r"\bd\[a,b,c\]": "d^{abc}",
+    r"\bd([RA])4\[a,b,c,e\]": r"d_\1^{abce}",
+    rf"\.({'|'.join(part for parts in COMPONENTS.values() for part in parts)})\b": r" (\1)",
+    r"\b(C(?=[AR])|T(?=R)|d(?=[AR])|N(?=f))(\w)\b": r"\1_\2",
+    r"\b([Iaeimpq])([0-9]+)\b": r"\1_{\2}",
+    r"(?<= )-(?=[pq]\b|[pq]_)": "−",
+    r"(?<=[0-9]\})-(?=[pq]_)": "−",
+    r"\bMS-bar\b": "modified minimal subtraction",
+}
+"""From the plain text of a note to the Unicode that the writers typeset, in this order."""
+_OURS = {"δ", "ε", "σ", "Σ", "Z"}
+"""In a note, these are never the names of a user."""
+
+
+class Typesetter:
+    """With `folding`, each graph has its derivations. The graphs past the first `most` are only counted."""
+
+    def __init__(self, sheet: Sheet, *, folding: bool = False, most: int | None = None) -> None:
+        self._sheet, self._folding, self._most, self._graphs = sheet, folding, most, 0
+        ours = [*Indexed.reserved, r"\Sigma"] if sheet.kind == "self-energy" else Indexed.reserved
+        self._spelling = spelling = Latex(constants=CONSTANTS, taken=ours)
+        theories = [sheet.theory, *(card.graph.theory for card in sheet.cards)]
+        actions = [theory.rules.action for theory in theories]
+        origins = [shown.z.origin for card in sheet.cards for shown in card.diagrams if shown.z]
+        spelling.introduce("symbol", CONSTANTS)
+        spelling.introduce("symbol", {p for origin in origins for p in (*origin.momentum_names, *origin.polarisations)})
+        found = {symbol for _, right in sheet.equations for value, _ in right.terms for symbol in value.symbols}
+        spelling.introduce("symbol", found.union(*(action.symbols for action in actions)))
+        spelling.introduce("field", {words.stem(x) for action in actions for x in (*action.fields, *action.couplings)})
+        self._renamed = {old: role for role, old in spelling.given if spelling.primes(role, old)}
+        self._verbatim = {theory.name for theory in theories if not re.fullmatch(r"[a-z0-9-]+", theory.name)}
+        """The names of files."""
+
+    def page(self) -> Page:
+        told: list[Phrase] = [[self._maths([self._name(old)]), " is ", Name(old), "."] for old in self._renamed]
+        return Page(self._sheet.title, [self._chapter(self._sheet, told)])
+
+    def _chapter(self, sheet: Sheet, more_notes: list[Phrase]) -> doc.Chapter:
+        blocks: list[doc.Block] = [self._equations(sheet.equations)]
+        blocks.append(doc.Notes([*map(self._sentence, _notes(sheet)), *more_notes]))
+        cards = sheet.cards if self._most is None else sheet.cards[: self._most - self._graphs]
+        blocks += [self._card(card, sheet) for card in cards]
+        if len(cards) < len(sheet.cards):
+            blocks.append(Line([f"and {len(sheet.cards) - len(cards)} more"]))
+        return doc.Chapter(self._sentence(sheet.title), [*blocks, *(self._chapter(part, []) for part in sheet.parts)])
+
+    def _sentence(self, text: str) -> Phrase:
+        own = [*map(re.escape, self._verbatim), *(rf"\b{old}(?:bar)?\b" for old in self._renamed.keys() - _OURS)]
+        pieces = re.split(f"({'|'.join(sorted(own, key=len, reverse=True))})", text) if own else [text]
+        phrase: Phrase = [_in_unicode(pieces[0])]
+        for typed, prose in zip(pieces[1::2], pieces[2::2], strict=True):
+            phrase += [Name(typed) if typed in self._verbatim else self._maths([self._name(typed)]), _in_unicode(prose)]
+        return phrase
+
+    def _maths(self, maths: Maths) -> Typeset:
+        return Typeset(self._spelling.primed(maths) if self._renamed else maths)
+
+    def _name(self, text: str) -> Symbol:
+        """Of a field, or of a coupling of either kind."""
+        return name(text) if self._renamed.get(text) == "symbol" else words.field(text)
+
+    def _equations(self, equations: list[Equation]) -> doc.Equations:
+        rows = []
+        for left, right in equations:
+            sides = [self._maths(side).maths for side in ([self._left(left)], _formula(right))]
+            rows.append(doc.Equality(sides[0], sides[1], right.stretches(self._spelling)))
+        return doc.Equations(rows)
+
+    def _left(self, left: str) -> Symbol:
+        """Σ, Σ_L, or γ or β with its subject below."""
+        function, subject = re.split(r"[_(]|$", left.removesuffix(")"), maxsplit=1)
+        if function not in LETTERS:
+            return Symbol(function, "word")
+        names, _, indices = subject.partition("[")
+        above = list(map(name, re.findall(r"\w+", indices)))
+        return Symbol(LETTERS[function], sub=list(map(self._name, names.split())), sup=above)
+
+    def _card(self, card: Card, sheet: Sheet) -> doc.Card:
+        self._graphs += 1
+        facts: list[doc.Block] = [Line(fact, "statement") for fact in self._factors(card)]
+        facts += [Line([Name(shown.routed(sheet.limits))], "detail") for shown in card.diagrams]
+        facts += [*(Line(fact, "statement") for fact in self._integrand(card)), self._equations(card.equations)]
+        facts += [Line(self._sentence(remark), "statement") for remark in card.all_remarks]
+        below: list[doc.Block] = []
+        if self._folding:
+            below += _derivations(card, sheet) if self._graphs <= _MOST_DERIVED else [_POINTER]
+        label = card.graph.label
+        return doc.Card(f"Graph {label}", label, facts, self._figure(card, sheet), below, bool(card.vanishes))
+
+    def _factors(self, card: Card) -> Iterator[Phrase]:
+        """𝒩 with what it is made of, and 𝒯 as it is read off the graph and as it reduces."""
+        graph = card.graph
+        couplings, factor = (_formula(Formula.scalar(value)) for value in (graph.couplings, graph.factor))
+        sign = Typeset([mark("+" if graph.sign > 0 else "−"), number(1)])
+        yield [
+            self._maths([Symbol("𝒩"), _EQUALS, *factor]),
+            *(f" (symmetry factor {graph.topology.symmetry}, sign ", sign, ", couplings ", self._maths(couplings)),
+            ", subtracted)" if graph.subtracted else ")",
+        ]
+        written, reduced = _formula(card.written_colour), _formula(Formula.of(graph.colour))
+        yield [self._maths([Symbol("𝒯"), _EQUALS, *written, *([_EQUALS, *reduced] if written != reduced else [])])]
+
+    def _integrand(self, card: Card) -> Iterator[Phrase]:
+        """Z, with a prime for the second of two test states; and the denominators, unless the graph vanishes."""
+        for k, z in enumerate(shown.z for shown in card.diagrams if shown.z):
+            letter, size = Symbol("Z", sup=[mark("′")] * k), z.expression.size()
+            if size <= _LARGEST_TYPESET:
+                yield [self._maths([letter, _EQUALS, *result_maths(z)])]
+            else:
+                yield [Typeset([letter]), f" has {size:,} terms."]
+        first = card.diagrams[0]
+        if first.z and first.z.origin.propagators and first.has_integrand and not card.vanishes:
+            yield [self._maths([Symbol("𝒟"), _EQUALS, *denominators_maths(first.z)])]
+
+    def _figure(self, card: Card, sheet: Sheet) -> Figure:
+        """With the name of its field on each line. An external superfield has that at the end of its line already."""
+        problem, topology = card.diagrams[0].diagram.problem(card.diagrams[0].name, sheet.limits), card.graph.topology
+        assert problem.graph is not None
+        fields = [*(field for field, _ in topology.externals), *(line.propagator.start for line in topology.lines)]
+        names = [external.partition(".")[0] for external in card.external_names]
+        names += [field.name for field in fields[len(names) :]]
+        labels = [
+            [] if line.kind.superfield else self._maths([words.field(text)]).maths
+            for line, text in zip(problem.graph.lines, names, strict=True)
+        ]
+        ghosts = {k for k, field in enumerate(fields) if field.odd}
+        return diagram_figure(problem.graph, problem.catalogue.elements, labels, ghosts)
+
+
+def _in_unicode(text: str) -> str:
+    """
+    >>> _in_unicode("Line 2 is Phibar.scalar, with the indices a2. T^a T^a = CR.")
+    'Line 2 is Φ̄ (scalar), with the indices a_{2}. T^a T^a = C_R.'
+    """
+
+    def field(found: re.Match[str]) -> str:
+        return LETTERS.get(found[1], found[1]) + (BAR if found[3] else "") + (f"_{found[2]}" if found[2] else "")
+
+    for plain, typeset in _SPELLINGS.items():
+        text = re.sub(plain, typeset, text)
+    return re.sub(rf"\b({_GREEK}|[A-Z](?=bar))([0-9]*)(bar)?\b", field, text)
+
+
+def _notes(sheet: Sheet) -> list[str]:
+    notes = [note for note in sheet.notes if not note.startswith(_SPELLING_ONLY)]
+    findings = [shown.z for card in sheet.cards for shown in card.diagrams if shown.z]
+    if any(factor.spinors and factor.vectors for z in findings for factor in z.factors()):
+        notes.append("With spinor indices, p stands for p_μ σ^μ and p̄ for p_μ σ̄^μ.")
+    if sheet.kind == "self-energy" and sheet.cards:
+        notes.append(_TWO_STATES if len(sheet.cards[0].diagrams) > 1 else _SCALARS)
+    return notes
+
+
+def _formula(formula: Formula) -> Maths:
+    terms = []
+    for coefficient, tensors in formula.sums():
+        own = named_maths(coefficient)
+        if tensors and own in ([number(1)], [mark("−"), number(1)]):
+            own = [*own[:-1], *colour_maths(tensors)]
+        elif tensors:
+            own = [*(words.bracketed(own) if len(opened(coefficient)) > 1 else own), GAP, *colour_maths(tensors)]
+        terms.append(own)
+    return words.summed(terms)
+
+
+def _derivations(card: Card, sheet: Sheet) -> Iterator[doc.Derived]:
+    """Graphs that differ only in their fields or their colour share the derivation of Z."""
+
+    def of_z(problem: Problem) -> Page:
+        return View(Run(problem), Options(shown=_STEPS_SHOWN), "The θ integrals").page(folding=True)
+
+    def of_colour() -> Page:
+        algebra = Colours(card.graph.theory, sheet.request).algebra
+        return colour_view(algebra, colour, Options(steps=True, shown=_STEPS_SHOWN), "𝒯").page(folding=True)
+
+    for shown in card.diagrams:
+        summary = f"Derivation of Z of {shown.name}" if len(card.diagrams) > 1 else "Derivation of Z"
+        problem = shown.diagram.problem(shown.name, sheet.limits)
+        yield doc.Derived(summary, (problem.graph, problem.catalogue.files), partial(of_z, problem))
+    colour = card.graph.written_colour
+    if any(tensors for _, tensors in colour):
+        yield doc.Derived("Derivation of the colour", (card.graph.theory.name, repr(colour)), of_colour)
