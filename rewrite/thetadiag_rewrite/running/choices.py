@@ -64,19 +64,25 @@ class Chooser:
     def _neighbours(self, candidates: set[int], term: FactorSet) -> list[int]:
         """In an order that closes loops early, since that is when terms vanish and meet. It is made only once."""
         if not self._turns.keys() >= candidates:
-            self._turns |= {number: turn for turn, number in enumerate(self._closing_loops(candidates))}
+            self._turns |= {number: turn for turn, number in enumerate(self._closing_loops(candidates, term))}
         return sorted(candidates, key=self._turns.__getitem__)
 
-    def _closing_loops(self, candidates: set[int]) -> list[int]:
-        """The last ones cost most, so choose from the end: a short one that is in few short loops with the rest."""
-        factors, paired = self._table.factors, self._table.planner.signature.paired
-        left = {n: {name for name in self._table.names[n] if name[0] in paired} for n in candidates}
+    def _closing_loops(self, candidates: set[int], term: FactorSet) -> list[int]:
+        """The last ones cost most, so choose from the end: a short one that is in few short loops with the rest.
 
-        def cost(number: int) -> tuple[int, int, int, int]:
-            neighbours = [names for other, names in left.items() if other != number and names & left[number]]
-            shared = [len(left[number] & names) for names in neighbours]
+        One that is paired with a factor at fixed names goes late too: the terms before it then differ in fewer names.
+        """
+        factors, names, signature = self._table.factors, self._table.names, self._table.planner.signature
+        left = {n: {name for name in names[n] if name[0] in signature.paired} for n in candidates}
+        fixed = signature.paired + "".join(signature.constants)
+        pinned = {name for n in term if all(name[0] in fixed for name in names[n]) for name in names[n]}
+
+        def cost(number: int) -> tuple[int, ...]:
+            own = left[number]
+            neighbours = [theirs for other, theirs in left.items() if other != number and theirs & own]
+            shared = [len(own & theirs) for theirs in neighbours]
             triangles = sum([bool(one & other) for one, other in combinations(neighbours, 2)])
-            return len(factors[number]), sum(shared), max(shared, default=0), triangles
+            return len(factors[number]), pinned.isdisjoint(own), sum(shared), max(shared, default=0), triangles
 
         order = []
         while left:
