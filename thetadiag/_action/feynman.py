@@ -6,8 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import lru_cache
-from itertools import permutations
+from functools import cached_property, lru_cache
 
 from thetadiag._colour import Algebra
 from thetadiag._scalars import Values
@@ -21,7 +20,7 @@ from .notation import formula
 from .propagators import check, propagators
 from .structures import LEGS
 from .terms import terms
-from .vertices import Element, Fields, Part, in_standard_order, vertex_parts
+from .vertices import Element, Fields, Part, in_standard_order, orders_of, vertex_parts
 
 LOADED_LEGS = 4
 """A theory with an action declares its vertices of up to this many legs. An amplitude adds those that it needs."""
@@ -32,27 +31,55 @@ Content = tuple[str, ...]
 
 
 class FeynmanRules:
-    def __init__(self, files: Files) -> None:
+    def __init__(self, files: Files, *, masses: bool = True) -> None:
+        """Without `masses`, the terms of the superpotential that have one or two fields are left out."""
+        self._given, self._masses = files, masses
         self.action, self._files = read_action(files)
         if not self.action.statements:
             place = next(iter(self.action.places.values()), None)
             raise InputError("this theory has no action", place, "Add its terms, as in: action d4theta Qbar Q")
         self._files = _with_external_states(self._files)
         self._taken = _declared_elements(self._files)
+        names = [*self.action.fields, *self._taken, *self.action.symbols]
+        self._stems = {*names, *(re.sub("_[0-9]+$", "", name) for name in names)}
+        """No derived vertex has one of these names, since its parts are numbered."""
         self._require_distinct_names()
         self.algebra = Algebra(list(self.action.flavours), list(self.action.couplings.values()), None)
+        self._position = {name: k for k, name in enumerate(self.action.fields)}
         self._terms: dict[Content, list[ActionTerm]] = {}
         self._expanded_to = 0
         self._vertices: dict[Fields, list[Part]] = {}
 
-        orders = [*self._orders(2, 2), *self._orders(3, LOADED_LEGS)]
-        vertices = [part.element for fields in orders for part in self.vertex(fields)]
-        self.kernel = Kernel(self._quadratic, lambda lines: self._files + _file(DERIVED, [*lines, *vertices]))
-        self.propagators = propagators(self.action, self.kernel, {})
-        check(self.action, self.kernel, self.propagators)
-        self._loaded = [*(line.element for line in self.propagators), *vertices]
+        quadratic = [order for pair in self.contents(2, 2) for order in dict.fromkeys([pair, pair[::-1]])]
+        orders = [*quadratic, *(order for fields in self.contents(LOADED_LEGS) for order in orders_of(fields))]
+        vertices = list(dict.fromkeys(part.element for fields in orders for part in self.vertex(fields)))
+        self.kernel = Kernel(
+            quadratic, self._quadratic, lambda lines: self._files + _file(DERIVED, [*lines, *vertices])
+        )
+        self._refusal: InputError | None = None
+        try:
+            self._lines = propagators(self.action, self.kernel, {})
+            check(self.action, self.kernel, self._lines)
+        except InputError as refusal:
+            # Renormalisation needs no massive line, so masses that have none are refused only where one is asked for.
+            if self.massless is self:
+                raise
+            self._refusal, self._lines = refusal, []
+        self._loaded = dict.fromkeys([*(line.element for line in self._lines), *vertices])
         self.files = self._files + _file(DERIVED, self._loaded)
         """An ordinary theory."""
+
+    @cached_property
+    def massless(self) -> FeynmanRules:
+        """The same theory without masses and linear terms, unless it declares propagators, which may hold them."""
+        has_masses = any(_is_mass(term) for fields in self.contents(2, 1) for term in self.terms(fields))
+        return FeynmanRules(self._given, masses=False) if has_masses and not self.action.propagators else self
+
+    @property
+    def propagators(self) -> list[Propagator]:
+        if self._refusal:
+            raise self._refusal
+        return self._lines
 
     def _require_distinct_names(self) -> None:
         """Diagrams name the fields, the shipped elements and the derived ones alike."""
@@ -72,7 +99,8 @@ class FeynmanRules:
             for symbol in (symbol for symbol in values if self.holds(Element(name), symbol)):
                 cause = f"{symbol} cannot be set, since the declared propagator {name} holds it"
                 raise InputError(cause, place, "Write the value in the file.")
-        return propagators(self.action, self.kernel, values) if values else self.propagators
+        lines = self.propagators
+        return propagators(self.action, self.kernel, values) if values else lines
 
     def holds(self, line: Element, symbol: str) -> bool:
         """Whether the rule of a line has this symbol, which is then inside Z or the denominators."""
@@ -84,7 +112,7 @@ class FeynmanRules:
         """The file that declares what `files` lacks of these elements, if anything."""
         missing = [element for element in elements if element.declaration and element not in self._loaded]
         unknown = ", ".join(sorted({*symbols} - self.action.symbols))
-        return _file(name, [Element("", f"symbol {unknown}")] * bool(missing and unknown) + missing)
+        return _file(name, [Element("", f"symbol {unknown}"), *missing] if missing and unknown else missing)
 
     def contents(self, most: int, fewest: int = 3) -> list[Fields]:
         """The fields of each vertex with so many legs."""
@@ -113,26 +141,18 @@ class FeynmanRules:
             self._expanded_to = max(most, LOADED_LEGS)
             found = defaultdict(list)
             for term in terms(self.action, self._expanded_to):
-                found[_content(term.fields)].append(term)
+                if self._masses or not _is_mass(term):
+                    found[_content(term.fields)].append(term)
             self._terms = dict(sorted(found.items(), key=lambda item: len(item[0])))
 
     def _fields(self, content: Content) -> Fields:
         fields = self.action.fields
-        return in_standard_order([fields[name] for name in sorted(content, key=list(fields).index)])
-
-    def _orders(self, fewest: int, most: int) -> list[Fields]:
-        """Each vertex, with its legs in each order in which lines can come."""
-        contents = self.contents(most, fewest)
-        arranged = tuple if most == 2 else in_standard_order
-        return list(dict.fromkeys(arranged(order) for fields in contents for order in permutations(fields)))
+        return in_standard_order([fields[name] for name in sorted(content, key=self._position.__getitem__)])
 
     def _name(self, fields: Fields) -> str:
         names = [field.name for field in fields]
         name = ("" if max(map(len, names)) == 1 else "_").join(names)
-        while any(
-            re.fullmatch(rf"{name}(_[0-9]+)?", other)
-            for other in (*self.action.fields, *self._taken, *self.action.symbols)
-        ):
+        while name in self._stems:
             name += "_vertex"
         return name
 
@@ -149,6 +169,13 @@ class FeynmanRules:
 @lru_cache(maxsize=8)
 def feynman_rules(files: Files) -> FeynmanRules:
     return FeynmanRules(files)
+
+
+def _is_mass(term: ActionTerm) -> bool:
+    """Whether it is a term of the superpotential, or of its conjugate, with fewer than three fields."""
+    kind = {"d2theta": "chiral", "d2thetabar": "antichiral"}.get(term.measure)
+    is_plain = not any(operand.word for operand in term.operands)
+    return is_plain and len(term.fields) < 3 and all(field.kind == kind and not field.odd for field in term.fields)
 
 
 def _with_external_states(files: Files) -> Files:

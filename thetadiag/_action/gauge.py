@@ -13,7 +13,7 @@ from thetadiag_rewrite.errors import InputError, Place
 
 from .comparison import scaled, side_by_side
 from .feynman import FeynmanRules
-from .model import Superfield
+from .model import Colour, Superfield
 from .scalars import is_negative
 from .vertices import Fields, in_standard_order
 
@@ -22,13 +22,13 @@ _PURE = "-1/4 d4theta tr(exp(-{V}) D[^α, exp({V})] Dbar2[exp(-{V}) D[α, exp({V
 _GHOSTS = "d4theta ({c}bar + {d}) {V}/2 ({c} - {d}bar + coth({V}/2) ({c} + {d}bar))"
 
 
-class GaugeField:
+class GaugeTerms:
     def __init__(self, rules: FeynmanRules, field: Superfield) -> None:
         self._rules, self.field, self._abelian = rules, field, rules.action.is_abelian
         chiral = [each for each in rules.action.fields.values() if each.kind == "chiral"]
-        self._ghosts = [each for each in chiral if each.odd and not self._abelian]
-        self._ghosts.sort(key=lambda ghost: is_negative(self._normalisation(ghost)))
-        self._matter = [each for each in chiral if each not in self._ghosts]
+        self.ghosts = [each for each in chiral if each.odd and not self._abelian]
+        self.ghosts.sort(key=lambda ghost: is_negative(self._normalisation(ghost)))
+        self._matter = [each for each in chiral if each not in self.ghosts]
         self.strengths = {each: found for each in [field, *self._matter] if (found := self._strength(each)) is not None}
         """Those of the fields that it can act on, where their cubic vertex is a multiple of the standard one."""
 
@@ -85,8 +85,8 @@ class GaugeField:
     def departures(self, most: int) -> Iterator[Fields]:
         """The vertices of up to `most` legs that are not those of a standard gauge theory, with standard ghosts."""
         expected = dict(self._standard_vertices(most))
-        for fields in self._rules.contents(most):
-            if self.field in fields:
+        for fields in self._rules.contents(most, 1):
+            if self.field in fields and len(fields) > 2:
                 expected.setdefault(fields, ("", ZERO))
             elif self._abelian and sum_of(map(self._signed_strength, fields)):
                 yield fields
@@ -108,28 +108,33 @@ class GaugeField:
             for field in self.field, *self._matter:
                 strength = common if self._has_charge(field) else self.strengths.get(field, ZERO)
                 yield self._legs(field, power), (self._term(field), self._normalisation(field) * strength**power)
-            if len(self._ghosts) == 2:
-                c, d = self._ghosts
+            if len(self.ghosts) == 2:
+                c, d = self.ghosts
                 term = _GHOSTS.format(c=c.name, d=d.name, V=self.field.name)
                 for ends in product((fields[c.conjugate], d), (c, fields[d.conjugate])):
                     legs = in_standard_order(sorted([*ends, *[self.field] * power], key=list(fields.values()).index))
                     yield legs, (term, self._normalisation(c) * common**power)
 
-    @property
-    def anomaly(self) -> Scalar:
-        """Under U(1), the sum of the cubes of the charges, each times its strength."""
-        return sum_of(
-            product_of(space.dimension for space in field.flavours) * self._signed_strength(field) ** 3
-            for field in self._matter
-        )
+    def anomaly(self) -> list[tuple[Scalar, Colour]]:
+        """The trace of T^a {T^b, T^c} over the chiral fields. Under U(1), T is the charge times the strength."""
+        terms = []
+        for field in self._matter:
+            copies = product_of(space.dimension for space in field.flavours)
+            if self._abelian:
+                terms.append((copies * self._signed_strength(field) ** 3, Colour()))
+            for order in ("abc", "acb") if field.representation else ():
+                assert field.representation
+                generators = list(map(field.representation.generator, order, "ijk", "jki"))
+                terms.append((copies * product_of(n for n, _ in generators), tuple(x for _, x in generators)))
+        return terms
 
     @property
     def has_its_ghosts(self) -> bool:
         if self._abelian:
             return True
         # The kinetic term has cbar c + d dbar.
-        in_adjoint = [ghost.spaces for ghost in self._ghosts] == [self.field.spaces] * 2
-        return in_adjoint and not sum_of(map(self._normalisation, self._ghosts))
+        in_adjoint = [ghost.spaces for ghost in self.ghosts] == [self.field.spaces] * 2
+        return in_adjoint and not sum_of(map(self._normalisation, self.ghosts))
 
     @property
     def coupling_squared(self) -> list[Scalar]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import product
@@ -15,7 +16,7 @@ from thetadiag._theory.catalogue import Files, catalogue
 from thetadiag_rewrite.errors import Source
 
 from .model import Superfield
-from .vertices import Element, Part
+from .vertices import Element, Fields, Part
 
 Q_SQUARED = "q_.q_"
 STATES = {"chiral": ("EACAS", "EChiral"), "antichiral": ("ECSc", "EAntichiral"), "real": ("ETop", "EWave")}
@@ -47,10 +48,17 @@ class Kernel:
     """Second derivatives of the action, without their δ in colour and flavour."""
 
     def __init__(
-        self, parts: Callable[[Superfield, Superfield], Sequence[Part]], files: Callable[[tuple[Element, ...]], Files]
+        self,
+        pairs: Sequence[Fields],
+        parts: Callable[[Superfield, Superfield], Sequence[Part]],
+        files: Callable[[tuple[Element, ...]], Files],
     ) -> None:
         self._parts, self._files = cache(parts), cache(files)
-        self.value = cache(self._value)
+        self.value, self.joins = cache(self._value), cache(self._joins)
+        self.partners: dict[Superfield, list[Superfield]] = defaultdict(list)
+        """The fields that share a quadratic term with each."""
+        for first, second in pairs:
+            self.partners[first].append(second)
 
     def _value(self, first: Superfield, second: Superfield, states: Sequence[str]) -> Scalar:
         """K(first, second) between two test states."""
@@ -60,7 +68,7 @@ class Kernel:
         ]
         return sum_of(part.coupling * z for part, z in zs)
 
-    def joins(self, first: Superfield, second: Superfield) -> bool:
+    def _joins(self, first: Superfield, second: Superfield) -> bool:
         """Whether K(first, second) is not 0."""
         return any(
             self.value(first, second, states) != 0 for states in product(STATES[first.kind], STATES[second.kind])

@@ -7,7 +7,7 @@ they are checked by rewriting.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import combinations_with_replacement, product
+from itertools import product
 
 from thetadiag._scalars import ONE, Scalar, Values, sum_of
 from thetadiag_rewrite.errors import InputError, Place
@@ -15,7 +15,7 @@ from thetadiag_rewrite.errors import InputError, Place
 from .kinetic import Q_SQUARED, STATES, Kernel, Propagator
 from .model import Action, Superfield
 from .scalars import substituted
-from .vertices import Element
+from .vertices import Element, Fields
 
 _LONGITUDINAL = "(D2[Dbar2[Delta4[i, j]]] + Dbar2[D2[Delta4[i, j]]])"
 """−16 p² Π_L δ⁴"""
@@ -72,7 +72,7 @@ class _Usual:
     def chiral(self, field: Superfield) -> list[Propagator]:
         """For z Φ̄ Φ, and a mass term m Φ Ψ in the superpotential, where Ψ may be Φ."""
         fields, z = self._action.fields, self._normalisation(field)
-        masses = {other: self._mass(field, other) for other in fields.values() if other.kind == "chiral"}
+        masses = {other: self._mass(field, other) for other in self._kernel.partners[field] if other.kind == "chiral"}
         partner = next((other for other, mass in masses.items() if mass != 0), None)
         if partner is None:
             return [self._line(field, fields[field.conjugate], 1 / z, "C[i, j, p]")]
@@ -132,10 +132,16 @@ def _over(mass_squared: Scalar) -> str:
 
 
 def check(action: Action, kernel: Kernel, lines: Sequence[Propagator]) -> None:
-    elements = tuple(line.element for line in lines)
-    for first, second in combinations_with_replacement(action.fields.values(), 2):
-        for states in product(STATES[first.kind], STATES[second.kind]):
-            chains = sum_of(kernel.chain(first, line, second, states, elements) for line in lines)
+    elements, partners = tuple(line.element for line in lines), kernel.partners
+    between: dict[Fields, dict[Propagator, None]] = {(x, y): {} for x in action.fields.values() for y in partners[x]}
+    for line in lines:
+        for pair in product(partners[line.start], partners[line.end]):
+            for fields in pair, pair[::-1]:
+                between.setdefault(fields, {})[line] = None
+    position = {field: k for k, field in enumerate(action.fields.values())}
+    for first, second in sorted(between, key=lambda pair: [position[field] for field in pair]):
+        for states in product(STATES[first.kind], STATES[second.kind]) if position[first] <= position[second] else ():
+            chains = sum_of(kernel.chain(first, line, second, states, elements) for line in between[first, second])
             direct = kernel.value(first, second, states)
             if chains + direct:
                 raise _mismatch(action, lines, (first, second), -chains / direct if direct != 0 else None)

@@ -8,7 +8,7 @@ from functools import lru_cache
 from thetadiag_rewrite.errors import Place
 
 from .feynman import LOADED_LEGS, FeynmanRules
-from .gauge import GaugeField
+from .gauge import GaugeTerms
 from .scalars import is_negative
 
 
@@ -30,7 +30,7 @@ def _at(place: Place, doubt: str) -> str:
 
 
 def _gauge_couplings(rules: FeynmanRules) -> Iterator[tuple[Place, str]]:
-    gauge_fields = [GaugeField(rules, field) for field in rules.action.fields.values() if field.gauge]
+    gauge_fields = [GaugeTerms(rules, field) for field in rules.action.fields.values() if field.gauge]
     # Several real fields in the adjoint need not all be gauge fields.
     for gauge in gauge_fields if len(gauge_fields) == 1 else ():
         gauge.require_no_slip()

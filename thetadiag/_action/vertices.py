@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 from thetadiag._colour import Algebra
 from thetadiag._printing.sums import content
-from thetadiag._scalars import Scalar, ScalarTerm
+from thetadiag._scalars import Scalar, ScalarTerm, sum_of
 from thetadiag_rewrite.errors import LimitError
 from thetadiag_rewrite.terms.factors import fraction, permutation_sign, rational
 
 from .model import ActionTerm, Colour, Superfield, renamed
 from .structures import LEGS, Structure, sum_text
 
+LEG_ORDER = ("antichiral", "real", "chiral")
 MOST_IDENTICAL = 6
 """Legs of one field at a vertex."""
 
@@ -36,6 +37,12 @@ class Element(NamedTuple):
     declaration: str = ""
     """Its Feynman rule, unless the paper's theory has it."""
 
+    @property
+    def rule(self) -> str:
+        """What it means: its legs and its factor, without its name and its statement."""
+        header, _, factor = self.declaration.partition("\n")
+        return header[header.index("[") : header.index("]") + 1] + factor if factor else self.name
+
 
 class Part(NamedTuple):
     """coupling × colour × θ structure. The indices of leg k are `fields[k].indices(k + 1)`."""
@@ -48,7 +55,13 @@ class Part(NamedTuple):
 
 def in_standard_order(fields: Sequence[Superfield]) -> Fields:
     """Antichiral, real, chiral. Fields of one kind keep their order, which is that of their lines in a diagram."""
-    return tuple(sorted(fields, key=lambda field: ("antichiral", "real", "chiral").index(field.kind)))
+    return tuple(sorted(fields, key=lambda field: LEG_ORDER.index(field.kind)))
+
+
+def orders_of(fields: Fields) -> list[Fields]:
+    """Each standard order of these legs."""
+    of_each_kind = [dict.fromkeys(permutations(field for field in fields if field.kind == kind)) for kind in LEG_ORDER]
+    return [sum(orders, ()) for orders in product(*of_each_kind)]
 
 
 def vertex_parts(fields: Fields, terms: Sequence[ActionTerm], algebra: Algebra, name: str) -> list[Part]:
@@ -72,12 +85,16 @@ def vertex_parts(fields: Fields, terms: Sequence[ActionTerm], algebra: Algebra, 
             by_structure[coupling, tuple((n / scale, s) for n, s in kept)].append((scale, colour))
 
     distinct = list(dict.fromkeys(structures for _, structures in by_structure))
-    parts = []
+    couplings: dict[tuple[StructureSum, tuple[tuple[Scalar, Colour], ...], Scalar], list[Scalar]] = defaultdict(list)
     for (coupling, structures), colours in by_structure.items():
-        numbered = f"{name}_{distinct.index(structures) + 1}" if len(distinct) > 1 else name
         scale = colours[0][0]
         colour_sum = tuple((Scalar(n / scale), colour) for n, colour in colours)
-        parts.append(Part(coupling * scale, colour_sum, _element(numbered, fields, structures)))
+        # Couplings with different roots stay apart, since the marks in released results of Forcer count those.
+        couplings[structures, colour_sum, coupling.roots()].append(coupling * scale)
+    parts = []
+    for (structures, colour_sum, _), summands in couplings.items():
+        numbered = f"{name}_{distinct.index(structures) + 1}" if len(distinct) > 1 else name
+        parts.append(Part(sum_of(summands), colour_sum, _element(numbered, fields, structures)))
     return parts
 
 

@@ -1,4 +1,4 @@
-"""From the Feynman rules of an action to a number.
+"""From the Feynman rules of an action to the sum of its graphs. Nothing here writes output.
 
-request → generator → topologies → graphs (N × T) → Z → amplitude → self-energy → counterterms → γ and β → output
+generator (shapes) → listing (their fields) → graphs (N × T) → evaluation (Z, integrals) → amplitude, self-energy
 """

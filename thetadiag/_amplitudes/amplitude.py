@@ -11,10 +11,11 @@ from thetadiag._results.finding import Finding
 from thetadiag._scalars import Scalar
 
 from .auditing import Audits, audits_of
+from .colours import ColourSum, add_to
 from .difference import Less, select
-from .evaluation import Diagram, diagrams_of, evaluate
+from .evaluation import Diagram, Wanted, diagrams_of, evaluate
 from .externals import External
-from .graphs import ColourSum, Graph, add_to
+from .graphs import Graph
 from .request import NamedTheory, Request, Work
 
 
@@ -69,11 +70,11 @@ def _divides_by_zero(z: Finding | None) -> bool:
 def amplitude(theory: NamedTheory, names: Sequence[str], request: Request, work: Work, less: Less | None) -> Amplitude:
     externals, graphs, notes = select(theory, names, request, less)
     diagrams = diagrams_of(graphs, externals, theory, request)
-    outcomes = evaluate([diagram for graph, diagram in diagrams.items() if graph.colour], work)
+    outcomes = evaluate([Wanted(diagram) for graph, diagram in diagrams.items() if graph.colour], work)
     numbers: dict[Diagram, int] = {}
     entries = []
     for graph, diagram in diagrams.items():
-        z = outcomes[diagram].z if graph.colour else None
+        z = outcomes[Wanted(diagram)].z if graph.colour else None
         counts = z and z.expression.terms and not graph.scaleless
         entries.append(Entry(graph, diagram, z, numbers.setdefault(diagram, len(numbers) + 1) if counts else 0))
     if singular := [entry.graph.label for entry in entries if entry.integral and _divides_by_zero(entry.z)]:

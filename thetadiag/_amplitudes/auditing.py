@@ -10,7 +10,8 @@ from thetadiag._audit.report import Report
 from thetadiag._scalars import Scalar
 from thetadiag._support.progress import progress
 
-from .graphs import Colours, Graph
+from .colours import Colours
+from .graphs import Graph
 from .request import Request, Work
 
 _AT_ONCE = 50
@@ -40,12 +41,10 @@ class Audits(NamedTuple):
     def failures(self) -> list[str]:
         return [verdict.failure for verdict in (*self.theta, *self.colour) if verdict.failure]
 
-    def plus(self, other: Audits) -> Audits:
-        return Audits(self.theta + other.theta, self.colour + other.colour)
-
     def notes(self, not_covered: Sequence[str] = ()) -> list[str]:
         given = ", ".join(sorted({name for verdict in self.theta for name in verdict.given}))
-        outcome = f"{len(self.failures)} FAILED" if self.failures else "passed" + f", given {given}" * bool(given)
+        passed = f"passed, given {given}" if given else "passed"
+        outcome = f"{len(self.failures)} FAILED" if self.failures else passed
         theta, colour = (sum(verdict.steps for verdict in verdicts) for verdicts in (self.theta, self.colour))
         return [
             f"Audit of every graph, with {theta} θ steps and {colour} colour steps: {outcome}.",

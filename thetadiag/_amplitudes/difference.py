@@ -10,9 +10,11 @@ from typing import NamedTuple
 from thetadiag._scalars import ONE, Scalar
 from thetadiag_rewrite.errors import InputError
 
+from .colours import ColourSum, add_to
 from .externals import External, external
-from .graphs import ColourSum, Graph, Skeleton, add_to, list_graphs
+from .graphs import Graph, Skeleton, list_graphs
 from .listing import require_couplings
+from .model import Model
 from .request import NamedTheory, Request
 
 
@@ -36,7 +38,7 @@ def select(
     require_couplings(request, [theory, less.theory] if less else [theory])
     externals = [external(theory.rules.action, name, theory.name) for name in names]
     if less is None:
-        return Selection(externals, list_graphs(theory, externals, request), [])
+        return Selection(externals, _graphs(theory, externals, request), [])
     for place in less.theory.rules.action.propagators.values():
         raise InputError(
             "a theory that is subtracted cannot declare its own propagators", place, "Leave them to be derived."
@@ -45,8 +47,8 @@ def select(
     request = _with_common_group(request, theory, less)
     # A filter on a field that only one of the theories has says nothing about the other.
     known = {*theory.rules.action.fields, *less.theory.rules.action.fields}
-    own = list_graphs(theory, externals, _for(theory, request, known))
-    subtracted = list_graphs(less.theory, others, _for(less.theory, request, known))
+    own = _graphs(theory, externals, _for(theory, request, known))
+    subtracted = _graphs(less.theory, others, _for(less.theory, request, known))
     graphs = own + [
         replace(graph, label=f"L{graph.label}", subtracted=True, couplings=scale * graph.couplings)
         for graph in subtracted
@@ -54,8 +56,14 @@ def select(
     kept = _uncancelled(graphs)
     note = f"The graphs with an L, of {' '.join(other.name for other in others)} in {less.theory.name}, are subtracted."
     notes = [note, f"{len(graphs) - len(kept)} of {len(graphs)} graphs cancel, and are left out."]
-    rescaled = f"Their couplings have a factor {scale}, since that theory's kinetic term has another."
-    return Selection(externals, kept, notes + [rescaled] * (scale != 1))
+    if scale != 1:
+        notes.append(f"Their couplings have a factor {scale}, since that theory's kinetic term has another.")
+    return Selection(externals, kept, notes)
+
+
+def _graphs(theory: NamedTheory, externals: Sequence[External], request: Request) -> list[Graph]:
+    fields = tuple(external.field for external in externals)
+    return [graph for graph in list_graphs(Model(theory, request), fields, request.loops) if graph.fields == fields]
 
 
 def _with_common_group(request: Request, theory: NamedTheory, less: Less) -> Request:

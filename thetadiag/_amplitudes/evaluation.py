@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -12,13 +12,15 @@ from typing import Any, NamedTuple
 
 from thetadiag._audit.result import verify
 from thetadiag._batch.many import perform_all
+from thetadiag._batch.records import digest
 from thetadiag._batch.task import Answer, Look
-from thetadiag._integrals import split_by_dimension, zeta_terms
+from thetadiag._integrals import split_by_dimension
+from thetadiag._results.expression import Expression
 from thetadiag._results.finding import Finding
-from thetadiag._results.loops import infrared_lines, integrals, pieces
+from thetadiag._results.loops import Piece, infrared_lines, integrals, pieces
 from thetadiag._results.stored import from_json
 from thetadiag._run.run import Problem, Run
-from thetadiag._scalars import EPSILON, Scalar, product_of, sum_of
+from thetadiag._scalars import Scalar, ScalarTerm, Series
 from thetadiag._support.limits import Limits
 from thetadiag._theory.catalogue import Files, catalogue
 from thetadiag_rewrite.errors import Source
@@ -27,7 +29,8 @@ from thetadiag_rewrite.terms.factors import VECTOR, vector_of
 
 from .auditing import Verdict
 from .externals import External
-from .graphs import Graph
+from .gauge_lines import Shifts
+from .graphs import Graph, Skeleton
 from .request import NamedTheory, Request, Work
 
 
@@ -38,6 +41,8 @@ class Diagram(NamedTuple):
     files: Files
     further: Files = ()
     """Declares the elements that the theory does not load by itself."""
+    meaning: str = ""
+    """Where only its value is wanted: a digest of what that depends on, which is the same in every theory."""
 
     def problem(self, name: str, limits: Limits) -> Problem:
         return Problem.read(Source(name, self.text), catalogue(self.files + self.further), limits)
@@ -53,14 +58,21 @@ def diagrams_of(
         elements = [element for graph in own for element in graph.skeleton.elements()]
         symbols = [*(own[0].theory.rules.action.symbols if own else ()), *in_values]
         further[subtracted] = host.rules.further(elements, name, symbols)
-    return {
-        graph: Diagram(
-            graph.skeleton.text(externals),
-            host.rules.files,
-            further[graph.subtracted] if host.rules.further(graph.skeleton.elements(), "") else (),
-        )
-        for graph in graphs
-    }
+    own_lines, diagrams = host.rules.action.propagators, dict[tuple[Skeleton, bool], Diagram]()
+    for skeleton, subtracted in dict.fromkeys((graph.skeleton, graph.subtracted) for graph in graphs):
+        needed = further[subtracted] if host.rules.further(skeleton.elements(), "") else ()
+        is_generic = request.summed and not any(element.name in own_lines for element in skeleton.elements())
+        meaning = digest(skeleton.anonymous().text(externals)) if is_generic else ""
+        diagrams[skeleton, subtracted] = Diagram(skeleton.text(externals), host.rules.files, needed, meaning)
+    return {graph: diagrams[graph.skeleton, graph.subtracted] for graph in graphs}
+
+
+class Wanted(NamedTuple):
+    diagram: Diagram
+    order: int | None = None
+    """Through which power of ε it is integrated, if at all."""
+    shifts: tuple[Shifts, ...] = ((),)
+    """It is integrated once with each of these."""
 
 
 @dataclass(frozen=True)
@@ -70,21 +82,22 @@ class Outcome:
     _record: dict[str, Any]
 
     @cached_property
-    def z(self) -> Finding:
-        return Finding(*from_json(Source("<graph>", self._record["z"])))
+    def z(self) -> Finding | None:
+        """None for a diagram that is known by its meaning."""
+        return Finding(*from_json(Source("<graph>", self._record["z"]))) if "z" in self._record else None
 
     @property
     def is_zero(self) -> bool:
         return bool(self._record["zero"])
 
     @cached_property
-    def integral(self) -> Scalar:
-        """∫ Z / denominators at q² = 1."""
-        terms = self._record["integral"]
-        epsilon = Scalar.symbol(EPSILON)
-        return sum_of(
-            product_of(map(Scalar.symbol, names)) * epsilon**power * Fraction(*n) for n, power, names in terms
-        )
+    def integrals(self) -> list[Series]:
+        """∫ Z / denominators at q² = 1, with each of the shifts."""
+        found = []
+        for order, coefficients in self._record["integrals"]:
+            by_power = {power: Scalar.from_terms(map(_term, terms)) for power, terms in coefficients}
+            found.append(Series(by_power, order))
+        return found
 
     @property
     def dimensions(self) -> set[int]:
@@ -101,24 +114,43 @@ class Outcome:
         return Verdict(*self._record["audit"]) if "audit" in self._record else None
 
 
+def _term(stored: Any) -> ScalarTerm:
+    ratio, powers = stored
+    return ScalarTerm(Fraction(*ratio), tuple(map(tuple, powers)))
+
+
+def _stored(series: Series) -> Any:
+    terms = [(n, [(c.as_integer_ratio(), powers) for c, powers in x.terms()]) for n, x in series.coefficients.items()]
+    return series.order, terms
+
+
 class _Task(NamedTuple):
-    diagram: Diagram
+    wanted: Wanted
     limits: Limits
-    order: int | None
-    """Through which power of ε it is integrated, if at all."""
     audit_seed: int | None
 
     @property
     def name(self) -> str:
-        return self.diagram.text
+        return self.wanted.diagram.text
+
+    @property
+    def key(self) -> Hashable:
+        """All that the answer depends on. An audit names the rules of its own theory."""
+        diagram, order, shifts = self.wanted
+        return (
+            diagram.meaning if diagram.meaning and self.audit_seed is None else diagram,
+            order,
+            shifts,
+            self.audit_seed,
+        )
 
     @property
     def recipe(self) -> str:
-        return json.dumps([self.diagram, self.order, self.audit_seed])
+        return json.dumps(self.key)
 
     def perform(self, look: Look) -> Answer:
         record: dict[str, Any] = {}
-        run = Run(self.diagram.problem("graph", self.limits))
+        run = Run(self.wanted.diagram.problem("graph", self.limits))
         if self.audit_seed is None:
             run.advance(look)
         else:
@@ -126,38 +158,39 @@ class _Task(NamedTuple):
 
             record["audit"] = Verdict.of(audit_run(run, self.audit_seed))
         notes, z = verify(run), run.result()
-        record |= {"z": z.format("json"), "zero": not z.expression.terms}
-        if self.order is not None:
-            record |= _integrated(z, self.order, self.limits)
+        record["zero"] = not z.expression.terms
+        if not self.wanted.diagram.meaning:
+            record["z"] = z.format("json")
+        if self.wanted.order is not None:
+            record |= self._integrated(z, self.wanted.order)
         return Answer(json.dumps(record), tuple(notes))
 
+    def _integrated(self, z: Finding, order: int) -> dict[str, Any]:
+        shifted = [{k: n for k, n in enumerate(shifts) if n} for shifts in self.wanted.shifts]
+        sums = [pieces(z, shifts=shifts) if z.expression.terms else [] for shifts in shifted]
+        soft = {vector_of(VECTOR + momentum) for momentum in infrared_lines(sums[0])}
+        soft |= {vectors.combine([(-1, momentum)]) for momentum in soft}
+        return {
+            "integrals": [_stored(self._integral(parts, order)) for parts in sums],
+            "dimensions": sorted({n for _, integrand in sums[0] for n in split_by_dimension(integrand)}),
+            "soft": [n for n, line in enumerate(z.origin.propagators) if vector_of(VECTOR + line.momentum) in soft],
+        }
 
-def _integrated(z: Finding, order: int, limits: Limits) -> dict[str, Any]:
-    parts = pieces(z) if z.expression.terms else []
-    terms = [
-        [number.as_integer_ratio(), power, [*(factor.args[0] for factor in factors), *(f"z{n}" for n in zetas)]]
-        for (factors, _), series in zip(parts, integrals(parts, order, limits), strict=True)
-        for power, zetas, number in zeta_terms(series)
-    ]
-    soft = {vector_of(VECTOR + momentum) for momentum in infrared_lines(parts)}
-    soft |= {vectors.combine([(-1, momentum)]) for momentum in soft}
-    return {
-        "integral": terms,
-        "dimensions": sorted({n for _, integrand in parts for n in split_by_dimension(integrand)}),
-        "soft": [n for n, line in enumerate(z.origin.propagators) if vector_of(VECTOR + line.momentum) in soft],
-    }
+    def _integral(self, parts: Sequence[Piece], order: int) -> Series:
+        pairs = zip(parts, integrals(parts, order, self.limits), strict=True)
+        return Series.sum(series * Expression.of(1, part.factors).as_scalar() for part, series in pairs)
 
 
-def evaluate(diagrams: Iterable[Diagram], work: Work, order: int | None = None) -> dict[Diagram, Outcome]:
+def evaluate(wanted: Iterable[Wanted], work: Work) -> dict[Wanted, Outcome]:
     # Diagrams of one theory go together, since a worker loads each theory that it meets.
-    by_theory: dict[Files, dict[Diagram, None]] = defaultdict(dict)
-    for diagram in diagrams:
-        by_theory[diagram.further][diagram] = None
-    distinct = [diagram for group in by_theory.values() for diagram in group]
-    tasks = [_Task(diagram, work.limits, order, work.seed if work.audit else None) for diagram in distinct]
-    new = [task for task in tasks if task not in work.done]
-    answers = perform_all(new, work.workers, noun="diagram", note=work.note, folder=work.folder)
-    work.done.update(zip(new, answers, strict=True))
-    for note in dict.fromkeys(note for answer in answers for note in answer.notes):
-        work.note(note)
-    return {task.diagram: Outcome(json.loads(work.done[task].text)) for task in tasks}
+    by_theory: dict[Files, list[_Task]] = defaultdict(list)
+    for each in dict.fromkeys(wanted):
+        by_theory[each.diagram.further].append(_Task(each, work.limits, work.seed if work.audit else None))
+    tasks = [task for group in by_theory.values() for task in group]
+    new = {task.key: task for task in tasks if task.key not in work.done}
+    if new:
+        answers = perform_all([*new.values()], work.workers, noun="diagram", note=work.note, folder=work.folder)
+        work.done.update(zip(new, answers, strict=True))
+        for note in dict.fromkeys(note for answer in answers for note in answer.notes):
+            work.note(note)
+    return {task.wanted: Outcome(json.loads(work.done[task.key].text)) for task in tasks}

@@ -1,25 +1,25 @@
-"""List graphs with their symmetry factors, by FORM's `diagrams_`. FORM runs as a program of its own.
+"""List the shapes of graphs with their symmetry factors, by FORM's `diagrams_`.
 
-Each end of each propagator is a particle to FORM, so a field with several lines, as a massive one has, needs nothing
-more. All particles are bosons there: the sign of odd fields is found with the rest of a graph's factor.
+A shape knows only whether each end of a line is chiral, antichiral or real. So FORM's model is small, however many
+fields a theory has. All its particles are bosons: the sign of odd fields is found with the rest of a graph's factor.
 """
 
 from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing
 from fractions import Fraction
 from itertools import product
+from typing import NamedTuple
 
-from thetadiag._action.kinetic import Propagator
-from thetadiag._action.model import Superfield
-from thetadiag._action.vertices import Fields
+from thetadiag._action.model import Kind
 from thetadiag_rewrite.errors import Error
 
 from .form import printed_terms
-from .topology import Line, Topology
 
+_START, _END, _NEUTRAL = range(3)
 _GRAPH = re.compile(r"\+?([0-9]+(?:/[0-9]+)?)?\*?topo_")
 _EDGE = re.compile(r"edge_\([0-9]+,e([0-9]+)\([^)]*\),([0-9]+),([0-9]+)\)")
 _PROGRAM = """\
@@ -33,30 +33,45 @@ Local Graphs = diagrams_(Action,{{{externals}}},{{}},outer,inner,{loops},`WithEd
 """
 
 
-def topologies(
-    propagators: Sequence[Propagator],
-    vertices: Sequence[Fields],
-    externals: Sequence[Superfield],
-    loops: int,
-    *,
-    connected: bool,
-    snails: bool,
-) -> Generator[Topology, None, None]:
-    """The one-particle irreducible graphs, or all `connected` ones, as FORM finds them.
+LineKinds = tuple[Kind, Kind]
+"""Those of its start and of its end."""
 
-    A snail is a part without external lines that hangs on one vertex.
-    """
-    model = _Model(propagators, externals, snails)
-    # A connected graph has Σ (legs − 2) = 2 loops + externals − 2 over its vertices.
-    order = 2 * loops + len(externals) - 2
-    if not _adds_up_to(order, {len(fields) - 2 for fields in vertices}):
+
+class Shape(NamedTuple):
+    """Vertices are numbered from 0."""
+
+    attached: tuple[int, ...]
+    """The vertex of each external line."""
+    lines: tuple[tuple[LineKinds, int, int], ...]
+    symmetry: Fraction
+
+
+class Kinds(NamedTuple):
+    """Which shapes are wanted: the one-particle irreducible ones, or all that are `connected`."""
+
+    lines: tuple[LineKinds, ...]
+    vertices: tuple[tuple[Kind, ...], ...]
+    externals: tuple[Kind, ...]
+    loops: int
+    connected: bool
+    snails: bool
+    """A snail is a part without external lines that hangs on one vertex."""
+
+
+def shapes(kinds: Kinds, listed: dict[Kinds, list[Shape]]) -> Generator[Shape, None, None]:
+    """As FORM finds them. It is stopped when no more are asked for, and a complete list is kept in `listed`."""
+    if kinds in listed:
+        yield from listed[kinds]
         return
-    options = "+`OnePI_'" * (not connected) + "+`NoSnail_'" * (not snails)
-    particles = ",".join(f"e{model.ends[field][0]}" for field in externals)
-    program = _PROGRAM.format(model=model.text(vertices), externals=particles, loops=loops, options=options)
-    for text in printed_terms(program):
-        if topology := model.topology(text):
-            yield topology
+    # A connected graph has Σ (legs − 2) = 2 loops + externals − 2 over its vertices.
+    if not _adds_up_to(2 * kinds.loops + len(kinds.externals) - 2, {len(legs) - 2 for legs in kinds.vertices}):
+        return
+    model, found = _Model(kinds), []
+    with closing(printed_terms(model.program())) as terms:
+        for shape in filter(None, map(model.shape, terms)):
+            found.append(shape)
+            yield shape
+    listed[kinds] = found
 
 
 def _adds_up_to(total: int, steps: set[int]) -> bool:
@@ -68,39 +83,45 @@ def _adds_up_to(total: int, steps: set[int]) -> bool:
 
 
 class _Model:
-    """Particle 3k is the start of propagator k, and 3k + 1 its end, unless the two are one field.
+    """Each kind of line is a particle, which has an antiparticle if the two ends differ.
 
     FORM 5.0 loses graphs in which one vertex has several self-loops and one of them has a direction. There, such a loop
-    is the neutral particle 3k + 2, which is accepted nowhere else.
+    is a neutral particle that stands in for the line, and is accepted nowhere else.
     """
 
-    def __init__(self, propagators: Sequence[Propagator], externals: Sequence[Superfield], snails: bool) -> None:
-        self._propagators, self._externals = propagators, externals
-        self._directed = [k for k, line in enumerate(propagators) if line.start != line.end and snails]
-        self.ends: dict[Superfield, list[int]] = defaultdict(list)
-        self._particles = [f"Particle e{3 * k + 2},+1;" for k in self._directed]
-        for k, line in enumerate(propagators):
-            self._declare(3 * k, line.start, line.end, "")
-        for k, field in enumerate(externals, len(propagators)):
-            if field not in self.ends:
-                self._declare(3 * k, field, field, ",external")
+    def __init__(self, kinds: Kinds) -> None:
+        self._kinds = kinds
+        self._directed = [k for k, (start, end) in enumerate(kinds.lines) if start != end and kinds.snails]
+        self._ends: dict[Kind, list[int]] = defaultdict(list)
+        self._particles = [f"Particle e{_particle(k, _NEUTRAL)},+1;" for k in self._directed]
+        for k, line in enumerate(kinds.lines):
+            self._declare(k, line, "")
+        for k, kind in enumerate(kinds.externals, len(kinds.lines)):
+            if kind not in self._ends:
+                self._declare(k, (kind, kind), ",external")
 
-    def _declare(self, number: int, start: Superfield, end: Superfield, option: str) -> None:
-        self.ends[start].append(number)
-        if start != end:
-            self.ends[end].append(number + 1)
-        self._particles.append(f"Particle e{number}{f',e{number + 1}' * (start != end)},+1{option};")
+    def _declare(self, k: int, line: LineKinds, option: str) -> None:
+        ends = dict(zip(dict.fromkeys(line), (_particle(k, _START), _particle(k, _END)), strict=False))
+        for kind, particle in ends.items():
+            self._ends[kind].append(particle)
+        self._particles.append(f"Particle {_names(ends.values())},+1{option};")
 
-    def text(self, vertices: Sequence[Fields]) -> str:
-        choices = {tuple(sorted(ends)) for fields in vertices for ends in product(*(self.ends[f] for f in fields))}
+    def program(self) -> str:
+        kinds = self._kinds
+        choices = {tuple(sorted(ends)) for legs in kinds.vertices for ends in product(*(self._ends[x] for x in legs))}
         for k in self._directed:
             choices |= {closed for ends in choices if len(ends) > 4 for closed in _with_neutral_loops(ends, k)}
-        written = [f"Vertex {','.join(f'e{end}' for end in ends)}: g^{len(ends) - 2};" for ends in sorted(choices)]
-        return "\n".join([*self._particles, *written])
+        vertices = [f"Vertex {_names(ends)}: g^{len(ends) - 2};" for ends in sorted(choices)]
+        return _PROGRAM.format(
+            model="\n".join([*self._particles, *vertices]),
+            externals=_names(self._ends[kind][0] for kind in kinds.externals),
+            loops=kinds.loops,
+            options=("" if kinds.connected else "+`OnePI_'") + ("" if kinds.snails else "+`NoSnail_'"),
+        )
 
-    def topology(self, text: str) -> Topology | None:
+    def shape(self, text: str) -> Shape | None:
         """An edge names the particle at its second node. The first nodes are the external points."""
-        found, outside = _GRAPH.match(text), len(self._externals)
+        found, outside = _GRAPH.match(text), len(self._kinds.externals)
         if not found:
             raise Error(f"FORM printed a graph that cannot be read: {text[:200]}")
         edges = [(int(particle), int(first), int(second)) for particle, first, second in _EDGE.findall(text)]
@@ -111,19 +132,28 @@ class _Model:
                 attached[min(first, second)] = max(first, second) - outside - 1
                 continue
             k, role = divmod(particle, 3)
-            if k in self._directed and (role == 2) != (first == second and self_loops[first] > 1):
+            is_one_of_several_loops = first == second and self_loops[first] > 1
+            if k in self._directed and is_one_of_several_loops != (role == _NEUTRAL):
                 return None
-            # FORM has divided by the two directions of a neutral loop.
-            symmetry *= 2 if role == 2 else 1
-            start, end = (first, second) if role else (second, first)
-            lines.append(Line(self._propagators[k], start - outside - 1, end - outside - 1))
-        externals = tuple((field, attached[n]) for n, field in enumerate(self._externals, 1))
-        return Topology(externals, tuple(lines), symmetry)
+            if role == _NEUTRAL:
+                # FORM has divided by the two directions of a neutral loop.
+                symmetry *= 2
+            start, end = (second, first) if role == _START else (first, second)
+            lines.append((self._kinds.lines[k], start - outside - 1, end - outside - 1))
+        return Shape(tuple(attached[n] for n in sorted(attached)), tuple(lines), symmetry)
+
+
+def _particle(line: int, role: int) -> int:
+    return 3 * line + role
+
+
+def _names(particles: Iterable[int]) -> str:
+    return ",".join(f"e{particle}" for particle in particles)
 
 
 def _with_neutral_loops(ends: tuple[int, ...], k: int) -> Iterator[tuple[int, ...]]:
-    """A vertex with one, two and more pairs of the ends of propagator k made neutral."""
-    left = list(ends)
-    while 3 * k in left and 3 * k + 1 in left:
-        left[left.index(3 * k)] = left[left.index(3 * k + 1)] = 3 * k + 2
+    """A vertex with one, two and more pairs of the ends of line k made neutral."""
+    left, start, end = list(ends), _particle(k, _START), _particle(k, _END)
+    while start in left and end in left:
+        left[left.index(start)] = left[left.index(end)] = _particle(k, _NEUTRAL)
         yield tuple(sorted(left))

@@ -2,27 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import count, product
 from typing import NamedTuple
 
 from thetadiag._action.model import Colour, renamed
 from thetadiag._action.scalars import substituted
-from thetadiag._action.vertices import Element, Part, in_standard_order
-from thetadiag._colour import Algebra, Group, TensorKind
+from thetadiag._action.vertices import Element, Fields
 from thetadiag._scalars import Scalar, product_of
-from thetadiag_rewrite.errors import InputError
 from thetadiag_rewrite.terms.factors import permutation_sign
 
+from .colours import ColourSum, WrittenColour
 from .externals import External, inflows
-from .listing import Listing, power_of
-from .request import NamedTheory, Request
+from .listing import Listing, times_in
+from .model import Model, VertexPart
+from .orbits import orbits
+from .request import NamedTheory
+from .tables import Table, Wired, contracted
 from .topology import FieldLeg, Topology
 
-ColourSum = dict[Colour, Scalar]
-"""Each product of tensors with its coefficient, which is never 0."""
+Legs = Sequence[Sequence[FieldLeg]]
+"""Those of each vertex, in the order of its Feynman rule."""
 
 
 class Skeleton(NamedTuple):
@@ -35,6 +37,11 @@ class Skeleton(NamedTuple):
 
     def elements(self) -> list[Element]:
         return [*self.vertices, *(element for element, _, _ in self.lines)]
+
+    def anonymous(self) -> Skeleton:
+        """With each derived element named by its rule, and so the same in every theory."""
+        vertices = tuple(Element(vertex.rule) for vertex in self.vertices)
+        return self._replace(vertices=vertices, lines=tuple((Element(x.rule), i, j) for x, i, j in self.lines))
 
     def text(self, externals: Sequence[External]) -> str:
         """The external points are 1, 2, … and the vertices follow them."""
@@ -55,12 +62,14 @@ class Graph:
 
     label: str
     theory: NamedTheory
+    fields: Fields
+    """The external ones. The topology may have others that stand in for them."""
     topology: Topology
     sign: int
     """From the odd fields."""
     couplings: Scalar
     """From the vertices and the propagators."""
-    written_colour: tuple[tuple[Scalar, Colour], ...]
+    written_colour: WrittenColour
     colour: ColourSum
     skeleton: Skeleton
     scaleless: bool
@@ -77,102 +86,66 @@ class Graph:
         return {tensors: self.factor * coefficient for tensors, coefficient in self.colour.items()}
 
 
-def add_to(total: ColourSum, more: ColourSum, scale: Scalar | int = 1) -> None:
-    for tensors, coefficient in more.items():
-        total[tensors] = total.get(tensors, 0) + scale * coefficient
-        if total[tensors] == 0:
-            del total[tensors]
-
-
-@lru_cache(maxsize=8)
-def _algebra(flavours: tuple[str, ...], couplings: tuple[TensorKind, ...], group: Group | None) -> Algebra:
-    return Algebra(flavours, couplings, group)
-
-
-class Colours:
-    """The colour algebra of one theory, for the group and the values of one request."""
-
-    def __init__(self, theory: NamedTheory, request: Request) -> None:
-        action = theory.rules.action
-        if request.group and not action.has_simple_group:
-            raise InputError(f"{theory.name} has no simple group, so it cannot be {request.group}")
-        own = action.factor.group if action.factor else Group()
-        group = request.group or own
-        if own.n and own != group:
-            raise InputError(f"{theory.name} has the group {own}, so it cannot be {group}")
-        if group.unitary and not group.n and "N" in action.symbols | action.flavours.keys():
-            raise InputError(f"{theory.name} declares N, which would also be the N of {group}", hint="Rename it.")
-        self.algebra = _algebra(tuple(action.flavours), tuple(action.couplings.values()), group)
-        self._simple = action.has_simple_group
-        self.values = {name: space.dimension for name, space in action.flavours.items()} | dict(request.values)
-
-    def notes(self, products: Iterable[Colour]) -> list[str]:
-        """The conventions, where there is a group."""
-        return self.algebra.notes(products) if self._simple else []
-
-    def reduce(self, products: Sequence[tuple[Scalar, Colour]]) -> ColourSum:
-        reduced: ColourSum = {}
-        add_to(reduced, {tensors: substituted(c, self.values) for tensors, c in self.algebra.reduce(products).items()})
-        return reduced
-
-
-def list_graphs(theory: NamedTheory, externals: Sequence[External], request: Request) -> list[Graph]:
-    listing, colours = Listing(theory, request), Colours(theory, request)
+def list_graphs(model: Model, externals: Fields, loops: int, counterterms: int = 0) -> list[Graph]:
+    """Those between any fields of the multiplets of these external ones, with counterterms of this order in all."""
     graphs: list[Graph] = []
     number = 0
-    for topology in listing.topologies([external.field for external in externals]):
-        choices = list(_choices(theory, topology, request))
-        number += bool(choices)
-        for k, (couplings, written, skeleton) in enumerate(choices, 1):
-            graph = Graph(
-                label=f"{number}.{k}" if len(choices) > 1 else str(number),
-                theory=theory,
-                topology=topology,
-                sign=_statistics_sign(topology),
-                couplings=substituted(couplings, colours.values),
-                written_colour=written,
-                colour=colours.reduce(written),
-                skeleton=skeleton,
-                scaleless=request.scaleless and topology.is_scaleless,
-            )
-            graphs.append(graph)
+    for topology in Listing(model, model.stand_ins(externals), loops).topologies():
+        choices = list(_choices(model, topology, counterterms))
+        if choices:
+            number += 1
+        for k, alike in enumerate(choices, 1):
+            label = f"{number}.{k}" if len(choices) > 1 else str(number)
+            graphs += [replace(graph, label=label) for graph in alike]
     return graphs
 
 
-def _ordered_legs(topology: Topology) -> list[list[FieldLeg]]:
-    """The legs of each vertex, in the order in which its Feynman rule has them."""
-    ordered = []
-    for legs in topology.legs():
-        kinds = [field.kind for field in in_standard_order([leg.field for leg in legs])]
-        ordered.append(sorted(legs, key=lambda leg: kinds.index(leg.field.kind)))
-    return ordered
-
-
-def _statistics_sign(topology: Topology) -> int:
-    """The odd fields go from the order of the vertices to that of the lines: the external ones, and then in pairs."""
-    return permutation_sign([leg[1:] for legs in _ordered_legs(topology) for leg in legs if leg.field.odd])
-
-
-def _choices(
-    theory: NamedTheory, topology: Topology, request: Request
-) -> Iterator[tuple[Scalar, tuple[tuple[Scalar, Colour], ...], Skeleton]]:
-    """For each choice of one part of each vertex: the couplings, the colour as it is written, and the θ structure."""
-    all_legs = _ordered_legs(topology)
+def _choices(model: Model, topology: Topology, counterterms: int) -> Iterator[list[Graph]]:
+    """For each choice of one part of each vertex, its graph between each set of external fields."""
+    all_legs = topology.ordered_legs()
+    vertices = [model.vertex(tuple(leg.field for leg in legs)) for legs in all_legs]
+    every = product(*(range(len(parts)) for parts in vertices))
+    wanted = [x for x in every if sum(parts[k].order for parts, k in zip(vertices, x, strict=True)) == counterterms]
+    # The odd fields go from the order of the vertices to that of the lines: the external ones, and then in pairs.
+    sign = permutation_sign([leg[1:] for legs in all_legs for leg in legs if leg.field.odd])
     lines = tuple((line.propagator.element, line.start, line.end) for line in topology.lines)
     attached = tuple(vertex for _, vertex in topology.externals)
-    of_lines = product_of(line.propagator.coefficient for line in topology.lines)
-    for parts in product(*(theory.rules.vertex(tuple(leg.field for leg in legs)) for legs in all_legs)):
-        couplings = of_lines * product_of(part.coupling for part in parts)
-        inner = count(1)
-        sums = [_on_lines(part, legs, inner) for part, legs in zip(parts, all_legs, strict=True)]
-        written = [(product_of((n for n, _ in terms)), sum((c for _, c in terms), ())) for terms in product(*sums)]
-        orders = request.orders.items()
-        kept = tuple(term for term in written if all(power_of(name, couplings, term[1]) == n for name, n in orders))
-        if kept:
-            yield couplings, kept, Skeleton(tuple(part.element for part in parts), lines, attached)
+    scaleless = model.request.scaleless and topology.is_scaleless
+    for choice, times in (
+        orbits(model, topology, wanted) if model.request.summed else dict.fromkeys(wanted, 1)
+    ).items():
+        parts = [own[k] for own, k in zip(vertices, choice, strict=True)]
+        skeleton = Skeleton(tuple(part.element for part in parts), lines, attached)
+        weighted = topology._replace(symmetry=topology.symmetry * times)
+        table = _couplings(model, topology, parts, all_legs)
+        written = _written_colour(parts, all_legs) if table else ()
+        for kept, by_fields in _of_wanted_orders(model, written, table):
+            colour = model.colours.reduce(kept)
+            yield [
+                Graph("", model.theory, fields, weighted, sign, couplings, kept, colour, skeleton, scaleless)
+                for fields, couplings in by_fields.items()
+            ]
 
 
-def _on_lines(part: Part, legs: Sequence[FieldLeg], inner: Iterator[int]) -> list[tuple[Scalar, Colour]]:
+def _couplings(model: Model, topology: Topology, parts: Sequence[VertexPart], all_legs: Legs) -> Table:
+    """Summed over the fields of the lines. Each end of a line is a wire."""
+    network = [Wired(x.couplings, tuple(leg[1:] for leg in legs)) for x, legs in zip(parts, all_legs, strict=True)]
+    for n, line in enumerate(topology.lines, len(topology.externals) + 1):
+        network.append(Wired(model.lines[line.propagator], ((n, False), (n, True))))
+    if not model.request.summed:
+        # Each table has one entry, and a graph is shown even if that is 0.
+        couplings = product_of(value for table, _ in network for value in table.values())
+        return {tuple(field for field, _ in topology.externals): couplings}
+    return contracted(network, [(n + 1, False) for n in range(len(topology.externals))])
+
+
+def _written_colour(parts: Sequence[VertexPart], all_legs: Legs) -> WrittenColour:
+    inner = count(1)
+    sums = [_on_lines(part, legs, inner) for part, legs in zip(parts, all_legs, strict=True)]
+    return tuple((product_of(n for n, _ in terms), sum((c for _, c in terms), ())) for terms in product(*sums))
+
+
+def _on_lines(part: VertexPart, legs: Sequence[FieldLeg], inner: Iterator[int]) -> list[tuple[Scalar, Colour]]:
     """The colour of a vertex, with the indices of its lines, and with new names for those that it sums itself."""
     names: dict[str, str] = {}
     for k, leg in enumerate(legs, 1):
@@ -181,3 +154,17 @@ def _on_lines(part: Part, legs: Sequence[FieldLeg], inner: Iterator[int]) -> lis
         if index not in names:
             names[index] = f"x{next(inner)}"
     return [(number, renamed(colour, names)) for number, colour in part.colour]
+
+
+def _of_wanted_orders(model: Model, written: WrittenColour, table: Table) -> Iterator[tuple[WrittenColour, Table]]:
+    """The terms that have the wanted power of each coupling, which may be a symbol or a tensor."""
+    orders = model.request.orders
+    by_powers: dict[tuple[int, ...], list[tuple[Scalar, Colour]]] = defaultdict(list)
+    for number, colour in written:
+        by_powers[tuple(n - times_in(name, colour) for name, n in orders.items())].append((number, colour))
+    for powers, kept in by_powers.items():
+        left = dict(table)
+        for name, n in zip(orders, powers, strict=True):
+            left = {fields: c * Scalar.symbol(name) ** n for fields, x in left.items() if (c := x.coefficient(name, n))}
+        if left:
+            yield tuple(kept), {fields: substituted(value, model.colours.values) for fields, value in left.items()}

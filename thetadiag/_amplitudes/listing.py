@@ -1,98 +1,171 @@
-"""The graphs that a request asks for, in their standard order."""
+"""Put fields on the shapes of graphs, and keep those that a request asks for, in their standard order."""
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import closing
-from functools import cache
+from fractions import Fraction
+from itertools import combinations
 
+from thetadiag._action.kinetic import Propagator
 from thetadiag._action.model import Colour, Superfield
-from thetadiag._action.structures import Structure
-from thetadiag._scalars import Scalar
+from thetadiag._action.vertices import Fields
 from thetadiag._support.progress import progress
 from thetadiag_rewrite.errors import InputError, LimitError, nearest
 
+from .estimate import estimated_number
 from .externals import superfield
-from .generator import topologies
+from .generator import Kinds, LineKinds, Shape, shapes
+from .model import Model
 from .request import MOST_EXTERNALS, MOST_LOOPS, NamedTheory, Request
-from .topology import Topology
+from .topology import Line, Topology
 
 _COUNTED_BEYOND = 10_000
 """Past the limit, graphs are still counted for the message, up to this many more."""
+_ESTIMATED_FROM = 9
+"""Loops plus external lines. From here on FORM may work for minutes before the limit shows."""
+
+Names = tuple[str, ...]
+"""Those of some legs of a vertex, sorted."""
 
 
 class Listing:
-    def __init__(self, theory: NamedTheory, request: Request) -> None:
-        self._theory, self._rules, self._request = theory, theory.rules, request
-        self._lines = theory.rules.propagators_at(request.values)
-        self._kind, self._powers = cache(self._vertex_kind), cache(self._vertex_powers)
-
-    def topologies(self, externals: Sequence[Superfield]) -> list[Topology]:
-        request, kept, number = self._request, list[Topology](), 0
-        if request.loops > MOST_LOOPS or len(externals) > MOST_EXTERNALS:
+    def __init__(self, model: Model, externals: Fields, loops: int) -> None:
+        if loops > MOST_LOOPS or len(externals) > MOST_EXTERNALS:
             raise LimitError(f"an amplitude has at most {MOST_LOOPS} loops and {MOST_EXTERNALS} external lines")
-        with progress(lambda: f"listing graphs: {number:,}"):
-            for number, topology in enumerate(self._wanted(externals), 1):
-                if number <= request.most_graphs:
-                    kept.append(topology)
-                elif number > request.most_graphs + _COUNTED_BEYOND:
-                    raise self._too_many(f"more than {number - 1}", "Raise it with --max-graphs.")
-        if number > request.most_graphs:
-            raise self._too_many(str(number), f"Allow them with --max-graphs {number}.")
-        standard = [t.standard([self._kind(tuple(leg.field for leg in legs)) for legs in t.legs()]) for t in kept]
-        return sorted(standard, key=Topology.key)
+        self._model, self._request, self._externals = model, model.request, externals
+        excluded = self._with_conjugates(self._request.without)
+        self._needed = [self._with_conjugates([name]) for name in self._request.containing]
+        lines = [line for line in model.lines if excluded.isdisjoint((line.start, line.end))]
+        present = {*externals, *(field for line in lines for field in (line.start, line.end))}
+        contents = [legs for legs in model.contents(len(externals), loops) if present.issuperset(legs)]
+
+        self._fitting: dict[LineKinds, list[tuple[Propagator, bool]]] = defaultdict(list)
+        """The propagators for each kind of line, and whether each runs against it."""
+        for line in lines:
+            for against, (start, end) in enumerate(dict.fromkeys([(line.start, line.end), (line.end, line.start)])):
+                if _KINDS.index(start.kind) <= _KINDS.index(end.kind):
+                    self._fitting[start.kind, end.kind].append((line, bool(against)))
+        self._begun: set[tuple[int, Names]] = set()
+        """Each set of legs that can be completed to a vertex of so many."""
+        for legs in contents:
+            names = [leg.name for leg in legs]
+            self._begun.update((len(legs), some) for n in range(len(legs)) for some in combinations(names, n + 1))
+        vertices = tuple(sorted({tuple(sorted(leg.kind for leg in legs)) for legs in contents}))
+        outer = tuple(field.kind for field in externals)
+        self._kinds = Kinds(
+            tuple(sorted(self._fitting)), vertices, outer, loops, self._request.connected, model.has_snails
+        )
+
+    def topologies(self) -> list[Topology]:
+        most, found = self._request.most_graphs, list[Topology]()
+        if self._kinds.loops + len(self._externals) >= _ESTIMATED_FROM:
+            estimate = estimated_number(self._kinds, self._graphs_and_symmetries, most)
+            if estimate > most:
+                raise self._too_many(f"about {estimate}", "That is an estimate. Raise the limit with --max-graphs.")
+        with (
+            progress(lambda: f"listing graphs: {len(found):,}"),
+            closing(shapes(self._kinds, self._model.shapes)) as listed,
+        ):
+            for shape in listed:
+                found += self._of_shape(shape, most + _COUNTED_BEYOND - len(found))
+        if len(found) > most:
+            raise self._too_many(str(len(found)), f"Allow them with --max-graphs {len(found)}.")
+        return sorted(found, key=Topology.key)
+
+    def _of_shape(self, shape: Shape, room: int) -> list[Topology]:
+        """Each way to put fields on a shape has its symmetry factor, and those that give the same graph add up."""
+        ways = Counter[Topology]()
+        for topology in filter(self._is_wanted, self._with_fields(shape)):
+            ways[topology.standard(self._model.kinds_of(topology))] += 1
+            if len(ways) > room:
+                counted = self._request.most_graphs + _COUNTED_BEYOND
+                raise self._too_many(f"more than {counted}", "Raise it with --max-graphs.")
+        return [topology._replace(symmetry=shape.symmetry * n) for topology, n in ways.items()]
+
+    def _graphs_and_symmetries(self, shape: Shape) -> int:
+        """The number of graphs of a shape, times the number of its automorphisms."""
+        found = self._of_shape(shape._replace(symmetry=Fraction(1)), self._request.most_graphs + _COUNTED_BEYOND)
+        return sum(int(graph.symmetry) * graph.automorphisms(self._model.kinds_of(graph)) for graph in found)
 
     def _too_many(self, number: str, hint: str) -> LimitError:
-        cause = f"{self._theory.name} has {number} graphs here, which is past the limit of {self._request.most_graphs}"
-        return LimitError(cause, hint=f"{hint} --order, --with and --without choose fewer.")
+        limit = self._request.most_graphs
+        cause = f"{self._model.theory.name} has {number} graphs here, which is past the limit of {limit}"
+        return LimitError(
+            cause, hint=hint if self._request.summed else f"{hint} --order, --with and --without choose fewer."
+        )
 
-    def _wanted(self, externals: Sequence[Superfield]) -> Iterator[Topology]:
-        request, rules = self._request, self._rules
-        excluded = self._with_conjugates(request.without)
-        needed = [self._with_conjugates([name]) for name in request.containing]
-        lines = [line for line in self._lines if excluded.isdisjoint((line.start, line.end))]
-        present = {*externals, *(field for line in lines for field in (line.start, line.end))}
-        vertices = [v for v in rules.contents(2 * request.loops + len(externals)) if present.issuperset(v)]
-        # Without masses every snail is scaleless, and FORM need not even list those.
-        snails = request.scaleless or any(line.massive for line in lines)
-        with closing(
-            topologies(lines, vertices, externals, request.loops, connected=request.connected, snails=snails)
-        ) as found:
-            for topology in found:
-                inside = {field for line in topology.lines for field in line.propagator[:2]} if needed else set()
-                if any(fields.isdisjoint(inside) for fields in needed) or not self._can_have_orders(topology):
-                    continue
-                if request.scaleless or not topology.is_scaleless:
-                    yield topology
+    def _with_fields(self, shape: Shape) -> Iterator[Topology]:
+        sizes = Counter([*shape.attached, *(vertex for _, start, end in shape.lines for vertex in (start, end))])
+        externals = tuple(zip(self._externals, shape.attached, strict=True))
+        in_turn = _from_outside_in(shape)
+
+        def with_legs(legs: dict[int, Names], new: Sequence[tuple[Superfield, int]]) -> dict[int, Names] | None:
+            legs = dict(legs)
+            for field, vertex in new:
+                legs[vertex] = tuple(sorted((*legs.get(vertex, ()), field.name)))
+                if (sizes[vertex], legs[vertex]) not in self._begun:
+                    return None
+            return legs
+
+        def completed(lines: tuple[Line, ...], legs: dict[int, Names] | None) -> Iterator[Topology]:
+            if legs is None:
+                return
+            if len(lines) == len(in_turn):
+                yield Topology(externals, lines, shape.symmetry)
+                return
+            kinds, *ends = in_turn[len(lines)]
+            for propagator, against in self._fitting[kinds]:
+                start, end = reversed(ends) if against else ends
+                new = [(propagator.start, start), (propagator.end, end)]
+                yield from completed((*lines, Line(propagator, start, end)), with_legs(legs, new))
+
+        return completed((), with_legs({}, externals))
+
+    def _is_wanted(self, topology: Topology) -> bool:
+        inside = {field for line in topology.lines for field in (line.propagator.start, line.propagator.end)}
+        if any(fields.isdisjoint(inside) for fields in self._needed) or not self._can_have_orders(topology):
+            return False
+        if self._request.non_local and topology.has_self_energy_on_a_gauge_line:
+            return False
+        return self._request.scaleless or not topology.is_scaleless
 
     def _with_conjugates(self, names: Sequence[str]) -> set[Superfield]:
-        fields = [superfield(self._rules.action, name, self._theory.name) for name in names]
-        return {*fields, *(self._rules.action.fields[field.conjugate] for field in fields)}
+        theory = self._model.theory
+        fields = [superfield(theory.rules.action, name, theory.name) for name in names]
+        return {*fields, *(theory.rules.action.fields[field.conjugate] for field in fields)}
 
     def _can_have_orders(self, topology: Topology) -> bool:
         for name, wanted in self._request.orders.items():
-            sums = {sum(power_of(name, line.propagator.coefficient, ()) for line in topology.lines)}
+            sums = {sum(power for line in topology.lines for power in line.propagator.coefficient.by_power(name))}
             for legs in topology.legs():
-                sums = {a + b for a in sums for b in self._powers(name, tuple(leg.field for leg in legs))}
+                terms = self._model.theory.rules.terms([leg.field for leg in legs])
+                powers = {n + times_in(name, term.colour) for term in terms for n in term.coefficient.by_power(name)}
+                sums = {a + b for a in sums for b in powers}
             if wanted not in sums:
                 return False
         return True
 
-    def _vertex_powers(self, name: str, fields: tuple[Superfield, ...]) -> set[int]:
-        terms = self._rules.terms(fields)
-        return {power_of(name, c, t.colour) for t in terms for c in t.coefficient.summands()}
 
-    def _vertex_kind(self, fields: tuple[Superfield, ...]) -> str:
-        """Vertices of one kind have the same θ structure, whatever their fields and colour."""
-        terms = self._rules.terms(fields)
-        if any(Structure(term.measure, term.operands).has_derivatives for term in terms):
-            return " ".join(sorted(field.name for field in fields))
-        return " ".join(sorted({term.measure for term in terms}))
+_KINDS = ("chiral", "antichiral", "real")
+"""A kind of line runs from the earlier to the later."""
 
 
-def power_of(name: str, coefficient: Scalar, colour: Colour) -> int:
-    """The power of a symbol, or the number of times that a coupling with indices and its conjugate stand."""
-    return min(coefficient.by_power(name), default=0) + sum(head in (name, name + "bar") for head, _ in colour)
+def _from_outside_in(shape: Shape) -> list[tuple[LineKinds, int, int]]:
+    """Each line in turn is one at whose vertices most legs have their fields, so that a dead end shows early."""
+    known, waiting, ordered = Counter(shape.attached), list(shape.lines), []
+    while waiting:
+        line = max(waiting, key=lambda line: known[line[1]] + known[line[2]])
+        waiting.remove(line)
+        ordered.append(line)
+        known.update(line[1:])
+    return ordered
+
+
+def times_in(name: str, colour: Colour) -> int:
+    """How often a coupling with indices and its conjugate stand in a product."""
+    return sum(head in (name, name + "bar") for head, _ in colour)
 
 
 def require_couplings(request: Request, theories: Sequence[NamedTheory]) -> None:

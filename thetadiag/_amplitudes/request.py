@@ -39,6 +39,10 @@ class Request:
     without: tuple[str, ...] = ()
     """Fields that must, and must not, have a line inside the graph."""
     most_graphs: int = MOST_GRAPHS
+    summed: bool = False
+    """Only the sum is wanted. Then one graph stands for all that differ in like fields, or by a symmetry."""
+    non_local: bool = False
+    """In the gauge in which a self-energy on a gauge line only multiplies that line. Such graphs are not listed."""
 
 
 @dataclass(frozen=True, kw_only=True)

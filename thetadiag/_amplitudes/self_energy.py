@@ -5,23 +5,29 @@ The quadratic effective action is ∫d⁴θ Φ̄ (1 + Σ) Φ, or ∫d⁴θ V q²
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 from thetadiag._action.kinetic import STATES
 from thetadiag._action.model import Superfield
 from thetadiag._action.scalars import substituted
+from thetadiag._action.vertices import Fields
 from thetadiag._integrals import FORCER_LOOPS, MAX_LOOPS
-from thetadiag._scalars import ONE, ZERO, Scalar, sum_of
+from thetadiag._scalars import ONE, ZERO, Scalar, Series
 from thetadiag._theory.catalogue import catalogue
 from thetadiag_rewrite.errors import InputError, LimitError
 
 from .auditing import Audits, audits_of
+from .colours import Colours, ColourSum
 from .difference import Less, counterparts, select
-from .evaluation import Diagram, Outcome, diagrams_of, evaluate
+from .evaluation import Diagram, Outcome, Wanted, diagrams_of, evaluate
+from .expansion import Expansion, Products, Slot
 from .externals import External, external, superfield
-from .graphs import ColourSum, Graph, add_to
+from .gauge_lines import GaugeLines, feynman_gauge_field, shifts_of
+from .graphs import Graph
 from .request import NamedTheory, Request, Work
 
 _EXPORTS = "`thetadiag amplitude` still gives the integrands, in FORM's and Mathematica's formats among others."
@@ -33,47 +39,29 @@ class Probe(NamedTuple):
     states: tuple[str, str]
     transverse: Scalar
     longitudinal: Scalar
+    dimension: int
+    """The power of q² in its integral, if Σ has no dimension."""
 
     def externals(self, fields: Sequence[Superfield]) -> list[External]:
         return [External(field.name, field, state) for field, state in zip(fields, self.states, strict=True)]
 
 
 _TOP, _WAVE = STATES["real"]
-CHIRAL = Probe((STATES["antichiral"][0], STATES["chiral"][0]), -ONE, ZERO)
+_CHIRAL = (Probe((STATES["antichiral"][0], STATES["chiral"][0]), -ONE, ZERO, 1),)
 """Between two scalars the graphs sum to −q² Σ."""
-_REAL = (Probe((_TOP, _TOP), ONE / 4, ZERO), Probe((_TOP, _WAVE), ONE / 2, ONE / 2))
+_REAL = Probe((_TOP, _TOP), ONE / 4, ZERO, 0), Probe((_TOP, _WAVE), ONE / 2, ONE / 2, 1)
 """These give 4 (Σ − Σ_L) and 2 q² Σ_L."""
 
 
-@dataclass(frozen=True)
-class TwoPoint:
-    """The graphs of a self-energy, before any θ integral is done."""
-
-    theory: NamedTheory
-    less: Less | None
-    fields: tuple[Superfield, Superfield]
-    request: Request
-    graphs: list[Graph]
-    probes: list[Probe]
-    diagrams: dict[Graph, list[Diagram]]
-    """One for each probe."""
-    notes: list[str]
-
-    @property
-    def field(self) -> Superfield:
-        return self.fields[1]
-
-    def outcomes(self, work: Work, order: int | None) -> dict[Diagram, Outcome]:
-        return evaluate([d for graph in self.graphs if graph.colour for d in self.diagrams[graph]], work, order)
-
-
 class Contribution(NamedTuple):
+    """What one graph adds to Σ and to Σ_L at one order in the couplings."""
+
     graph: Graph
+    diagrams: list[Diagram]
     outcomes: list[Outcome]
     """One for each probe, and none where the colour is 0."""
-    value: Scalar
-    """What it adds to Σ, without its factor and its colour."""
-    longitudinal: Scalar
+    sigma: Expansion
+    longitudinal: Expansion
 
     @property
     def vanishes(self) -> str:
@@ -87,21 +75,87 @@ class Contribution(NamedTuple):
         lines = self.graph.topology.lines
         return {lines[n].propagator.start for outcome in self.outcomes for n in outcome.soft_lines}
 
-    def weighted(self) -> ColourSum:
-        total: ColourSum = {}
-        add_to(total, self.graph.weights(), self.value)
-        return total
+
+@dataclass(frozen=True)
+class TwoPoint:
+    """The graphs of a self-energy, before any θ integral is done."""
+
+    theory: NamedTheory
+    less: Less | None
+    fields: Fields
+    request: Request
+    graphs: list[Graph]
+    probes: list[Probe]
+    diagrams: dict[Graph, list[Diagram]]
+    """One for each probe."""
+    notes: list[str]
+    order: int
+    """In the couplings: the loops, and the order of any counterterms."""
+
+    @classmethod
+    def of(cls, theory: NamedTheory, fields: Fields, request: Request, graphs: list[Graph]) -> TwoPoint:
+        scale = 1 / _normalisation(theory, fields[1], request)
+        probes = [
+            probe._replace(transverse=scale * probe.transverse, longitudinal=scale * probe.longitudinal)
+            for probe in (_REAL if fields[1].kind == "real" else _CHIRAL)
+        ]
+        by_probe = [diagrams_of(graphs, probe.externals(fields), theory, request) for probe in probes]
+        diagrams = {graph: [found[graph] for found in by_probe] for graph in graphs}
+        return cls(theory, None, fields, request, graphs, probes, diagrams, [], request.loops)
+
+    @property
+    def field(self) -> Superfield:
+        return self.fields[1]
+
+    def wanted(self, highest: int) -> dict[Graph, list[Wanted]]:
+        """The integrals of each graph, as deep in ε as they are needed where it is part of a higher order."""
+        further, found = highest - self.request.loops, {}
+        for graph in (graph for graph in self.graphs if graph.colour):
+            shifts = tuple(shifts_of(graph, further))
+            found[graph] = [Wanted(diagram, further, shifts) for diagram in self.diagrams[graph]]
+        return found
+
+    def contributions(
+        self, work: Work, order: int, highest: int, lines: GaugeLines | None = None
+    ) -> list[Contribution]:
+        """Past its own order, a graph contributes through what stands on its gauge lines."""
+        wanted = self.wanted(highest)
+        outcomes = evaluate(chain.from_iterable(wanted.values()), work)
+        found = []
+        for graph in self.graphs:
+            own = [outcomes[each] for each in wanted.get(graph, ())]
+            parts: tuple[list[Expansion], list[Expansion]] = [], []
+            for k, shifts in enumerate(wanted[graph][0].shifts if own else ()):
+                if sum(shifts) <= order - self.order:
+                    for total, value in zip(parts, self._values(graph, own, k), strict=True):
+                        total.append(lines.dressed(value, graph, shifts, order) if lines else value)
+            found.append(Contribution(graph, self.diagrams[graph], own, *map(Expansion.sum, parts)))
+        return found
+
+    def _values(self, graph: Graph, outcomes: Sequence[Outcome], shifted: int) -> Iterator[Expansion]:
+        """N × T × its integral, in Σ and then in Σ_L."""
+        weights = [(Slot(self.order, self.request.loops, graph.fields, x), n) for x, n in graph.weights().items()]
+        integrals = [outcome.integrals[shifted] for outcome in outcomes]
+        for shares in [probe.transverse for probe in self.probes], [probe.longitudinal for probe in self.probes]:
+            value = Series.sum(integral * share for integral, share in zip(integrals, shares, strict=True) if share)
+            yield Expansion((slot, value * weight) for slot, weight in weights)
 
 
 @dataclass(frozen=True)
 class SelfEnergy:
     two_point: TwoPoint
     contributions: list[Contribution]
-    total: ColourSum
-    longitudinal: ColourSum
     audits: Audits | None
     scaleless_infrared: str = ""
     """A scaleless integral is 0 also where an infrared pole cancels an ultraviolet one. The reason, if one can."""
+
+    @cached_property
+    def total(self) -> ColourSum:
+        return at_q_one(Expansion.sum(contribution.sigma for contribution in self.contributions))
+
+    @cached_property
+    def longitudinal(self) -> ColourSum:
+        return at_q_one(Expansion.sum(contribution.longitudinal for contribution in self.contributions))
 
     @property
     def infrared(self) -> list[Contribution]:
@@ -121,37 +175,38 @@ class SelfEnergy:
             return self.scaleless_infrared
         first = self.infrared[0]
         fields = " and ".join(sorted(field.name for field in first.soft_fields))
-        more = f", and so can {len(self.infrared) - 1} more" * (len(self.infrared) > 1)
+        if self.two_point.request.summed:
+            return f"by power counting, a graph can diverge where a line of {fields} is soft"
+        more = f", and so can {len(self.infrared) - 1} more" if len(self.infrared) > 1 else ""
         return f"by power counting, graph {first.graph.label} can diverge where a line of {fields} is soft{more}"
 
 
-def two_point(theory: NamedTheory, name: str, request: Request, less: Less | None = None, bar: str = "") -> TwoPoint:
-    """The graphs between a field and its conjugate, or between it and another antichiral field `bar`."""
+def at_q_one(sigma: Expansion) -> ColourSum:
+    """Σ between one pair of fields through ε⁰, without its δ."""
+    terms = sigma.without_legs().terms.items()
+    return Expansion((slot, value.through(0)) for slot, value in terms).by_fields().get((), {})
+
+
+def two_point(theory: NamedTheory, name: str, request: Request, less: Less | None = None) -> TwoPoint:
+    """The graphs between a field and its conjugate."""
     action = theory.rules.action
     if request.loops < 1:
         raise InputError("a self-energy has at least one loop")
     field = superfield(action, name, theory.name)
     field = action.fields[field.conjugate] if field.kind == "antichiral" else field
-    fields = action.fields[bar or field.conjugate], field
+    fields = action.fields[field.conjugate], field
     if less and less.externals:
         other = superfield(less.theory.rules.action, less.externals[-1], less.theory.name)
         less = less._replace(externals=tuple(sorted((other.conjugate, other.name), key=len, reverse=True)))
     for each in [theory, less.theory] if less else [theory]:
         _require_massless(each, request)
-        _require_no_assumption(each)
-    scale = relative = 1 / _normalisation(theory, field, request)
-    names = [each.name for each in fields]
+        require_no_assumption(each)
+    names, relative = [each.name for each in fields], ONE
     if less:
         _, other_line = counterparts([external(action, each, theory.name) for each in names], less)
-        relative = 1 / _normalisation(less.theory, other_line.field, request)
-    _, graphs, notes = select(theory, names, request, less, relative / scale)
-    probes = [
-        probe._replace(transverse=scale * probe.transverse, longitudinal=scale * probe.longitudinal)
-        for probe in (_REAL if field.kind == "real" else [CHIRAL])
-    ]
-    by_probe = [diagrams_of(graphs, probe.externals(fields), theory, request) for probe in probes]
-    diagrams = {graph: [found[graph] for found in by_probe] for graph in graphs}
-    return TwoPoint(theory, less, fields, request, graphs, probes, diagrams, notes)
+        relative = _normalisation(theory, field, request) / _normalisation(less.theory, other_line.field, request)
+    _, graphs, notes = select(theory, names, request, less, relative)
+    return replace(TwoPoint.of(theory, fields, request, graphs), less=less, notes=notes)
 
 
 def _normalisation(theory: NamedTheory, field: Superfield, request: Request) -> Scalar:
@@ -175,7 +230,7 @@ def _require_massless(theory: NamedTheory, request: Request) -> None:
             raise LimitError(f"only massless integrals are done, and {line.start.name} has a mass", hint=_EXPORTS)
 
 
-def _require_no_assumption(theory: NamedTheory) -> None:
+def require_no_assumption(theory: NamedTheory) -> None:
     for rule in catalogue(theory.rules.files).rules.values():
         if rule.kind == "assume":
             cause = f"Σ is found off shell, at q² = 1, and the assumption {rule.name} could change it"
@@ -184,39 +239,51 @@ def _require_no_assumption(theory: NamedTheory) -> None:
             )
 
 
-def self_energy(graphs: TwoPoint, work: Work, order: int = 0) -> SelfEnergy:
-    """Σ through ε^order."""
-    sigma = _summed(graphs, work, order)
-    if sigma.infrared:
+def self_energy(graphs: TwoPoint, work: Work) -> SelfEnergy:
+    """Σ through ε⁰."""
+    loops = graphs.request.loops
+    found = _non_local(graphs, work) if graphs.request.non_local else graphs.contributions(work, loops, loops)
+    sigma = SelfEnergy(graphs, found, audits_of_contributions(found, graphs.request, work))
+    if sigma.infrared or graphs.request.non_local:
         return sigma
     return replace(sigma, scaleless_infrared=_scaleless_infrared(graphs, work))
 
 
-def _summed(graphs: TwoPoint, work: Work, order: int) -> SelfEnergy:
-    outcomes = graphs.outcomes(work, order)
-    contributions = []
-    total: ColourSum = {}
-    longitudinal: ColourSum = {}
-    for graph in graphs.graphs:
-        own = [outcomes[diagram] for diagram in graphs.diagrams[graph]] if graph.colour else []
-        shares = list(zip(graphs.probes, (outcome.integral for outcome in own), strict=False))
-        value = sum_of((probe.transverse * integral for probe, integral in shares))
-        along = sum_of((probe.longitudinal * integral for probe, integral in shares))
-        contributions.append(Contribution(graph, own, value, along))
-        weights = graph.weights()
-        add_to(total, weights, value)
-        add_to(longitudinal, weights, along)
-    audits = audits_of(graphs.graphs, (outcome.verdict for outcome in outcomes.values()), graphs.request, work)
-    return SelfEnergy(graphs, contributions, total, longitudinal, audits)
+def audits_of_contributions(contributions: Sequence[Contribution], request: Request, work: Work) -> Audits | None:
+    pairs = (pair for each in contributions for pair in zip(each.diagrams, each.outcomes, strict=False))
+    verdicts = (outcome.verdict for outcome in dict(pairs).values())
+    return audits_of([contribution.graph for contribution in contributions], verdicts, request, work)
+
+
+def _non_local(graphs: TwoPoint, work: Work) -> list[Contribution]:
+    """The graphs of this order, and those of each lower one with Σ of the gauge field on their gauge lines."""
+    theory, request = graphs.theory, graphs.request
+    if graphs.less:
+        raise InputError("the non-local gauge is each theory's own, so it does not go with subtracting one")
+    gauge, products = feynman_gauge_field(theory, request), Products(Colours(theory, request), request.loops)
+
+    def through(name: str, order: int, sigma: Expansion, summed: bool) -> Iterator[Contribution]:
+        for loops in range(order, 0, -1):
+            own = two_point(theory, name, replace(request, loops=loops, summed=summed))
+            for found in own.contributions(work, order, request.loops, GaugeLines(products, sigma)):
+                if loops == order:
+                    yield found
+                elif found.sigma or found.longitudinal:
+                    yield found._replace(graph=replace(found.graph, label=f"{loops}-{found.graph.label}"))
+
+    inserted = Expansion()
+    for order in range(1, request.loops):
+        inserted += Expansion.sum(each.sigma for each in through(gauge.name, order, inserted, True)).without_legs()
+    return list(through(graphs.field.name, request.loops, inserted, request.summed))
 
 
 def _scaleless_infrared(graphs: TwoPoint, work: Work) -> str:
-    theory, (bar, field) = graphs.theory, graphs.fields
+    theory, loops = graphs.theory, graphs.request.loops
     theories = [theory, graphs.less.theory] if graphs.less else [theory]
     # An irreducible graph of cubic vertices has no part that hangs on one vertex.
-    if not any(each.rules.contents(2 * graphs.request.loops + 2, 4) for each in theories):
+    if not any(each.rules.contents(2 * loops + 2, 4) for each in theories):
         return ""
-    every = two_point(theory, field.name, replace(graphs.request, scaleless=True), graphs.less, bar.name)
+    every = two_point(theory, graphs.field.name, replace(graphs.request, scaleless=True), graphs.less)
     scaleless = replace(every, graphs=[graph for graph in every.graphs if graph.scaleless])
-    found = _summed(scaleless, work.aside(), 0)
-    return found.infrared_reason().replace("graph", "the scaleless graph", 1)
+    found = SelfEnergy(scaleless, scaleless.contributions(work.aside(), loops, loops), None)
+    return found.infrared_reason().replace("a graph", "a scaleless graph").replace(", graph", ", the scaleless graph")

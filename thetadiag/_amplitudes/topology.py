@@ -1,13 +1,17 @@
-"""A graph as vertices and lines: its standard numbering, and whether it has a scale."""
+"""A graph as vertices and lines: its standard numbering, its symmetries, and its parts."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
+from itertools import combinations, pairwise
+from math import factorial, prod
 from typing import NamedTuple
 
 from thetadiag._action.kinetic import Propagator
 from thetadiag._action.model import Superfield
+from thetadiag._action.vertices import LEG_ORDER
 
 
 class Line(NamedTuple):
@@ -21,6 +25,13 @@ class FieldLeg(NamedTuple):
     line: int
     """The external lines are numbered from 1, and the others after them."""
     at_end: bool = False
+
+
+class Symmetry(NamedTuple):
+    """Where each vertex and each line goes."""
+
+    vertices: Sequence[int]
+    lines: Sequence[int]
 
 
 class Topology(NamedTuple):
@@ -46,36 +57,67 @@ class Topology(NamedTuple):
             legs[end].append(FieldLeg(propagator.end, n, at_end=True))
         return legs
 
+    def ordered_legs(self) -> list[list[FieldLeg]]:
+        """Those of each vertex, in the order in which its Feynman rule has them."""
+        return [sorted(legs, key=lambda leg: LEG_ORDER.index(leg.field.kind)) for legs in self.legs()]
+
     @property
     def is_scaleless(self) -> bool:
         """Whether a massless part without external lines hangs on the rest by one vertex."""
         if len(self.externals) < 2 and self.lines and not any(line.propagator.massive for line in self.lines):
             return True
         for joint in range(self.size):
-            for vertices, lines in self._pieces_without(joint):
-                outer = any(vertex in vertices for _, vertex in self.externals)
-                # With all external lines at the joint or in one piece, no momentum flows through the others.
-                if not outer and not any(line.propagator.massive for line in lines):
+            # With all external lines at the joint or in one piece, no momentum flows through the others.
+            for lines in self._inner_pieces(self.lines, {joint}):
+                if not any(line.propagator.massive for line in lines):
                     return True
         return False
 
-    def _pieces_without(self, joint: int) -> Iterator[tuple[set[int], list[Line]]]:
-        """The connected pieces that are left when a vertex is taken out, with the lines that led to it."""
-        waiting = list(self.lines)
+    @property
+    def has_self_energy_on_a_gauge_line(self) -> bool:
+        """Whether cutting two such lines frees a part without external lines."""
+        gauge = [k for k, line in enumerate(self.lines) if line.propagator.start.gauge]
+        for cut in combinations(gauge, 2):
+            if any(self._inner_pieces([line for k, line in enumerate(self.lines) if k not in cut], ())):
+                return True
+        return False
+
+    def _inner_pieces(self, lines: Sequence[Line], joints: Collection[int]) -> Iterator[list[Line]]:
+        """The connected pieces of some lines that reach no external line. They do not connect through the joints."""
+        waiting = list(lines)
         while waiting:
-            lines = [waiting.pop()]
-            vertices = {lines[0].start, lines[0].end} - {joint}
+            piece = [waiting.pop()]
+            vertices = {piece[0].start, piece[0].end}.difference(joints)
             while touching := [line for line in waiting if line.start in vertices or line.end in vertices]:
                 waiting = [line for line in waiting if line.start not in vertices and line.end not in vertices]
-                lines += touching
-                vertices |= {v for line in touching for v in (line.start, line.end)} - {joint}
-            yield vertices, lines
+                piece += touching
+                vertices |= {v for line in touching for v in (line.start, line.end)}.difference(joints)
+            if not any(vertex in vertices for _, vertex in self.externals):
+                yield piece
 
     def standard(self, kinds: Sequence[str]) -> Topology:
         """Renumbered so that graphs of one θ structure are written alike. `kinds` has that of each vertex."""
-        first = list(dict.fromkeys(vertex for _, vertex in self.externals))
-        candidates = [self._renumbered(order) for order in _best_orders(self, kinds, first)]
-        return min(candidates, key=Topology.key)
+        return min(map(self._renumbered, _best_orders(self, kinds)), key=Topology.key)
+
+    def symmetries(self, kinds: Sequence[str]) -> list[Symmetry]:
+        """Of a graph in its standard numbering: some that generate all, but for turning a self-loop round."""
+        found = []
+        for order in _best_orders(self, kinds):
+            vertices = [order.index(old) for old in range(len(order))]
+            moved = [_moved(line, vertices) for line in self.lines]
+            ranked = sorted(range(len(moved)), key=lambda k: _rank(moved[k]))
+            if order != sorted(order) and tuple(moved[k] for k in ranked) == self.lines:
+                found.append(Symmetry(vertices, [ranked.index(k) for k in range(len(moved))]))
+        for k, (line, following) in enumerate(pairwise(self.lines)):
+            if line == following:
+                found.append(Symmetry(range(self.size), [*range(k), k + 1, k, *range(k + 2, len(self.lines))]))
+        return found
+
+    def automorphisms(self, kinds: Sequence[str]) -> int:
+        """Their number, for a graph in its standard numbering."""
+        of_vertices = sum(self._renumbered(order) == self for order in _best_orders(self, kinds))
+        turned = sum(line.start == line.end and line.propagator.start == line.propagator.end for line in self.lines)
+        return of_vertices * prod(map(factorial, Counter(self.lines).values())) * int(2**turned)
 
     def key(self) -> tuple[object, ...]:
         """Sorts graphs: by shape, and then by their fields."""
@@ -85,17 +127,26 @@ class Topology(NamedTuple):
         return self.size, [vertex for _, vertex in self.externals], shape, structure, fields
 
     def _renumbered(self, order: Sequence[int]) -> Topology:
-        new = {old: k for k, old in enumerate(order)}
-        lines = []
-        for propagator, start, end in self.lines:
-            ends = [new[start], new[end]]
-            lines.append(Line(propagator, *(sorted(ends) if propagator.start == propagator.end else ends)))
-        lines.sort(key=lambda x: (sorted(x[1:]), x.propagator.element.name, x.start, x.propagator.start.name))
+        new = [order.index(old) for old in range(len(order))]
+        lines = sorted((_moved(line, new) for line in self.lines), key=_rank)
         externals = tuple((field, new[vertex]) for field, vertex in self.externals)
         return Topology(externals, tuple(lines), self.symmetry)
 
 
-def _best_orders(topology: Topology, kinds: Sequence[str], first: list[int]) -> list[list[int]]:
+def _moved(line: Line, new: Sequence[int]) -> Line:
+    propagator, start, end = line.propagator, new[line.start], new[line.end]
+    return (
+        Line(propagator, end, start)
+        if end < start and propagator.start == propagator.end
+        else Line(propagator, start, end)
+    )
+
+
+def _rank(line: Line) -> tuple[object, ...]:
+    return sorted(line[1:]), line.propagator.element.name, line.start, line.propagator.start.name
+
+
+def _best_orders(topology: Topology, kinds: Sequence[str]) -> list[list[int]]:
     """Number the vertices one by one, and keep the orders in which the latest is most closely tied to the first."""
     around: list[list[tuple[int, str, bool]]] = [[] for _ in kinds]
     for propagator, start, end in topology.lines:
@@ -106,7 +157,7 @@ def _best_orders(topology: Topology, kinds: Sequence[str], first: list[int]) -> 
         ties = sorted((order.index(far), name, arriving) for far, name, arriving in around[order[-1]] if far in order)
         return not ties, ties, kinds[order[-1]]
 
-    orders = [first]
+    orders = [list(dict.fromkeys(vertex for _, vertex in topology.externals))]
     while len(orders[0]) < len(kinds):
         longer = [[*order, vertex] for order in orders for vertex in range(len(kinds)) if vertex not in order]
         ranks = [rank(order) for order in longer]

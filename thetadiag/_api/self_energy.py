@@ -61,6 +61,7 @@ def self_energy(
     values: requests.Values | None = None,
     less: requests.GivenTheory | None = None,
     less_field: str | None = None,
+    non_local: bool = False,
     max_graphs: int = MOST_GRAPHS,
     audit: bool = False,
     seed: int = 0,
@@ -81,6 +82,7 @@ def self_energy(
         loops=requests.whole(loops, "the number of loops", 1),
         group=requests.group_of(group),
         values=requests.values_of(values, [named, other.theory] if other else [named], group),
+        non_local=non_local,
         most_graphs=requests.whole(max_graphs, "the limit on graphs", 1),
     )
     calculation.require_loops(request)

@@ -6,10 +6,12 @@ program for Forcer."""
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 
 from thetadiag._amplitudes.self_energy import require_loops, self_energy, two_point
 from thetadiag._reports import SERIES_STYLES
 from thetadiag._reports.sheets import self_energy_sheet, self_energy_verdicts
+from thetadiag_rewrite.errors import InputError
 
 from . import graph_options
 
@@ -23,13 +25,18 @@ _STYLES = (*SERIES_STYLES, "forcer")
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("field", metavar="FIELD", help="a chiral or a real superfield")
     graph_options.add(parser, _STYLES, less=True)
+    parser.add_argument("--non-local", action="store_true", help="in the gauge in which no infrared pole arises")
 
 
 def run(arguments: Namespace) -> int:
     setting = graph_options.Setting(arguments, _STYLES)
     if setting.style != "forcer":
         require_loops(setting.request)
-    graphs = two_point(setting.theory, arguments.field, setting.request, setting.less)
+    if arguments.non_local and setting.style == "forcer":
+        raise InputError("--non-local does not go with --format forcer")
+    summed = setting.style in ("plain", "forcer") and not setting.work.folder
+    request = replace(setting.request, summed=summed, non_local=arguments.non_local)
+    graphs = two_point(setting.theory, arguments.field, request, setting.less)
     if setting.style == "forcer":
         from thetadiag._renormalisation.forcer import program
 

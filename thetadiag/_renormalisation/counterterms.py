@@ -1,163 +1,162 @@
-"""Minimal subtraction of self-energies.
+"""Multiplicative renormalisation in minimal subtraction, one order after another.
 
-Each function gives the renormalised self-energy of one loop order before its own counterterm. It is kept in pieces, by
-the loop order of the integral in them, since an integral of n loops goes with (q²)^(−nε).
+Each two-point function is (1 + Σ) Z, where Σ is bare and Z is that of its field, or a matrix where fields mix. Z takes
+away the poles. Σ is written in the bare couplings, which follow from the Z of lower orders:
+
+- The superpotential has no counterterm of its own. So each leg of a bare Yukawa coupling is divided by Z. That puts all
+  of Z on the chiral field and none on its conjugate, and leaves no root of a matrix to take.
+- The vertex of a ghost with the gauge field is finite. So the bare g² is g²/(Z_V Z_c²). A U(1) has no ghost.
 """
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import combinations
+from itertools import chain
+from typing import NamedTuple
 
-from thetadiag._action.model import Superfield
-from thetadiag._amplitudes.graphs import ColourSum, Graph, add_to
-from thetadiag._amplitudes.topology import Line, Topology
-from thetadiag._scalars import EPSILON, Scalar, Series, product_of, sum_of
+from thetadiag._action.vertices import Fields, Part
+from thetadiag._amplitudes.evaluation import evaluate
+from thetadiag._amplitudes.expansion import NUMBER_ONE, Expansion, Products
+from thetadiag._amplitudes.gauge_lines import GaugeLines
+from thetadiag._amplitudes.model import Counterterm, Model
+from thetadiag._amplitudes.request import NamedTheory, Request, Work
+from thetadiag._amplitudes.self_energy import Contribution, TwoPoint
+from thetadiag._integrals import MAX_LOOPS
+from thetadiag._scalars import ONE, Series
 from thetadiag_rewrite.errors import CheckError
 
-Pieces = dict[int, ColourSum]
-Bare = Callable[[Topology], Scalar]
-"""What a graph of cubic chiral vertices adds to Σ, without its factor and its colour."""
+from .renormalisable import CUBIC, Content
+from .superpotential import superpotential, terms_with
+from .two_points import of_matter, of_one_field
 
 
-def poles(series: Scalar) -> Scalar:
-    return Series.of(series).poles().known()
+class Function(NamedTuple):
+    """A two-point function, or a matrix of them."""
+
+    role: str
+    """`matter`, `ghost` or `gauge`."""
+    pairs: tuple[Fields, ...]
+    """Each of its fields, after the conjugate."""
 
 
-def counterterm(pieces: Pieces, what: str) -> ColourSum:
+class Subtraction(NamedTuple):
+    """One order of one function. Its counterterm is minus the poles of the rest."""
+
+    function: Function
+    order: int
+    graphs: list[Contribution]
+    """Those of this order, and those of lower ones with self-energies or counterterms in them."""
+    given: Expansion
+    """Integrals that another program did."""
+    products: dict[int, Expansion]
+    """Σ of each lower order, times the counterterm that brings it to this one."""
+    counterterm: Expansion
+
+    @property
+    def gamma(self) -> Expansion:
+        return share_of_gamma(self.counterterm.scaled(-1))
+
+
+def share_of_gamma(terms: Expansion) -> Expansion:
+    """γ = ½ d ln Z / d ln μ has the simple pole that a counterterm takes away, times the number of loops."""
+    return Expansion(
+        (slot._replace(loops=0), Series.of(x.coefficient(-1) * slot.order)) for slot, x in terms.terms.items()
+    )
+
+
+def counterterm(terms: Expansion, what: str) -> Expansion:
     """δZ. Its poles may not hold log q², and that fixes every higher pole from the lower orders."""
-    for power in range(1, max(pieces, default=0)):
-        logarithm = _weighted_poles(pieces, power)
-        if logarithm:
-            left = next(iter(logarithm.values()))
+    for power in range(1, max((slot.order for slot in terms.terms), default=0)):
+        for left in filter(None, _poles(terms, power).terms.values()):
             raise CheckError(
                 f"the higher poles of {what} do not follow from the lower orders: {left} is left with log^{power} q^2"
             )
-    return {tensors: -value for tensors, value in _weighted_poles(pieces, 0).items()}
+    return _poles(terms, 0).scaled(-1)
 
 
-def _weighted_poles(pieces: Pieces, power: int) -> ColourSum:
-    total: ColourSum = {}
-    for loops, piece in pieces.items():
-        add_to(
-            total,
-            {tensors: poles(value * (loops * Scalar.symbol(EPSILON)) ** power) for tensors, value in piece.items()},
-        )
-    return total
+def _poles(terms: Expansion, power: int) -> Expansion:
+    """Those that go with one power of log q². An integral of n loops goes with (q²)^(−nε)."""
+    return Expansion(
+        (slot._replace(loops=0), (value * Series({power: slot.loops**power})).poles())
+        for slot, value in terms.terms.items()
+    )
 
 
-def anomalous_dimension(delta_z: ColourSum, loops: int) -> ColourSum:
-    """γ = ½ d ln Z / d ln μ comes from the simple pole."""
-    gamma: ColourSum = {}
-    add_to(gamma, {tensors: value.coefficient(EPSILON, -1) for tensors, value in delta_z.items()}, -loops)
-    return gamma
+class Renormaliser:
+    def __init__(self, theory: NamedTheory, content: Content, request: Request, work: Work) -> None:
+        self._theory, self._content, self._request, self._work = theory, content, request, work
+        self._model = Model(theory, request)
+        self._colours, fields = self._model.colours, theory.rules.action.fields
+        self._products = Products(self._colours, request.loops)
+        members = {"matter": content.matter, "ghost": content.ghosts[:1], "gauge": content.gauge_fields}
+        pairs = {role: tuple((fields[x.conjugate], x) for x in own) for role, own in members.items() if own}
+        self._functions = [Function(role, own) for role, own in pairs.items()]
+        self._sigma = {role: Expansion() for role in members}
+        self._delta_z = {role: Expansion() for role in members}
+        self._graphs = cache(self._list_graphs)
 
+    def subtractions(self, given: Expansion) -> Iterator[Subtraction]:
+        """`given` is the bare Σ of matter at an order past the integrals that are done here."""
+        highest = self._request.loops
+        has_yukawa = bool(terms_with(self._theory, 3))
+        own_loops = range(1, min(highest, MAX_LOOPS) + 1)
+        # All at once, so that a limit is met before the long work, and the workers are started once.
+        every = [x for function in self._functions for loops in own_loops for x in self._graphs(function, loops, 0)]
+        evaluate((x for graphs in every for wanted in graphs.wanted(highest).values() for x in wanted), self._work)
+        for order in range(1, highest + 1):
+            lines = self._gauge_lines()
+            self._model.add_counterterms(self._yukawa_counterterms(order - 1))
+            # A graph of fewer loops comes to this order by counterterms at its vertices, or by its gauge lines.
+            sizes = [(loops, k) for loops in reversed(own_loops) for k in range(order - loops + 1)]
+            sizes = [(loops, k) for loops, k in sizes if (has_yukawa or not k) and (lines or loops + k == order)]
+            for function in self._functions:
+                two_points = chain.from_iterable(self._graphs(function, *size) for size in sizes)
+                graphs = [x for each in two_points for x in self._contributions(each, order, lines)]
+                yield self._subtracted(function, order, graphs, given.of_order(order))
 
-class Subtraction:
-    """In a theory of cubic chiral vertices only self-energies diverge, so each graph is subtracted by itself.
+    def _list_graphs(self, function: Function, loops: int, counterterms: int) -> list[TwoPoint]:
+        if function.role == "matter":
+            return list(of_matter(self._model, self._content, loops, counterterms))
+        return [of_one_field(self._model, function.pairs[0], loops, counterterms)]
 
-    That needs no matrix Z, and holds for any mixing of the fields.
-    """
+    def _contributions(self, graphs: TwoPoint, order: int, lines: GaugeLines | None) -> list[Contribution]:
+        own = graphs.order == order
+        found = graphs.contributions(self._work, order, self._request.loops, None if own else lines)
+        return [each for each in found if own or each.sigma or each.longitudinal]
 
-    def __init__(self, bare: Bare) -> None:
-        self._bare = bare
-        self._poles = cache(self._overall_poles)
+    def _subtracted(self, function: Function, order: int, graphs: list[Contribution], given: Expansion) -> Subtraction:
+        role, what = function.role, f"the {order}-loop Σ of {', '.join(field.name for _, field in function.pairs)}"
+        if Expansion.sum(each.longitudinal for each in graphs):
+            raise CheckError(f"{what} is not transverse, so the action is not gauge invariant")
+        sigma = Expansion.sum([given, *(each.sigma for each in graphs)])
+        products = {
+            k: self._products.times(self._sigma[role].of_order(k), self._delta_z[role].of_order(order - k))
+            for k in range(1, order)
+        }
+        delta_z = counterterm(Expansion.sum([sigma, *products.values()]), what)
+        self._sigma[role] += sigma
+        self._delta_z[role] += delta_z
+        return Subtraction(function, order, graphs, given, products, delta_z)
 
-    def lower_pieces(self, graphs: Sequence[Graph]) -> Pieces:
-        """The graphs with counterterms in place of one or more of their self-energies."""
-        pieces: Pieces = defaultdict(dict)
-        for graph in graphs:
-            for loops, value in self._subtracted(graph.topology).items():
-                add_to(pieces[loops], graph.weights(), value)
-        return pieces
+    def _gauge_lines(self) -> GaugeLines | None:
+        if not self._content.gauge_fields:
+            return None
+        times, inverse = self._products.times, self._products.inverse
+        gauge, ghost = (inverse(NUMBER_ONE, self._delta_z[role].without_legs()) for role in ("gauge", "ghost"))
+        return GaugeLines(self._products, self._sigma["gauge"].without_legs(), times(gauge, times(ghost, ghost)))
 
-    def _subtracted(self, topology: Topology) -> dict[int, Scalar]:
-        pieces: dict[int, Scalar] = defaultdict(Scalar)
-        for chosen in _disjoint_sets(list(_self_energies(topology))):
-            # Σ on a line multiplies it by −Σ, so a counterterm multiplies it by the poles themselves.
-            counterterms = product_of(self._poles(_inside(topology, vertices)) for vertices in chosen)
-            shrunk = _shrunk(topology, chosen)
-            pieces[shrunk.size // 2] += counterterms * self._bare(shrunk)
-        return pieces
-
-    def _overall_poles(self, topology: Topology) -> Scalar:
-        return poles(self._bare(topology) + sum(self._subtracted(topology).values()))
-
-
-def _boundary(topology: Topology, vertices: frozenset[int]) -> list[Line]:
-    return [line for line in topology.lines if (line.start in vertices) != (line.end in vertices)]
-
-
-def _self_energies(topology: Topology) -> Iterator[frozenset[int]]:
-    """The vertices of each one-particle irreducible part with two lines to the rest."""
-    inner = [v for v in range(topology.size) if v not in {vertex for _, vertex in topology.externals}]
-    for size in range(2, len(inner) + 1, 2):
-        for vertices in map(frozenset, combinations(inner, size)):
-            lines = [line for line in topology.lines if {line.start, line.end} <= vertices]
-            if len(_boundary(topology, vertices)) == 2 and all(
-                _connects(vertices, lines[:k] + lines[k + 1 :]) for k in range(len(lines))
-            ):
-                yield vertices
-
-
-def _connects(vertices: frozenset[int], lines: Sequence[Line]) -> bool:
-    reached = {min(vertices)}
-    for _ in vertices:
-        reached |= {v for line in lines if line.start in reached or line.end in reached for v in line[1:]}
-    return reached == vertices
-
-
-def _disjoint_sets(parts: Sequence[frozenset[int]]) -> Iterator[tuple[frozenset[int], ...]]:
-    for size in range(1, len(parts) + 1):
-        for chosen in combinations(parts, size):
-            if sum(map(len, chosen)) == len(frozenset().union(*chosen)):
-                yield chosen
-
-
-def _inside(topology: Topology, vertices: frozenset[int]) -> Topology:
-    arriving, leaving = sorted(_boundary(topology, vertices), key=lambda line: line.start in vertices)
-    externals = (arriving.propagator.end, arriving.end), (leaving.propagator.start, leaving.start)
-    return _part(topology, externals, [line for line in topology.lines if {line.start, line.end} <= vertices])
-
-
-def _shrunk(topology: Topology, chosen: Sequence[frozenset[int]]) -> Topology:
-    for vertices in chosen:
-        arriving, leaving = sorted(_boundary(topology, vertices), key=lambda line: line.start in vertices)
-        outside = [line for line in topology.lines if vertices.isdisjoint(line[1:])]
-        topology = topology._replace(lines=(*outside, arriving._replace(end=leaving.end)))
-    return _part(topology, topology.externals, topology.lines)
-
-
-def _part(whole: Topology, externals: Sequence[tuple[Superfield, int]], lines: Sequence[Line]) -> Topology:
-    new = {old: k for k, old in enumerate(sorted({vertex for line in lines for vertex in line[1:]}))}
-    renumbered = tuple(line._replace(start=new[line.start], end=new[line.end]) for line in lines)
-    part = whole._replace(externals=tuple((field, new[vertex]) for field, vertex in externals), lines=renumbered)
-    return part.standard([legs[0].field.kind for legs in part.legs()])
-
-
-def abelian_pieces(
-    values: Mapping[int, Sequence[tuple[Graph, Scalar]]],
-    loops: int,
-    gauge: Mapping[int, Scalar],
-    chiral: Mapping[Superfield, Scalar],
-) -> Pieces:
-    """The photon's self-energy at one order, from the graphs of each order with their bare values.
-
-    By the Ward identity each photon line is divided by Z of the photon, which is given by order in `gauge`. Each leg of
-    a Yukawa vertex is divided by √Z of its field. Up to three loops that is needed at one loop only, as in `chiral`.
-    """
-    counter = Scalar.symbol("#")
-    less_one = sum_of(value * counter**order for order, value in gauge.items())
-    inverse = sum_of((-less_one) ** n for n in range(loops))
-    pieces: Pieces = defaultdict(dict)
-    for own in range(1, loops + 1):
-        for graph, value in values[own]:
-            photons = sum(line.propagator.start.gauge for line in graph.topology.lines)
-            yukawas = [legs for legs in graph.topology.legs() if not any(leg.field.gauge for leg in legs)]
-            legs = sum(chiral[leg.field] for legs in yukawas for leg in legs) if own < loops else 0
-            dressing = (1 - counter * legs / 2) * inverse**photons
-            scale = dressing.coefficient("#", loops - own)
-            add_to(pieces[own], graph.weights(), scale * value)
-    return pieces
+    def _yukawa_counterterms(self, order: int) -> Sequence[Counterterm]:
+        """Those of the bare superpotential at one order."""
+        if not order or not self._content.matter:
+            return []
+        products = Products(self._colours, order)
+        inverse = products.inverse(Expansion.unit(self._functions[0].pairs, self._colours), self._delta_z["matter"])
+        bare = superpotential(self._theory, self._colours, 3)
+        for leg in range(3):
+            bare = products.times(bare, inverse, leg)
+        return [
+            (slot.order, slot.fields, Part(value.known(), ((ONE, slot.colour),), CUBIC["chiral"]))
+            for slot, value in bare.terms.items()
+            if slot.order == order
+        ]

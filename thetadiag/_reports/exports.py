@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from thetadiag._amplitudes.graphs import ColourSum, add_to
+from thetadiag._amplitudes.colours import ColourSum, add_to
 from thetadiag._printing.scalars import plain
 from thetadiag._printing.spelling import Spelling
 from thetadiag._results.export.shared import Entry, document, introduce, mentioned_in

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from thetadiag._action.model import Colour
+from thetadiag._amplitudes.colours import ColourSum
 from thetadiag._amplitudes.evaluation import Diagram
-from thetadiag._amplitudes.graphs import ColourSum, Graph
+from thetadiag._amplitudes.graphs import Graph
 from thetadiag._amplitudes.request import NamedTheory, Request
 from thetadiag._colour import show
 from thetadiag._diagram import describe

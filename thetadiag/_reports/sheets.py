@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from thetadiag._action.vertices import Fields
 from thetadiag._amplitudes.amplitude import Amplitude
 from thetadiag._amplitudes.auditing import Audits
+from thetadiag._amplitudes.colours import Colours, ColourSum
 from thetadiag._amplitudes.difference import Less
 from thetadiag._amplitudes.externals import inflows
-from thetadiag._amplitudes.graphs import Colours, ColourSum, Graph
+from thetadiag._amplitudes.graphs import Graph
 from thetadiag._amplitudes.request import NamedTheory, Request
-from thetadiag._amplitudes.self_energy import Contribution, SelfEnergy
-from thetadiag._renormalisation.beta import Pair, stripped
+from thetadiag._amplitudes.self_energy import Contribution, SelfEnergy, at_q_one
 from thetadiag._renormalisation.renormalisation import Renormalisation
 from thetadiag._results.finding import Finding
 from thetadiag._scalars import EPSILON, Scalar, sum_of
@@ -21,7 +22,7 @@ from thetadiag._support.wording import counted
 
 from .sheet import Card, Equation, Formula, Sheet, Shown
 
-_MEASURE = "The scheme is MS-bar with dimensional reduction to d = 4 − 2ε, and each loop leaves out a factor 1/(16π²)."
+_MEASURE = "The scheme is DR-bar, in d = 4 − 2ε, and each loop leaves out a factor 1/(16π²)."
 _INTEGRALS = "the loop integrals"
 
 
@@ -79,13 +80,13 @@ def _external_notes(amplitude: Amplitude) -> list[str]:
 def self_energy_sheet(sigma: SelfEnergy, limits: Limits, *, total_only: bool = False) -> Sheet:
     """The `plain` format needs the total only."""
     graphs = sigma.two_point
-    request, pair, real = graphs.request, Pair(*graphs.fields), graphs.field.kind == "real"
+    request, pair, real = graphs.request, graphs.fields, graphs.field.kind == "real"
     title = f"Self-energy of {graphs.field.name} in {_where(graphs.theory, graphs.less, request)}"
-    equations = [Equation("Sigma", _series(sigma.total, pair))]
+    equations = [Equation("Sigma", _series(sigma.total))]
     if total_only:
         return Sheet("self-energy", title, graphs.theory, request, [], equations, [], limits)
     if real:
-        equations.append(Equation("Sigma_L", _series(sigma.longitudinal, pair)))
+        equations.append(Equation("Sigma_L", _series(sigma.longitudinal)))
     cards = [_self_energy_card(contribution, sigma) for contribution in sigma.contributions]
     action = "V q²[(1+Σ)Π_T + (1+Σ_L)Π_L] V" if real else "Φ̄ (1+Σ) Φ"
     notes = [
@@ -95,7 +96,7 @@ def self_energy_sheet(sigma: SelfEnergy, limits: Limits, *, total_only: bool = F
         *_index_notes(pair),
         *_selection_notes(request, graphs.graphs),
         *graphs.notes,
-        *Colours(graphs.theory, request).notes(stripped(sigma.total, pair)),
+        *Colours(graphs.theory, request).notes(sigma.total),
         *self_energy_verdicts(sigma),
     ]
     return Sheet("self-energy", title, graphs.theory, request, cards, equations, notes, limits)
@@ -124,17 +125,17 @@ def _self_energy_card(contribution: Contribution, sigma: SelfEnergy) -> Card:
     endings = ["", "-wave"]
     shown = [
         Shown(diagram, z, f"graph-{graph.label}{ending}")
-        for diagram, z, ending in zip(graphs.diagrams[graph], findings, endings, strict=False)
+        for diagram, z, ending in zip(contribution.diagrams, findings, endings, strict=False)
     ]
-    equations = [Equation("Sigma", _series(contribution.weighted(), Pair(*graphs.fields)))]
+    equations = [Equation("Sigma", _series(at_q_one(contribution.sigma)))]
     soft = " and ".join(sorted(field.name for field in contribution.soft_fields))
     remarks = [f"It may have an infrared pole, where a line of {soft} is soft."] if soft else []
     names = [field.name for field in graphs.fields]
     return Card(graph, names, shown, contribution.vanishes, [] if contribution.vanishes else equations, remarks)
 
 
-def _series(value: ColourSum, pair: Pair) -> Formula:
-    return Formula.of(stripped(value, pair), [EPSILON])
+def _series(value: ColourSum) -> Formula:
+    return Formula.of(value, [EPSILON])
 
 
 def renormalisation_sheet(result: Renormalisation, limits: Limits) -> Sheet:
@@ -185,8 +186,8 @@ def _selection_notes(request: Request, graphs: Sequence[Graph]) -> list[str]:
     return [*notes, f"Set: {values}."] if values else notes
 
 
-def _index_notes(pair: Pair) -> list[str]:
-    if not pair.field.spaces:
+def _index_notes(pair: Fields) -> list[str]:
+    if not pair[1].spaces:
         return []
     first, second = (", ".join(field.indices(n)) for n, field in enumerate(pair, 1))
     return [f"The indices are {first} and {second}. A term without them is a multiple of their δ."]

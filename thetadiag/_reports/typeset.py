@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
+from thetadiag._amplitudes.colours import Colours
 from thetadiag._amplitudes.externals import COMPONENTS
-from thetadiag._amplitudes.graphs import Colours
 from thetadiag._colour.printing import maths as colour_maths
 from thetadiag._printing import words
 from thetadiag._printing.ascii import BAR

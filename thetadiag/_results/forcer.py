@@ -129,6 +129,11 @@ def _coefficient(value: Scalar, names: Mapping[str, str], declared: dict[str, No
     return " ".join(terms)
 
 
+def fingerprint_in(source: Source) -> str | None:
+    heading = _HEADING.search(_ECHOED_COMMENTS.sub("", source.text))
+    return heading["fingerprint"] if heading else None
+
+
 def read_forcer_result(source: Source, symbols: Collection[str] = ()) -> ForcerResult:
     """From all that FORM printed.
 

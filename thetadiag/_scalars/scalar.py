@@ -124,6 +124,11 @@ class Scalar:
             terms.append(ScalarTerm(_fraction(number), tuple(powers)))
         return terms
 
+    def roots(self) -> Scalar:
+        """The product of i and the square roots in its first term."""
+        held = self.terms()[0].powers if self else ()
+        return product_of(Scalar.symbol(name) for name, _ in held if radicals.radicand(name))
+
     def size(self) -> int:
         """The number of its terms."""
         return len(self._above)

@@ -5,6 +5,7 @@ import re
 import pytest
 
 from thetadiag import Error, Theory
+from thetadiag._action.feynman import feynman_rules
 
 CHIRAL = "symbol y\nfield X chiral\naction d4theta Xbar X\n"
 GAUGE = "use sqcd\n"
@@ -88,7 +89,8 @@ FAULTS = [
 @pytest.mark.parametrize(("text", "place", "cause"), FAULTS, ids=[f"{k}-{case[2]}" for k, case in enumerate(FAULTS)])
 def test_a_fault_is_named_with_its_place(text, place, cause, write):
     with pytest.raises(Error, match=rf"(?s)bad\.rules:{place}.*{re.escape(cause)}"):
-        Theory(write("bad.rules", text))
+        # Masses that give no usual propagator are refused only where one is needed.
+        feynman_rules(Theory(write("bad.rules", text))._written).propagators_at({})
 
 
 @pytest.mark.parametrize(

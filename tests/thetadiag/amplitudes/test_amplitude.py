@@ -13,10 +13,8 @@ import pytest
 import sympy
 
 from thetadiag import CheckError, InputError, LimitError, Result, amplitude, self_energy
-from thetadiag._action.feynman import feynman_rules
 from thetadiag._amplitudes import evaluation, generator
 from thetadiag._amplitudes.form import form_command
-from thetadiag._theory.catalogue import gather
 
 g, Nf, TR, CA = sympy.symbols("g Nf TR CA")
 DELTA = sympy.Function("deltaA")(*sympy.symbols("a1 a2"))
@@ -108,7 +106,7 @@ def test_less_keeps_only_what_does_not_cancel():
 
 def test_each_graph_is_a_file_that_the_other_commands_take(command, write, tmp_path, monkeypatch):
     """A vertex of five legs is not loaded with its theory, so it needs a file of its own."""
-    theory = write("five.rules", "symbol y, h\nfield X chiral\naction d4theta Xbar X + d2theta (y + h) X^5 + h.c.")
+    theory = write("five.rules", "symbol y, h\nfield X chiral\naction d4theta Xbar X + d2theta (y + i h) X^5 + h.c.")
     arguments = ["amplitude", "Xbar.spinor", "Xbar.spinor", "Xbar.scalar", "Xbar.scalar", "Xbar.scalar"]
     arguments += ["--theory", theory, "--loops", 0]
     folder = f"{tmp_path}/graphs/"
@@ -146,9 +144,8 @@ def test_too_many_graphs_are_refused_with_their_number():
 
 def test_form_leaves_nothing_behind_when_it_is_stopped(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    rules = feynman_rules(gather(["n4"]))
-    ends = [rules.action.fields["V"]] * 2
-    graphs = generator.topologies(rules.propagators, rules.contents(3), ends, 4, connected=False, snails=False)
+    kinds = generator.Kinds((("real", "real"),), (("real",) * 3,), ("real",) * 2, 4, connected=False, snails=False)
+    graphs = generator.shapes(kinds, {})
     assert next(graphs) and os.listdir(tmp_path)
     graphs.close()
     assert not os.listdir(tmp_path)

@@ -10,8 +10,9 @@ from flint import fmpq, fmpq_mpoly_ctx
 
 from thetadiag import amplitude
 from thetadiag._action.feynman import feynman_rules
-from thetadiag._amplitudes.generator import topologies
+from thetadiag._amplitudes.estimate import estimated_number
 from thetadiag._amplitudes.listing import Listing
+from thetadiag._amplitudes.model import Model
 from thetadiag._amplitudes.request import NamedTheory, Request
 from thetadiag._theory.catalogue import gather, shipped_actions
 
@@ -63,6 +64,11 @@ class ZeroDimensions:
         return [-Fraction(int(c.p), int(c.q)) for c in inverse[2::2]]
 
 
+def listing(rules, ends, **options):
+    request = Request(most_graphs=10**6, **options)
+    return Listing(Model(NamedTheory(rules, "", ""), request), tuple(ends), request.loops)
+
+
 def content(fields):
     return tuple(sorted(field.name for field in fields))
 
@@ -76,7 +82,7 @@ def test_symmetry_factors_sum_to_the_path_integral(name):
     for external in [*matter[-1:], *["V"] * ("V" in fields)]:
         ends, sums = [fields[fields[external].conjugate], fields[external]], []
         for loops in range(1, LOOPS + 1):
-            graphs = topologies(rules.propagators, vertices, ends, loops, connected=False, snails=True)
+            graphs = listing(rules, ends, loops=loops, scaleless=True).topologies()
             sums.append(
                 sum(
                     t.symmetry * math.prod(weights[content(leg.field for leg in legs)] for legs in t.legs())
@@ -94,7 +100,7 @@ def test_several_charged_self_loops_at_one_vertex(write):
     )
     vertices, ends = rules.contents(2 * LOOPS + 2), [rules.action.fields[name] for name in ("Xbar", "X")]
     sums = [
-        sum(t.symmetry for t in topologies(rules.propagators, vertices, ends, loops, connected=False, snails=True))
+        sum(t.symmetry for t in listing(rules, ends, loops=loops, scaleless=True).topologies())
         for loops in range(1, LOOPS + 1)
     ]
     assert sums == ZeroDimensions(rules, dict.fromkeys(map(content, vertices), 1)).self_energy("X")
@@ -102,8 +108,8 @@ def test_several_charged_self_loops_at_one_vertex(write):
 
 def listed(name, externals, **request):
     rules = feynman_rules(gather([name]))
-    listing = Listing(NamedTheory(rules, name, ""), Request(**request))
-    return listing, listing.topologies([rules.action.fields[field] for field in externals.split()])
+    found = listing(rules, [rules.action.fields[field] for field in externals.split()], **request)
+    return found, found.topologies()
 
 
 def test_the_counts_of_wess_zumino_hold_to_five_loops():
@@ -119,6 +125,23 @@ def test_forms_filter_leaves_out_scaleless_graphs_alone(externals, connected):
     with_scale = [t for t in every if not t.is_scaleless]
     assert listed("sqed", externals, loops=2, connected=connected)[1] == with_scale
     assert 0 < len(with_scale) < len(every) == len(set(every))
+
+
+@pytest.mark.parametrize(
+    ("name", "externals", "options"),
+    [
+        ("wess-zumino", "Phibar Phi", {"loops": 4}),
+        ("sqed", "Qbar V Q", {"loops": 1, "connected": True, "scaleless": True}),
+    ],
+)
+def test_the_estimate_is_a_little_below_the_number_of_graphs(name, externals, options):
+    found, graphs = listed(name, externals, **options)
+    assert 0.7 * len(graphs) < estimated_number(found._kinds, found._graphs_and_symmetries, len(graphs)) <= len(graphs)
+
+
+def test_symmetry_factors_are_one_over_the_automorphisms():
+    found, graphs = listed("sqcd", "V V", loops=2, scaleless=True)
+    assert all(graph.symmetry * graph.automorphisms(found._model.kinds_of(graph)) == 1 for graph in graphs)
 
 
 def test_the_standard_numbering_forgets_the_given_one():

@@ -35,7 +35,7 @@ def shared_diagrams(monkeypatch):
 
     def shared(task, look):
         shipped = {*re.findall(r"(\w+)\[", task.name)} <= SHIPPED
-        key = (task.name, task.order, task.audit_seed) if shipped else task
+        key = (task.name, bool(task.wanted.diagram.meaning), *task.wanted[1:], task.audit_seed) if shipped else task
         if key not in _ANSWERS:
             _ANSWERS[key] = perform(task, look)
         return _ANSWERS[key]
@@ -137,8 +137,8 @@ def test_a_users_superpotential_agrees_with_the_general_formula(write):
 def test_sqed_to_three_loops():
     result = renormalise("sqed", loops=3)
     assert result.beta["g"] == sympy.expand(g * (2 * Nf * g**2 + 8 * Nf * g**4 - (16 * Nf + 24 * Nf**2) * g**6))
-    assert result.gamma == {"Q": -2 * g**2, "Qt": -2 * g**2}
-    assert any("ONE loop only. Infrared poles" in note for note in result.notes)
+    gamma = -2 * g**2 + 4 * (Nf + 1) * g**4 + 8 * (Nf**2 - 6 * Nf * z3 + 4 * Nf - 2) * g**6
+    assert result.gamma["Q"] == result.gamma["Qt"] == sympy.expand(gamma)
 
 
 def test_n2_qed_is_exact_at_one_loop(write):
@@ -149,9 +149,11 @@ def test_n2_qed_is_exact_at_one_loop(write):
 def test_an_abelian_coupling_feels_a_complex_yukawa_coupling(write):
     """By the NSVZ relation, the two-loop term is −2g³ times the sum of the squared charges times γ."""
     text = "use sqed\nsymbol y, ybar\nfield S chiral\naction d4theta Sbar S + d2theta y Qt S Q + h.c."
-    result, squared = renormalise(write("y.rules", text), loops=2), y * sympy.Symbol("ybar")
+    result, squared = renormalise(write("y.rules", text), loops=1), y * sympy.Symbol("ybar")
     assert result.gamma == {"Q": squared - 2 * g**2, "Qt": squared - 2 * g**2, "S": Nf * squared}
-    assert result.beta["g"] == sympy.expand(2 * Nf * g**3 * (1 - 2 * result.gamma["Q"]))
+    assert renormalise(write("y.rules", text), loops=2).beta["g"] == sympy.expand(
+        2 * Nf * g**3 * (1 - 2 * result.gamma["Q"])
+    )
 
 
 def test_gauge_theories_at_one_loop():
@@ -171,16 +173,13 @@ def test_the_difference_theory():
     assert len(sigma.graphs) == 10
 
 
-def test_infrared_poles_are_not_passed_off_as_ultraviolet(command):
+def test_infrared_poles_are_not_passed_off_as_ultraviolet():
     assert "a line of V is soft" in self_energy("Q", theory="sqed", loops=2).infrared
-    status, out, err = command("renormalise", "--theory", "sqcd", "--loops", 2)
-    assert (status, out) == (3, "") and "Infrared poles may be mixed" in err
+    assert self_energy("Q", theory="sqed", loops=2, non_local=True).infrared is None
 
 
 def test_a_wrong_higher_pole_is_caught(monkeypatch):
-    honest = counterterms.Subtraction.lower_pieces
-    doubled = lambda self, graphs: honest(self, [*graphs, *graphs])  # noqa: E731
-    monkeypatch.setattr(counterterms.Subtraction, "lower_pieces", doubled)
+    monkeypatch.setattr(counterterms.Renormaliser, "_yukawa_counterterms", lambda self, order: [])
     with pytest.raises(CheckError, match="higher poles of the 2-loop Σ of Phi"):
         renormalise("wess-zumino", loops=2)
 
@@ -193,9 +192,7 @@ def test_an_action_that_is_not_gauge_invariant_fails(command, write):
         renormalise(path, loops=2)
 
 
-@pytest.mark.parametrize(
-    ("term", "cause"), [("m/2 X^2 + X^3", "massless"), ("m X^4", "cubic superpotential"), ("X^3 + X^7", "cubic")]
-)
+@pytest.mark.parametrize(("term", "cause"), [("m X^4", "cubic superpotential"), ("X^3 + X^7", "cubic")])
 def test_what_cannot_be_renormalised_is_refused(term, cause, write):
     path = write("w.rules", f"symbol m\nfield X chiral\naction d4theta Xbar X + d2theta ({term}) + h.c.")
     with pytest.raises(LimitError, match=f"(?s){cause}.*integrands"):

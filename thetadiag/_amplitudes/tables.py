@@ -1,0 +1,57 @@
+"""Couplings as tables over the fields at their legs, and the sum over the fields inside a graph."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable, Mapping, Sequence
+from typing import NamedTuple
+
+from thetadiag._action.vertices import Fields
+from thetadiag._scalars import ONE, Scalar, sum_of
+
+Table = Mapping[Fields, Scalar]
+"""An entry that is missing is 0."""
+
+
+class Wired(NamedTuple):
+    """A table in a network. The field on a wire is summed over if two tables share it."""
+
+    table: Table
+    wires: tuple[Hashable, ...]
+
+
+def contracted(network: Sequence[Wired], open_wires: Sequence[Hashable]) -> Table:
+    """The tables are taken in one at a time, so the work grows with the width of the network and not with its size."""
+    total, waiting = Wired({(): ONE}, ()), list(network)
+    while waiting and total.table:
+        held = set(total.wires)
+        widths = [len(held.symmetric_difference(wired.wires)) for wired in waiting]
+        total = _joined(total, waiting.pop(widths.index(min(widths))))
+    if not total.table:
+        return {}
+    places = [total.wires.index(wire) for wire in open_wires]
+    return {_at(fields, places): value for fields, value in total.table.items()}
+
+
+def _joined(first: Wired, second: Wired) -> Wired:
+    shared = [wire for wire in first.wires if wire in second.wires]
+    (first_in, first_out), (second_in, second_out) = (_places(wired, shared) for wired in (first, second))
+    by_shared = defaultdict(list)
+    for fields, value in second.table.items():
+        by_shared[_at(fields, second_in)].append((_at(fields, second_out), value))
+    summands = defaultdict(list)
+    for fields, value in first.table.items():
+        kept = _at(fields, first_out)
+        for others, other_value in by_shared.get(_at(fields, first_in), ()):
+            summands[kept + others].append(value * other_value)
+    wires = tuple(wire for wire in first.wires + second.wires if wire not in shared)
+    return Wired({fields: total for fields, values in summands.items() if (total := sum_of(values))}, wires)
+
+
+def _places(wired: Wired, shared: Sequence[Hashable]) -> tuple[list[int], list[int]]:
+    """Those of the shared wires, and those of the others."""
+    return list(map(wired.wires.index, shared)), [k for k, wire in enumerate(wired.wires) if wire not in shared]
+
+
+def _at(fields: Fields, places: Sequence[int]) -> Fields:
+    return tuple([fields[k] for k in places])
