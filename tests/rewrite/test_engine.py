@@ -270,6 +270,13 @@ def test_a_loop_is_stopped_and_named(rules, named):
         derive("k.k N[1] Ring[{k}]", rules)
 
 
+def test_under_least_a_rule_sees_a_cyclic_string_only_as_it_is_stored():
+    rule = "rule twice\n  Ring[{a_, a_, R___}] -> Ring[{R}]"
+    assert normal("Ring[{a,b,b,c}]", rule) == {"Ring[{a,c}]": "1"}
+    assert normal("Ring[{a,b,b,c}]", "phase main least\n" + rule) == {"Ring[{a,b,b,c}]": "1"}
+    assert normal("Ring[{a,a,b,c}]", "phase main least\n" + rule) == {"Ring[{b,c}]": "1"}
+
+
 @pytest.mark.parametrize("rule", ["Edge[x_, y_, p_] -> Edge[x, y, 3 p]", "Ring[{R___}] -> Ring[{R, R}]"])
 def test_a_growing_factor_is_stopped(rule):
     with pytest.raises(LimitError, match="the rule swell makes a factor grow"):

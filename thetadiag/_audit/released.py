@@ -43,6 +43,7 @@ _LATER_FILES = frozenset(
         ("rules/notation.rules", "cdccbb33d0af6e590322463a888ade6fe70a6464f037718cc697a8fe0d214d1b"),
         ("rules/shortcuts.rules", "adfbfd179e28b5a3f63c4fe26bdaefc41e515cd86f7d3c6bef239af4ca5e15d1"),
         ("rules/strategy.rules", "f6ffbe5c347b101335104812e4314312d8d0e12dba6c7a7127b728b80b3b1172"),
+        ("rules/sigma.rules", "4fb8cc742fb4cf159a25cbc7e91c26b022a93e5876ebecef9c5d4d35ca94f7d0"),
         ("rules/strategy.rules", "28e90ef9919a56dd82a5432b6ff56671388ac6f9cf59b22840598e039cc5bc97"),
     }
 )

@@ -100,6 +100,7 @@ class Run:
         ]
         cut = max((k + 1 for k, stage in enumerate(stages) if not stage.coefficients), default=0)
         self._linear, self._last = stages[:cut], stages[cut:]
+        self._final: Finding | None = None
 
     def events(self) -> Iterator[Event]:
         yield from self.derivation.run(self._linear_stages())
@@ -121,8 +122,10 @@ class Run:
         if self.problem.graph and self.form == "expanded":
             derivation.require_normal_form()
         self.problem.limits.enforce("terms", sum(map(len, derivation.terms().values())), "the size of the result")
-        if derivation.sum and self.result().vanishes():
+        self._final = self.result()
+        if derivation.sum and self._final.vanishes():
             derivation.sum.clear()
+            self._final = None
             yield Event("vanish")
 
     def steps(self) -> Iterator[Step]:
@@ -140,4 +143,4 @@ class Run:
 
     def result(self) -> Finding:
         """The sum as it stands."""
-        return Finding.of(self.derivation, self.problem.graph, self.problem.catalogue.replaced)
+        return self._final or Finding.of(self.derivation, self.problem.graph, self.problem.catalogue.replaced)

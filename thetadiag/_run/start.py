@@ -29,6 +29,11 @@ def pieces(graph: Graph, signature: Signature) -> list[list[Node]]:
     return _Elements(graph, signature).pieces()
 
 
+def _tag(leg: LineEnd) -> str:
+    """The number of its line, and a letter for the end."""
+    return f"{leg.line + 1}{'a' if leg.at_start else 'b'}"
+
+
 class _Elements:
     def __init__(self, graph: Graph, signature: Signature) -> None:
         self._graph, self._atom = graph, signature.atom
@@ -60,7 +65,7 @@ class _Elements:
         return self._atom("line", f"n{leg.line + 1}" + ("" if one else "b"))
 
     def _mark(self, leg: LineEnd) -> Atom:
-        return self._atom("mark", f"m{leg.line + 1}" + "ab"[not leg.at_start])
+        return self._atom("mark", f"m{_tag(leg)}")
 
     def _field(self, leg: LineEnd) -> Field | None:
         kind = self._graph.lines[leg.line].kind
@@ -68,9 +73,12 @@ class _Elements:
 
     def _indices(self, leg: LineEnd, tail: str = "") -> list[Atom]:
         """The names by which a line and its vertex sum the spinor indices of the field at this leg."""
-        field, stem = self._field(leg), f"{self._index_stem}{leg.line + 1}{'ab'[not leg.at_start]}"
+        field, stem = self._field(leg), f"{self._index_stem}{_tag(leg)}"
         sorts = field.indices if field else ()
-        return [self._atom(sort, f"{stem}{k}{tail}" + "'" * (sort == "dotted")) for k, sort in enumerate(sorts, 1)]
+        return [self._index(sort, f"{stem}{k}{tail}") for k, sort in enumerate(sorts, 1)]
+
+    def _index(self, sort: str, name: str) -> Atom:
+        return self._atom(sort, f"{name}'" if sort == "dotted" else name)
 
     def _is_odd(self, leg: LineEnd) -> bool:
         field = self._field(leg)
@@ -110,12 +118,14 @@ class _Elements:
             moved = self._indices(leg, "moved")
             factors.append(Node("fieldindices", (label, tuple(moved))))
             factors += [Node("Chain", (b, (), a)) for a, b in zip(self._indices(leg), moved, strict=True)]
-        return factors + [Node("oddfield", (label,))] * field.odd
+        if field.odd:
+            factors.append(Node("oddfield", (label,)))
+        return factors
 
     def _outside(self, line: Line, label: str) -> Atom:
         if line.kind.polarised:
             return vector_atom(vectors.named("e" + label))
-        return self._atom(line.kind.spinor or "label", label + "'" * (line.kind.spinor == "dotted"))
+        return self._index(line.kind.spinor, label) if line.kind.spinor else self._atom("label", label)
 
     def _vertex_piece(self, vertex: Vertex, flipped: bool) -> list[Node]:
         args = list(self._point(vertex.label))

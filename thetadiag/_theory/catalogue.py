@@ -56,9 +56,7 @@ class Catalogue(ElementBook):
         for file in files:
             origin, name, text = file
             self.origins[source := Source(name, text)] = origin
-            # The engine tries a tested rule on one form of a cyclic trace. Those of colour need all its forms.
-            tested = file == installed(file) and not name.startswith("rules/colour/")
-            self.load(source, first=origin == "user", tested=tested)
+            self.load(source, first=origin == "user", tested=file == installed(file))
             if origin == "shipped":
                 shipped |= {element for element in self.elements if self.rules[element].place.source == source}
         self.replaced = tuple(element for element in self.users_elements() if element in shipped)

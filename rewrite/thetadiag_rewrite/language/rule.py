@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from thetadiag_rewrite.errors import Place
 from thetadiag_rewrite.terms import vectors
 from thetadiag_rewrite.terms.commuting import multiplied, require_few
-from thetadiag_rewrite.terms.factors import VECTOR, Factor, Node, permutation_sign, vector_atom, vector_of
+from thetadiag_rewrite.terms.factors import VECTOR, Factor, Node, permutation_sign, prime_of, vector_atom, vector_of
 
 from .signature import Signature
 from .syntax import Declaration
@@ -255,4 +255,4 @@ def vectors_of(template: Any) -> set[str]:
 
 def second_name(name: str) -> str:
     """Within `pairs`, the variables x and x' of the second repetition are x2 and x2'."""
-    return name.rstrip("'") + "2" + "'" * name.endswith("'")
+    return name.rstrip("'") + "2" + prime_of(name)

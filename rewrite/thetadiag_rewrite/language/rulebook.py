@@ -59,9 +59,12 @@ class Rulebook(Vocabulary):
             "symmetry": self._rule,
         }
         """What each kind of declaration does. A host adds its own."""
-        self._current_phase = ""
+        self._current_phase, self._in_least_form = "", False
         self._first: set[str] = set()
         self.tested: set[str] = set()
+        """The rules that are known to be true, so that a derivation need not tell that it used them."""
+        self.in_least_form: set[str] = set()
+        """The rules that are matched with one form of a string that has many, such as a cyclic one."""
         self._loading_first = self._tested = False
 
     def load(self, source: Source, *, first: bool = False, tested: bool = False) -> None:
@@ -69,7 +72,8 @@ class Rulebook(Vocabulary):
 
         A file that is `tested` elsewhere is spared the slower checks, of parity and of open names.
         """
-        self._current_phase, self._loading_first, self._tested = "", first, tested
+        self._current_phase, self._in_least_form = "", False
+        self._loading_first, self._tested = first, tested
         for d in _parsed_once(source) if tested else declarations(source):
             if d.keyword not in self.keywords:
                 hint = nearest(d.keyword, self.keywords) or INDENT
@@ -93,7 +97,11 @@ class Rulebook(Vocabulary):
         self.rules[rule.name] = rule
         if rule.replaces:
             check_replacements(self.rules.values(), rule.replaces, d)
-        (self.tested.add if self._tested else self.tested.discard)(rule.name)
+        for names, belongs in (self.tested, self._tested), (self.in_least_form, self._in_least_form):
+            if belongs:
+                names.add(rule.name)
+            else:
+                names.discard(rule.name)
 
     def phases(self) -> list[str]:
         """Those that the strategy runs, and `manual`, whose rules apply only when they are asked for."""
@@ -150,7 +158,7 @@ class Rulebook(Vocabulary):
         return set()
 
     def _phase(self, d: Declaration) -> None:
-        choose(d, d.words[1:], ())
+        self._in_least_form = "least" in choose(d, d.words[1:], ["least"])
         (self._current_phase,) = choose(d, d.words[:1], self.phases())
 
     def _rule(self, d: Declaration) -> None:

@@ -39,7 +39,20 @@ _COMBINATORS = (
 )  # fmt: skip
 
 
+class Scope(NamedTuple):
+    """The terms that a stage works on. It passes over the others."""
+
+    only: frozenset[str] = frozenset()
+    holding: frozenset[str] = frozenset()
+    binding: int = 0
+
+    def admits(self, heads: set[str], binders: int) -> bool:
+        return binders >= self.binding and self.holding <= heads and (not self.only or heads <= self.only)
+
+
 class Stage(NamedTuple):
+    """Each field is what the combinator of its name was given. `choice` is the second argument of `each`."""
+
     name: str
     statement: str = ""
     repeat: tuple[str, ...] = ()
@@ -52,15 +65,13 @@ class Stage(NamedTuple):
     crowded: tuple[str, ...] = ()
     relabel: bool = False
     during: str = ""
-    only: tuple[str, ...] = ()
-    holding: str = ""
-    binding: int = 0
+    scope: Scope = Scope()
 
     def phases(self) -> list[str]:
         return [phase for phase in (self.each, *self.repeat, *self.crowded, *self.reuse, *self.coefficients) if phase]
 
     def is_selective(self) -> bool:
-        return bool(self.only or self.holding or self.binding)
+        return any(self.scope)
 
     def has_shortcuts(self) -> bool:
         return bool(self.crowded or self.relabel or self.during) or self.is_selective()
@@ -73,7 +84,7 @@ def read_stage(d: Declaration, stages: Collection[str], heads: Collection[str]) 
     """It may refer to the stages and heads that are declared before it."""
     if d.right is None or d.left is not None:
         raise d.error("a stage needs a body, such as: = repeat(phase)")
-    stage = Stage(d.words[0].text, d.statement)
+    stage, scope = Stage(d.words[0].text, d.statement), Scope()
     for call in d.right.items if d.right.kind == "product" else [d.right]:
         args = tuple(item.text for item in call.items)
         match call.text, [item.kind for item in call.items]:
@@ -86,11 +97,11 @@ def read_stage(d: Declaration, stages: Collection[str], heads: Collection[str]) 
             case "during", ["name"]:
                 stage = stage._replace(during=min(choose(d, call.items, stages)))
             case "only", ["name", *_]:
-                stage = stage._replace(only=tuple(sorted(choose(d, call.items, heads))))
+                scope = scope._replace(only=frozenset(choose(d, call.items, heads)))
             case "holding", ["name"]:
-                stage = stage._replace(holding=min(choose(d, call.items, heads)))
+                scope = scope._replace(holding=frozenset(choose(d, call.items, heads)))
             case "binding", ["number"]:
-                stage = stage._replace(binding=int(args[0]))
+                scope = scope._replace(binding=int(args[0]))
             case "reuse", ["name", *_]:
                 stage = stage._replace(reuse=args)
             case "coefficients", ["name", *_]:
@@ -104,6 +115,7 @@ def read_stage(d: Declaration, stages: Collection[str], heads: Collection[str]) 
             case _:
                 hint = f"The choices of each(phase, choice) are {', '.join(_CHOICES)}." if call.text == "each" else None
                 raise d.error("this is no combinator", call, hint or nearest(call.text, _COMBINATORS))
+    stage = stage._replace(scope=scope)
     if stage.coefficients and (stage.repeat or stage.each or stage.reuse or stage.has_shortcuts()):
         raise d.error("coefficients(…) goes with vectors(…) only", d.right)
     return stage

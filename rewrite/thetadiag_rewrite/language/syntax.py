@@ -298,7 +298,7 @@ def expression_hint(text: str, offset: int) -> str | None:
 def _declaration_hint(keyword: str, is_cut: bool) -> str | None:
     hints = [INDENT] if is_cut else []
     if keyword in ("rule", "assume"):
-        header = f'{keyword} NAME{" in PHASE" * (keyword == "rule")} "statement"'
+        header = 'rule NAME in PHASE "statement"' if keyword == "rule" else 'assume NAME "statement"'
         hints.append(f"It reads: {header}, and on the next line one LEFT -> RIGHT.")
     return " ".join(hints) or None
 

@@ -114,7 +114,7 @@ class Planner:
         for rule in rules:
             # Any factor of a pattern can be the last to come into a term, so a search must start from each.
             ways = [route(rule, start, self.signature) for start in range(len(rule.pattern))]
-            # But before a term comes to rest, the search starts from its binding factors anyway.
+            # But before a term is collected, the search starts from its binding factors anyway.
             starts = 1 if ways[0][0].confined else len(ways)
             for node, (way, order) in zip(rule.pattern[:starts], ways, strict=False):
                 if way not in by_route:
@@ -150,14 +150,14 @@ class Planner:
             loose = loosened(rule.pattern[k])
             # A pattern of single variables admits anything with its head.
             self._admitted[rule.name, k, blank] = all(arg == Var("") for arg in loose.args) or any(
-                admits(loose, form.node) for form in self._forms(blank, tested=False)
+                admits(loose, form.node) for form in self._forms(blank, least_only=False)
             )
         return self._admitted[rule.name, k, blank]
 
     def _fits(self, rule: Rule, generic: Sequence[Factor]) -> Iterator[Fit]:
         """MatchPy's matches on each form that symmetries give the factors, less those that the shape rules out."""
         pattern = self._pattern(rule, len(generic) - len(rule.pattern))
-        choices = [self._forms(factor, rule.name in self.book.tested) for factor in generic]
+        choices = [self._forms(factor, rule.name in self.book.in_least_form) for factor in generic]
         for forms in product(*choices) if prod(map(len, choices)) <= _FEW_FORMS else _promising(rule, choices, {}):
             for binding, equations in pattern.matches([form.node for form in forms]):
                 tests = [Test("equal", tuple(sorted(pair))) for pair in equations if pair[0] != pair[1]]
@@ -189,11 +189,11 @@ class Planner:
             offset += len(factor)
         return generic
 
-    def _forms(self, factor: Factor, tested: bool) -> list[_Form]:
-        """Tested rules are written to match the least form of a string that has many, such as a cyclic one."""
+    def _forms(self, factor: Factor, least_only: bool) -> list[_Form]:
+        """With `least_only`, a string that has many forms, such as a cyclic one, is offered just as it is stored."""
         forms = self.normaliser.layout(factor).forms
         has_list = factor[0].count("[") > 1
-        if tested and has_list and len(forms) > 2:
+        if least_only and has_list and len(forms) > 2:
             forms = forms[:1]
         distinct = dict.fromkeys((sign, permute(factor)) for sign, permute in forms)
         return [_Form(sign, nest(form)) for sign, form in distinct]

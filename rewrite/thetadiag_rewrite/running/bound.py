@@ -13,7 +13,7 @@ from zlib import crc32
 
 from thetadiag_rewrite.matching.application import Application
 from thetadiag_rewrite.matching.table import UNCHANGED, Renaming, Table
-from thetadiag_rewrite.terms.factors import Atom, Factor
+from thetadiag_rewrite.terms.factors import Atom, Factor, prime_of
 
 from .rewriter import Key
 
@@ -84,7 +84,7 @@ class StandardNames:
         names = {}
         for tag, alike in groupby(old, key=itemgetter(0)):
             for k, name in enumerate(alike, 1):
-                new = f"{tag}x{k}" + "'" * name.endswith("'")
+                new = f"{tag}x{k}{prime_of(name)}"
                 if new != name:
                     names[name] = new
         if not names:

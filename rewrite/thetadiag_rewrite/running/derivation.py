@@ -117,12 +117,7 @@ class Derivation:
         return self._crowded
 
     def _fits(self, key: Key, stage: Stage) -> bool:
-        if len(self.table.binders.intersection(key)) < stage.binding:
-            return False
-        heads = {self.table.heads[n] for n in key}
-        if stage.holding and stage.holding not in heads:
-            return False
-        return not stage.only or heads.issubset(stage.only)
+        return stage.scope.admits({self.table.heads[n] for n in key}, len(self.table.binders.intersection(key)))
 
     def _stage(self, stage: Stage) -> Iterator[Event]:
         unfit = [key for key in self.sum if not self._fits(key, stage)] if stage.is_selective() else []

@@ -33,7 +33,7 @@ _PLUS = (1,)
 
 
 class Entry(NamedTuple):
-    """A term at rest in a sum."""
+    """A term that has been collected into a sum."""
 
     number: int
     coefficient: Coefficient
@@ -66,7 +66,7 @@ class Branch:
     agenda: deque[int]
     """The factors that have not been searched from. A new match must involve one, so each step adds those it makes."""
     depth: int = 0
-    """The steps that have led here since the term was last at rest."""
+    """The steps that have led here since the term was taken out of a sum."""
     watch: Watch = Watch()  # noqa: RUF009
 
 
@@ -162,7 +162,7 @@ class Rewriter:
             application = None
         else:
             parts = []
-            self._come_to_rest(branch, out)
+            self._finish(branch, out)
         if self.steps > self._next_look:
             self._look_up()
         return parts
@@ -243,7 +243,7 @@ class Rewriter:
         branch.coefficient = coefficient if sign * rest.sign == 1 else -coefficient
         branch.agenda.extend(self.table.insert(branch.term, (*outcome.factors, *rest.after)))
 
-    def _come_to_rest(self, branch: Branch, out: Sum) -> None:
+    def _finish(self, branch: Branch, out: Sum) -> None:
         """Give summed names in a standard order, so that terms that differ only in those can be added, and collect.
 
         That order need not be canonical, so two forms of a term can be renamed into each other. A term that no step
@@ -282,7 +282,7 @@ class Rewriter:
     def _prove(self, application: Application) -> Application:
         """Bring one factor to normal form, as a derivation of its own, and return the citation of that."""
         if len(self._proving) > _DEEPEST_LEMMA or application in self._proving:
-            deep = f"nest lemmas past the limit of {_DEEPEST_LEMMA}, and " * (application not in self._proving)
+            deep = "" if application in self._proving else f"nest lemmas past the limit of {_DEEPEST_LEMMA}, and "
             raise cycling([a.rule for a in self._proving if a.rule], f"{deep}never reach a normal form")
         (factor,), number, out = application.window, self.new_term(), Sum()
         self.steps += 2

@@ -12,7 +12,7 @@ from collections.abc import Iterable
 from thetadiag_rewrite.matching.application import Application
 from thetadiag_rewrite.matching.labelling import labelling
 from thetadiag_rewrite.matching.table import Outcome, Renaming, Table
-from thetadiag_rewrite.terms.factors import ONE, Atom, Factor, dummy_names, permutation_sign
+from thetadiag_rewrite.terms.factors import ONE, Atom, Factor, dummy_names, permutation_sign, prime_of
 
 
 def reordering_sign(table: Table, numbers: Iterable[int], others: Iterable[int]) -> int:
@@ -70,7 +70,7 @@ class Dummies(dict[frozenset[int], Application | None]):
         taken = {name[1:].rstrip("'") for name, times in counts.items() if times != 2}
         free = (text for text in dummy_names() if text not in taken)
         dummies = dict.fromkeys(name for number in window for name in table.names[number] if counts[name] == 2)
-        return window, {name: name[0] + next(free) + "'" * name.endswith("'") for name in dummies}
+        return window, {name: name[0] + next(free) + prime_of(name) for name in dummies}
 
     def _step(self, factors: list[int], names: dict[Atom, Atom], vanishes: bool) -> Application | None:
         table = self._table

@@ -129,6 +129,11 @@ def dummy_names() -> Iterator[str]:
     return (letters[k % len(letters)] + str(k // len(letters) or "") for k in count())
 
 
+def prime_of(name: str) -> str:
+    """What a name that takes this one's place must end in."""
+    return "'" if name.endswith("'") else ""
+
+
 def permutation_sign(items: Any) -> int:
     """The sign of the permutation that sorts the items, or 0 if two are equal."""
     sign = 1

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import chain, pairwise
+from math import prod
 from typing import Any
 
 from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
@@ -47,7 +48,8 @@ def polynomial_text(polynomial: fmpq_mpoly, names: Sequence[str], tail: str = ""
     )
     tail = f"*{tail}" if tail else ""
     text = (tail.join(map("".join, terms)) + tail).replace(" 1*", " ")
-    return "0" if polynomial.is_zero() else "-" * text.startswith(" - ") + text[3:]
+    sign = "-" if text.startswith(" - ") else ""
+    return "0" if polynomial.is_zero() else sign + text[3:]
 
 
 def _spelt_terms(
@@ -60,22 +62,30 @@ def _spelt_terms(
     """
     if polynomial.is_constant():
         return iter([(number(c), part(()), part(()), part(())) for c in polynomial.coeffs()])
-    degrees = [int(degree) for degree in polynomial.degrees()]
-    used = [k for k, degree in enumerate(degrees) if degree]
+    bases = [int(degree) + 1 for degree in polynomial.degrees()]
+    used = [k for k, base in enumerate(bases) if base > 1]
     # The first generator has the highest digit, so that the terms keep their order.
-    weights, weight = [1] * len(degrees), 1
+    weights, weight = [1] * len(bases), 1
     for k in reversed(used):
-        weights[k], weight = weight, weight * (degrees[k] + 1)
+        weights[k], weight = weight, weight * bases[k]
     one_variable = fmpq_mpoly_ctx.get(("x",), "lex")
-    packed = polynomial.inflate(weights).project_to_context(one_variable, dict.fromkeys(range(len(degrees)), 0))
+    packed = polynomial.inflate(weights).project_to_context(one_variable, dict.fromkeys(range(len(bases)), 0))
     codes = list(map(int, chain.from_iterable(packed.monoms())))
     above, below = fmpq_mat(1, len(codes), packed.coeffs()).numer_denom()
 
     def third(held: Sequence[int]) -> Iterator[Any]:
-        digits = [(k, weights[k], degrees[k] + 1) for k in held]
-        low, high = (digits[-1][1], digits[0][1] * digits[0][2]) if held else (1, 1)
-        spelt = cache(lambda code: part(tuple([(k, n) for k, w, base in digits if (n := code * low // w % base)])))
-        return map(spelt, [code % high // low for code in codes])
+        @cache
+        def spelt(digits: int) -> Any:
+            powers = []
+            for k in reversed(held):
+                digits, power = divmod(digits, bases[k])
+                if power:
+                    powers.append((k, power))
+            return part(tuple(reversed(powers)))
+
+        # Dividing drops the digits of later generators, and the remainder drops those of earlier ones.
+        lowest, span = weights[held[-1]] if held else 1, prod(bases[k] for k in held)
+        return map(spelt, [code // lowest % span for code in codes])
 
     numbers = map(cache(lambda top: number(fmpq(top, below))), map(int, above.entries()))
     cuts = [len(used) * n // 3 for n in range(4)]
