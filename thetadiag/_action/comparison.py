@@ -28,10 +28,10 @@ def side_by_side(rules: FeynmanRules, fields: Fields, term: str) -> tuple[Expand
     """The vertex of the action and that of the term. Where their θ structures differ, those are worked out."""
     own, other = rules.vertex(fields), rules.vertex_from(term, fields) if term else []
     worked_out = bool(own and other) and {part.element for part in own} != {part.element for part in other}
-    return _expanded(rules, own, fields, worked_out), _expanded(rules, other, fields, worked_out)
+    return expanded(rules, own, fields, worked_out), expanded(rules, other, fields, worked_out)
 
 
-def _expanded(rules: FeynmanRules, parts: Sequence[Part], fields: Fields, worked_out: bool) -> Expanded:
+def expanded(rules: FeynmanRules, parts: Sequence[Part], fields: Fields, worked_out: bool) -> Expanded:
     by_structure: dict[Structure, list[tuple[Scalar, Colour]]] = defaultdict(list)
     files = rules.files + rules.further([part.element for part in parts], "<compared vertices>")
     for part in parts:

@@ -1,21 +1,24 @@
-"""Read the declarations that only an action has, and leave the rest of its files to the catalogue."""
+"""Give the declarations of an action their meaning, and leave the rest of its files to the catalogue."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
-from thetadiag._colour import ADJ, Flavour, GaugeFactor, Group, TensorKind
+from thetadiag._colour import ADJ, Flavour, GaugeFactor, Group, Representation, TensorKind
 from thetadiag._colour.spaces import REPRESENTATIONS
-from thetadiag._theory.actions import is_action
-from thetadiag._theory.catalogue import Files, RuleFile
+from thetadiag._theory.actions import Passage, is_action, passages
+from thetadiag._theory.catalogue import Catalogue, Files, RuleFile
 from thetadiag_rewrite.errors import InputError, Place, Source, nearest
 from thetadiag_rewrite.language.syntax import INDENT
 from thetadiag_rewrite.language.vocabulary import Macro
 
+from . import grammar
+from .grammar import Word
 from .model import MEASURES, Action, Superfield
-from .notation import CONJUGATION, FUNCTIONS, formula
-from .scalars import IMAGINARY, scalar
+from .notation import CONJUGATE_SYMBOL, FUNCTIONS, names_in
+from .scalars import IMAGINARY, conjugate, scalar
 
 _RESERVED = {
     r"ep|z[3-7]|CA|CR|TR|dA|dR|I[0-9]+": "has a meaning of its own in results",
@@ -23,200 +26,272 @@ _RESERVED = {
     "i|I": "is the square root of -1",
 }
 """Names that no symbol can have."""
-_DECLARATION = re.compile(r"^([a-z]+)\b[ \t]*(.*(?:\n(?:[ \t].*|#.*)?)*)", re.MULTILINE)
-_STRAY = re.compile(r"(?![a-z]+\s|\Z)")
-_NAME = r"[^\W\d]\w*"
-_FIELD = "field NAME chiral|real [odd] [in R|Rbar|adjoint] [charge NUMBER] [times NUMBER|NAME]"
+_ANOTHER = "Choose another name."
 _GROUP_FIRST = (
     "Start the file with `use yang-mills`, for a simple group with its field V, its ghosts and the coupling g."
     " For a symmetry without a gauge field, start it with `group G`."
 )
-_SIMPLE = re.compile(r"SU\(\s*(?:N|[0-9]{1,4})\s*\)")
+_UNITARY = re.compile(r"SU\((?:N|0*[2-9]|0*[1-9][0-9]{1,3})\)")
+_MISSPELT_GROUP = re.compile(r"s?u_?(?:[0-9]\w*|n|nc)?|so_?2|z_?[0-9]+|abelian|none", re.IGNORECASE)
+_OTHER_SIMPLE_GROUP = re.compile(r"E[678]|F4|G2|(?:SO|Sp)_?(?:[0-9]+|N)")
+_LIKE_A_CONJUGATE = re.compile(r"bar_?(\w+)|(\w+?)_?(?:star|conj|dagger|dag|cc?|b|Bar)")
 
 
 def read_action(files: Files) -> tuple[Action, Files]:
-    """The action, and the files with blanks in place of what only an action can declare."""
+    """The action, and the files without what only an action can declare. Every line keeps its number."""
     reader = _Reader()
-    return reader.action, tuple(reader.read(file) for file in files)
+    rest = tuple(reader.read(file) for file in files)
+    reader.finish()
+    return reader.action, rest
 
 
 class _Reader:
     def __init__(self) -> None:
         self.action = Action()
-        self._statements = ""
-        """The text of the `action` lines of the file that is being read."""
+        self._group: Word | None = None
+        self._symbols: list[grammar.Symbol] = []
+        self._barred: dict[str, str] = {}
+        """For a name, the symbol that is spelt as its conjugate."""
+        self._used: set[str] = set()
+        self._keywords = [*grammar.KEYWORDS, *Catalogue(()).keywords]
 
     def read(self, file: RuleFile) -> RuleFile:
-        source, own = Source(file.name, file.text), is_action(file.text)
-        code = re.sub(r'#.*|"[^"\n]*"', lambda comment: " " * len(comment[0]), file.text)
-        self._statements = " ".join(found[2] for found in _DECLARATION.finditer(code) if found[1] == "action")
-        text = file.text
-        for found in reversed([*self._declarations(code, source, own, file.origin == "user")]):
-            (start, end), replacement = found
-            text = text[:start] + replacement + "\n" * text.count("\n", start, end) + text[end:]
-        return file._replace(text=text)
+        own = is_action(file.text)
+        if not own and file.origin == "shipped" and "symbol" not in file.text:
+            return file
+        found = passages(Source(file.name, file.text))
+        abbreviations = self._abbreviations(found) if own else set()
+        texts = []
+        for passage in found:
+            if passage.keyword == "let":
+                is_ours = passage in abbreviations
+            else:
+                is_ours = own and passage.keyword in grammar.KEYWORDS
+            if is_ours or (passage.keyword == "symbol" and "complex" in names_in(passage.text)):
+                declared, length = grammar.parse(passage)
+                texts.append(
+                    self._declare(declared) + "\n" * passage.text.count("\n", 0, length) + passage.text[length:]
+                )
+            else:
+                self._note(passage, own, file.origin == "user")
+                texts.append(passage.text)
+            if passage.keyword != "symbol" and (own or file.origin == "user"):
+                self._used.update(names_in(passage.text)[2 if passage.keyword == "let" else 1 :])
+        return file._replace(text=file.text[: found[0].place.offset] + "".join(texts)) if found else file
 
-    def _declarations(self, code: str, source: Source, own: bool, user: bool) -> list[tuple[tuple[int, int], str]]:
-        """Read each declaration in turn. The answer has those that are to be replaced, with their new text."""
-        replaced = []
-        for found in _DECLARATION.finditer(code):
-            keyword, body, place = found[1], found[2].rstrip(), Place(source, found.start(2))
-            if keyword == "symbol":
-                self._symbols(body, place, own)
-            elif keyword in ("propagator", "vertex", "outside") and (own or user):
-                name = re.split(r"\W", body)[0]
+    def _abbreviations(self, found: Sequence[Passage]) -> set[Passage]:
+        """Each `let` for a piece of the action, not for a θ-expression: it holds a field, or the action holds it."""
+        named = [(passage, names_in(passage.text)[1:]) for passage in found]
+        lets = [(passage, names[0], names[1:]) for passage, names in named if passage.keyword == "let" and names]
+        wanted = {name for passage, names in named if passage.keyword == "action" for name in names}
+        for _, name, held in reversed(lets):
+            wanted.update(held if name in wanted else ())
+        known, ours = {*self.action.fields, *self.action.abbreviations}, set()
+        for passage, (name, *held) in (each for each in named if each[1]):
+            if passage.keyword == "field":
+                known |= {name, name + "bar"}
+            elif passage.keyword == "let" and (name in wanted or not known.isdisjoint(held)):
+                known.add(name)
+                ours.add(passage)
+        return ours
+
+    def _note(self, passage: Passage, own: bool, user: bool) -> None:
+        """What an action must know of a declaration that the catalogue reads."""
+        if own and passage.keyword not in self._keywords:
+            hint = nearest(passage.keyword, self._keywords) or INDENT
+            raise InputError(f"unknown declaration {passage.keyword!r}", passage.place, hint)
+        if passage.keyword == "symbol":
+            for name in (name for name in names_in(passage.text)[1:] if not _reserved(name)):
+                self._add_symbol(Word(name, passage.place))
+        elif passage.keyword in ("propagator", "vertex", "outside") and (own or user):
+            for name in names_in(passage.text)[1:2]:
+                place = Place(
+                    passage.place.source, passage.place.offset + passage.text.find(name, len(passage.keyword))
+                )
                 self.action.elements[name] = place
-                if keyword == "propagator" and own:
+                if passage.keyword == "propagator" and own:
                     self.action.propagators[name] = place
-            elif own and (keyword in ("group", "field", "coupling", "action") or self._abbreviates(keyword, body)):
-                if stray := _STRAY.match(code, found.end()):
-                    raise InputError("this line starts no declaration", Place(source, stray.end()), INDENT)
-                replacement = getattr(self, f"_{keyword}")(body, place)
-                replaced.append(((found.start(), found.start(2) + len(body)), replacement))
-        return replaced
 
-    def _symbols(self, body: str, place: Place, own: bool) -> None:
-        for word in re.finditer(_NAME, body):
-            if own:
-                self._require_new(word[0], _after(place, word.start()), symbol=True)
-            if not _reserved(word[0]):
-                self.action.symbols.add(word[0])
+    def _declare(self, declared: grammar.Declared) -> str:
+        """The answer is what the catalogue reads in its place."""
+        match declared:
+            case grammar.Symbols(symbols):
+                return f"symbol {', '.join(self._declare_symbols(symbols))}"
+            case grammar.Field():
+                field = self._field(declared)
+                # The sign of odd fields goes with the graph, so Z takes them as even.
+                return "" if field.name == field.generic else f"field {field.name} {field.kind} like {field.generic}"
+            case grammar.GroupName(name):
+                self._declare_group(name)
+            case grammar.Coupling():
+                self._coupling(declared)
+            case grammar.Abbreviation():
+                self._abbreviation(declared)
+            case grammar.Terms(formula):
+                self.action.statements.append(formula)
+        return ""
 
-    def _require_new(self, name: str, place: Place, symbol: bool = False) -> None:
-        action = self.action
+    def _require_new(self, word: Word, symbol: bool = False) -> None:
+        """A symbol, or a number of flavours, may be declared again."""
+        action, (name, place) = self.action, word
         if symbol and (meaning := _reserved(name)):
-            raise InputError(f"{name} {meaning}", place, "Choose another name.")
-        if name in (*MEASURES, *FUNCTIONS, *IMAGINARY, CONJUGATION):
-            raise InputError(f"{name} has a meaning of its own in an action", place, "Choose another name.")
-        if name in action.fields:
+            raise InputError(f"{name} {meaning}", place, _ANOTHER)
+        if name in (*MEASURES, *FUNCTIONS, *IMAGINARY):
+            raise InputError(f"{name} has a meaning of its own in an action", place, _ANOTHER)
+        is_a_number = name in action.symbols or name in action.flavours
+        if name in action.places and not (symbol and is_a_number):
             first = action.places[name]
             hint = f"It is declared in {first.source.name}:{first.line}. Leave one out, or choose another name."
             raise InputError(f"{name} is declared already", place, hint)
-        if name in (*action.couplings, *action.abbreviations, *(() if symbol else (*action.symbols, *action.flavours))):
-            raise InputError(f"{name} is declared already", place, "Choose another name.")
+        action.places.setdefault(name, place)
 
-    def _group(self, body: str, place: Place) -> str:
-        name = "".join(body.split())
-        if re.search(r"[*×⊗,]|[\w)]\s+\w|\)\w", body):
-            hint = "Declare one U(1) or one simple group. A global symmetry can be a flavour: field Q chiral times Nf"
-            raise InputError(f"{body} is a product of groups, which is not supported", place, hint)
-        if name != "U(1)" and not _SIMPLE.fullmatch(name) and not name.isidentifier():
+    def _declare_symbols(self, symbols: Sequence[grammar.Symbol]) -> list[str]:
+        names: dict[str, None] = {}
+        for word, _, _ in symbols:
+            if word.text in names:
+                raise InputError(f"{word.text} stands twice", word.place, CONJUGATE_SYMBOL)
+            self._require_new(word, symbol=True)
+            self._add_symbol(word)
+            names[word.text] = None
+        for word, numbers, _ in symbols:
+            if numbers == "complex" and word.text not in self.action.conjugates:
+                bar = word._replace(text=word.text + "bar")
+                self._require_new(bar, symbol=True)
+                self._add_symbol(bar)
+                names[bar.text] = None
+        self._symbols += symbols
+        return list(names)
+
+    def _add_symbol(self, word: Word) -> None:
+        """The conjugate of y_1 is y_1bar, y_1_bar or ybar_1, whichever is declared."""
+        action, name = self.action, word.text
+        action.symbols.add(name)
+        action.places.setdefault(name, word.place)
+        stems = [name[: bar.start()] + name[bar.end(1) :] for bar in re.finditer("(?<=.)(?=(_?bar))", name)]
+        pairs = [(stem, name) for stem in stems] + [(name, self._barred.get(name, ""))]
+        self._barred |= dict.fromkeys(stems, name)
+        for plain, bar in (pair for pair in pairs if action.symbols.issuperset(pair)):
+            for one, other in (plain, bar), (bar, plain):
+                if action.conjugates.setdefault(one, other) != other:
+                    cause = f"{action.conjugates[one]} and {other} would both be the conjugate of {one}"
+                    raise InputError(cause, word.place, "Leave one out, or choose another name.")
+
+    def _declare_group(self, word: Word) -> None:
+        name, unitary = word.text, bool(_UNITARY.fullmatch(word.text))
+        if name != "U(1)" and not unitary and (not name.isidentifier() or _MISSPELT_GROUP.fullmatch(name)):
             hint = "Write U(1), SU(N), SU(3), or a name such as G for any simple group."
-            raise InputError(f"unknown group {body}", place, hint)
-        factor = GaugeFactor(name == "U(1)", Group.named(name) if _SIMPLE.fullmatch(name) else Group())
-        declared = self.action.factor
-        if declared not in (None, factor) and (declared != GaugeFactor() or factor.abelian):
-            cause = f"{body} would be a second group, and a product of groups is not supported"
-            raise InputError(cause, place, "Declare one U(1) or one simple group.")
-        self.action.factor = factor
-        return ""
+            raise InputError(f"unknown group {name}", word.place, hint)
+        factor = GaugeFactor(name == "U(1)", Group.named(name) if unitary else Group())
+        if self._group and self._group.text != name:
+            says_which = unitary or (self._group.text == "G" and _OTHER_SIMPLE_GROUP.fullmatch(name))
+            if self.action.factor != GaugeFactor() or not says_which:
+                cause = f"{name} would be a second group beside {self._group.text}, and a product is not supported"
+                raise InputError(cause, word.place, "Declare one U(1) or one simple group.")
+        self._group, self.action.factor = word, factor
 
-    def _field(self, body: str, place: Place) -> str:
-        found = re.match(rf"({_NAME})\s+(chiral|real)\b", body)
-        if not found:
-            raise InputError(f"a field reads: {_FIELD}", place)
-        name, real = found[1], found[2] == "real"
-        field = Superfield(name, "real" if real else "chiral", name if real else name + "bar")
-        clause = r"(odd)\b|(in|charge|times)\s+(.+?)(?=\s+(?:odd|in|charge|times)\b|\s*$)|\S+"
-        for part in re.compile(clause).finditer(body, found.end()):
-            if part[1]:
-                field = replace(field, odd=True)
-            elif part[2]:
-                field = getattr(self, f"_{part[2]}")(field, part[3], _after(place, part.start(3)))
-            else:
-                raise InputError(f"unexpected word {part[0]!r}", _after(place, part.start()), f"It reads: {_FIELD}")
+    def _field(self, declared: grammar.Field) -> Superfield:
+        action, (name, place), real = self.action, declared.name, declared.kind == "real"
+        representation = declared.representation and self._representation(declared.representation, name)
+        spaces = [representation] if representation and not action.is_abelian else []
+        field = Superfield(
+            name,
+            "real" if real else "chiral",
+            name if real else name + "bar",
+            odd=declared.odd,
+            gauge=real and representation == ADJ,
+            spaces=(*spaces, self._flavour(declared.flavours)) if declared.flavours else tuple(spaces),
+        )
+        if d := declared.charge:
+            assert d.right is not None
+            if not action.is_abelian:
+                raise d.error("only under U(1) has a field a charge", d.right, "Declare it first: group U(1)")
+            field = replace(field, charge=scalar(d, d.right, action.symbols))
         if real and (field.odd or not all(space.is_real for space in field.spaces) or field.charge):
             raise InputError("a real field is even, and is a singlet or in the adjoint", place)
         if {"Phi": "chiral", "Phibar": "antichiral", "V": "real"}.get(name, field.kind) != field.kind:
             raise InputError(f"{name} cannot be {field.kind}", place, "Phi is chiral and V is real in every theory.")
         for made in [field] if real else [field, _conjugate(field)]:
-            self._require_new(made.name, place)
-            self.action.fields[made.name], self.action.places[made.name] = made, place
-        # The sign of odd fields goes with the graph, so Z takes them as even.
-        return "" if name == field.generic else f"field {name} {field.kind} like {field.generic}"
+            self._require_new(Word(made.name, place))
+            action.fields[made.name] = made
+            if representation == ADJ:
+                action.adjoint.add(made.name)
+        return field
 
-    def _in(self, field: Superfield, written: str, place: Place) -> Superfield:
+    def _representation(self, word: Word, field: str) -> Representation:
         if not self.action.factor:
-            raise InputError("no group is declared yet", place, _GROUP_FIRST)
-        if written not in REPRESENTATIONS:
-            hint = (
-                nearest(written, ("Rbar", "adjoint")) or "The representations are R, its conjugate Rbar, and adjoint."
-            )
-            raise InputError(f"unknown representation {written!r}", place, hint)
-        representation = REPRESENTATIONS[written]
-        if self.action.is_abelian and representation != ADJ:
-            raise InputError("under U(1) a field has a charge", place, f"Write: field {field.name} chiral charge 1")
-        gauge = field.kind == "real" and representation == ADJ
-        return replace(
-            field, gauge=gauge, spaces=field.flavours if self.action.is_abelian else (representation, *field.flavours)
-        )
+            raise InputError("no group is declared yet", word.place, _GROUP_FIRST)
+        if word.text not in REPRESENTATIONS:
+            hint = nearest(word.text, ("Rbar", "adjoint")) or "They are R, its conjugate Rbar, and adjoint."
+            raise InputError(f"unknown representation {word.text!r}", word.place, hint)
+        if self.action.is_abelian and REPRESENTATIONS[word.text] != ADJ:
+            raise InputError("under U(1) a field has a charge", word.place, f"Write: field {field} chiral charge 1")
+        return REPRESENTATIONS[word.text]
 
-    def _charge(self, field: Superfield, written: str, place: Place) -> Superfield:
-        if not self.action.is_abelian:
-            raise InputError("only under U(1) has a field a charge", place, "Declare it first: group U(1)")
-        d = formula(written, place)
-        assert d.right is not None
-        return replace(field, charge=scalar(d, d.right, self.action.symbols))
-
-    def _times(self, field: Superfield, written: str, place: Place) -> Superfield:
-        return replace(field, spaces=(*filter(None, [field.representation]), self._flavour(written, place)))
-
-    def _flavour(self, written: str, place: Place) -> Flavour:
-        if re.fullmatch("[1-9][0-9]{0,5}", written):
-            space = Flavour.of(int(written))
-        elif not written.isidentifier() or written in REPRESENTATIONS:
-            raise InputError("the number of flavours is a whole number above 0, or a name such as Nf", place)
+    def _flavour(self, word: Word) -> Flavour:
+        if re.fullmatch("[1-9][0-9]{0,5}", word.text):
+            space = Flavour.of(int(word.text))
+        elif not word.text.isidentifier() or word.text in REPRESENTATIONS:
+            raise InputError("the number of flavours is a whole number above 0, or a name such as Nf", word.place)
         else:
-            self._require_new(written, place, symbol=True)
-            space = Flavour.of(written)
+            self._require_new(word, symbol=True)
+            space = Flavour.of(word.text)
         return self.action.flavours.setdefault(space.name, space)
 
-    def _coupling(self, body: str, place: Place) -> str:
-        found = re.fullmatch(rf"({_NAME})\s*\[([^]]+)\]\s*(symmetric|antisymmetric)?", body)
-        if not found:
-            hint = "A coupling without indices is a symbol: symbol y"
-            raise InputError("a coupling reads: coupling Y[n, n, n] [symmetric|antisymmetric]", place, hint)
-        name, symmetry = found[1], found[3] or ""
-        written = [word.strip() for word in found[2].split(",")]
-        if symmetry and len(set(written)) > 1:
-            raise InputError(f"only a coupling whose indices are of one kind can be {symmetry}", place)
-        if REPRESENTATIONS.keys() & {*written}:
+    def _coupling(self, declared: grammar.Coupling) -> None:
+        (name, place), written = declared.name, {slot.text for slot in declared.slots}
+        if declared.symmetry and len(written) > 1:
+            raise InputError(f"only a coupling whose indices are of one kind can be {declared.symmetry}", place)
+        if written & REPRESENTATIONS.keys():
             hint = "Gauge indices are contracted by the order of the fields, or by f, d and T."
             raise InputError("a coupling has flavour indices only", place, hint)
         if name in ("tr", "dR4", "dA4") or name.startswith("delta"):
-            raise InputError(f"{name} has a meaning of its own in results", place, "Choose another name.")
+            raise InputError(f"{name} has a meaning of its own in results", place, _ANOTHER)
         if name in ("f", "d", "T") and self.action.has_simple_group:
-            raise InputError(f"{name} is a tensor of the group", place, "Choose another name.")
-        slots = tuple(self._flavour(word, place).name for word in written)
+            raise InputError(f"{name} is a tensor of the group", place, _ANOTHER)
+        slots = tuple(self._flavour(slot).name for slot in declared.slots)
         for made in (name, name + "bar"):
-            self._require_new(made, place)
-            self.action.couplings[made] = TensorKind(made, slots, symmetry)
-        return ""
+            self._require_new(Word(made, place))
+            self.action.couplings[made] = TensorKind(made, slots, declared.symmetry)
 
-    def _abbreviates(self, keyword: str, body: str) -> bool:
-        """Whether this is a `let` for a piece of the action, and not for a θ-expression."""
-        known, held = {*self.action.fields, *self.action.abbreviations}, set(re.findall(_NAME, body.partition("=")[2]))
-        return keyword == "let" and (not known.isdisjoint(held) or self._in_action(re.split(r"\W", body)[0]))
-
-    def _in_action(self, name: str) -> bool:
-        return re.search(rf"\b{re.escape(name)}\b", self._statements) is not None
-
-    def _let(self, body: str, place: Place) -> str:
-        found = re.match(rf"({_NAME})\s*(?:\[([\w\s,]*)\])?\s*=", body)
-        if not found:
-            raise InputError("an abbreviation reads: let NAME[a, b] = expression", place)
-        self._require_new(found[1], place)
-        d = formula(body[found.end() :], _after(place, found.end()))
+    def _abbreviation(self, declared: grammar.Abbreviation) -> None:
+        name, d = declared.name.text, declared.body
         assert d.right is not None
-        for tree in d.right.walk():
-            if tree.text == found[1]:
-                raise d.error(f"{found[1]} is defined by itself", tree)
-        self.action.abbreviations[found[1]] = Macro(tuple(re.findall(r"\w+", found[2] or "")), d.right)
-        return ""
+        self._require_new(declared.name)
+        for tree in (tree for tree in d.right.walk() if tree.text == name):
+            raise d.error(f"{name} is defined by itself", tree)
+        held = {tree.text.rstrip("'") for tree in d.right.walk() if tree.kind in ("name", "upper")}
+        parameters = tuple(word.text for word in declared.parameters)
+        for k, (parameter, place) in enumerate(declared.parameters):
+            if parameter in parameters[:k]:
+                raise InputError(f"the parameter {parameter} stands twice", place, _ANOTHER)
+            if parameter not in held:
+                raise InputError(f"the parameter {parameter} is not used", place)
+        self.action.abbreviations[name] = Macro(parameters, d.right)
 
-    def _action(self, body: str, place: Place) -> str:
-        self.action.statements.append(formula(body, place))
-        return ""
+    def finish(self) -> None:
+        """The checks that need all declarations."""
+        action = self.action
+        if action.factor and action.factor.group.unitary:
+            require_free_n(action, action.factor.group)
+        for field in action.fields.values():
+            if field.charge and conjugate(field.charge, action.conjugates) != field.charge:
+                raise InputError(f"the charge of {field.name} is not real", action.places[field.name])
+        for name in action.flavours.keys() & action.conjugates.keys():
+            raise InputError(f"{name} is a number of flavours, and cannot be complex", action.places[name])
+        for name in (name for name in action.abbreviations if name not in self._used):
+            action.doubt(action.places[name], f"{name} is in no term of the action")
+        for (name, place), numbers, lacks_comma in self._symbols:
+            if numbers == "real" and name in action.conjugates:
+                raise InputError(f"{name} is real, and cannot have the conjugate {action.conjugates[name]}", place)
+            alike = _LIKE_A_CONJUGATE.fullmatch(name)
+            misleads = lacks_comma or name == "complex" or (alike and (alike[1] or alike[2]) in action.symbols)
+            if misleads and name not in self._used and name not in action.conjugates:
+                action.doubt(place, f"{name} is read as a further real symbol, and is not used. {CONJUGATE_SYMBOL}")
+
+
+def require_free_n(action: Action, group: Group) -> None:
+    if "N" in action.symbols or "N" in action.flavours:
+        raise InputError(f"N is declared here, and would also be the N of {group}", action.places["N"], _ANOTHER)
 
 
 def _reserved(name: str) -> str:
@@ -232,7 +307,3 @@ def _conjugate(field: Superfield) -> Superfield:
         spaces=tuple(space.conjugate for space in field.spaces),
         charge=None if field.charge is None else -field.charge,
     )
-
-
-def _after(place: Place, characters: int) -> Place:
-    return Place(place.source, place.offset + characters)

@@ -36,7 +36,7 @@ class FeynmanRules:
         self._given, self._masses = files, masses
         self.action, self._files = read_action(files)
         if not self.action.statements:
-            place = next(iter(self.action.places.values()), None)
+            place = next((self.action.places[name] for name in self.action.fields), None)
             raise InputError("this theory has no action", place, "Add its terms, as in: action d4theta Qbar Q")
         self._files = _with_external_states(self._files)
         self._taken = _declared_elements(self._files)

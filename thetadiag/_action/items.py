@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from thetadiag._colour import Tensor
 from thetadiag._scalars import Scalar
 from thetadiag_rewrite.language.syntax import Ast
 
 from .model import Action, Operator
 from .scalars import conjugate
 
-_CONJUGATES = {"d2theta": "d2thetabar", "d2thetabar": "d2theta", "D": "Dbar", "Dbar": "D", "D2": "Dbar2", "Dbar2": "D2"}
+CONJUGATES = {"d2theta": "d2thetabar", "d2thetabar": "d2theta", "D": "Dbar", "Dbar": "D", "D2": "Dbar2", "Dbar2": "D2"}
 
 
 class Item(NamedTuple):
@@ -27,6 +28,8 @@ class Item(NamedTuple):
     """The products that a derivative, a commutator or a trace holds."""
     brackets: frozenset[int] = frozenset()
     """Those that it stood in, by number."""
+    coefficient: Scalar | None = None
+    """On the mark of a `- h.c.` that shares its sign with the terms before it: that of its product, as it was made."""
 
 
 class Product(NamedTuple):
@@ -48,8 +51,23 @@ Sum = list[Product]
 
 def conjugate_product(product: Product, action: Action) -> Product:
     """The order of the factors is reversed, and (D X)† is D̄ X† for an even X and −D̄ X† for an odd one."""
-    coefficient = conjugate(product.coefficient, action.symbols) * _conjugation_sign(product.items, action)
+    coefficient = conjugate(product.coefficient, action.conjugates) * _conjugation_sign(product.items, action)
     return Product(coefficient, _conjugates(product.items, action), product.degree)
+
+
+def conjugate_tensor(tensor: Tensor, action: Action) -> Tensor:
+    """The generators are hermitian, and f and d are real."""
+    head, indices = tensor
+    if head in action.couplings:
+        return Tensor(head + "bar" if head + "bar" in action.couplings else head.removesuffix("bar"), indices)
+    if head in ("T", "deltaR"):
+        return Tensor(head, (*indices[:-2], indices[-1], indices[-2]))
+    return tensor
+
+
+def fields_in(items: Sequence[Item]) -> list[str]:
+    inner = [name for item in items for each in item.inner for name in fields_in(each)]
+    return [item.name for item in items if item.kind == "field"] + inner
 
 
 def _conjugates(items: Sequence[Item], action: Action) -> tuple[Item, ...]:
@@ -61,11 +79,9 @@ def _conjugate(item: Item, action: Action) -> Item:
     if item.kind == "field":
         name = action.fields[name].conjugate
     elif item.kind != "tensor":
-        name = _CONJUGATES.get(name, name)
-    elif name in action.couplings:
-        name = name + "bar" if name + "bar" in action.couplings else name.removesuffix("bar")
-    elif name == "T":
-        indices = (indices[0], indices[2], indices[1])
+        name = CONJUGATES.get(name, name)
+    else:
+        name, indices = conjugate_tensor(Tensor(name, indices), action)
     inner = tuple(_conjugates(items, action) for items in reversed(item.inner))
     operator = item.operator and item.operator._replace(name=name)
     return item._replace(name=name, indices=indices, inner=inner, operator=operator)

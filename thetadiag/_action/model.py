@@ -64,9 +64,13 @@ class Action:
 
     factor: GaugeFactor | None = None
     symbols: set[str] = field(default_factory=set)
+    conjugates: dict[str, str] = field(default_factory=dict)
+    """Of each complex symbol. Any other is real."""
     fields: dict[str, Superfield] = field(default_factory=dict)
+    adjoint: set[str] = field(default_factory=set)
+    """The fields that are declared so. Under U(1) they have no index to show it."""
     places: dict[str, Place] = field(default_factory=dict)
-    """Where each field is declared."""
+    """Where each name is first declared."""
     flavours: dict[str, Flavour] = field(default_factory=dict)
     couplings: dict[str, TensorKind] = field(default_factory=dict)
     abbreviations: dict[str, Macro] = field(default_factory=dict)
@@ -75,6 +79,11 @@ class Action:
     """The lines that the files of the action declare themselves."""
     elements: dict[str, Place] = field(default_factory=dict)
     """Every line and vertex that a user's file declares."""
+    doubts: dict[str, None] = field(default_factory=dict)
+    """The warnings that reading it has given, in order."""
+
+    def doubt(self, place: Place, text: str) -> None:
+        self.doubts[warning(place, text)] = None
 
     @property
     def is_abelian(self) -> bool:
@@ -83,6 +92,10 @@ class Action:
     @property
     def has_simple_group(self) -> bool:
         return self.factor is not None and not self.factor.abelian
+
+
+def warning(place: Place, text: str) -> str:
+    return f"{place.source.name}:{place.line}: {text}"
 
 
 def renamed(colour: Colour, names: dict[str, str]) -> Colour:

@@ -1,86 +1,169 @@
-"""Parse the formulas of an action. The ways in which papers print them are brought to the grammar of rule files."""
+"""The words and the formulas of an action: the grammar of rule files, with the ways in which papers print a term."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Collection
 
-from thetadiag_rewrite.errors import InputError, Place, Source
-from thetadiag_rewrite.language.syntax import Ast, Declaration, expression
+from thetadiag._theory.actions import COMMENT
+from thetadiag_rewrite.errors import InputError, LimitError, Place
+from thetadiag_rewrite.language.syntax import INDENT, Ast, Declaration, Parser, expression_hint
 
-CONJUGATION = "h_c_"
-"""`h.c.` as the grammar can read it."""
+CONJUGATION = "h.c."
 FUNCTIONS = ("exp", "coth", "tr", "Tr", "sqrt")
+MOST_DIGITS = 200
+CONJUGATE_SYMBOL = "The conjugate of y is written ybar, after `symbol y complex`. That of a field X is Xbar."
 
-_BAR = "ǂ"
-"""Stands for a bar or a dagger while the text is parsed. To the grammar it is a letter."""
-_MACRON = "\u0304"
-_LAST_NAME = re.compile(r"[^\W\d]\w*\Z")
-_SPELLINGS = {
-    r"\b[hHc]\.[cC]\.": CONJUGATION,
-    "∫": "",
-    rf"\b({'|'.join(FUNCTIONS)}) +\(": r"\1(",
-    r"(?<=\w)(?:\^?†|[\u0304\u0305])": _BAR,
-    rf"\bd\^([24])(θ{_BAR}?|theta)": r"d\1\2",
-    rf"\bD({_BAR}|bar)?\^2(?=\[)": r"D\g<1>2",
-}
-"""None is longer than what it replaces, so that each error keeps its place."""
-_REFUSED = {
-    r"/[0-9]+[^\W\d]": ("it is not clear how much of this divides", "Write 1/(4 g^2), or 1/4 g^2 with a space."),
-    r"[†\u0304\u0305][^\W\d]": ("a dagger or a bar ends a name", "A space multiplies: Φ† Φ"),
-    "√": ("a square root is written sqrt(2)", ""),
-    r"\be\^[({]": ("an exponential is written exp(2 g V)", ""),
+_BAR = r"(?:\^?†|[\u0304\u0305])"
+_TOKEN = re.compile(
+    rf"""(?:[ \t\n∫]|\#[^\n]*)*+ (?:
+      (?P<conjugation>[hHc]\.[ ]?[cC](?:\.|\b))
+    | (?P<raised>d\^[24](?:θ|theta)\w*{_BAR}?|D(?:{_BAR}|bar)?\^2(?=\[))
+    | (?P<name>[^\W\d]\w*_\{{[0-9]+\}}|[^\W\d]\w*(?:{_BAR}\w*)?'?|[0-9]+')
+    | (?P<number>[0-9]+)
+    | (?P<end>\Z)
+    | (?P<mark>"[^"\n]*"|.)
+    )""",
+    re.VERBOSE,
+)
+_EXPONENT = re.compile(r"[({](?![-+]?[0-9]+\))|[^\W\d]")
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+_HINTS = {
+    '"': COMMENT,
+    "√": "A square root is written sqrt(2).",
+    "*": CONJUGATE_SYMBOL,
+    "†": "A dagger follows a name, once. For a whole term, write + h.c.",
+    "|": "Write Xbar X for |X|².",
+    "!": "Write out the factorial.",
+    "\\": "LaTeX is not read. Write y/6 Phi^3, or paste the letters themselves.",
 }
 
 
 def formula(text: str, place: Place) -> Declaration:
     """The text, which starts at this place, as the right side of a declaration."""
-    for pattern, (cause, hint) in _REFUSED.items():
-        if found := re.search(pattern, text):
-            raise InputError(cause, Place(place.source, place.offset + found.start()), hint or None)
-    for pattern, spelling in _SPELLINGS.items():
-        text = _respelt(text, pattern, spelling)
-    d = expression(Source(place.source.name, _with_braces(text)), place)
-    assert d.right is not None
-    return d._replace(right=_plain(d.right))
+    parser = FormulaParser(text, place)
+    found = parser.formula()
+    parser.finish()
+    return found
 
 
-def _respelt(text: str, pattern: str, spelling: str) -> str:
-    """A name stays next to its bracket."""
-
-    def padded(found: re.Match[str]) -> str:
-        new = found.expand(spelling)
-        return new.ljust(len(found[0])) if spelling == _BAR else new.rjust(len(found[0]))
-
-    return re.sub(pattern, padded, text)
-
-
-def _with_braces(text: str) -> str:
-    """To the grammar, y(X) is a call and [A, B] is nothing. It reads y{X} as a product, and {A, B} as a list."""
-    characters, opened = list(text), []
-    for k, character in enumerate(text):
-        if character in "([":
-            opened.append(k)
-        elif character in ")]" and opened:
-            start = opened.pop()
-            name = _LAST_NAME.search(text, max(0, start - 50), start)
-            is_factor = text[start] + character == "()" and name and name[0] not in FUNCTIONS
-            if is_factor or (text[start] + character == "[]" and not name):
-                characters[start], characters[k] = "{", "}"
-    return "".join(characters)
-
-
-def _plain(tree: Ast) -> Ast:
-    """With each bar spelt out, with braces round one formula as brackets, and with tr[…] as tr(…)."""
-    if tree.kind == "list" and len(tree.items) == 1:
-        return _plain(tree.items[0])
-    kind = "call" if tree.kind == "apply" and tree.text in FUNCTIONS else tree.kind
-    return Ast(kind, _spelt_out(tree.text), tuple(map(_plain, tree.items)), tree.offset)
+def names_in(text: str) -> list[str]:
+    """All the names in a text, whatever its grammar."""
+    return [_spelt_out(token["name"]) for token in _TOKEN.finditer(text) if token["name"]]
 
 
 def _spelt_out(name: str) -> str:
-    """Φ̄1 is Φ1bar, but D̄2 is Dbar2."""
-    letters = unicodedata.normalize("NFD", name).replace(_MACRON, _BAR)
-    if _BAR not in letters:
-        return name
-    return "Dbar2" if letters == f"D{_BAR}2" else unicodedata.normalize("NFC", letters.replace(_BAR, "", 1)) + "bar"
+    """y_{1} is y1 and Φ̄1 is Φ1bar, but D̄2 is Dbar2."""
+    if name.isascii():
+        return name.replace("_{", "").replace("}", "").replace("^", "")
+    letters, bars = re.subn(_BAR, "", unicodedata.normalize("NFD", name), count=1)
+    if not bars:
+        return re.sub(r"_\{|[}^]", "", name)
+    stem = unicodedata.normalize("NFC", re.sub(r"_\{|[}^]", "", letters))
+    return "Dbar2" if stem == "D2" else stem + "bar"
+
+
+class FormulaParser(Parser):
+    """A name is given in its plain spelling, and every opening bracket is of the kind `(`."""
+
+    def __init__(self, text: str, place: Place) -> None:
+        super().__init__(text)
+        self._place = place
+        self.passed = self._end = 0
+        """Where the token before the current one ends, and where the current one does."""
+        self._stops: Collection[str] = ()
+        self._advance()
+
+    def formula(self, stops: Collection[str] = ()) -> Declaration:
+        """A sum. It ends before one of the `stops`, where that would be a further factor."""
+        self._stops = stops
+        try:
+            return Declaration("", (), "", None, "", self._sum(), (), self._text, self._place)
+        except RecursionError:
+            raise LimitError("this is nested too deeply", self._at(self.offset)) from None
+
+    def finish(self, hint: str | None = None) -> None:
+        if self.kind != "end":
+            raise self._unexpected(hint)
+
+    def _at_conditions(self) -> bool:
+        return self.token in self._stops
+
+    def _atom(self) -> Ast:
+        """NUMBER | FUNCTION bracket | NAME ("[" arguments? "]" | "*")? | bracket, with no space after the NAME"""
+        offset, is_divisor = self.offset, self._text.endswith("/", 0, self.offset)
+        if self.kind == "(":
+            return self._bracket()
+        if self.kind == "number":
+            number = Ast("number", self._advance(), (), offset)
+            if is_divisor and self.kind == "name" and self._is_attached():
+                hint = "Write 1/(4 g^2), or 1/4 g^2 with a space."
+                raise InputError("it is not clear how much of this divides", self._at(offset - 1), hint)
+            return number
+        name = self._expect("name")
+        if name in FUNCTIONS and self.token in ("(", "["):
+            return Ast("call", name, tuple(self._enclosed(_CLOSING[self._advance()])), offset)
+        if self.token == "[" and self._is_attached():
+            return Ast("apply", name, tuple(self._enclosed(_CLOSING[self._advance()])), offset)
+        tree = Ast("name", name, (), offset)
+        if self.token == "*" and self._is_attached() and self._text[self._end : self._end + 1].isspace():
+            return Ast("starred", "", (tree,), offset)
+        return tree
+
+    def _bracket(self) -> Ast:
+        """OPENING sum CLOSING | "[" sum "," sum "]" """
+        offset, opening = self.offset, self._advance()
+        tree = self._sum()
+        if self.kind == "," and opening == "{":
+            hint = "In the adjoint, write its indices: d[a, b, c] A[a] B[b] C[c]. A commutator is [A, B]."
+            raise InputError("an anticommutator is not supported", self._at(offset), hint)
+        if opening == "[" and self._accept(","):
+            tree = Ast("commutator", "", (tree, self._sum()), offset)
+        self._expect(_CLOSING[opening])
+        return tree
+
+    def _raised(self, base: Ast) -> Ast:
+        """As in rule files, but not twice in a row."""
+        if base.text == "e" and _EXPONENT.match(self._text, self.offset):
+            raise InputError("an exponential is written exp(2 g V)", self._at(base.offset))
+        tree = super()._raised(base)
+        if self.kind == "^":
+            raise InputError("a power of a power needs brackets", self._at(self.offset), "Write (y^2)^3, or y^8.")
+        return tree
+
+    def _is_attached(self) -> bool:
+        return self.offset == self.passed
+
+    def _advance(self, tokens: re.Pattern[str] = _TOKEN) -> str:
+        left, found = self.token, _TOKEN.match(self._text, self._end)
+        assert found and found.lastgroup
+        kind, text = found.lastgroup, found[found.lastgroup]
+        self.passed, self.offset, self._end = self._end, found.start(kind), found.end()
+        if kind != "end" and self._text.endswith("\n", 0, self.offset):
+            raise InputError("this line starts no declaration", self._at(self.offset), INDENT)
+        if kind == "number" and len(text) >= MOST_DIGITS:
+            raise LimitError(f"a number has {MOST_DIGITS} digits or more", self._at(self.offset))
+        if kind == "name" and (bar := re.search(r"[†\u0304\u0305][^\W\d_]", text)):
+            hint = "A space multiplies: Φ† Φ"
+            raise InputError("a dagger or a bar ends a name", self._at(self.offset + bar.start()), hint)
+        if kind in ("name", "raised", "conjugation"):
+            self.kind, self.token = "name", CONJUGATION if kind == "conjugation" else _spelt_out(text)
+        else:
+            self.kind, self.token = ("(" if text in _CLOSING else text) if kind == "mark" else kind, text
+        return left
+
+    def _expect(self, kind: str, then: re.Pattern[str] = _TOKEN) -> str:
+        if self.kind != kind:
+            raise self._unexpected()
+        return self._advance()
+
+    def _unexpected(self, hint: str | None = None) -> InputError:
+        ended = self.kind == "end"
+        offset = self.passed if ended else self.offset
+        cause = "the text ends too early" if ended else f"unexpected {self.token[:30]!r}"
+        mark = "*" if self._text.endswith("*", 0, self.passed) else self.token[:1]
+        return InputError(cause, self._at(offset), _HINTS.get(mark) or hint or expression_hint(self._text, offset))
+
+    def _at(self, offset: int) -> Place:
+        return Place(self._place.source, self._place.offset + offset)

@@ -1,9 +1,9 @@
-"""Multiply out a statement of an action, with its series, up to a number of fields. The order of factors is kept."""
+"""Multiply out the statements of an action, with their series, up to a number of fields, keeping the order."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from itertools import count
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count, islice
 from math import factorial
 
 from flint import fmpq
@@ -12,13 +12,16 @@ from thetadiag._scalars import ONE, ZERO, Scalar, sum_of
 from thetadiag_rewrite.errors import InputError, LimitError, nearest
 from thetadiag_rewrite.language.syntax import Ast, Declaration
 
-from .items import Item, Product, Sum, conjugate_product
+from .items import Item, Product, Sum, conjugate_product, fields_in
 from .model import MEASURES, Action, Operator
-from .notation import CONJUGATION, FUNCTIONS
-from .scalars import IMAGINARY, power, reciprocal, scalar
+from .notation import CONJUGATE_SYMBOL, CONJUGATION, FUNCTIONS
+from .scalars import IMAGINARY, bounded, conjugate, power, reciprocal, scalar
 
 _INDEXED = {"D": True, "Dbar": True, "D2": False, "Dbar2": False}
+_CHIRAL_MEASURES = ("d2theta", "d2thetabar")
 _MOST_PRODUCTS = 20_000
+_MOST_STEPS = 100_000
+"""Products that are made on the way, besides a few for each character of the action."""
 
 _SERIES: dict[str, tuple[int, Callable[[int], Scalar]]] = {
     "exp": (0, lambda n: ONE / factorial(n)),
@@ -28,38 +31,69 @@ _SERIES: dict[str, tuple[int, Callable[[int], Scalar]]] = {
 _ONE = Product(ONE)
 
 
-def products(action: Action, d: Declaration, most: int) -> Sum:
-    """The products of one `action` statement that have at most `most` fields."""
-    assert d.right is not None
-    total = _Expander(action, d, most).expand(d.right)
-    return [product for product in total if product.degree <= most and product.coefficient != 0]
+def products(action: Action, most: int) -> Iterator[tuple[Declaration, Product]]:
+    """Those that have from one to `most` fields, each with its `action` statement."""
+    expander = _Expander(action, most)
+    # All are made first, so that an action which is too large is refused at once.
+    for d, total in [(d, expander.statement(d)) for d in action.statements]:
+        yield from ((d, product) for product in total if 0 < product.degree <= most)
+
+
+def polynomial_degree(action: Action, tree: Ast) -> int:
+    """No term has more fields than this, apart from those that a series brings."""
+    if tree.text in action.abbreviations and tree.kind != "upper":
+        macro = action.abbreviations[tree.text]
+        return polynomial_degree(action, macro.expand(tree)) if len(tree.items) == len(macro.parameters) else 0
+    if tree.kind == "call" and tree.text in _SERIES:
+        return 0
+    degrees = [polynomial_degree(action, item) for item in tree.items]
+    if tree.kind == "sum":
+        return max(degrees)
+    return int(tree.text) * sum(degrees) if tree.kind == "power" else sum(degrees) + (tree.text in action.fields)
 
 
 class _Expander:
-    def __init__(self, action: Action, d: Declaration, most: int) -> None:
-        self._action, self._d = action, d
+    _d: Declaration
+
+    def __init__(self, action: Action, most: int) -> None:
+        self._action = action
         # Each coth can lower the number of fields by one.
-        bodies = [d.right, *(macro.body for macro in action.abbreviations.values())]
-        self._most = most + sum(tree.text == "coth" for body in bodies if body for tree in body.walk())
-        self._open: list[str] = []
+        self._least_most = most + sum(_poles(macro.body) for macro in action.abbreviations.values())
+        self._steps_left = _MOST_STEPS + 10 * sum(len(d.text) for d in action.statements)
         self._brackets = count()
 
+    def statement(self, d: Declaration) -> Sum:
+        assert d.right is not None
+        self._d, self._most, self._has_series = d, self._least_most + _poles(d.right), False
+        self._open: list[str] = []
+        try:
+            total = [self._with_its_sign(product) for product in self.expand(d.right) if product.coefficient]
+        except RecursionError:
+            raise LimitError("this is nested too deeply, with its abbreviations written out", d.place) from None
+        for constant in (product for product in total if product.degree == 0 and not self._has_series):
+            if not constant.items:
+                raise d.error(f"the term {constant.coefficient} has no field and no measure", d.right)
+            self._action.doubt(d.place, f"the term {constant.coefficient} has no field, so its integral is 0")
+        return total
+
     def expand(self, tree: Ast) -> Sum:
+        self._spend(2)
         match tree.kind:
             case "sum":
                 return self._sum(tree.items)
             case "negated":
                 return self._multiply([Product(-ONE)], self.expand(tree.items[0]))
-            case "product":
-                return self._product(tree.items)
-            case "power":
-                return self._product(tree.items * power(self._d, tree))
-            case "list" if len(tree.items) == 2:
-                return self._commutator(self.expand(tree.items[0]), self.expand(tree.items[1]), tree)
+            case "product" | "power":
+                total = self._product(tree.items * (power(self._d, tree) if tree.kind == "power" else 1))
+                for product in total:
+                    bounded(product.coefficient, self._d, tree)
+                return total
+            case "commutator":
+                return self._written_commutator(tree)
             case "inverse":
                 return self._inverse(tree)
-            case "list":
-                raise self._d.error("a commutator is written [A, B]", tree)
+            case "starred":
+                return self._starred(tree.items[0])
             case "name" | "apply" | "call":
                 return self._named(tree)
             case "dot" if tree.items[0].kind != "number":
@@ -68,20 +102,52 @@ class _Expander:
 
     def _sum(self, summands: Sequence[Ast]) -> Sum:
         total: Sum = []
-        since: list[Sum] = []
+        since: list[tuple[Ast, Sum]] = []
         for tree in summands:
             bare = tree.items[0] if tree.kind == "negated" else tree
             if (bare.kind, bare.text) != ("name", CONJUGATION):
-                since.append(self.expand(tree))
-                total += since[-1]
-                continue
-            if not since:
-                raise self._d.error("there is no term before this h.c.", tree)
-            chiral = [p for summand in since for p in summand if {"d2theta", "d2thetabar"} & {i.name for i in p.items}]
-            mark = Product(Scalar(1 if bare is tree else -1), () if chiral else (Item("h.c.", "", bare),))
-            total += [conjugate_product(product, self._action).times(mark) for product in chiral or since[-1]]
-            since = []
+                since.append((tree, self.expand(tree)))
+                total += since[-1][1]
+            else:
+                total += self._conjugates(since, tree)
+                since = []
+            self._require_few(len(total))
         return total
+
+    def _conjugates(self, summands: Sequence[tuple[Ast, Sum]], tree: Ast) -> Sum:
+        """What `± h.c.` adds after these summands."""
+        if not summands:
+            raise self._d.error("there is no term before this h.c.", tree)
+        chiral = [(summand, p) for summand, value in summands for p in value if _chiral_measure(p)]
+        chosen = chiral or [(summands[-1][0], p) for p in summands[-1][1]]
+        shares_sign = tree.kind == "negated" and all(summand.kind == "negated" for summand, _ in chosen)
+        sign = Product(-ONE if tree.kind == "negated" and not shares_sign else ONE)
+        made = [conjugate_product(p, self._action).times(sign) for _, p in chosen]
+        if not {_chiral_content(p) for _, p in chiral}.isdisjoint(map(_chiral_content, made)):
+            doubt = "a term and its conjugate both stand before this h.c., so it doubles them"
+            self._action.doubt(self._d.at(tree), doubt)
+        marks = [] if chiral else [Item("h.c.", "without a measure", tree)]
+        if shares_sign:
+            return [
+                p._replace(items=(*p.items, *marks, Item("h.c.", "", tree, coefficient=p.coefficient))) for p in made
+            ]
+        return [p._replace(items=(*p.items, *marks)) for p in made]
+
+    def _with_its_sign(self, product: Product) -> Product:
+        """−W − h.c. is −(W + h.c.). But in i (−W − h.c.), as in i (W − h.c.), the conjugate is subtracted."""
+        for inner in (item.coefficient for item in product.items if item.coefficient):
+            outer = product.coefficient / inner
+            if conjugate(outer, self._action.conjugates) == -outer:
+                return product._replace(coefficient=-product.coefficient)
+        return product
+
+    def _starred(self, tree: Ast) -> Sum:
+        """`y* X`, which may be meant as a product or as a conjugate."""
+        if tree.text in self._action.conjugates:
+            raise self._d.error(f"{tree.text}* is not read as a conjugate", tree, CONJUGATE_SYMBOL)
+        if tree.text in self._action.symbols or tree.text in self._action.fields:
+            self._action.doubt(self._d.at(tree), f"the * after {tree.text} is read as a product. {CONJUGATE_SYMBOL}")
+        return self.expand(tree)
 
     def _inverse(self, tree: Ast) -> Sum:
         divisor = self.expand(tree.items[0])
@@ -98,7 +164,7 @@ class _Expander:
         if applied and (name in action.couplings or (name in ("f", "d", "T") and len(tree.items) == 3)):
             return [Product(ONE, (Item("tensor", name, tree, self._indices(tree)),))]
         if applied and self._is_before_a_commutator(tree):
-            return self._product([tree._replace(kind="name", items=()), tree._replace(kind="list", text="")])
+            return self._product([tree._replace(kind="name", items=()), tree._replace(kind="commutator", text="")])
         if name in action.fields:
             return [Product(ONE, (Item("field", name, tree, self._indices(tree)),), 1)]
         if tree.kind == "name" and name in MEASURES:
@@ -107,12 +173,15 @@ class _Expander:
             return self._series(tree)
         if tree.kind == "call" and len(tree.items) == 1 and name in ("tr", "Tr"):
             return [self._wrapped(p, Item("tr", "tr", tree)) for p in self.expand(tree.items[0])]
-        if (tree.kind, name) == ("call", "sqrt") or (tree.kind == "name" and name in (*action.symbols, *IMAGINARY)):
+        if (tree.kind, name) == ("call", "sqrt") or (
+            tree.kind == "name" and (name in action.symbols or name in IMAGINARY)
+        ):
             return [Product(scalar(self._d, tree, action.symbols))]
         raise self._not_understood(tree)
 
     def _holds_a_field(self, tree: Ast) -> bool:
-        return any(part.text in (*self._action.fields, *self._action.abbreviations) for part in [*tree.walk()][1:])
+        names = (part.text for part in islice(tree.walk(), 1, _MOST_STEPS))
+        return any(name in self._action.fields or name in self._action.abbreviations for name in names)
 
     def _is_before_a_commutator(self, tree: Ast) -> bool:
         """As in g[V, c] and tr(A[B, C]), where the bracket cannot hold indices."""
@@ -134,15 +203,25 @@ class _Expander:
         known = [*declared, *MEASURES, *IMAGINARY]
         if halves := [f"{name[:k]} {name[k:]}" for k in range(1, len(name)) if {name[:k], name[k:]} <= {*known}]:
             return self._d.error(f"unknown name {name}", tree, f"A space multiplies: {halves[0]}")
-        spaces = "`in R`, `in Rbar` or `in adjoint`" if action.has_simple_group else ""
-        hints = [
-            nearest(name, [*known, *FUNCTIONS * (len(name) > 2)]) if len(name) > 1 else "",
-            f"Declare it first, as in `symbol {name}` or `field {name} chiral`.",
-            f"A field may go on with {spaces}, and needs a kinetic term." * bool(spaces),
-            "`use yang-mills` declares V and g, with the gauge terms." * (name in ("V", "g")),
-            f"The functions are {', '.join(FUNCTIONS)}." * (f"{name}{{" in self._d.text),
-        ]
-        return self._d.error(f"unknown name {name}", tree, " ".join(filter(None, hints)))
+        return self._d.error(f"unknown name {name}", tree, " ".join(self._hints(name, known)))
+
+    def _hints(self, name: str, known: list[str]) -> Iterator[str]:
+        if name.endswith("bar") and (plain := name.removesuffix("bar")) in self._action.symbols:
+            partner = self._action.conjugates.get(plain)
+            yield f"The conjugate of {plain} is {partner}." if partner else f"Declare: symbol {plain} complex"
+            return
+        if name in self._action.flavours:
+            yield f"To have this number of flavours in a coefficient, declare it: symbol {name}"
+            return
+        if len(name) > 1 and (close := nearest(name, [*known, *FUNCTIONS] if len(name) > 2 else known)):
+            yield close
+        yield f"Declare it first, as in `symbol {name}` or `field {name} chiral`."
+        if self._action.has_simple_group:
+            yield "A field may go on with `in R`, `in Rbar` or `in adjoint`, and needs a kinetic term."
+        if name in ("V", "g"):
+            yield "`use yang-mills` declares V and g, with the gauge terms."
+        if f"{name}(" in self._d.text:
+            yield f"The functions are {', '.join(FUNCTIONS)}."
 
     def _abbreviation(self, tree: Ast) -> Sum:
         macro = self._action.abbreviations[tree.text]
@@ -162,15 +241,24 @@ class _Expander:
         return tuple(item.text for item in tree.items)
 
     def _multiply(self, left: Sum, right: Sum) -> Sum:
-        if len(left) * len(right) > 100 * _MOST_PRODUCTS:
-            raise self._too_large()
-        total = [a.times(b) for a in left for b in right if a.degree + b.degree <= self._most]
-        if len(total) > _MOST_PRODUCTS:
-            raise self._too_large()
-        return total
+        return [a.times(b) for a, b in self._pairs(left, right)]
 
-    def _too_large(self) -> LimitError:
-        return LimitError(f"this multiplies out to more than {_MOST_PRODUCTS} products", self._d.place)
+    def _pairs(self, left: Sum, right: Sum) -> list[tuple[Product, Product]]:
+        """Those that have few enough fields."""
+        fitting = {n: [b for b in right if n + b.degree <= self._most] for n in {a.degree for a in left}}
+        number = sum(len(fitting[a.degree]) for a in left)
+        self._require_few(number)
+        self._spend(number)
+        return [(a, b) for a in left for b in fitting[a.degree]]
+
+    def _require_few(self, number: int) -> None:
+        if number > _MOST_PRODUCTS:
+            raise LimitError(f"this multiplies out to more than {_MOST_PRODUCTS} products", self._d.place)
+
+    def _spend(self, steps: int) -> None:
+        self._steps_left -= steps
+        if self._steps_left < 0:
+            raise LimitError(f"the action takes more than {_MOST_STEPS} steps to multiply out", self._d.place)
 
     def _product(self, factors: Sequence[Ast]) -> Sum:
         total, k = [_ONE], 0
@@ -232,19 +320,24 @@ class _Expander:
         return total
 
     def _require_fields(self, argument: Sum, tree: Ast) -> None:
+        self._has_series = True
         if not argument or any(product.degree < 1 or product.coefficient == 0 for product in argument):
             raise self._d.error(f"each term in the argument of {tree.text} needs a field", tree)
+
+    def _written_commutator(self, tree: Ast) -> Sum:
+        left, right = map(self.expand, tree.items)
+        for product in (*left, *right) if self._action.is_abelian else ():
+            if not product.degree or not self._action.adjoint.issuperset(fields_in(product.items)):
+                raise self._d.error("both sides of a commutator must be in the adjoint", tree)
+        return self._commutator(left, right, tree)
 
     def _commutator(self, left: Sum, right: Sum, tree: Ast) -> Sum:
         if self._action.is_abelian:
             return []
-        if len(left) * len(right) > _MOST_PRODUCTS:
-            raise self._too_large()
+        item = Item("commutator", "", tree)
         return [
-            Product(a.coefficient * b.coefficient, (Item("commutator", "", tree, inner=(a.items, b.items)),), degree)
-            for a in left
-            for b in right
-            if (degree := a.degree + b.degree) <= self._most
+            Product(a.coefficient * b.coefficient, (item._replace(inner=(a.items, b.items)),), a.degree + b.degree)
+            for a, b in self._pairs(left, right)
         ]
 
     def _derivative(self, tree: Ast, subject: Sum) -> Sum:
@@ -253,11 +346,25 @@ class _Expander:
             raise self._d.error(f"this is written {_spelling(name)}", tree)
         index = tree.items[0]
         operator = Operator(name, index.text, index.kind == "upper") if indexed else Operator(name)
+        if subject and not self._has_series and not any(p.degree for p in subject):
+            raise self._d.error(f"{name} acts on no field", tree)
         # The derivative of a constant is 0.
         return [self._wrapped(p, Item("derivative", name, tree, operator=operator)) for p in subject if p.degree]
 
     def _wrapped(self, product: Product, item: Item) -> Product:
         return product._replace(items=(item._replace(inner=(product.items,)),))
+
+
+def _poles(tree: Ast) -> int:
+    return sum(part.text == "coth" for part in tree.walk())
+
+
+def _chiral_measure(product: Product) -> str:
+    return next((item.name for item in product.items if item.kind == "measure" and item.name in _CHIRAL_MEASURES), "")
+
+
+def _chiral_content(product: Product) -> tuple[str, ...]:
+    return _chiral_measure(product), *sorted(fields_in(product.items))
 
 
 def _spelling(name: str) -> str:

@@ -5,31 +5,54 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import lru_cache
 
-from thetadiag_rewrite.errors import Place
+from thetadiag._scalars import Scalar
+from thetadiag_rewrite.errors import InputError, Place
 
 from .feynman import LOADED_LEGS, FeynmanRules
 from .gauge import GaugeTerms
+from .hermiticity import unhermitian_vertex
+from .model import Superfield, warning
 from .scalars import is_negative
+
+Doubts = Iterator[tuple[Place, str]]
 
 
 @lru_cache(maxsize=8)
 def review(rules: FeynmanRules) -> tuple[str, ...]:
     """The warnings."""
-    doubts = [*_gauge_couplings(rules), *_missing_conjugates(rules), *_negative_kinetic_terms(rules)]
-    return tuple(_at(place, doubt) for place, doubt in doubts)
+    _require_couplings_of_their_own(rules)
+    doubts = [*_gauge_couplings(rules), *_hermiticity(rules), *_negative_kinetic_terms(rules)]
+    return (*rules.action.doubts, *(warning(place, doubt) for place, doubt in doubts))
+
+
+def require_hermitian(rules: FeynmanRules) -> None:
+    for place, doubt in _hermiticity(rules):
+        hint = "h.c. conjugates the terms of its own `action` line. A symbol is real, but for `symbol y complex`."
+        raise InputError(doubt, place, hint)
 
 
 def tadpoles(rules: FeynmanRules) -> list[str]:
     """The warnings for a list of graphs."""
-    linear = [(leg, rules.terms([leg])[0].place) for (leg,) in rules.contents(1, 1) if leg.kind == "chiral"]
-    return [_at(place, f"tadpoles from the term that is linear in {leg.name} are left out") for leg, place in linear]
+    linear = [(leg.name, rules.terms([leg])[0].place) for (leg,) in rules.contents(1, 1) if leg.kind == "chiral"]
+    return [warning(place, f"tadpoles from the term that is linear in {name} are left out") for name, place in linear]
 
 
-def _at(place: Place, doubt: str) -> str:
-    return f"{place.source.name}:{place.line}: {doubt}"
+def _require_couplings_of_their_own(rules: FeynmanRules) -> None:
+    """A number of flavours may scale a coupling, as in y/Nf, and cannot be one."""
+    action = rules.action
+    numbers = action.symbols & action.flavours.keys()
+    for legs in rules.contents(LOADED_LEGS, 1) if numbers else ():
+        for term in rules.terms(legs):
+            is_kinetic = len(legs) == 2 and term.measure == "d4theta"
+            if is_kinetic or any(tensor.head in action.couplings for tensor in term.colour):
+                continue
+            for name in sorted(numbers & term.coefficient.symbols):
+                if term.coefficient.symbols <= numbers and min(term.coefficient.by_power(name)) > 0:
+                    cause = f"{name} is a number of flavours, and would also be the coupling of this term"
+                    raise InputError(cause, term.place, "Choose another name for one of them.")
 
 
-def _gauge_couplings(rules: FeynmanRules) -> Iterator[tuple[Place, str]]:
+def _gauge_couplings(rules: FeynmanRules) -> Doubts:
     gauge_fields = [GaugeTerms(rules, field) for field in rules.action.fields.values() if field.gauge]
     # Several real fields in the adjoint need not all be gauge fields.
     for gauge in gauge_fields if len(gauge_fields) == 1 else ():
@@ -37,17 +60,36 @@ def _gauge_couplings(rules: FeynmanRules) -> Iterator[tuple[Place, str]]:
         for field in gauge.uncoupled():
             doubt = f"{field.name} has no cubic vertex with {gauge.field.name}, so the action is not gauge invariant"
             yield rules.action.places[field.name], doubt
+        for field in (field for field, strength in gauge.strengths.items() if _holds_its_charge(strength, field)):
+            doubt = f"the charge of {field.name} counts twice: it is declared, and is in the exponent as well"
+            yield rules.action.places[field.name], doubt
 
 
-def _missing_conjugates(rules: FeynmanRules) -> Iterator[tuple[Place, str]]:
-    fields, contents = rules.action.fields, [*rules.contents(2, 2), *rules.contents(LOADED_LEGS)]
-    for legs in contents:
-        if not any(leg.odd for leg in legs) and not rules.terms([fields[leg.conjugate] for leg in legs]):
-            names = " ".join(leg.name for leg in legs)
-            yield rules.terms(legs)[0].place, f"the term {names} has no conjugate: follow it with + h.c."
+def _holds_its_charge(strength: Scalar, field: Superfield) -> bool:
+    """As in exp(2 g x V), for the charge x. But exp(g V) is usual, also for the charge 1/2."""
+    if not field.charge or not strength:
+        return False
+    if field.charge.symbols:
+        return not field.charge.symbols.isdisjoint(strength.symbols)
+    is_usual = any(abs(number) in (1, 2) for number, _ in strength.terms())
+    return not is_usual and all(abs(number) == 2 for number, _ in (strength / field.charge).terms())
 
 
-def _negative_kinetic_terms(rules: FeynmanRules) -> Iterator[tuple[Place, str]]:
+def _hermiticity(rules: FeynmanRules) -> Doubts:
+    if legs := unhermitian_vertex(rules):
+        partner = [rules.action.fields[leg.conjugate] for leg in reversed(legs)]
+        names, others = (" ".join(leg.name for leg in each) for each in (legs, partner))
+        advice = ""
+        if not rules.terms(partner):
+            cause, advice = "has no conjugate", ": follow it with + h.c."
+        elif sorted(names.split()) == sorted(others.split()):
+            cause = "is not real"
+        else:
+            cause = f"is not the conjugate of the term {others}"
+        yield rules.terms(legs)[0].place, f"the term {names} {cause}, so the action is not hermitian{advice}"
+
+
+def _negative_kinetic_terms(rules: FeynmanRules) -> Doubts:
     for field in rules.action.fields.values():
         if field.kind != "antichiral" and not field.odd:
             bar = rules.action.fields[field.conjugate]

@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from math import comb, prod
 
 from thetadiag._scalars import IMAGINARY_UNIT, I, Scalar, Values, product_of, sum_of
-from thetadiag_rewrite.errors import InputError, nearest
+from thetadiag_rewrite.errors import InputError, LimitError, nearest
 from thetadiag_rewrite.language.syntax import Ast, Declaration
 from thetadiag_rewrite.terms.radicals import LARGEST_RADICAND
 
+from .notation import MOST_DIGITS
+
 LARGEST_POWER = 20
+"""As it is written."""
+_HIGHEST_DEGREE = 400
+"""Of a symbol, once all is multiplied out."""
+_MOST_TERMS = 2_000
+_TOO_LONG = 10**MOST_DIGITS
 IMAGINARY = ("i", "I")
 
 
@@ -24,18 +32,22 @@ def scalar(d: Declaration, tree: Ast, symbols: Collection[str]) -> Scalar:
         case "sum", _:
             return sum_of(values)
         case "product", _:
-            return product_of(values)
+            _require_few(prod(value.size() for value in values), d, tree)
+            return bounded(product_of(values), d, tree)
+        case "starred", [value]:
+            return value
         case "negated", [value]:
             return -value
         case "inverse", [value]:
             return reciprocal(d, tree, value)
         case "power", [value]:
-            return value ** power(d, tree)
+            _require_few(comb(max(value.size(), 1) + power(d, tree) - 1, power(d, tree)), d, tree)
+            return bounded(value ** power(d, tree), d, tree)
         case "call", [value] if tree.text == "sqrt":
             if (number := value.rational) is None:
                 raise d.error("only a rational number can stand under sqrt", tree)
             if max(abs(number.numerator), number.denominator) > LARGEST_RADICAND:
-                raise d.error(f"a number under sqrt is at most {LARGEST_RADICAND}", tree)
+                raise LimitError(f"a number under sqrt is at most {LARGEST_RADICAND}", d.at(tree))
             return Scalar.sqrt(number)
         case "name", _ if tree.text in IMAGINARY:
             return I
@@ -54,18 +66,30 @@ def reciprocal(d: Declaration, tree: Ast, value: Scalar) -> Scalar:
 
 
 def power(d: Declaration, tree: Ast) -> int:
-    if not 0 <= int(tree.text) <= LARGEST_POWER:
-        raise d.error(f"a power in an action is from 0 to {LARGEST_POWER}", tree)
+    if int(tree.text) > LARGEST_POWER:
+        raise LimitError(f"a power in an action is at most {LARGEST_POWER}", d.at(tree))
     return int(tree.text)
 
 
-def conjugate(value: Scalar, symbols: Collection[str]) -> Scalar:
-    """A symbol y is real, unless ybar is declared too."""
-    pairs = [(name, name + "bar") for name in symbols if name + "bar" in symbols]
-    partners = dict(pairs) | {second: first for first, second in pairs}
-    return value.at(
-        {IMAGINARY_UNIT: -I} | {name: Scalar.symbol(partners[name]) for name in value.symbols & partners.keys()}
-    )
+def bounded(value: Scalar, d: Declaration, tree: Ast) -> Scalar:
+    """Powers of powers grow so fast that each step is checked."""
+    for number, powers in value.terms():
+        if max(abs(number.numerator), number.denominator) >= _TOO_LONG:
+            raise LimitError(f"this gives a number of more than {MOST_DIGITS} digits", d.at(tree))
+        for name in (name for name, exponent in powers if abs(exponent) > _HIGHEST_DEGREE):
+            raise LimitError(f"this gives a power of {name} past the limit of {_HIGHEST_DEGREE}", d.at(tree))
+    return value
+
+
+def _require_few(terms: int, d: Declaration, tree: Ast) -> None:
+    if terms > _MOST_TERMS:
+        raise LimitError(f"this multiplies out to more than {_MOST_TERMS} terms", d.at(tree))
+
+
+def conjugate(value: Scalar, conjugates: Mapping[str, str]) -> Scalar:
+    """A symbol that has no conjugate is real."""
+    partners = {name: Scalar.symbol(conjugates[name]) for name in value.symbols if name in conjugates}
+    return value.at({IMAGINARY_UNIT: -I} | partners)
 
 
 def substituted(value: Scalar, values: Values) -> Scalar:

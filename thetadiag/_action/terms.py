@@ -43,8 +43,8 @@ class _Value(NamedTuple):
 
 def terms(action: Action, most: int) -> list[ActionTerm]:
     """All terms with up to `most` fields."""
-    found = [(d, product) for d in action.statements for product in products(action, d, most) if product.degree]
-    return [term for d, product in found if (term := _Contraction(action, d, product).term()).coefficient != 0]
+    found = (_Contraction(action, d, product).term() for d, product in products(action, most))
+    return [term for term in found if term.coefficient]
 
 
 def _is_of_a_superpotential(field: Superfield, measure: str, operand: Operand) -> bool:
@@ -77,7 +77,9 @@ class _Contraction:
         tree = items[0].tree
         if len(measures) != 1:
             raise self._d.error("each term needs one measure", tree, "Start it with d4theta, d2theta or d2thetabar.")
-        for mark in (item for item in self._product.items if item.kind == "h.c." and measures[0].name != "d4theta"):
+        for mark in (item for item in self._product.items if item.kind == "h.c." and item.name):
+            if measures[0].name == "d4theta":
+                break
             hint = "Write (d2theta W + h.c.), with the measure inside the bracket."
             raise self._d.error(
                 f"this h.c. stands under {measures[0].name}, which it cannot conjugate", mark.tree, hint
@@ -227,7 +229,7 @@ class _Contraction:
 
     def _trace(self, item: Item) -> _Value:
         """tr T^a T^b = ½ δ^ab."""
-        factors = [inner for inner in item.inner[0] if inner.kind != "tensor"]
+        factors = [inner for inner in item.inner[0] if inner.kind not in ("tensor", "h.c.")]
         before = len(self._fields)
         value = self._sequence(item.inner[0], closed=True) if len(factors) == 2 else None
         spaces = {ADJ if field.gauge else field.representation for field in self._fields[before:]}

@@ -9,20 +9,18 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
 from thetadiag._action.feynman import feynman_rules
-from thetadiag._action.notation import formula
-from thetadiag._action.scalars import scalar
+from thetadiag._action.values import read_values
 from thetadiag._amplitudes.difference import Less
 from thetadiag._amplitudes.request import NamedTheory, Work
 from thetadiag._batch.task import Note
 from thetadiag._batch.workers import Workers
 from thetadiag._colour import Group
-from thetadiag._colour.rulebook import CONSTANTS
 from thetadiag._scalars import Scalar
 from thetadiag._support.arguments import require
 from thetadiag._support.limits import Limits
 from thetadiag._theory.actions import is_action
 from thetadiag._theory.catalogue import shipped_actions
-from thetadiag_rewrite.errors import InputError, Place, Source, nearest
+from thetadiag_rewrite.errors import InputError
 
 from .theory import PathLike, Theory
 
@@ -66,27 +64,10 @@ def whole(number: int, what: str, least: int = 0) -> int:
 
 def values_of(values: Values | None, theories: Sequence[NamedTheory], group: str | None) -> dict[str, Scalar]:
     require(values, Mapping | None, "values", 'Give a dict, such as {"Nf": "2 N"}.')
-    actions = [theory.rules.action for theory in theories]
-    declared = {name for action in actions for name in (*action.symbols, *action.flavours)}
-    own = [action.factor.group for action in actions if action.factor and action.factor.group.unitary]
-    fixed = group_of(group) or next(iter(own), None)
-    in_results = CONSTANTS if fixed is None else () if fixed.n else ("N",)
-    known = {*declared, "N", *CONSTANTS}
-    found = {}
     for name, value in (values or {}).items():
-        if name not in known:
-            raise InputError(f"there is no symbol {name} to set", hint=nearest(str(name), known))
-        if name not in (*declared, *in_results):
-            cause = f"{name} cannot be set, since results for {fixed or 'a general group'} do not hold it"
-            raise InputError(cause, hint="To choose the group, give --group 'SU(N)' or 'SU(3)'.")
         require(value, (int, Fraction, str), f"the value of {name}", "Give an int, a Fraction or a formula as text.")
-        d = formula(str(value), Place(Source(f"the value of {name}", str(value)), 0))
-        assert d.right is not None
-        found[name] = scalar(d, d.right, known)
-    for symbol, given in found.items():
-        if both := given.symbols & found.keys():
-            raise InputError(f"the value of {symbol} holds {min(both)}, which is set too")
-    return found
+    texts = {str(name): str(value) for name, value in (values or {}).items()}
+    return read_values(texts, [theory.rules.action for theory in theories], group_of(group))
 
 
 def group_of(group: str | None) -> Group | None:

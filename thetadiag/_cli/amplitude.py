@@ -47,7 +47,7 @@ def run(arguments: Namespace) -> int:
         setting.request,
         connected=arguments.connected,
         scaleless=arguments.scaleless,
-        orders=dict(arguments.order),
+        orders=graph_options.by_name(arguments.order, "--order"),
         containing=names(arguments.containing),
         without=names(arguments.without),
     )

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import os
 import re
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import Action, ArgumentError, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
+from typing import TypeVar
 
 from thetadiag._amplitudes.auditing import Audits
 from thetadiag._amplitudes.difference import Less
@@ -21,18 +22,31 @@ from thetadiag_rewrite.errors import InputError
 
 from . import options
 
+T = TypeVar("T")
+
 _ENDINGS = {**SUFFIXES, "html": ".html"}
 
 
+class _Once(Action):
+    """Left to itself, argparse keeps the last of several."""
+
+    def __call__(self, _: ArgumentParser, arguments: Namespace, value: object, option: str | None = None) -> None:
+        if getattr(arguments, self.dest) is not None:
+            raise ArgumentError(self, "is given twice")
+        setattr(arguments, self.dest, value)
+
+
 def add(parser: ArgumentParser, styles: Sequence[str], *, less: bool) -> None:
-    parser.add_argument("--loops", type=whole, required=True, metavar="L", help="the loop order")
-    parser.add_argument("--group", metavar="NAME", help="SU(N), or SU(3) and its like (any simple group)")
+    parser.add_argument("--loops", action=_Once, type=whole, required=True, metavar="L", help="the loop order")
+    parser.add_argument("--group", action=_Once, metavar="NAME", help="SU(N), or SU(3) and its like (any simple group)")
     parser.add_argument(
         "--set", action="append", default=[], type=assignment, metavar="NAME=VALUE", help="as Nf=2N (repeatable)"
     )
     if less:
-        parser.add_argument("--less", metavar="THEORY[:FIELDS]", help="subtract the same of another theory")
-    parser.add_argument("--format", choices=styles, help=options.FORMAT_HELP.format("text"))
+        parser.add_argument(
+            "--less", action=_Once, metavar="THEORY[:FIELDS]", help="subtract the same of another theory"
+        )
+    parser.add_argument("--format", action=_Once, choices=styles, help=options.FORMAT_HELP.format("text"))
     parser.add_argument("--fragment", action="store_true", help="LaTeX without a preamble, to \\input")
     parser.add_argument("--audit", action="store_true", help="check every θ and colour step of every graph")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the audit (0)")
@@ -53,6 +67,13 @@ def assignment(text: str) -> tuple[str, str]:
     if not name.strip() or not value.strip():
         raise ArgumentTypeError(f"{text[:30]!r} is not of the form NAME=VALUE")
     return name.strip(), value.strip()
+
+
+def by_name(assignments: Sequence[tuple[str, T]], option: str) -> dict[str, T]:
+    names = [name for name, _ in assignments]
+    for name in (name for name in names if names.count(name) > 1):
+        raise InputError(f"{option} gives {name} twice")
+    return dict(assignments)
 
 
 class Setting:
@@ -76,7 +97,7 @@ class Setting:
         self.request = Request(
             loops=arguments.loops,
             group=requests.group_of(arguments.group),
-            values=requests.values_of(dict(arguments.set), theories, arguments.group),
+            values=requests.values_of(by_name(arguments.set, "--set"), theories, arguments.group),
             most_graphs=arguments.max_graphs,
         )
         self._inputs = [file.name for theory in theories for file in theory.rules.files if file.origin == "user"]

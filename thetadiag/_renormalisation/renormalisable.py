@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from thetadiag._action.gauge import GaugeTerms
 from thetadiag._action.model import Superfield
+from thetadiag._action.review import require_hermitian
 from thetadiag._action.scalars import substituted
 from thetadiag._action.structures import LEGS
 from thetadiag._action.vertices import Element
@@ -42,6 +43,7 @@ class Content(NamedTuple):
 def renormalisable(theory: NamedTheory, massless: NamedTheory, request: Request) -> Content:
     """`massless` is the theory without the terms of its superpotential that have fewer than three fields."""
     rules, action = massless.rules, theory.rules.action
+    require_hermitian(theory.rules)
     if request.loops < 1:
         raise InputError("renormalisation needs at least one loop")
     require_no_assumption(massless)

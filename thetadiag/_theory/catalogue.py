@@ -14,10 +14,9 @@ from thetadiag._support.arguments import PATHS, require
 from thetadiag._support.limits import Limits
 from thetadiag._support.text import load, uncommented
 from thetadiag_rewrite.errors import InputError, Place, Source, nearest
-from thetadiag_rewrite.language.syntax import declarations
 from thetadiag_rewrite.matching.plans import Planner
 
-from .actions import readable_part
+from .actions import uses
 from .conventions import RULES_FOLDER
 from .elements import ElementBook
 
@@ -131,7 +130,7 @@ def gather(
         else:
             source = load(given, limits or Limits(), encoding)
             file = RuleFile("user", source.name, uncommented(source) if "(*" in source.text else source.text)
-        for d in declarations(Source(file.name, readable_part(file.text)), "use"):
+        for d in uses(Source(file.name, file.text)):
             for word in d.words:
                 add(word.text if is_shipped else _used(word.text, given, shipped), True, d.at(word))
         if _CONSTANT.search(file.text):

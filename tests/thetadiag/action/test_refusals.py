@@ -66,7 +66,7 @@ FAULTS = [
     (GAUGE + "action d2theta Q Q Qt", "2:", "index in R"),
     (GAUGE + "action d4theta Qbar Q V", "2:", "index"),
     (GAUGE + "action d4theta tr(V V V)", "2:16", "two factors"),
-    (GAUGE + "action d4theta Qbar [V, Q]", "2:22", "commutator"),
+    (GAUGE + "action d4theta Qbar [V, Q]", "2:21", "commutator"),
     (GAUGE + "action d4theta V coth(g V) coth(g V) V V V", "2:", "must stand right before"),
     (GAUGE + "action d4theta Qbar[i] Qt[i] V V", "2:", "index"),
     (GAUGE + "field P chiral in Rbar\naction d4theta Pbar exp(-2 g V) P", "3:", "gauge coupling differs"),
