@@ -18,7 +18,7 @@ from .scalars import is_negative
 from .vertices import Fields, in_standard_order
 
 _MATTER = "d4theta {bar} exp({V}) {field}"
-_PURE = "-1/4 d4theta tr(exp(-{V}) D[^α, exp({V})] Dbar2[exp(-{V}) D[α, exp({V})]])"
+PURE_GAUGE = "-1/4 d4theta tr(exp(-{V}) D[^α, exp({V})] Dbar2[exp(-{V}) D[α, exp({V})]])"
 _GHOSTS = "d4theta ({c}bar + {d}) {V}/2 ({c} - {d}bar + coth({V}/2) ({c} + {d}bar))"
 
 
@@ -50,7 +50,7 @@ class GaugeTerms:
     def _term(self, field: Superfield) -> str:
         """The standard term that couples a field to the gauge field, if it has one."""
         if field == self.field:
-            return "" if self._abelian else _PURE.format(V=field.name)
+            return "" if self._abelian else PURE_GAUGE.format(V=field.name)
         acted_on = self._abelian or field.representation
         return _MATTER.format(bar=field.conjugate, V=self.field.name, field=field.name) if acted_on else ""
 

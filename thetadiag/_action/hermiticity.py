@@ -3,32 +3,62 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
+
+from thetadiag._colour import ADJ
 
 from .comparison import expanded
 from .feynman import LOADED_LEGS, FeynmanRules
+from .gauge import PURE_GAUGE
 from .items import CONJUGATES, conjugate_tensor
 from .model import Action, ActionTerm, Operand, Operator, Superfield
 from .products import polynomial_degree
 from .scalars import conjugate
 from .structures import LEGS
-from .vertices import MOST_IDENTICAL, Fields, vertex_parts
+from .terms import terms
+from .vertices import MOST_IDENTICAL, Fields, in_standard_order, vertex_parts
 
 
 @lru_cache(maxsize=8)
 def unhermitian_vertex(rules: FeynmanRules) -> Fields | None:
-    """The first that fails, of those with as many legs as a polynomial term has. Ghosts are exempt."""
+    """The first that fails, of those with up to four legs and those of the longer polynomial terms. Not of ghosts."""
     action, seen = rules.action, set()
-    degrees = [polynomial_degree(action, d.right) for d in action.statements if d.right]
-    for fields in rules.contents(min(max(LOADED_LEGS, *degrees), len(LEGS)), 1):
+    for fields in [*rules.contents(LOADED_LEGS, 1), *_longer_vertices(rules)]:
         partner = [action.fields[field.conjugate] for field in fields]
-        if any(field.odd for field in fields) or tuple(sorted(field.name for field in partner)) in seen:
+        names = frozenset(tuple(sorted(field.name for field in each)) for each in (fields, partner))
+        if names in seen or any(field.odd for field in fields):
             continue
-        seen.add(tuple(sorted(field.name for field in fields)))
-        if not is_conjugate(rules, fields, _doubtful(rules, fields), _doubtful(rules, partner)):
+        seen.add(names)
+        own, partners = _doubtful(rules, fields), _doubtful(rules, partner)
+        if (
+            (own or partners)
+            and not _is_of_yang_mills(rules, fields)
+            and not is_conjugate(rules, fields, own, partners)
+        ):
             return fields
     return None
+
+
+def _longer_vertices(rules: FeynmanRules) -> Iterator[Fields]:
+    for d in rules.action.statements:
+        assert d.right is not None
+        legs = min(polynomial_degree(rules.action, d.right), len(LEGS))
+        for term in terms(replace(rules.action, statements=[d]), legs) if legs > LOADED_LEGS else ():
+            if len(term.fields) > LOADED_LEGS:
+                yield in_standard_order(term.fields)
+
+
+def _is_of_yang_mills(rules: FeynmanRules, fields: Fields) -> bool:
+    """Whether it is a real multiple of the shipped vertex, whose test takes seconds."""
+    if not (fields[0].gauge and fields[0].spaces == (ADJ,) and len(set(fields)) == 1 and len(fields) <= MOST_IDENTICAL):
+        return False
+    own, shipped = rules.vertex(fields), rules.vertex_from(PURE_GAUGE.format(V=fields[0].name), fields)
+    if [(part.colour, part.element) for part in own] != [(part.colour, part.element) for part in shipped]:
+        return False
+    ratios = {mine.coupling / other.coupling for mine, other in zip(own, shipped, strict=True)}
+    return len(ratios) == 1 and all(conjugate(ratio, rules.action.conjugates) == ratio for ratio in ratios)
 
 
 def _doubtful(rules: FeynmanRules, fields: Sequence[Superfield]) -> list[ActionTerm]:

@@ -346,7 +346,7 @@ class _Expander:
             raise self._d.error(f"this is written {_spelling(name)}", tree)
         index = tree.items[0]
         operator = Operator(name, index.text, index.kind == "upper") if indexed else Operator(name)
-        if subject and not self._has_series and not any(p.degree for p in subject):
+        if not self._holds_a_field(tree):
             raise self._d.error(f"{name} acts on no field", tree)
         # The derivative of a constant is 0.
         return [self._wrapped(p, Item("derivative", name, tree, operator=operator)) for p in subject if p.degree]

@@ -16,6 +16,34 @@ FAULTS = [
     ("group SU(2)×SU(2)\n", "1:7", "product of groups"),
     (GAUGE + "group U(1)\n", "2:7", "second group"),
     ("group SO(5)\n", "1:7", "unknown group"),
+    ("group U1\n", "1:7", "unknown group"),
+    (GAUGE + "group SU2\n", "2:7", "unknown group"),
+    ("group G\ngroup H\n", "2:7", "second group"),
+    (GAUGE + "field P chiral in R times Nf times 2", "2:30", "one flavour index"),
+    (GAUGE + "field P chiral in R in adjoint", "2:21", "one representation"),
+    (GAUGE + "field P chiral odd odd in R", "2:20", "stands twice"),
+    (GAUGE + "group SU(3)\nsymbol N", "3:8", "N of SU(3)"),
+    (GAUGE + "group SU(3)\nfield P chiral times N", "3:22", "N of SU(3)"),
+    (GAUGE + "symbol Nf\n" + CHIRAL + "action d2theta Nf X^3 + h.c.", "6:19", "number of flavours"),
+    (GAUGE + "action d4theta tr(V {V, V})", "2:21", "anticommutator"),
+    (ABELIAN + "action d2theta [Qt, Q]", "2:16", "must be in the adjoint"),
+    (ABELIAN + "field P chiral charge i", "2:7", "not real"),
+    ('use sqcd "massless"\n' + CHIRAL, "1:1", "names of theories only"),
+    ("use sqcd\n  nothing\n" + CHIRAL, "2:", ""),
+    (CHIRAL + 'action d2theta y X^3 "+ h.c."', "4:22", "comment starts with #"),
+    (CHIRAL + "actoin d2theta y X^3", "4:1", "Did you mean action"),
+    (CHIRAL + "let W[a, a] = a X", "4:10", "stands twice"),
+    (CHIRAL + "let W[a, b] = a X", "4:10", "not used"),
+    (CHIRAL + "action d2theta y X^3 + 3", "4:", "no field and no measure"),
+    (CHIRAL + "action d2theta D2[y] X^3", "4:16", "acts on no field"),
+    (CHIRAL + "action d2theta y^2^3 X^3", "4:19", "needs brackets"),
+    (CHIRAL + "action d2thetabar ybar Xbar^3", "4:19", "symbol y complex"),
+    (CHIRAL + "action d2thetabar y^* Xbar^3", "4:21", "symbol y complex"),
+    (CHIRAL + "symbol ybar\naction d2thetabar y* Xbar^3", "5:19", "not read as a conjugate"),
+    (CHIRAL + "symbol complex h", "4:8", "follows the names"),
+    (CHIRAL + "symbol h, h", "4:11", "stands twice"),
+    (CHIRAL + "symbol h real, hbar", "4:8", "cannot have the conjugate"),
+    (CHIRAL + "symbol h1, h1bar, hbar1", "4:19", "both be the conjugate"),
     ("field Q chiral in R\n", "1:19", "use yang-mills"),
     ("group G\nfield Q chiral in adjiont\n", "2:19", "Did you mean adjoint"),
     ("group U(1)\nfield Q chiral in R\n", "2:19", "has a charge"),
@@ -98,6 +126,13 @@ def test_a_fault_is_named_with_its_place(text, place, cause, write):
     [
         (CHIRAL + "action d2theta y X^3", "4: the term X X X has no conjugate"),
         (CHIRAL + "action d4theta y Xbar X^2 + d2theta X^3 + h.c.", "4: the term Xbar X X has no conjugate"),
+        (CHIRAL + "action d2theta y X^3 + d2thetabar y Xbar^3 + h.c.", "4: .* doubles them"),
+        (CHIRAL + "action d2theta (y + X^3) + h.c.", "4: the term y has no field"),
+        (CHIRAL + "action d2theta y* X^3 + h.c.", "4: the . after y is read as a product"),
+        (CHIRAL + "let W = y X^3", "4: W is in no term"),
+        (CHIRAL + "symbol ystar", "4: ystar is read as a further real symbol"),
+        (CHIRAL + "symbol h imaginary\naction d2theta h X^3 + h.c.", "4: imaginary is read as a further"),
+        (ABELIAN + "symbol x\nfield P chiral charge x\naction d4theta Pbar exp(2 g x V) P", "3: .* counts twice"),
         ("field X chiral\naction -d4theta Xbar X", "2: the kinetic term of X has the sign"),
         (ABELIAN + "field P chiral charge 1\naction d4theta Pbar P", "2: P has no cubic vertex with V"),
     ],
@@ -116,3 +151,9 @@ def test_what_is_no_slip_passes_in_silence(write):
 def test_the_words_of_an_action_stay_free_in_other_files(write):
     text = "symbol action, group, coupling, times\nvertex W[V a, V b] = action group coupling times d4theta a b\n"
     assert "W" in Theory(write("old.rules", text)).rules
+
+
+def test_no_word_of_a_declaration_is_reserved_and_a_number_of_flavours_may_scale_a_coupling(write):
+    text = ABELIAN + "symbol times, Nf, g\nfield odd chiral charge times times charge\nfield in chiral\n"
+    text += "let two = 2\nlet four = two^2\naction d4theta (oddbar exp(2 g V) odd + inbar in)\n"
+    assert not Theory(write("fine.rules", text + "action d2theta four g/Nf in Qt Q + h.c.")).warnings
