@@ -28,7 +28,9 @@ def read_values(texts: Mapping[str, str], actions: Sequence[Action], group: Grou
         _require_one_meaning(action, flavours, group)
     declared = flavours.union(*(action.symbols for action in actions))
     of_group: Sequence[str] = () if group is None or group.n else ("N",) if group.unitary else CONSTANTS
-    known, where = {*declared, "N", *CONSTANTS}, f"results for {group}" if group else "results without a simple group"
+    known, where = {*declared, "N", *CONSTANTS}, "results without a simple group"
+    if group:
+        where = f"results for {group if group.unitary else 'a general group'}"
 
     found = {}
     for name, text in texts.items():

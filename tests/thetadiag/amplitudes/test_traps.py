@@ -39,8 +39,8 @@ def test_a_value_reaches_the_propagators(write):
     assert renormalise(theory, loops=1, values=feynman).gamma == renormalise("sqed", loops=1).gamma
     general, landau = (self_energy("Q", theory=theory, loops=1, values=v) for v in ({"m": 0}, {"m": 0, "xi": 0}))
     assert landau.value == general.value.subs("xi", 0) != general.value and landau.infrared
-    graph = amplitude("Q.scalar", "Qbar.scalar", theory=theory, loops=1, values={"m": "2N", "xi": 1}).graphs[-1]
-    assert "4 N^2" in graph.z.format("text", integrand=True) and graph.diagram.evaluate() == graph.z
+    graph = amplitude("Q.scalar", "Qbar.scalar", theory=theory, loops=1, values={"m": "2x", "xi": 1}).graphs[-1]
+    assert "4 x^2" in graph.z.format("text", integrand=True) and graph.diagram.evaluate() == graph.z
     with pytest.raises(InputError, match="no one power of xi"):
         amplitude("Qbar", "Q", theory=theory, loops=1, orders={"xi": 1})
 
