@@ -14,6 +14,7 @@ from thetadiag._results import SUFFIXES
 from thetadiag._support import version
 from thetadiag._support.output import protect_inputs, writing
 from thetadiag._support.progress import aside
+from thetadiag._support.text import printable
 from thetadiag._theory.catalogue import catalogue
 from thetadiag_rewrite.errors import InputError, Source
 
@@ -56,7 +57,7 @@ class Stream(Store):
         self._waiting: dict[int, tuple[int, int]] = {}
 
     def put(self, n: int, source: Source, text: str) -> None:
-        self._take(n, f"==> {source.name} <==\n{text}\n" if self._labelled else text)
+        self._take(n, f"==> {printable(source.name)} <==\n{text}\n" if self._labelled else text)
 
     def fail(self, n: int) -> None:
         self._take(n, "")

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from thetadiag._api.theory import Theory, check_rules
+from thetadiag._support.text import printable
 from thetadiag._support.wording import counted
 from thetadiag._theory.catalogue import shipped_names
 from thetadiag_rewrite.errors import InputError, nearest
@@ -87,7 +88,7 @@ def _show(name: str, rules: Mapping[str, Rule]) -> None:
         rule = shipped_rules().get(name.removeprefix("colour/"))
     if rule is None:
         raise InputError(f"there is no rule called {name}", hint=nearest(name, rules))
-    print(f"# {rule.place.source.name}:{rule.place.line}" + (f", phase {rule.phase}" if rule.phase else ""))
+    print(f"# {printable(rule.place.source.name)}:{rule.place.line}" + (f", phase {rule.phase}" if rule.phase else ""))
     print(rule.text)
 
 

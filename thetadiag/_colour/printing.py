@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from thetadiag._printing.maths import GAP, Maths, latex, number
+from thetadiag._printing.maths import GAP, Maths, latex, mark, number
 from thetadiag._printing.scalars import factored
-from thetadiag._printing.spelling import Latex, Name
-from thetadiag._printing.sums import Sum, slashed
+from thetadiag._printing.spelling import CONSTANTS, Latex, Name
+from thetadiag._printing.sums import Style, Sum, opened
 from thetadiag._printing.tensors import tensor_maths
 from thetadiag._printing.typeset import named_maths
-from thetadiag._printing.words import listed, stem
+from thetadiag._printing.words import bracketed, listed, stem, summed
+from thetadiag._results.export.plain import added
 from thetadiag._scalars import IMAGINARY_UNIT
 from thetadiag_rewrite.terms.factors import Node
 from thetadiag_rewrite.terms.radicals import radicand
@@ -49,8 +51,18 @@ def show(product: Sequence[Tensor], style: str = "text", spelling: Latex | None 
     return "*".join(f"{head}({','.join(indices)})" for head, indices in product) or "1"
 
 
-def maths(product: Sequence[Tensor]) -> Maths:
-    return listed([tensor_maths(_node(factor)) for factor in _joined(product)], [GAP]) or [number(1)]
+def sum_maths(terms: Iterable[tuple[Sum, Sequence[Tensor]]]) -> Maths:
+    """Coefficients times products."""
+    typeset = []
+    for coefficient, product in terms:
+        own, tensors = named_maths(coefficient), [tensor_maths(_node(factor)) for factor in _joined(product)]
+        if tensors and own in ([number(1)], [mark("−"), number(1)]):
+            typeset.append([*own[:-1], *listed(tensors, [GAP])])
+        else:
+            typeset.append(
+                listed([bracketed(own) if tensors and len(opened(coefficient)) > 1 else own, *tensors], [GAP])
+            )
+    return summed(typeset)
 
 
 def show_sum(products: Summands, style: str = "text") -> str:
@@ -61,39 +73,49 @@ def show_sum(products: Summands, style: str = "text") -> str:
     >>> show_sum([(CA / 2 - CR, [Tensor("T", ("a", "i", "j"))]), (-I * CA**2, [])])
     '(CA - 2 CR)/2 T[a,i,j] - I CA^2'
     """
-    times, terms = {"plain": "*", "latex": r"\,"}.get(style, " "), []
-    products, spelling = list(products), Latex()
+    products, spelling = list(products), Latex(constants=CONSTANTS)
     if style == "latex":
         tensors = [tensor for _, product in products for tensor in product]
-        spelling.introduce("symbol", {name for coefficient, _ in products for name in coefficient.symbols})
         spelling.introduce("symbol", {index for tensor in tensors for index in tensor.indices})
+        spelling.introduce("symbol", {name for coefficient, _ in products for name in coefficient.symbols})
         spelling.introduce("field", {stem(tensor.head) for tensor in tensors} - {"f", "d", "T"})
+        layout, times = spelling.style()._replace(quotient=_fraction), r"\,"
+    else:
+        times = "*" if style == "plain" else " "
+        layout = Style.linear(lambda name: name.text.replace(IMAGINARY_UNIT, "I"), times)
+    terms = []
     for coefficient, product in products:
-        total = factored(coefficient)
-        text = latex(spelling.primed(named_maths(total))) if style == "latex" else _quotients(total, times)
+        total, shown = factored(coefficient), show(product, style, spelling)
+        text = _quotients(total, layout)
         if not product:
             terms.append(text)
         elif text in ("1", "-1"):
-            terms.append(text.removesuffix("1") + show(product, style, spelling))
+            terms.append(text.removesuffix("1") + shown)
         else:
-            terms.append((f"({text})" if len(total) > 1 else text) + times + show(product, style, spelling))
-    return "\n".join([*spelling.comments(), " + ".join(terms).replace("+ -", "- ") or "0"])
+            terms.append((f"({text})" if len(total) > 1 else text) + times + shown)
+    return "\n".join([*spelling.comments(), added(terms)])
 
 
-def _quotients(total: Sum, times: str) -> str:
+def _quotients(total: Sum, style: Style) -> str:
     """Each term as one fraction, as tables of colour factors have it: (N - 1) (N + 1)/(2 N)."""
     terms = []
     for ratio, scalars, _ in total:
         above, below = ([str(n)] if n != 1 else [] for n in (abs(ratio.p), ratio.q))
         for base, power in sorted(scalars, key=_place):
-            text = (
-                base.text.replace(IMAGINARY_UNIT, "I") if isinstance(base, Name) else f"({_quotients([*base], times)})"
-            )
-            (above if power > 0 else below).append(text if abs(power) == 1 else f"{text}^{abs(power)}")
-        text = times.join(above) or "1"
-        text = slashed(text, below, times) if below else text
+            if isinstance(base, list):
+                text = f"({_quotients(base, style)}){style.raised.format(abs(power)) if abs(power) > 1 else ''}"
+            else:
+                text = style.power(base, abs(power))
+            (above if power > 0 else below).append(text)
+        text = style.times.join(above) or "1"
+        text = style.quotient(text, below, style.times) if below else text
         terms.append(f"-{text}" if ratio < 0 else text)
-    return " + ".join(terms).replace("+ -", "- ") or "0"
+    return added(terms)
+
+
+def _fraction(above: str, below: Sequence[str], times: str) -> str:
+    """A sum that stands alone above or below the line needs no brackets."""
+    return r"\frac{{{}}}{{{}}}".format(*(re.sub(r"^\(([^()]*)\)$", r"\1", x) for x in (above, times.join(below))))
 
 
 def _place(scalar: tuple[object, int]) -> int:

@@ -35,9 +35,9 @@ class _Formula:
             kind, parameter = item.items[0].text if item.kind == "product" else "", _parameter(item).text
             if d.keyword == "vertex" and kind:
                 field = words.field(kind)
-                self._legs[parameter] = field._replace(sub=[*field.sub, *[mark(",")] * bool(field.sub), number(k)])
+                self._legs[parameter] = field._replace(sub=words.joined(field.sub, [number(k)]))
             elif kind in ("undotted", "dotted"):
-                self._indices[parameter] = "α" + "'" * (kind == "dotted")
+                self._indices[parameter] = "α'" if kind == "dotted" else "α"
 
         applied = [tree for tree in (d.right.walk() if d.right else ()) if tree.kind == "apply" and tree.items]
         self._dotted = {tree.items[0].text for tree in applied if tree.text.endswith("bar")}
@@ -94,23 +94,22 @@ class _Formula:
                 maths += [mark("/"), *self._closed(item.items[0], (*_LOOSE, "product", "dot"))]
             else:
                 acts = item.text in _DERIVATIVES and (k + 1 < len(items) or len(self._legs) > 1)
-                maths += [GAP] * bool(maths) + self._closed(item, (*_LOOSE, "apply") if acts else _LOOSE)
+                maths = words.joined(maths, self._closed(item, (*_LOOSE, "apply") if acts else _LOOSE), [GAP])
         return maths
 
     def _name(self, text: str) -> Maths:
         if measure := _MEASURES.get(text.replace("θ", "theta")):
             return [mark("∫"), Symbol("d", sup=[number(measure[0])]), Symbol("θ", accent=measure[1])]
         if text.replace("θ", "theta") in ("theta2", "thetabar2"):
-            return [Symbol("θ", accent=BAR * ("bar" in text), sup=[number(2)])]
+            return [Symbol("θ", accent=BAR if "bar" in text else "", sup=[number(2)])]
         if text in self._indices.values():
-            return [name(text.rstrip("'"), DOT * text.endswith("'"))]
+            return [name(text.rstrip("'"), DOT if text.endswith("'") else "")]
         return [self._legs.get(text) or name(text.rstrip("'"))]
 
     def _applied(self, tree: Ast) -> Maths:
         head, items = tree.text, tree.items
         if head in _DERIVATIVES and items and self._is_free(head):
-            letter = Symbol(head[0], accent=BAR * ("bar" in head), sup=[number(2)] * ("2" in head))
-            letter = self._indexed(letter, items[:-1])
+            letter = self._indexed(typeset.derivative(head), items[:-1])
             return [letter, *self._closed(items[-1], (*_LOOSE, "product"))]
         if head == "Delta4":
             return [Symbol("δ", sub=[name(item.text) for item in items], sup=[number(4)])]
@@ -137,7 +136,7 @@ class _Formula:
 
     def _indexed(self, symbol: Symbol, indices: Sequence[Ast]) -> Symbol:
         for index in indices:
-            letter = name(index.text.rstrip("'"), DOT * (index.text in self._dotted or index.text.endswith("'")))
+            letter = name(index.text.rstrip("'"), DOT if index.text in self._dotted or index.text.endswith("'") else "")
             if index.kind == "upper":
                 symbol = symbol._replace(sup=[*symbol.sup, letter])
             else:
@@ -145,7 +144,7 @@ class _Formula:
         return symbol
 
     def _call(self, tree: Ast) -> Maths:
-        head = [Symbol(tree.text, "word" if len(tree.text) > 1 else "variable")] * bool(tree.text)
+        head = [Symbol(tree.text, "word" if len(tree.text) > 1 else "variable")] if tree.text else []
         return [*head, *(bracketed(listed([self._of(item) for item in tree.items])) if tree.items else [])]
 
 

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from html import escape
+from itertools import takewhile
 from typing import Literal, NamedTuple
 
 from thetadiag_rewrite.terms.radicals import inverted, radicand
@@ -26,6 +27,11 @@ class Symbol(NamedTuple):
     sup: Sequence[Symbol] = ()
     typed: tuple[Role, str] | None = None
     """The role and the text of a user's name, by which a `Spelling` tells it from those that look the same."""
+
+    @property
+    def primes(self) -> list[Symbol]:
+        """Those with which `sup` starts. Outside TeX, the character is raised already."""
+        return list(takewhile(lambda raised: raised.text == "′", self.sup))
 
 
 Maths = list[Symbol]
@@ -137,7 +143,9 @@ def _mathml(symbol: Symbol) -> str:
         return '<mspace width=".22em"/>'
     if kind == "fraction":
         return "<mfrac><mn>{}</mn><mn>{}</mn></mfrac>".format(*text.split("/"))
-    if kind == "operator":
+    if kind == "number" and text.startswith("√"):
+        body = f"<msqrt><mn>{text[1:]}</mn></msqrt>"
+    elif kind == "operator":
         spacing = 'lspace=".06em" rspace=".06em"' if text == "·" else 'form="infix"'
         body = f"<mo {spacing}>{escape(text)}</mo>"
     else:
@@ -146,17 +154,7 @@ def _mathml(symbol: Symbol) -> str:
     if accent:
         above = f'<mo stretchy="false" style="margin-bottom:.1em">{"¯" if accent == BAR else "˙"}</mo>'
         body = f'<mover accent="true">{body}{above}</mover>'
-    if sup and all(raised.text == "′" for raised in sup):
-        body, sup = f"<mrow>{body}{_row(sup)}</mrow>", ()
+    if primes := symbol.primes:
+        body, sup = f"<mrow>{body}{_row(primes)}</mrow>", sup[len(primes) :]
     tag = "msubsup" if sub and sup else "msub" if sub else "msup"
     return f"<{tag}>{body}{''.join(_row(script) for script in (sub, sup) if script)}</{tag}>" if sub or sup else body
-
-
-def width(maths: Sequence[Symbol]) -> float:
-    """An estimate, in units of the size of the font."""
-    total = 0.0
-    for text, kind, _, sub, sup, _ in maths:
-        own = {"gap": 0.2, "operator": 1.0, "fraction": 0.45 * len(text)}.get(kind)
-        total += own or sum(0.4 if c in "(),/" else 0.78 if c == "−" or c.isupper() else 0.52 for c in text)
-        total += 0.72 * max(width(sub), width(sup))
-    return total

@@ -45,7 +45,8 @@ def pieces(text: str) -> list[str | Maths]:
     sentences = accumulate((word.endswith(".") for word in words[:-1]), initial=0)
     for (typeset, _), group in groupby(zip(words, found, sentences, strict=True), lambda item: item[1:]):
         stretch = " ".join(word for word, _, _ in group)
-        result += [" "] * bool(result)
+        if result:
+            result.append(" ")
         if typeset:
             formula = stretch.rstrip(",.:;")
             result += [_parse(formula), stretch[len(formula) :]]
@@ -77,7 +78,8 @@ def _parse(text: str, script: bool = False) -> Maths:
         elif token[0] in _FRACTIONS or (token[0].isascii() and token[0].isdigit()):
             maths.append(number(_FRACTIONS.get(token[0], token[0])))
         elif token[0] == " ":
-            maths += [GAP] * (last is None or last.kind != "operator")
+            if last is None or last.kind != "operator":
+                maths.append(GAP)
         elif token[0] in "=·" or (token[0] in "+−±" and text[token.end() : token.end() + 1] == " "):
             maths[-1:] = [*(s for s in maths[-1:] if s.kind != "gap"), operator(token[0])]
         else:

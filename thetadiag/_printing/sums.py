@@ -233,7 +233,7 @@ def _sum(total: Sum, style: Style, depth: int) -> Iterator[Stretch]:
     """A term with a bracket or other factors than scalars has its lines to itself."""
     apart = [bool(m.factors) or any(isinstance(base, list) for base, _ in m.scalars) for m in total]
     for n, m in enumerate(total):
-        sign = (" - " if m.number < 0 else " + ") if n else "-" * (m.number < 0)
+        sign = (" - " if m.number < 0 else " + ") if n else ("-" if m.number < 0 else "")
         for k, (first, *others) in enumerate(_parts(m, style, depth)):
             fresh = k == 0 and n > 0 and (apart[n] or apart[n - 1])
             yield Stretch((style.times if k else sign) + first.text, depth, fresh)
@@ -247,8 +247,8 @@ def _parts(m: Monomial, style: Style, depth: int) -> list[list[Stretch]]:
     below = [style.power(base, -n) for base, n in m.scalars if n < 0 and not isinstance(base, list)]
     number = abs(m.number)
     if below:
-        top = style.times.join([str(number.p)] * (number.p != 1 or not above) + above)
-        above = [style.quotient(top, [str(number.q)] * (number.q != 1) + below, style.times)]
+        top = style.times.join(above if above and number.p == 1 else [str(number.p), *above])
+        above = [style.quotient(top, below if number.q == 1 else [str(number.q), *below], style.times)]
     elif number != 1 or not (m.scalars or m.factors):
         above.insert(0, style.number(number))
     return [
@@ -262,7 +262,9 @@ def _parts(m: Monomial, style: Style, depth: int) -> list[list[Stretch]]:
 def _bracketed(total: Sum, power: int, style: Style, depth: int) -> list[Stretch]:
     (opening, closing), inner = style.brackets, list(_sum(total, style, depth + 1))
     inner[0] = inner[0]._replace(text=opening + inner[0].text)
-    inner[-1] = inner[-1]._replace(text=inner[-1].text + closing + style.raised.format(power) * (power != 1))
+    if power != 1:
+        closing += style.raised.format(power)
+    inner[-1] = inner[-1]._replace(text=inner[-1].text + closing)
     return inner
 
 

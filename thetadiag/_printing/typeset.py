@@ -17,10 +17,9 @@ from . import sums, tensors
 from .ascii import BAR, DOT
 from .maths import GAP, Maths, Symbol, mark, name, number, operator
 from .spelling import CONSTANTS, Name
-from .words import bracketed, field, label, listed, written
+from .words import added, bracketed, field, joined, label, listed, signed, written
 
 _TWO = [number(2)]
-_COMMA = mark(",")
 _MEASURES = ("measure", "Shifted")
 
 
@@ -31,8 +30,9 @@ def vector(atom: Atom, barred: bool = False, closed: bool = False) -> Maths:
     below = lcm(*(c.denominator for _, c in parts))
     maths: Maths = []
     for text, c in sorted(parts, key=lambda part: part[1] < 0):
-        maths += [operator("−" if c < 0 else "+")] if maths else [mark("−")] * (c < 0)
-        maths += [*[number(abs(c * below))] * (abs(c * below) != 1), name(text, BAR * barred)]
+        size, letter = abs(c * below), name(text, BAR if barred else "")
+        term = signed([letter] if size == 1 else [number(size), letter], c < 0)
+        maths += added(term) if maths else term
     if below > 1:
         maths = [*(bracketed(maths) if len(parts) > 1 else maths), mark("/"), number(below)]
     return bracketed(maths) if closed and len(maths) > 1 else maths or [number(0)]
@@ -40,7 +40,7 @@ def vector(atom: Atom, barred: bool = False, closed: bool = False) -> Maths:
 
 def index(atom: Atom) -> Symbol:
     """One that is named 1, as the spinor of a term may be, is α₁. A summed α1 is α′."""
-    text, accent = atom[1:].rstrip("'"), DOT * atom.endswith("'")
+    text, accent = atom[1:].rstrip("'"), DOT if atom.endswith("'") else ""
     if found := re.fullmatch(r"([α-ω])([1-3])", text):
         return Symbol(found[1], accent=accent, sup=[mark("′")] * int(found[2]))
     return name(text, accent) if text[0].isalpha() else Symbol("α", accent=accent, sub=[label(atom)])
@@ -55,22 +55,20 @@ def external_letters() -> Iterator[str]:
 def indexed(symbol: Symbol, *indices: Atom) -> Symbol:
     low = [index(atom) for atom in indices if not atom.endswith("'")]
     high = [index(atom) for atom in indices if atom.endswith("'")]
-    return symbol._replace(sub=[*symbol.sub, *[_COMMA] * bool(symbol.sub and low), *low], sup=[*symbol.sup, *high])
+    return symbol._replace(sub=joined(symbol.sub, low), sup=[*symbol.sup, *high])
 
 
 def moved(symbol: Symbol, *indices: Atom) -> Symbol:
     """With its undotted indices high and its dotted ones low."""
     swapped = indexed(symbol._replace(sub=(), sup=()), *indices)
-    return symbol._replace(
-        sub=[*symbol.sub, *[_COMMA] * bool(symbol.sub and swapped.sup), *swapped.sup], sup=swapped.sub
-    )
+    return symbol._replace(sub=joined(symbol.sub, swapped.sup), sup=swapped.sub)
 
 
 def theta(*dots: Atom, barred: bool | None = None) -> Symbol:
     """θ_x, or θ_xy = θ_x − θ_y."""
     held = [dot for dot in dots if dot[1:] != "0"] if dots[0][1:] != "0" else list(dots)
     barred = any(dot.endswith("'") for dot in dots) if barred is None else barred
-    return Symbol("θ", accent=BAR * barred, sub=_paired([[label(dot)] for dot in held]))
+    return Symbol("θ", accent=BAR if barred else "", sub=_paired([[label(dot)] for dot in held]))
 
 
 def point(black: Atom, white: Atom) -> Maths:
@@ -83,14 +81,19 @@ def _paired(labels: Sequence[Maths]) -> Maths:
     return [one[0] for one in labels] if short else listed(labels)
 
 
+def derivative(head: str, at: Sequence[Symbol] = ()) -> Symbol:
+    """Dbar2 is D̄²."""
+    return Symbol(head[0], accent=BAR if "bar" in head else "", sub=at, sup=_TWO if "2" in head else ())
+
+
 def word(operators: Sequence[Node], at: Sequence[Symbol] = ()) -> Maths:
     """Derivatives, at a point if one is given."""
     maths: Maths = []
     for head, args in operators:
         if head in ("D", "Dbar", "D2", "Dbar2"):
-            maths.append(indexed(Symbol("D", "variable", BAR * ("bar" in head), at, _TWO * ("2" in head)), *args))
+            maths.append(indexed(derivative(head, at), *args))
         elif head in ("DUp", "DbarDown"):
-            maths.append(moved(Symbol("D", accent=BAR * ("bar" in head), sub=at), *args))
+            maths.append(moved(derivative(head, at), *args))
         elif head == "Commutator":
             pair = [word([Node("DUp", args[:1])], at), word([Node("DbarDown", args[1:])], at)]
             maths += [mark("["), *listed(pair), mark("]")]
@@ -107,7 +110,7 @@ def _matrices(vectors: Sequence[Atom], barred: bool, alone: bool = False) -> Mat
 
 def _generic(value: Any) -> Maths:
     if isinstance(value, str):
-        primed = [mark("′")] * value.endswith("'")
+        primed = [mark("′")] if value.endswith("'") else []
         return vector(value) if value[0] == VECTOR else [label(value)._replace(sup=primed)]
     if not isinstance(value, Node):
         return [mark("{"), *listed(list(map(_generic, value))), mark("}")]
@@ -134,7 +137,7 @@ def factor_maths(factor: Factor, signature: Signature) -> Maths:
             negative = bool(vector_of(p)) and all(c < 0 for _, c in vector_of(p))
             p = vector_atom(tuple((text, (1 + halves) * (-c if negative else c)) for text, c in vector_of(p)))
             string = [theta(x, barred=False), *vector(p, closed=True), theta(y, barred=True)]
-            return [Symbol("e", "word", sup=[*[mark("−")] * negative, *[number(2)] * (not halves), *string])]
+            return [Symbol("e", "word", sup=signed(string if halves else [number(2), *string], negative))]
         case "Delta", (x, y):
             return [Symbol("δ", sup=_TWO), *bracketed([theta(x, y)])]
         case "Theta", (x, y, a):
@@ -165,7 +168,7 @@ def factor_maths(factor: Factor, signature: Signature) -> Maths:
             shift = mark("]", [*point(u, v), mark("→"), *point(x, y)])
             return [mark("["), *(word(operators) or [number(1)]), shift, *bracketed(vector(p))]
         case "Tr" | "TrEven" | "TrOdd", (held,):
-            part = [Symbol(node.head[2:].lower(), "word")] * (node.head != "Tr")
+            part = [Symbol(node.head[2:].lower(), "word")] if node.head != "Tr" else []
             return [Symbol("tr", "word", sub=part), *bracketed(_matrices(held, False) or [number(1)])]
         case "Eps" | "eps", held:
             return [Symbol("ε"), *bracketed(listed([vector(atom) for atom in held]))]
@@ -217,12 +220,12 @@ def _superspace(node: Node) -> Maths:
 
 def superfield(kind: str, leg: str) -> Symbol:
     symbol = field(kind)
-    return symbol._replace(sub=[*symbol.sub, *[_COMMA] * bool(symbol.sub), name(leg)])
+    return symbol._replace(sub=joined(symbol.sub, [name(leg)]))
 
 
 def _argument(black: Atom, white: Atom, momentum: Atom) -> Maths:
     dots = [[theta(dot)] for dot in (black, white) if dot[1:] != "0"]
-    return bracketed([*listed(dots), *[mark(";")] * bool(dots), *vector(momentum)])
+    return bracketed(joined(listed(dots), vector(momentum), [mark(";")]))
 
 
 def _element(node: Node, signature: Signature) -> Maths:

@@ -36,10 +36,19 @@ def bracketed(maths: Maths, sup: Sequence[Symbol] = ()) -> Maths:
 def raised(maths: Maths, power: str) -> Maths:
     """A single symbol, or what stands in brackets already, takes no further ones."""
     depths = list(accumulate((symbol.text == "(") - (symbol.text == ")") for symbol in maths))
-    sup = [mark("−")] * power.startswith("-") + [number(power.lstrip("-"))]
+    sup = [mark("−"), number(power[1:])] if power.startswith("-") else [number(power)]
     if all(depths[:-1]) and not maths[-1].sup:
         return [*maths[:-1], maths[-1]._replace(sup=sup)]
     return bracketed(maths, sup)
+
+
+def signed(term: Maths, negative: bool) -> Maths:
+    return [mark("−"), *term] if negative else term
+
+
+def joined(first: Sequence[Symbol], second: Sequence[Symbol], between: Sequence[Symbol] = (_COMMA,)) -> Maths:
+    """Either may be empty."""
+    return [*first, *between, *second] if first and second else [*first, *second]
 
 
 def added(term: Maths) -> Maths:
@@ -72,11 +81,11 @@ def written(
         alone, size, after = len(m.scalars) + len(m.factors) == 1, abs(m.number), factors(m.factors)
         above = [power(base, n, alone) for base, n in m.scalars if n > 0]
         if below := [power(base, -n, False) for base, n in m.scalars if n < 0]:
-            top = listed([[number(size.p)]] * (size.p != 1 or not above) + above, [GAP])
-            below = [[number(size.q)]] * (size.q != 1) + below
+            top = listed(above if above and size.p == 1 else [[number(size.p)], *above], [GAP])
+            below = below if size.q == 1 else [[number(size.q)], *below]
             above = [[*top, mark("/"), *(bracketed(listed(below, [GAP])) if len(below) > 1 else below[0])]]
         elif size != 1 or not (above or after):
             above.insert(0, [number(size)])
-        return [mark("−")] * (m.number < 0) + listed(above + after, [GAP])
+        return signed(listed(above + after, [GAP]), m.number < 0)
 
     return summed(map(term, total if followed else sums.opened(total)))

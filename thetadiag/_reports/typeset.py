@@ -8,14 +8,12 @@ from functools import partial
 
 from thetadiag._amplitudes.colours import Colours
 from thetadiag._amplitudes.externals import COMPONENTS
-from thetadiag._colour.printing import maths as colour_maths
+from thetadiag._colour.printing import sum_maths
 from thetadiag._printing import words
 from thetadiag._printing.ascii import BAR
 from thetadiag._printing.greek import LETTERS
-from thetadiag._printing.maths import GAP, Maths, Symbol, mark, name, number, operator
+from thetadiag._printing.maths import Maths, Symbol, mark, name, number, operator
 from thetadiag._printing.spelling import CONSTANTS, Latex
-from thetadiag._printing.sums import opened
-from thetadiag._printing.typeset import named_maths
 from thetadiag._results.export.indices import Indexed
 from thetadiag._run.run import Problem, Run
 from thetadiag._views.derivations.colour import colour_view
@@ -57,8 +55,8 @@ _SPELLINGS = {
     r"\bMS-bar\b": "modified minimal subtraction",
 }
 """From the plain text of a note to the Unicode that the writers typeset, in this order."""
-_OURS = {"δ", "ε", "σ", "Σ", "Z"}
-"""In a note, these are never the names of a user."""
+_BEFORE_A_NAME = "(?:(?<= is )|(?<= of )|(?<= and )|(?<= order )|(?<=[,:] ))"
+"""Elsewhere in a note, a letter such as q or Φ is ours."""
 
 
 class Typesetter:
@@ -81,7 +79,9 @@ class Typesetter:
         """The names of files."""
 
     def page(self) -> Page:
-        told: list[Phrase] = [[self._maths([self._name(old)]), " is ", Name(old), "."] for old in self._renamed]
+        told: list[Phrase] = [
+            [self._maths([self._name(old)]), f" is the {role} ", Name(old), "."] for old, role in self._renamed.items()
+        ]
         return Page(self._sheet.title, [self._chapter(self._sheet, told)])
 
     def _chapter(self, sheet: Sheet, more_notes: list[Phrase]) -> doc.Chapter:
@@ -91,10 +91,11 @@ class Typesetter:
         blocks += [self._card(card, sheet) for card in cards]
         if len(cards) < len(sheet.cards):
             blocks.append(Line([f"and {len(sheet.cards) - len(cards)} more"]))
-        return doc.Chapter(self._sentence(sheet.title), [*blocks, *(self._chapter(part, []) for part in sheet.parts)])
+        blocks += [self._chapter(part, []) for part in sheet.parts]
+        return doc.Chapter(self._sentence(sheet.title, before=r"\b"), blocks)
 
-    def _sentence(self, text: str) -> Phrase:
-        own = [*map(re.escape, self._verbatim), *(rf"\b{old}(?:bar)?\b" for old in self._renamed.keys() - _OURS)]
+    def _sentence(self, text: str, before: str = _BEFORE_A_NAME) -> Phrase:
+        own = [*map(re.escape, self._verbatim), *(rf"{before}{old}(?:bar)?\b" for old in self._renamed)]
         pieces = re.split(f"({'|'.join(sorted(own, key=len, reverse=True))})", text) if own else [text]
         phrase: Phrase = [_in_unicode(pieces[0])]
         for typed, prose in zip(pieces[1::2], pieces[2::2], strict=True):
@@ -201,15 +202,7 @@ def _notes(sheet: Sheet) -> list[str]:
 
 
 def _formula(formula: Formula) -> Maths:
-    terms = []
-    for coefficient, tensors in formula.sums():
-        own = named_maths(coefficient)
-        if tensors and own in ([number(1)], [mark("−"), number(1)]):
-            own = [*own[:-1], *colour_maths(tensors)]
-        elif tensors:
-            own = [*(words.bracketed(own) if len(opened(coefficient)) > 1 else own), GAP, *colour_maths(tensors)]
-        terms.append(own)
-    return words.summed(terms)
+    return sum_maths(formula.sums())
 
 
 def _derivations(card: Card, sheet: Sheet) -> Iterator[doc.Derived]:

@@ -14,6 +14,7 @@ from thetadiag._results.finding import Finding
 from thetadiag._results.integrand import as_written
 from thetadiag._results.origin import Denominator
 from thetadiag._results.superspace.integral import DOTTED, HEAD, UNDOTTED, WORDS, SuperfieldLeg, SuperIntegral, primed
+from thetadiag._support.wording import primed_if
 from thetadiag_rewrite.language.signature import Signature
 from thetadiag_rewrite.terms.factors import VECTOR, Atom, Node, flatten
 
@@ -69,7 +70,7 @@ def _index(text: str, spinors: Mapping[str, str]) -> Atom:
         letter = f"{'α' if numbered[1] else 'β'}_{numbered[2]}"
     elif letter in spinors.values():
         letter += "1"
-    return _TAG + spinors.get(text, letter) + "'" * text.endswith("'")
+    return _TAG + primed_if(text.endswith("'"), spinors.get(text, letter))
 
 
 def _summed(indices: Sequence[str]) -> tuple[Atom, ...]:
@@ -78,10 +79,10 @@ def _summed(indices: Sequence[str]) -> tuple[Atom, ...]:
 
 def _integral(integral: SuperIntegral) -> Maths:
     """A derivative acts on all that stands to its right, so only the last leg needs no brackets."""
-    measure = Symbol("θ", accent=BAR * integral.measure.endswith("bar"))
+    measure = Symbol("θ", accent=BAR if integral.measure.endswith("bar") else "")
     parts = [[mark("∫"), Symbol("d", sup=[number(integral.measure[1])]), measure]]
     for name, indices in integral.thetas:
-        theta = Symbol("θ", accent=BAR * ("bar" in name))
+        theta = Symbol("θ", accent=BAR if "bar" in name else "")
         parts.append([typeset.moved(theta, *_summed(indices)) if indices else theta._replace(sup=[number(2)])])
     parts += [bracketed(_leg(leg)) if leg.word else _leg(leg) for leg in integral.legs[:-1]]
     return listed([*parts, _leg(integral.legs[-1])], [GAP])

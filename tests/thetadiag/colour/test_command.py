@@ -70,3 +70,8 @@ def test_the_rules_command_reaches_the_colour_rules(capsys):
     assert main(["rules", "list", "--colour"]) == main(["rules", "show", "sandwich"]) == 0
     out = capsys.readouterr().out
     assert "su3-traces" in out and "vl3a" not in out and "(CR - CA/2) T[i, {A, b, B}, j]" in out
+
+
+def test_latex_has_each_coefficient_as_one_fraction(capsys):
+    out = colour(capsys, "tr[a,x,y,b,x,y]", "--group", "SU(N)", "--format", "latex")[1]
+    assert out == "\\frac{N^{2} + 1}{8 N^{2}}\\,\\delta^{ab}\n"

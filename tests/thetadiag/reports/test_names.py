@@ -159,10 +159,18 @@ def test_typeset_names_that_look_alike_get_a_prime(clash):
     latex, html = clash.format("latex"), clash.format("html")
     assert len(set(re.findall(r"\\(?:gamma|beta)_\S+(?: \S+)? &?=", latex))) == 8
     assert r"\gamma_{\Phi^{\prime}} &= \tfrac{1}{2} {\lambda'}^{2}" in latex
-    assert r"$y_{1}^{\prime}$ is \thetaname{y\_1}." in latex
+    assert r"$y_{1}^{\prime}$ is the symbol \thetaname{y\_1}." in latex
     sides = [row.split(">=<") for row in re.findall("<p>(.*?)</p>", html)]
     assert len({left for left, _ in sides}) == len({right for _, right in sides}) == 8
-    assert "is <code>Φ</code>" in html
+    assert "is the field <code>Φ</code>" in html
+
+
+def test_our_own_letters_in_a_note_get_no_prime(write):
+    fields = "symbol y\nfield q chiral\nfield Phi chiral\nfield Φ chiral\n"
+    path = write("q.rules", fields + "action d4theta (qbar q + Phibar Phi + Φbar Φ) + d2theta y q Phi Φ + h.c.\n")
+    latex = amplitude("qbar", "q", theory=path, loops=1).format("latex")
+    assert r"Line 2 is $q^{\prime}$, with the momentum $-q$" in latex
+    assert r"has $\bar{\Phi}\," in self_energy("Φ", theory=path, loops=1).format("latex")
 
 
 def test_colour_keeps_its_indices_apart(command):

@@ -48,13 +48,9 @@ def from_sum(total: Sum) -> Any:
     """A sum of plain `Name`s and of factors of results."""
 
     def converted(base: Any) -> Any:
-        return (
-            from_sum(base)
-            if isinstance(base, list)
-            else symbol(base)
-            if isinstance(base, ResultFactor)
-            else sympy.Symbol(base.text)
-        )
+        if isinstance(base, list):
+            return from_sum(base)
+        return symbol(base) if isinstance(base, ResultFactor) else sympy.Symbol(base.text)
 
     terms = []
     for number, scalars, factors in total:

@@ -202,7 +202,8 @@ def strands(factors: Sequence[Factor]) -> list[list[Atom]]:
         match node:
             case ("Path", (x, _, y)) | ("Open", (x, _, y)):
                 links.append((x, y))
-                starts += [x] * (node.head == "Open")
+                if node.head == "Open":
+                    starts.append(x)
             case "Solid", (x, y, _):
                 links += [(x, y), (y, x)]
             case "Delta", (x, _):
@@ -213,5 +214,6 @@ def strands(factors: Sequence[Factor]) -> list[list[Atom]]:
         while link := next((link for link in links if strand[-1] in link), None):
             links.remove(link)
             strand.append(link[1] if link[0] == strand[-1] else link[0])
-        found += [strand] * (len(strand) > 1)
+        if len(strand) > 1:
+            found.append(strand)
     return found

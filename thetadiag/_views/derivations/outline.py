@@ -7,21 +7,8 @@ from itertools import groupby
 
 from thetadiag._printing import sums, typeset, words
 from thetadiag._printing.maths import GAP, Symbol, mark
-from thetadiag._views.documents.model import (
-    DEFINITION,
-    Block,
-    DrawnTerm,
-    Fold,
-    Formula,
-    Heading,
-    Line,
-    Link,
-    Name,
-    Phrase,
-    Section,
-    Tile,
-    Tiles,
-)
+from thetadiag._views.documents import model as doc
+from thetadiag._views.documents.model import Block, Fold, Formula, Line, Link, Name, Phrase
 from thetadiag._views.pictures.layout import Places
 from thetadiag._views.pictures.scene import Scene
 from thetadiag._views.pictures.theta import apart, scene_of
@@ -151,9 +138,9 @@ class Outline:
                 blocks.append(Line(["and so on, ", *phrases.summary(held)], "aside"))
         return blocks
 
-    def heading(self, move: Move) -> Heading:
+    def heading(self, move: Move) -> doc.Heading:
         stage = self.tree.stage(move)
-        return Heading(stage.statement or stage.name)
+        return doc.Heading(stage.statement or stage.name)
 
 
 class _Body:
@@ -279,7 +266,7 @@ class _Body:
         if factors and new and not self._told_by_loops and (self._trunk or self._full or always or not self._shown):
             self._sum_up()
             monomial = self._outline.reading.monomial(self._state, reordered=not self._full)
-            self._blocks.append(DrawnTerm(self._outline.name(self._branch), monomial, self._places))
+            self._blocks.append(doc.DrawnTerm(self._outline.name(self._branch), monomial, self._places))
             self._shown = factors
 
     def _show_loops(self) -> None:
@@ -299,17 +286,17 @@ class _Body:
             apart(sums.product(diagram)[0], book.signature, book.elements).number,
         )
         tiles = list(map(self._tile, expansion))
-        self._blocks.append(Tiles(outline.name(self._branch), common, tiles, self._places, scale))
+        self._blocks.append(doc.Tiles(outline.name(self._branch), common, tiles, self._places, scale))
         for k, covering in enumerate(expansion, 1):
             orders = (outline.reading.exchanged(covering.factors, factors) for factors in covering.value)
             if order := next(filter(None, orders), None):
-                self._blocks.append(Line([f"DrawnTerm {k} ", *phrases.exchange(order)]))
+                self._blocks.append(Line([f"Term {k} ", *phrases.exchange(order)]))
         self._told_by_loops = True
 
-    def _tile(self, covering: Covering) -> Tile:
+    def _tile(self, covering: Covering) -> doc.Tile:
         value = self._outline.reading.product(covering.squares, covering.value)
         rows = [words.listed([[self._end(atom)] for atom in row], [mark("–")]) for row in strands(covering.factors)]
-        return Tile(covering.factors, words.listed(rows, [mark(","), GAP]), value)
+        return doc.Tile(covering.factors, words.listed(rows, [mark(","), GAP]), value)
 
     def _end(self, atom: Atom) -> Symbol:
         return typeset.index(atom) if atom[0] in self._outline.tree.book.signature.dummy else typeset.theta(atom)
@@ -324,14 +311,15 @@ class _Body:
             return
         quiet = quiet or self._told_by_loops
         defined = [move.name for move in moves if move.rule and move.rule.kind == "definition"]
-        named = [move for move in moves + closed * (len(closed) <= _STEPS_NAMED) if move.name not in defined]
+        listed = moves + closed if len(closed) <= _STEPS_NAMED else moves
+        named = [move for move in listed if move.name not in defined]
         summary = phrases.summary(named or moves or closed[:1])
         if len(closed) > _STEPS_NAMED and not self._told_by_loops:
             option = f"--branch {self._branch.address}" if not self._trunk else "--depth 2"
             summary += [", and so on (see ", Name(option), ")"]
         if not quiet and not self._hidden:
             for name in (name for name in dict.fromkeys(defined) if name not in equations.stated):
-                self._blocks.append(Line([Name(name), DEFINITION, ": ", *equations.statements.of(name)]))
+                self._blocks.append(Line([Name(name), doc.DEFINITION, ": ", *equations.statements.of(name)]))
                 equations.stated.add(name)
             equations.named.update(move.name for move in named)
         steps: list[Block] = [equations.recorded(*step) for step in held if self._outline.folding]
@@ -349,11 +337,11 @@ class _Body:
             blocks += map(self._section, children) if present else [outline.cut_note(children[0], children[-1])]
         return blocks
 
-    def _section(self, child: Branch) -> Section:
+    def _section(self, child: Branch) -> doc.Section:
         move, hidden = self._branch.moves[-1], self._hidden or not self._opened
         reordered = not (self._full or hidden)
         title = self._equations.summand(move, self._state, child.summand, reordered, own=True)
         blocks: list[Block] = [*self._equations.exchange(move, self._state, child.summand)] if reordered else []
         if move.step.signs[child.summand]:
             blocks += _Body(self._outline, child, self._places, trunk=False, hidden=hidden).blocks()
-        return Section(child.address, [Formula([title])], blocks, self._outline.subtotal(child))
+        return doc.Section(child.address, [Formula([title])], blocks, self._outline.subtotal(child))

@@ -49,7 +49,7 @@ class Composer:
         graph, start = tree.run.problem.graph, tree.run.problem.start
         phrase: Phrase = [phrases.NOTATION] if graph else []
         if graph and any(vertex.kind.derivatives for vertex in graph.vertices):
-            phrase += [phrases.ENDS, phrases.OWN_POINTS * any(node.head == "Int" for node in start[0].factors)]
+            phrase += [phrases.ENDS, phrases.OWN_POINTS if any(node.head == "Int" for node in start[0].factors) else ""]
         if graph and any(line.kind.start and line.kind.end and line.kind.end.odd for line in graph.lines):
             phrase.append(phrases.GHOSTS)
         for constant in sorted({dot.rstrip("'") for dot in tree.book.free_dots}):
@@ -69,7 +69,7 @@ class Composer:
         looks = Counter(map(Latex().valid, names))
         alike = [name for name in names if looks[Latex().valid(name)] > 1]
         warning = ["The names ", *phrases.enumerated([[Name(name)] for name in alike]), " look alike."] if alike else []
-        lines = [Line(phrase), Line([phrases.LOOPS] * self._outline.has_tiles), Line(warning, "warning")]
+        lines = [Line(phrase), Line([phrases.LOOPS] if self._outline.has_tiles else []), Line(warning, "warning")]
         if self._outline.lacks_tiles:
             more = "--branch" if self._options.loops else "--loops"
             lines.append(
@@ -110,7 +110,8 @@ class Composer:
                 *self._lemmas(),
             ]
         if focus.ending == "vanishes" or tree.closing:
-            blocks += [doc.Heading("The sum of the branches")] * bool(outline.sum_of_branches(focus))
+            if outline.sum_of_branches(focus):
+                blocks.append(doc.Heading("The sum of the branches"))
             blocks.append(Line([*outline.symbol, " = ", *outline.subtotal(focus, _SUBTOTAL)], "display"))
         return [*blocks, *outline.flat(tree.closing), *self._lemmas()]
 
@@ -156,8 +157,8 @@ class Composer:
         example = tree.focus.children[0].address if tree.focus.children else ""
         phrase: Phrase = [
             f"This derivation has {counted(tree.steps, 'step')}. ",
-            f"The page is cut at {extent.limit:,} steps and branches. " * extent.cut,
-            f"Only the first {self._options.kept:,} were kept, so some subtotals are missing. " * tree.cut,
+            f"The page is cut at {extent.limit:,} steps and branches. " if extent.cut else "",
+            f"Only the first {self._options.kept:,} were kept, so some subtotals are missing. " if tree.cut else "",
         ]
         phrase += ["See one branch with ", Name(f"--branch {example}"), ", or raise "] if example else ["Raise "]
         limits = [name for name, cut in (("--max-shown", extent.cut), ("--max-kept", tree.cut)) if cut]
@@ -172,7 +173,8 @@ class Composer:
             parts = [] if tree.closing else outline.sum_of_branches(tree.root)
             if count > (self._options.most if self._options.steps or self._folding else _RESULT):
                 printer: Phrase = [", which ", Name("thetadiag eval"), " prints"] if run.problem.graph else []
-                blocks += [Line([*outline.symbol, " = ", *parts], "display")] * bool(parts)
+                if parts:
+                    blocks.append(Line([*outline.symbol, " = ", *parts], "display"))
                 blocks.append(Line([f"It has {count:,} terms", *printer, "."]))
             else:
                 finished = run.problem.graph and all(map(outline.final, terms))

@@ -40,7 +40,7 @@ def formula(*factors: Factor) -> Formula:
 
 def enumerated(items: Sequence[Phrase]) -> Phrase:
     """a, b and c"""
-    return [*joined(items[:-1]), *[" and "] * (len(items) > 1), *items[-1]]
+    return [*joined(items[:-1]), " and ", *items[-1]] if len(items) > 1 else items[0]
 
 
 def indices(atoms: Sequence[Atom]) -> Typeset:
@@ -59,7 +59,7 @@ def summary(moves: Sequence[Move]) -> Phrase:
     cites = any(move.step.kind == "cite" for move in moves)
     means: list[Phrase] = [[Name(name)] for name in names]
     means += [["a lemma"]] if cites else []
-    return ["by ", *enumerated(means or [["reordering"]]), f" [audit: {worst}]" * bool(outcomes)]
+    return ["by ", *enumerated(means or [["reordering"]]), f" [audit: {worst}]" if outcomes else ""]
 
 
 def verdict_line(verdict: Verdict, subject: Sequence[Span] = ("audit",)) -> Line:
@@ -85,7 +85,8 @@ def sign_phrase(sign: int, found: Exchanges) -> Phrase:
 def _passing(pairs: list[Pair]) -> Phrase:
     movers = groupby(pairs[:_PAIRS_NAMED], lambda pair: pair[0])
     passes = ([formula(a), " passes ", *joined(([formula(b)] for _, b in run), " and ")] for a, run in movers)
-    return [*joined(passes), f" and {len(pairs) - _PAIRS_NAMED} more pairs swap" * (len(pairs) > _PAIRS_NAMED)]
+    more = len(pairs) - _PAIRS_NAMED
+    return [*joined(passes), f" and {more} more pairs swap" if more > 0 else ""]
 
 
 def dropped(step: Step, signature: Signature) -> int:

@@ -15,6 +15,7 @@ from flint import fmpq, fmpq_mpoly
 
 from thetadiag._printing import sums
 from thetadiag._printing.typeset import external_letters
+from thetadiag._support.wording import primed_if
 from thetadiag._views.signs import in_reading_order
 from thetadiag_rewrite.running.derivation import Terms
 from thetadiag_rewrite.terms.factors import Atom, Factor, dummy_names, permutation_sign
@@ -49,7 +50,7 @@ class Reading:
         self._typed = graph is None
         """The indices of a term are named by its author."""
         spinors = [
-            self._signature.atom(sort, (line.end if line.kind.start else line.start) + "'" * (sort == "dotted"))
+            self._signature.atom(sort, primed_if(sort == "dotted", line.end if line.kind.start else line.start))
             for line in (graph.lines if graph else ())
             if (sort := line.kind.spinor)
         ]
@@ -163,4 +164,4 @@ class Reading:
 
 
 def _renamed(atom: Atom, text: str) -> Atom:
-    return atom[0] + text + "'" * atom.endswith("'")
+    return atom[0] + primed_if(atom.endswith("'"), text)

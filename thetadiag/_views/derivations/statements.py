@@ -43,7 +43,8 @@ class Statements:
         rule = self._book.rules.get(name)
         if rule is None:
             return [_KINDS.get(name.strip("()"), "")]
-        return [*["ASSUMED: "] * (rule.kind == "assume"), *self.told(rule.kind, rule.statement, rule.text)]
+        told = self.told(rule.kind, rule.statement, rule.text)
+        return ["ASSUMED: ", *told] if rule.kind == "assume" else told
 
     def told(self, kind: str, statement: str, text: str) -> Phrase:
         """A Feynman rule is also given as a formula, and so is any rule that has no statement."""

@@ -84,7 +84,7 @@ class _Drawing:
             if cost < best and (cost := round(cost + self._obstacles(candidate), 2)) < best:
                 curve, best = candidate, cost
         middles.append(curve.at(curve.length / 2))
-        first, last = (_BAND * (end in self._banded) for end in (link.start, link.end))
+        first, last = (_BAND if end in self._banded else 0 for end in (link.start, link.end))
         curve = curve.part(first, curve.length - last) if curve.length > 3 * _BAND else curve
         step = curve.length / len(link.stretches)
         curves = [curve.part(k * step, (k + 1) * step) for k in range(len(link.stretches))]
@@ -108,7 +108,7 @@ class _Drawing:
             for way in _WAYS:
                 tip = ends[0] + way * (least + 6)
                 curve = Curve.between(*((tip, ends[0]) if isinstance(link.start, Marker) else (ends[0], tip)))
-                crowded = 40 * any(abs(tip - z) < 22 for z in self._dots)
+                crowded = 40 if any(abs(tip - z) < 22 for z in self._dots) else 0
                 yield curve, 2 * abs(way - self._outward(ends[0])) + 3 * abs(way.imag) + crowded
         elif abs(ends[0] - ends[1]) < 1:
             for grown in range(parallel):
@@ -119,8 +119,8 @@ class _Drawing:
         else:
             for bend in [0, *_BENDS]:
                 curve = Curve.between(ends[0], ends[1], bend)
-                short = 200 * (count > 1 and curve.length < least)
-                narrow = 30 * (abs(bend) < 0.5 and parallel == 2) + 30 * (0 < abs(bend) < 1.2 and parallel > 2)
+                short = 200 if count > 1 and curve.length < least else 0
+                narrow = 30 if (abs(bend) < 0.5 and parallel == 2) or (0 < abs(bend) < 1.2 and parallel > 2) else 0
                 inward = abs(curve.at(curve.length / 2) - self._centre) < abs(sum(ends) / 2 - self._centre) - 1
                 yield curve, 5 * abs(bend) + short + narrow + 2 * inward
 
@@ -129,7 +129,7 @@ class _Drawing:
         first, last, points = curve.start, curve.at(curve.length), curve.points(CELL)[3:-3]
         foreign = [dot for dot in self._dots if min(abs(dot - first), abs(dot - last)) > 1]
         brushed, crossed = sum([abs(z - dot) < 10 for dot in foreign for z in points[::2]]), self._sheet.taken(points)
-        return 15 * brushed + 1.2 * crossed + 60 * (crossed > len(points) / 2)
+        return 15 * brushed + 1.2 * crossed + (60 if crossed > len(points) / 2 else 0)
 
     def _arrows(self, link: Link, stretch: Stretch, curve: Curve) -> float:
         """They stand in the middle of their line, unless another crosses it there. The answer is where."""
@@ -145,7 +145,7 @@ class _Drawing:
         self._sheet.take(tips, LINE)
 
     def _marker(self, z: complex, marker: Marker, factors: Sequence[Factor]) -> None:
-        shapes: list[Shape] = [Circle(z, 5.4, "none")] * marker.ringed
+        shapes: list[Shape] = [Circle(z, 5.4, "none")] if marker.ringed else []
         match marker.shape:
             case "dot":
                 shapes.append(Circle(z, 2.8, "white" if marker.white else "black"))
@@ -169,14 +169,14 @@ class _Drawing:
             for side in 1, -1:
                 way = curve.way(distance) * 1j * side
                 inner = side * curve.curvature > 0 if curve.curvature else (way / self._outward(z)).real < -0.05
-                spots.append(Spot(z + way * gap, way, cost + 1.5 * inner + 0.1 * (way.imag < -0.5)))
+                spots.append(Spot(z + way * gap, way, cost + 1.5 * inner + (0.1 if way.imag < -0.5 else 0)))
         return spots
 
     def _momentum(self, link: Link, stretch: Stretch, curve: Curve, middle: float) -> None:
         if not stretch.label:
             return
         steps = [(curve.length * t, 12 * abs(t - middle)) for t in _ALONG]
-        gap = 3.6 + 1.5 * (link.style in ("wavy", "gaugino")) + 3.5 * stretch.flow
+        gap = 3.6 + (1.5 if link.style in ("wavy", "gaugino") else 0) + 3.5 * stretch.flow
         z, side, _ = self._sheet.write(stretch.label, self._beside(curve, steps, gap), link.factors, link)
         if stretch.flow:
             z, way = z - side * 2.4, min((curve.way(d) for d, _ in steps), key=lambda w: round(abs((w / side).real), 3))

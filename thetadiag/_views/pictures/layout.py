@@ -34,7 +34,7 @@ def _unit(scene: Scene, at: Positions, least: float) -> float:
     for link in scene.links:
         ends = [at[name] for anchor in anchors(link) for name in anchor]
         if len(set(ends)) == 2:
-            labels = sum(width(stretch.label) for stretch in link.stretches) + 22 * any(link.tags)
+            labels = sum(width(stretch.label) for stretch in link.stretches) + (22 if any(link.tags) else 0)
             due = max(due, max(labels + 16, 0.75 * least) / abs(ends[0] - ends[1]))
     return min(due, 1.8 * least)
 
@@ -222,7 +222,8 @@ def _confusion(points: Sequence[complex], edges: Sequence[Edge]) -> float:
     total = sum((abs(points[a] - points[b]) - 1) ** 2 for a, b in edges)
     total += 8 * sum(max(0, 0.6 - abs(z - w)) for z, w in combinations(points, 2))
     for (a, b), (c, d) in combinations(edges, 2):
-        total += 3 * (len({a, b, c, d}) == 4 and side(a, b, c) * side(a, b, d) < 0 > side(c, d, a) * side(c, d, b))
+        if len({a, b, c, d}) == 4 and side(a, b, c) * side(a, b, d) < 0 > side(c, d, a) * side(c, d, b):
+            total += 3
     for a, b in edges:
         along = [(z - points[a]) / (points[b] - points[a] or 1) for k, z in enumerate(points) if k not in (a, b)]
         total += 12 * sum(max(0, 0.25 - abs(z.imag)) for z in along if 0 < z.real < 1)

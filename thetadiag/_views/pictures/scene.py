@@ -70,7 +70,8 @@ def line_link(kind: LineKind, start: Anchor | Marker, end: Anchor | Marker, p: s
     ends = kind.start is None, kind.end is None
     alike = (k for k in elements.values() if isinstance(k, LineKind) and (k.start is None, k.end is None) == ends)
     first = next((other for other in alike if _look(other) == look), kind)
-    label: Maths = [Symbol(kind.name, "word"), mark(":"), GAP] * (first.name != kind.name) + typeset.vector(p)
+    named = [] if first.name == kind.name else [Symbol(kind.name, "word"), mark(":"), GAP]
+    label = named + typeset.vector(p)
     if kind.superfield:
         style, label = "solid" if style == "dashed" else style, typeset.vector(p)
     return Link(start, end, style, [Stretch(label, arrows, arrows != (1,))])

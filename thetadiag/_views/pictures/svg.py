@@ -65,22 +65,23 @@ def element(shape: Shape) -> str:
         case Stroke(curve, "band"):
             return f'<path d="{_path(curve)}" stroke="#ebebeb" stroke-width="14" stroke-linecap="round"/>'
         case Stroke(curve, "wavy" | "gaugino"):
-            return f'<path d="{_wave(curve)}{_path(curve) * (shape.style == "gaugino")}" {_INK}/>'
+            return f'<path d="{_wave(curve)}{_path(curve) if shape.style == "gaugino" else ""}" {_INK}/>'
         case Stroke(curve, style):
-            core = f'<path d="{_path(curve)}" stroke="#fff" stroke-width="1.4"/>' * (style == "double")
+            core = f'<path d="{_path(curve)}" stroke="#fff" stroke-width="1.4"/>' if style == "double" else ""
             return f'<path d="{_path(curve)}" {_INK}{_STYLES.get(style, "")}/>{core}'
         case Polygon(corners, fill):
-            edge = f" {_INK}" * (fill != "arrow")
+            edge = f" {_INK}" if fill != "arrow" else ""
             return f'<path d="M{" ".join(map(_point, corners))}Z" fill="{_FILLS[fill]}"{edge}/>'
         case Circle(centre, radius, fill):
             place = f'cx="{decimal(centre.real)}" cy="{decimal(-centre.imag)}" r="{decimal(radius)}"'
             return f'<circle {place} fill="{_FILLS[fill]}" {_INK}/>'
         case Label(centre, maths, kind):
             place = f'x="{decimal(centre.real)}" y="{decimal(FONT * 0.3 - centre.imag)}"'
-            pale = ' opacity=".65"' * (kind == "name")
+            pale = ' opacity=".65"' if kind == "name" else ""
             # The reader's font is unknown, so the text is fitted to the room that it was given.
             fitted = f' textLength="{decimal(_FILLED * width(maths))}" lengthAdjust="spacingAndGlyphs"'
-            return f'<text {place} fill="currentColor"{pale}{fitted * (width(maths) > FONT)}>{_text(maths)}</text>'
+            fitted = fitted if width(maths) > FONT else ""
+            return f'<text {place} fill="currentColor"{pale}{fitted}>{_text(maths)}</text>'
     raise AssertionError(shape)
 
 
@@ -110,19 +111,24 @@ def _wave(curve: Curve) -> str:
 def _runs(maths: Sequence[Symbol], rise: float, size: float) -> list[tuple[str, bool, float, float]]:
     """Each symbol's text, whether it is italic, its height and its size."""
     runs = []
-    for text, kind, accent, sub, sup, _ in maths:
+    for symbol in maths:
+        text, kind, accent, sub, sup, _ = symbol
         spaced = "\u2009" if kind == "gap" else f"\u200a{text}\u200a" if kind == "operator" else text
         runs.append((spaced + accent, kind == "variable", rise, size))
-        runs += _runs(sub, rise - 2 * size, size * 0.72) + _runs(sup, rise + 3.2 * size, size * 0.72)
+        runs += _runs(symbol.primes, rise, size) + _runs(sub, rise - 2 * size, size * 0.72)
+        runs += _runs(sup[len(symbol.primes) :], rise + 3.2 * size, size * 0.72)
     return runs
 
 
 def _text(maths: Sequence[Symbol]) -> str:
     spans, height = "", 0.0
     for text, italic, rise, size in _runs(maths, 0, 1):
-        style = ' font-style="italic"' * italic + f' font-size="{round(100 * size)}%"' * (size < 1)
+        style = ' font-style="italic"' if italic else ""
+        if size < 1:
+            style += f' font-size="{round(100 * size)}%"'
         if text.endswith(BAR):
             text, style = text.removesuffix(BAR), style + ' text-decoration="overline"'
-        style += f' dy="{decimal(height - rise)}"' * (rise != height)
+        if rise != height:
+            style += f' dy="{decimal(height - rise)}"'
         spans, height = spans + (f"<tspan{style}>{escape(text)}</tspan>" if style else escape(text)), rise
     return spans

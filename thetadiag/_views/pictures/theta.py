@@ -178,8 +178,8 @@ class _Drawing:
             return _End(self._point(black, white), p, word, factor)
         barred = white[1:] == "0"
         self._dot(dot := black if barred else white)
-        at_zero = [Symbol("θ", accent=BAR * barred), operator("="), number(0)]
-        return _End((dot[1:],), p, [*word, *[mark(","), GAP] * bool(word), *at_zero], factor)
+        at_zero = [Symbol("θ", accent=BAR if barred else ""), operator("="), number(0)]
+        return _End((dot[1:],), p, words.joined(word, at_zero, [mark(","), GAP]), factor)
 
     def _link(self, factor: Factor, x: Atom, y: Atom, link: Link) -> bool:
         if x[1:] == y[1:] == "0":

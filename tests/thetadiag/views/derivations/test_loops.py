@@ -1,5 +1,6 @@
 """A θ-diagram as a sum over its loops and open paths."""
 
+import re
 from itertools import pairwise
 
 import pytest
@@ -30,6 +31,10 @@ def test_the_box_has_the_three_terms_of_the_paper(derived):
 def test_every_small_example_has_its_sums(derived, blocks, name):
     assert tiles_of(blocks, derived(name))
     assert "--loops" not in str(derived(name))
+
+
+def test_the_sign_of_an_exchange_names_its_term(derived):
+    assert re.search(r" Term \d+ includes the sign −1", str(derived("paper-four-chiralinos")))
 
 
 @pytest.mark.parametrize("name", ["paper-Z578", "paper-gaugino"])
