@@ -52,7 +52,6 @@ _SPELLINGS = {
     r"\b([Iaeimpq])([0-9]+)\b": r"\1_{\2}",
     r"(?<= )-(?=[pq]\b|[pq]_)": "−",
     r"(?<=[0-9]\})-(?=[pq]_)": "−",
-    r"\bMS-bar\b": "modified minimal subtraction",
 }
 """From the plain text of a note to the Unicode that the writers typeset, in this order."""
 _BEFORE_A_NAME = "(?:(?<= is )|(?<= of )|(?<= and )|(?<= order )|(?<=[,:] ))"
