@@ -8,7 +8,7 @@ from itertools import count
 from typing import NamedTuple
 
 from thetadiag._scalars import ONE, I, Scalar, sum_of
-from thetadiag_rewrite.errors import InputError, Place, Source
+from thetadiag_rewrite.errors import InputError, LimitError, Place, Source
 from thetadiag_rewrite.language.syntax import Ast, expression
 from thetadiag_rewrite.terms.radicals import LARGEST_RADICAND
 
@@ -17,6 +17,8 @@ from .tensors import ADJOINT, LOWER, TRACE, UPPER, Kinds, Product, Tensor, Tenso
 
 _LARGEST_POWER = 100
 _MOST_PRODUCTS = 10_000
+_MOST_TENSORS = 100
+_MOST_BITS = 2_000_000
 
 
 class _ColourTerm(NamedTuple):
@@ -104,6 +106,9 @@ class _Reader:
                 for a in terms
                 for b in following
             ]
+            if any(len(term.tensors) > _MOST_TENSORS or term.coefficient.bits() > _MOST_BITS for term in terms):
+                cause = f"a product is past the limit of {_MOST_TENSORS} tensors or {_MOST_BITS} bits"
+                raise LimitError(cause, self._place(tree))
         return terms
 
     def _inverse(self, tree: Ast, power: int) -> list[_ColourTerm]:

@@ -6,11 +6,14 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
+from .errors import NoMeaning
 from .grassmann import ONE, Element, combine, multiply, reduced, support
 
 # Planning stops when it has cost a fair part of the best plan, counted in products of two monomials.
 _COST_OF_WEIGHING_A_PAIR = 4
 _MOST_PLANS = 200
+_MOST_PLANNING = 10**8
+_MOST_PRODUCTS = 2 * 10**8
 
 
 class Node(NamedTuple):
@@ -77,10 +80,12 @@ def _best_plan(nodes: Sequence[Node], top: int) -> list[_Step]:
     shapes = [(_whole_slots(support(node.element)), float(len(node.element))) for node in nodes]
     best, noise = _plan(shapes, top, None), None
     for tried in range(1, _MOST_PLANS):
-        if tried * _COST_OF_WEIGHING_A_PAIR * len(nodes) ** 3 > best[0]:
+        if tried * _COST_OF_WEIGHING_A_PAIR * len(nodes) ** 3 > min(best[0], _MOST_PLANNING):
             break
         noise = noise or random.Random(0)
         best = min(best, _plan(shapes, top, noise))
+    if best[0] > _MOST_PRODUCTS:
+        raise NoMeaning(f"its components would take more than {_MOST_PRODUCTS:,} products")
     return best[1]
 
 

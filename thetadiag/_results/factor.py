@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from flint import fmpq
 
-from thetadiag._scalars import ZERO, Scalar, product_of
+from thetadiag._scalars import Scalar, product_of, sum_of
+from thetadiag_rewrite.errors import LimitError
 from thetadiag_rewrite.language.signature import Signature
 from thetadiag_rewrite.terms import factors as engine
 from thetadiag_rewrite.terms.vectors import Vector, combine, show
@@ -194,11 +195,14 @@ class Point:
         labels = [x for x in summed(factors) if sum(factor.spinors.count(x) for factor in factors) == 2]
         if not labels:
             return product_of(map(self.factor, factors))
-        total = ZERO
+        return sum_of(product_of(map(point.factor, factors)) for point in self.summing(labels))
+
+    def summing(self, labels: Sequence[str]) -> Iterator[Point]:
+        """The point, with each choice of values for these indices."""
+        if len(labels) > _MOST_SUMMED:
+            raise LimitError(f"a term sums {len(labels)} spinor indices, which is past the limit of {_MOST_SUMMED}")
         for values in product(COMPONENTS, repeat=len(labels)):
-            point = Point(self.vectors, {**self.spinors, **dict(zip(labels, values, strict=True))}, self.symbols)
-            total += product_of(map(point.factor, factors))
-        return total
+            yield Point(self.vectors, {**self.spinors, **dict(zip(labels, values, strict=True))}, self.symbols)
 
     def components(self, factor: ResultFactor) -> list[list[fmpq]]:
         """Those of each vector in a factor."""
@@ -209,6 +213,7 @@ class Point:
         return [self._sums[text] for text in factor.vectors]
 
 
+_MOST_SUMMED = 14
 COMPONENTS = ((fmpq(1), fmpq(0)), (fmpq(0), fmpq(1)))
 """The spinors that pick the index values 1 and 2."""
 

@@ -9,8 +9,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import product
+from collections.abc import Iterable, Sequence
 from random import Random
 from typing import NamedTuple
 
@@ -82,8 +81,7 @@ class Weights:
         thetas, plain = list(filter(None, read)), [f for f, theta in zip(factors, read, strict=True) if not theta]
         counts = Counter([*(x for theta in thetas for x in theta.indices), *(x for f in plain for x in f.spinors)])
         summed, total = [index for index, n in counts.items() if n == 2], ZERO
-        for values in product(COMPONENTS, repeat=len(summed)):
-            here = _with_spinors(point, dict(zip(summed, values, strict=True))) if summed else point
+        for here in point.summing(summed) if summed else [point]:
             value = self._weighed(thetas, here)
             for factor in plain:
                 value *= here.factor(factor)
@@ -129,10 +127,6 @@ class Weights:
         rows = [self._open(component, x.endswith("'"), vectors, y, point) for component in COMPONENTS]
         generators = [{1 << 2 * self._slot[x] + k: ONE} for k in range(2) if x != _ORIGIN]
         return _combined([(1, _times(generator, row)) for generator, row in zip(generators, rows, strict=False)])
-
-
-def _with_spinors(point: Point, spinors: Mapping[str, Sequence[fmpq]]) -> Point:
-    return Point(point.vectors, {**point.spinors, **spinors}, point.symbols)
 
 
 def _added(terms: Iterable[tuple[int, Scalar]]) -> Grassmann:

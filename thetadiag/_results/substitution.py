@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
-from itertools import product
+from itertools import islice, product
 from math import prod
 
 from flint import fmpq_mat
 
 from thetadiag_rewrite.terms import vectors
+from thetadiag_rewrite.terms.commuting import MOST_PRODUCTS, require_few
 from thetadiag_rewrite.terms.factors import fraction, rational
 from thetadiag_rewrite.terms.polynomials import context
 from thetadiag_rewrite.terms.vectors import Vector
@@ -31,7 +32,10 @@ def substituted(expression: Expression, new: Substitution) -> Expression:
 
     @cache
     def image(factor: ResultFactor) -> list[tuple[Fraction, ResultFactor]]:
-        return list(factor.kind.substituted(factor, [replaced(vector(text), new) for text in factor.vectors]))
+        terms = factor.kind.substituted(factor, [replaced(vector(text), new) for text in factor.vectors])
+        found = list(islice(terms, MOST_PRODUCTS + 1))
+        require_few(len(found), None)
+        return found
 
     used = expression.used()
     scalars = tuple(sorted({factor for scalar in used for _, factor in image(scalar)}))
@@ -40,6 +44,7 @@ def substituted(expression: Expression, new: Substitution) -> Expression:
     values = [sum((rational(c) * variable[f] for c, f in image(scalar)), ring.constant(0)) for scalar in used]
     terms = []
     for factors, old in expression.over(used).terms:
+        require_few(prod(len(image(factor)) for factor in factors), None)
         coefficient = old.compose(*values, ctx=ring) if used else old
         for choice in product(*map(image, factors)):
             number = rational(prod((c for c, _ in choice), start=Fraction(1)))

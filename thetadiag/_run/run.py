@@ -21,7 +21,7 @@ from thetadiag_rewrite.matching.table import require_short
 from thetadiag_rewrite.running.derivation import Derivation
 from thetadiag_rewrite.running.rewriter import Budget, Event
 from thetadiag_rewrite.running.steps import Step, steps
-from thetadiag_rewrite.terms.factors import Node, flatten
+from thetadiag_rewrite.terms.factors import Node, flatten, vector_names
 
 from .reading import read_diagram
 from .size import require_room
@@ -62,6 +62,8 @@ class Problem(NamedTuple):
             for product in catalogue.term(source._replace(text=uncommented(source)))
         ]
         limits.enforce("terms", len(start), "the number of terms")
+        names = vector_names(map(flatten, {node for product in start for node in product.factors}))
+        limits.enforce("elements", len(names), "the number of momentum names")
         return cls(catalogue, source, start, None, limits)
 
     @property

@@ -14,6 +14,7 @@ from random import Random
 
 from flint import fmpq_mpoly
 
+from thetadiag._results.substitution import matrix, names_of
 from thetadiag_rewrite.errors import LimitError
 from thetadiag_rewrite.language.strategy import Stage
 from thetadiag_rewrite.running.derivation import Derivation
@@ -41,6 +42,8 @@ def require_room(derivation: Derivation, stages: Sequence[Stage], *, is_whole: b
     if _largest_term(derivation) <= max(limit, _QUICK) // 2:
         return
     bar = _MARGIN * max(limit, _QUICK)
+    if (least := _least_terms(derivation)) > bar:
+        raise _too_many(f"at least {least:,}", limit)
     for seed in range(2):
         sizes = [sum(each) if is_whole else max(each, default=0) for each in estimates(derivation, stages, seed)]
         if sum(sizes) <= bar * len(sizes):
@@ -49,9 +52,22 @@ def require_room(derivation: Derivation, stages: Sequence[Stage], *, is_whole: b
         if _LOPSIDED * min(sizes) > max(sizes):
             break
     mean = sum(sizes) // len(sizes)
-    rounded = round(mean, 2 - len(str(mean)))
-    cause = f"the result would have about {rounded:,} terms, which is past the limit of {limit}"
-    raise LimitError(cause, hint="--form traces leaves the traces as they are. Or raise the limit with --max-terms.")
+    raise _too_many(f"about {round(mean, 2 - len(str(mean))):,}", limit)
+
+
+def _too_many(terms: str, limit: int) -> LimitError:
+    cause = f"the result would have {terms} terms, which is past the limit of {limit}"
+    return LimitError(cause, hint="--form traces leaves the traces as they are. Or raise the limit with --max-terms.")
+
+
+def _least_terms(derivation: Derivation) -> int:
+    """Independent vectors in a string are paired in every way, with no cancellation. A sample would be too slow."""
+    table, rank = derivation.table, 0
+    for n in {n for key in derivation.sum for n in key if table.heads[n] in _STRINGS}:
+        momenta = [vector_of(atom) for atom in table.factors[n] if atom[0] == VECTOR]
+        if len(momenta) > rank:
+            rank = max(rank, matrix(momenta, names_of(momenta)).rank())
+    return prod(range(rank - 1 - rank % 2, 0, -2))
 
 
 def estimates(derivation: Derivation, stages: Sequence[Stage], seed: int) -> Iterator[list[int]]:

@@ -133,6 +133,10 @@ class Scalar:
         """The number of its terms."""
         return len(self._above)
 
+    def bits(self) -> int:
+        """The length of all the numbers in its numerator."""
+        return sum(number.height_bits() for number in self._above.coeffs())
+
     def summands(self) -> list[Scalar]:
         """Each of its terms, as a scalar."""
         if len(self._above) == 1:
@@ -182,6 +186,9 @@ class Scalar:
     def __add__(self, other: ScalarLike) -> Scalar:
         if not isinstance(other, Scalar):
             return self + Scalar(other) if isinstance(other, int | Fraction | fmpq) else NotImplemented
+        if not (self._names or other._names):
+            # FLINT would take the common divisor of two constant polynomials, which is slow for long numbers.
+            return Scalar(self._above() + other._above())
         names, a, b, c, d = _aligned(self, other)
         if b is None:
             return _made(names, a + c) if d is None else _made(names, a * d + c, d)

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from thetadiag._diagram.model import Denominator
+from thetadiag_rewrite.errors import LimitError
 from thetadiag_rewrite.language.expressions import Reader
 from thetadiag_rewrite.language.rule import Product, Variable, expand, heads_of
 from thetadiag_rewrite.language.syntax import Ast, Declaration
@@ -29,6 +30,7 @@ MassSquared = tuple[Summand, ...]
 _MASSLESS: MassSquared = ()
 _ONE: Summand = (Fraction(1), ())
 _SQUARE = "p.p"
+_HIGHEST_DEGREE = 1000
 
 
 class _Factored(NamedTuple):
@@ -77,7 +79,10 @@ def _factor(book: Vocabulary, d: Declaration, momentum: str, divisor: Ast, into:
     expression = Reader(book, d, {momentum: Variable(VECTOR)}).expression(divisor)
     if heads_of(expression) - {"Dot", "Symbol"}:
         raise refusal
-    summands = [_summand(p, momentum) for p in expand(expression, {momentum: VECTOR + momentum}, place=d.at(divisor))]
+    products = expand(expression, {momentum: VECTOR + momentum}, place=d.at(divisor))
+    if any(len(product.factors) > _HIGHEST_DEGREE for product in products):
+        raise LimitError(f"the degree of this denominator is past the limit of {_HIGHEST_DEGREE}", d.at(divisor))
+    summands = [_summand(product, momentum) for product in products]
     if None in summands:
         raise refusal
     ring = _Polynomials([summand for summand in summands if summand])

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from operator import add
 from typing import Literal, NamedTuple
 
-from thetadiag_rewrite.errors import nearest
+from thetadiag_rewrite.errors import LimitError, nearest
 from thetadiag_rewrite.language.syntax import Ast, Declaration
 from thetadiag_rewrite.language.vocabulary import Macro, Vocabulary
 
@@ -22,6 +22,7 @@ from .trees import MINUS, apply, name, tree
 _MOST_TERMS = 10_000
 _MOST_ABBREVIATIONS = 100_000
 _LARGEST_POWER = 100
+_MOST_FACTORS = 500
 
 
 class Leaf(NamedTuple):
@@ -177,6 +178,8 @@ class Notation:
             if len(found) * len(following) > _MOST_TERMS:
                 raise self._d.error(f"this multiplies out to more than {_MOST_TERMS} terms", whole)
             found = [first * second for first in found for second in following]
+            if any(len(term.scalars) + len(term.tensors) + len(term.operands) > _MOST_FACTORS for term in found):
+                raise LimitError(f"a term has more than {_MOST_FACTORS} factors here", self._d.at(whole))
         return found
 
     def _power(self, body: Ast) -> list[Monomial]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from thetadiag_rewrite.errors import nearest
+from thetadiag_rewrite.errors import LimitError, nearest
 from thetadiag_rewrite.terms import radicals
 from thetadiag_rewrite.terms.commuting import multiplied
 from thetadiag_rewrite.terms.factors import VECTOR, Node
@@ -25,6 +25,7 @@ ROOT_NAMES = ("sqrt", "Sqrt")
 
 _LARGEST_POWER = 100
 _LARGEST_SIZE = 5_000_000
+_LARGEST_GROWTH = 200_000
 _LARGEST_DETERMINANT = 6
 _SUMS = {
     "pairs": "pairs(expression)",
@@ -48,6 +49,7 @@ class Reader(FactorReader):
         self._grow(tree, 1)
         match tree.kind:
             case "number":
+                self._grow(tree, len(tree.text) // 4)  # A tower of powers of a long number is as large.
                 return Fraction(int(tree.text))
             case "sum":
                 return Compound("add", tuple(map(self.expression, tree.items)))
@@ -85,7 +87,11 @@ class Reader(FactorReader):
         if power > _LARGEST_POWER:
             raise self.d.error(f"a power is at most {_LARGEST_POWER}", tree)
         base = self.expression(tree.items[0])
-        self._grow(tree, (self._size - before) * power)
+        growth = (self._size - before) * power
+        if growth > _LARGEST_GROWTH:
+            cause = f"this power is too large to multiply out: it has more than {_LARGEST_GROWTH} parts"
+            raise LimitError(cause, self.d.at(tree))
+        self._grow(tree, growth)
         return self._product([base] * power)
 
     def _product(self, items: list[Any]) -> Compound:

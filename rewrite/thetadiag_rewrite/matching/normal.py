@@ -13,6 +13,7 @@ from flint import fmpq
 from thetadiag_rewrite.errors import InputError
 from thetadiag_rewrite.language.rule import Rule
 from thetadiag_rewrite.language.rulebook import Rulebook
+from thetadiag_rewrite.terms.commuting import require_few
 from thetadiag_rewrite.terms.factors import (
     CACHED,
     ONE,
@@ -86,6 +87,7 @@ class Normaliser:
         choices: list[tuple[fmpq, Factor]] = [(ONE, ())]
         for atom in factor:
             parts = summands(atom) if atom[0] == VECTOR else ((ONE, atom),)
+            require_few(len(choices) * len(parts), None)
             choices = [(a if b is ONE else a * b, (*held, name)) for a, held in choices for b, name in parts]
         total: dict[Factor, fmpq] = {}
         for number, choice in choices:

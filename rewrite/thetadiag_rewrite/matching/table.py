@@ -19,6 +19,7 @@ from .template import Written
 FactorSet = set[int]
 DOUBLED = "="
 """In place of a name: the bucket of the scalars that hold one atom twice."""
+_MOST_PAIRS = 20_000_000
 LONGEST_FACTOR = 2000
 _MINUS_ONE = -ONE
 
@@ -175,7 +176,7 @@ class Table:
                 if type(found) is list:
                     summands = [(a if b is ONE else a * b, (*held, n)) for a, held in summands for b, n in found]
                 else:
-                    polynomial = found if polynomial is None else polynomial * found
+                    polynomial = found if polynomial is None else _product(polynomial, found)
                     scalars.append(factor)
             for scale, held in summands:
                 key, coefficient = (held, sign), _times(scale, polynomial)
@@ -190,6 +191,12 @@ class Table:
         if pair not in self._renamings:
             self._renamings[pair] = Renaming(self, {pair[0]: pair[1]} if pair else {})
         return self._renamings[pair]
+
+
+def _product(a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
+    if len(a) * len(b) > _MOST_PAIRS:
+        raise LimitError(f"the scalar products of one term multiply out to more than {_MOST_PAIRS} products")
+    return a * b
 
 
 def _times(number: fmpq, polynomial: fmpq_mpoly | None) -> Coefficient:

@@ -42,8 +42,8 @@ def multiplied(sums: Sequence[Sequence[Summand]], place: Place | None) -> list[S
         require_few(len(product) * len(summands) // 20, place)
         product *= polynomial(summands)
         require_few(len(product), place)
-    if len(product) * product.total_degree() > _MOST_FACTORS:
-        raise LimitError(f"this multiplies out to more than {_MOST_FACTORS} factors in all", place)
+        if len(product) * product.total_degree() > _MOST_FACTORS:
+            raise LimitError(f"this multiplies out to more than {_MOST_FACTORS} factors in all", place)
     return [
         (fraction(number), tuple(node for node, power in zip(nodes, powers, strict=False) for _ in range(power)))
         for powers, number in product.terms()

@@ -113,7 +113,7 @@ def test_the_audit_replays_a_replaced_momentum(write, command):
     ("text", "message"),
     [
         ("assume x: q.q -> a^101", "at most 100"),
-        ("assume x: q.q -> (((a^100)^100)^100)^100", "more than 5000000 parts"),
+        ("assume x: q.q -> (((a^100)^100)^100)^100", "more than 200000 parts"),
         ("assume x: q.k -> (a + b + c + q.q + q.k + k.k + 1)^30", "more than 200000 products"),
         ("assume x: q.q -> ((a^100)^10 + b^100 + c)^100", "more than 5000000 factors"),
         ("assume x: q.q -> sqrt(1000000000001)", "at most 1000000000000"),

@@ -18,7 +18,7 @@ from thetadiag._results.kinds.sigma import CHAINS, EPS, TRACES
 from thetadiag._results.substitution import substituted
 from thetadiag._results.superspace.integral import HEAD, MEASURES, call
 from thetadiag._results.values import HIGHEST_DEGREE
-from thetadiag._scalars import Scalar, product_of, sum_of
+from thetadiag._scalars import ONE, Scalar
 from thetadiag._support.limits import Limits
 from thetadiag._support.text import uncommented
 from thetadiag._support.wording import primed_if
@@ -26,6 +26,7 @@ from thetadiag_rewrite.errors import InputError, LimitError, Place, Source, near
 from thetadiag_rewrite.language.expressions import Reader, Vocabulary
 from thetadiag_rewrite.language.syntax import Ast, expression
 from thetadiag_rewrite.terms import radicals
+from thetadiag_rewrite.terms.commuting import require_few
 from thetadiag_rewrite.terms.factors import VECTOR, rational
 from thetadiag_rewrite.terms.polynomials import context
 
@@ -37,6 +38,8 @@ _EXPORTS = {"LaTeX": r"% Euclidean|\\begin", "Mathematica": r"\(\* Euclidean met
 """How each starts."""
 _LONG = 20_000
 """Characters from which a plain result is read without the parser, which takes a hundred times as long."""
+_MOST_ROOTS, _MOST_BITS = 256, 2_000_000
+"""Of the exact value of a formula, or of a part of it, at a point."""
 
 
 class Operation(NamedTuple):
@@ -348,27 +351,64 @@ def _value(node: Any, point: Point, reading: Reading) -> Scalar:
     if isinstance(node, Expression):
         return node.value(point)
     if node.kind == "square":
-        return _value(reading.square(node.items[0]), point, reading) ** int(node.power // 2)
+        return _power(_value(reading.square(node.items[0]), point, reading), node.power // 2)
     values = [_value(item, point, reading) for item in node.items]
-    if node.kind == "inverse" and not values[0]:
-        raise InputError("only a number other than 0 can divide", node.place)
     if node.kind == "inverse":
-        return 1 / values[0]
-    return sum_of(values) if node.kind == "sum" else product_of(values) ** int(node.power)
+        return _inverse(values[0], node.place)
+    if node.kind == "sum":
+        return reduce(lambda a, b: _bounded(a + b), values)
+    return _power(reduce(lambda a, b: _bounded(a * b), values), node.power)
+
+
+def _power(base: Scalar, n: int) -> Scalar:
+    if n < 2:
+        return base if n else ONE
+    square = _bounded(_power(base, n // 2) ** 2)
+    return _bounded(square * base) if n % 2 else square
+
+
+def _inverse(value: Scalar, place: Place | None) -> Scalar:
+    if not value:
+        raise InputError("only a number other than 0 can divide", place)
+    if value.size() > 1:
+        # Each root that is cleared from below can double the terms, and the length of each.
+        roots = len({name for term in value.terms() for name, _ in term.powers})
+        _require_small(2**roots, 4**roots * value.bits() // value.size())
+    return 1 / value
+
+
+def _bounded(value: Scalar) -> Scalar:
+    _require_small(value.size(), value.bits())
+    return value
+
+
+def _require_small(terms: int, bits: int) -> None:
+    if terms > _MOST_ROOTS:
+        raise LimitError(f"the value of a formula is past the limit of {_MOST_ROOTS} different roots")
+    if bits > _MOST_BITS:
+        raise LimitError(f"the value of a formula is past the limit of {_MOST_BITS} bits")
+
+
+def _times(a: Expression, b: Expression) -> Expression:
+    """FLINT multiplies the terms of coefficients far faster than Python does those of a sum."""
+    require_few(max(len(a.terms) * len(b.terms), a.size() * b.size() // 20), None)
+    return a.times(b)
 
 
 def _multiplied_out(node: Any, reading: Reading) -> Expression:
     if isinstance(node, Fraction):
         return Expression.of(rational(node))
     if isinstance(node, ResultFactor):
-        return Expression.of(1, [reading.factor(node)])
+        # A scalar product of sums is multiplied out first, so that the size of its powers is seen.
+        whole = Expression.of(1, [reading.factor(node)])
+        return substituted(whole, {}) if node.head == "Dot" else whole
     if isinstance(node, Expression):
         return node
     if node.kind == "square":
-        return _multiplied_out(reading.square(node.items[0]), reading).power(node.power // 2)
+        return _multiplied_out(Operation("power", (reading.square(node.items[0]),), node.power // 2), reading)
     parts = [_multiplied_out(item, reading) for item in node.items]
     if node.kind == "inverse":
         return parts[0].inverse(node.place)
     if node.kind == "sum":
         return Expression.sum((1, part) for part in parts)
-    return reduce(Expression.times, parts).power(node.power)
+    return reduce(_times, [reduce(_times, parts)] * node.power) if node.power else Expression.of(1)

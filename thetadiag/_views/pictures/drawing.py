@@ -8,6 +8,7 @@ from thetadiag._diagram.model import Elements, Graph
 from thetadiag._printing import typeset, words
 from thetadiag._printing.maths import GAP, Maths, mark
 from thetadiag._results import require_format
+from thetadiag_rewrite.errors import LimitError
 from thetadiag_rewrite.terms.factors import vector_atom
 
 from .figure import figure_of
@@ -19,12 +20,16 @@ from .tikz import STYLES, tikz_of
 
 _STYLES = ("svg", "tikz")
 _SCALES = (1, 1.15, 1.35, 1.6)
+_MOST_CROWDED = 30_000
 
 
 def diagram_figure(
     graph: Graph, elements: Elements, names: Sequence[Maths] = (), dotted: Container[int] = ()
 ) -> Figure:
     """`names` has the name of a field for each of `graph.lines`, and `dotted` the positions of further ghost lines."""
+    # The search for room takes a time that grows with this product.
+    if len(graph.lines) * sum(len(line.momentum) for line in graph.lines) > _MOST_CROWDED:
+        raise LimitError(f"the lines of a picture, times the names on them, are past the limit of {_MOST_CROWDED}")
     scene = superdiagram(graph, elements)
     for k, (line, link) in enumerate(zip(graph.lines, scene.links, strict=True)):
         if names:
