@@ -36,7 +36,7 @@ class RunByHand(Run):
         for choice in self.choices:
             yield from self._make(choice)
         if self.finishes:
-            yield from self.derivation.proceed(self._linear)
+            yield from self.derivation.proceed(self._linear_stages())
             yield from self.ending()
 
     def possible(self) -> list[Choice]:
