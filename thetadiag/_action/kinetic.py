@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import cache
 from itertools import product
 from typing import NamedTuple
@@ -22,7 +22,7 @@ Q_SQUARED = "q_.q_"
 STATES = {"chiral": ("EACAS", "EChiral"), "antichiral": ("ECSc", "EAntichiral"), "real": ("ETop", "EWave")}
 """The test states for each kind of field at a vertex."""
 
-_KNOWN: dict[tuple[str, tuple[Element, ...], Files], Scalar] = {}
+_KNOWN: dict[Hashable, Scalar] = {}
 """Most actions have the same few kinetic terms."""
 
 
@@ -112,12 +112,13 @@ class Kernel:
         return kind
 
     def _z(self, texts: Sequence[str], used: Sequence[Element], lines: tuple[Element, ...] = ()) -> Scalar:
-        text, files = ", ".join(texts), self._files(lines)
+        files = self._files(lines)
         # The action fixes the meaning of every element but those that its files declare themselves.
         own = any(not element.declaration and element.name not in ("GV", "CP", "VP") for element in used)
-        key = text, tuple(used), files if own else ()
+        rules = {element.name: element.rule for element in used}
+        key = tuple((rules.get(name, name), rest) for name, rest in (x.split("[") for x in texts)), files if own else ()
         if key not in _KNOWN:
-            problem = Problem.read(Source("the kinetic term", text), catalogue(files), Limits())
+            problem = Problem.read(Source("the kinetic term", ", ".join(texts)), catalogue(files), Limits())
             _KNOWN[key] = Run(problem, assume=False).finish().expression.as_scalar()
         return _KNOWN[key]
 

@@ -72,7 +72,17 @@ class Listing:
                 found += self._of_shape(shape, most + _COUNTED_BEYOND - len(found))
         if len(found) > most:
             raise self._too_many(str(len(found)), f"Allow them with --max-graphs {len(found)}.")
+        if self._model.joins_mirror_images(self._externals):
+            found = list(self._without_mirror_images(found))
         return sorted(found, key=Topology.key)
+
+    def _without_mirror_images(self, topologies: Sequence[Topology]) -> Iterator[Topology]:
+        for topology in topologies:
+            image = topology.mirrored().standard(self._model.kinds_of(topology))
+            if image == topology:
+                yield topology
+            elif topology.key() < image.key():
+                yield topology._replace(symmetry=2 * topology.symmetry)
 
     def _of_shape(self, shape: Shape, room: int) -> list[Topology]:
         """Each way to put fields on a shape has its symmetry factor, and those that give the same graph add up."""

@@ -69,6 +69,11 @@ class Model:
     def stand_ins(self, fields: Iterable[Superfield]) -> Fields:
         return tuple([self._stand_ins.get(field, field) for field in fields])
 
+    def joins_mirror_images(self, externals: Sequence[Superfield]) -> bool:
+        """Σ of a real field is a number, which does not change where the two external lines are exchanged."""
+        is_real_pair = len(externals) == 2 and externals[0] == externals[1] and externals[0].kind == "real"
+        return self.request.summed and is_real_pair and not externals[0].flavours
+
     def contents(self, externals: int, loops: int) -> list[Fields]:
         """The legs of each vertex that a graph can have, sorted by their names."""
         # A vertex with more than loops + externals legs has a snail hanging on it.

@@ -26,7 +26,8 @@ _PartColours = tuple[tuple[int, frozenset[Colour]], ...]
 
 def orbits(model: Model, topology: Topology, choices: Sequence[Choice]) -> dict[Choice, int]:
     """The first choice of each orbit, with the size of that."""
-    symmetries = topology.symmetries(model.kinds_of(topology)) if len(choices) > 1 else []
+    mirror = model.joins_mirror_images([field for field, _ in topology.externals])
+    symmetries = topology.symmetries(model.kinds_of(topology), mirror=mirror) if len(choices) > 1 else []
     moves = [move for symmetry in symmetries if (move := _move(model, topology, symmetry))]
     sizes, seen = {}, set[Choice]()
     for choice in (choice for choice in choices if choice not in seen):
@@ -44,10 +45,10 @@ def orbits(model: Model, topology: Topology, choices: Sequence[Choice]) -> dict[
 
 def _move(model: Model, topology: Topology, symmetry: Symmetry) -> _Move | None:
     """None where the colours do not tell the parts apart."""
-    all_legs, first, move = topology.ordered_legs(), len(topology.externals) + 1, _Move()
+    all_legs, move = topology.ordered_legs(), _Move()
     for legs, image in zip(all_legs, symmetry.vertices, strict=True):
         places = [(leg.field, leg.line) for leg in all_legs[image]]
-        moved = [(field, n if n < first else first + symmetry.lines[n - first]) for field, n, _ in legs]
+        moved = [(field, symmetry.lines[n - 1] + 1) for field, n, _ in legs]
         if len(set(places)) < len(places):
             return None
         order = tuple(map(places.index, moved))

@@ -51,6 +51,8 @@ _CHIRAL = (Probe((STATES["antichiral"][0], STATES["chiral"][0]), -ONE, ZERO, 1),
 """Between two scalars the graphs sum to −q² Σ."""
 _REAL = Probe((_TOP, _TOP), ONE / 4, ZERO, 0), Probe((_TOP, _WAVE), ONE / 2, ONE / 2, 1)
 """These give 4 (Σ − Σ_L) and 2 q² Σ_L."""
+_EVEN = Probe((_TOP, _TOP), ONE / 8, -ONE / 8, 0), Probe((_TOP, "ELowest"), ONE / 2, ONE / 2, 1)
+"""The second gives q² (Σ + Σ_L). It costs more than the wave, but is the same for a graph and its mirror image."""
 
 
 class Contribution(NamedTuple):
@@ -95,9 +97,10 @@ class TwoPoint:
     @classmethod
     def of(cls, theory: NamedTheory, fields: Fields, request: Request, graphs: list[Graph]) -> TwoPoint:
         scale = 1 / _normalisation(theory, fields[1], request)
+        real = _EVEN if request.summed else _REAL
         probes = [
             probe._replace(transverse=scale * probe.transverse, longitudinal=scale * probe.longitudinal)
-            for probe in (_REAL if fields[1].kind == "real" else _CHIRAL)
+            for probe in (real if fields[1].kind == "real" else _CHIRAL)
         ]
         by_probe = [diagrams_of(graphs, probe.externals(fields), theory, request) for probe in probes]
         diagrams = {graph: [found[graph] for found in by_probe] for graph in graphs}

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
+from functools import lru_cache
+from itertools import combinations
 from typing import NamedTuple
 
 from thetadiag._action.vertices import Fields
-from thetadiag._scalars import ONE, Scalar, sum_of
+from thetadiag._scalars import Scalar, sum_of
 
 Table = Mapping[Fields, Scalar]
 """An entry that is missing is 0."""
@@ -21,16 +23,27 @@ class Wired(NamedTuple):
 
 
 def contracted(network: Sequence[Wired], open_wires: Sequence[Hashable]) -> Table:
-    """The tables are taken in one at a time, so the work grows with the width of the network and not with its size."""
-    total, waiting = Wired({(): ONE}, ()), list(network)
-    while waiting and total.table:
-        held = set(total.wires)
-        widths = [len(held.symmetric_difference(wired.wires)) for wired in waiting]
-        total = _joined(total, waiting.pop(widths.index(min(widths))))
-    if not total.table:
-        return {}
+    tables = list(network)
+    for first, second in _plan(tuple(wired.wires for wired in network)):
+        tables.append(_joined(tables[first], tables[second]))
+        if not tables[-1].table:
+            return {}
+    total = tables[-1]
     places = [total.wires.index(wire) for wire in open_wires]
     return {_at(fields, places): value for fields, value in total.table.items()}
+
+
+@lru_cache(maxsize=64)
+def _plan(network: tuple[tuple[Hashable, ...], ...]) -> list[tuple[int, int]]:
+    """Which two tables to join in turn, each making a new one at the end: those that leave the fewest wires. So the
+    work grows with the width of the network, and not with its size."""
+    waiting, plan = {k: set(wires) for k, wires in enumerate(network)}, list[tuple[int, int]]()
+    while len(waiting) > 1:
+        touching = [(j, k) for j, k in combinations(waiting, 2) if waiting[j] & waiting[k]]
+        first, second = min(touching, key=lambda pair: len(waiting[pair[0]] ^ waiting[pair[1]]))
+        waiting[len(network) + len(plan)] = waiting.pop(first) ^ waiting.pop(second)
+        plan.append((first, second))
+    return plan
 
 
 def _joined(first: Wired, second: Wired) -> Wired:

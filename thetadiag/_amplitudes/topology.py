@@ -28,7 +28,7 @@ class FieldLeg(NamedTuple):
 
 
 class Symmetry(NamedTuple):
-    """Where each vertex and each line goes."""
+    """Where each vertex and each line goes. The external lines come first."""
 
     vertices: Sequence[int]
     lines: Sequence[int]
@@ -99,18 +99,24 @@ class Topology(NamedTuple):
         """Renumbered so that graphs of one θ structure are written alike. `kinds` has that of each vertex."""
         return min(map(self._renumbered, _best_orders(self, kinds)), key=Topology.key)
 
-    def symmetries(self, kinds: Sequence[str]) -> list[Symmetry]:
+    def mirrored(self) -> Topology:
+        """With its two external lines exchanged."""
+        return self._replace(externals=self.externals[::-1])
+
+    def symmetries(self, kinds: Sequence[str], *, mirror: bool) -> list[Symmetry]:
         """Of a graph in its standard numbering: some that generate all, but for turning a self-loop round."""
-        found = []
-        for order in _best_orders(self, kinds):
-            vertices = [order.index(old) for old in range(len(order))]
-            moved = [_moved(line, vertices) for line in self.lines]
-            ranked = sorted(range(len(moved)), key=lambda k: _rank(moved[k]))
-            if order != sorted(order) and tuple(moved[k] for k in ranked) == self.lines:
-                found.append(Symmetry(vertices, [ranked.index(k) for k in range(len(moved))]))
-        for k, (line, following) in enumerate(pairwise(self.lines)):
+        found, outer = [], list(range(len(self.externals)))
+        for graph, ends in [(self, outer), (self.mirrored(), outer[::-1])] if mirror else [(self, outer)]:
+            for order in _best_orders(graph, kinds):
+                if graph._renumbered(order) == self:
+                    vertices = [order.index(old) for old in range(len(order))]
+                    ranks = [(_rank(_moved(line, vertices)), k) for k, line in enumerate(self.lines)]
+                    lines = [len(outer) + sorted(ranks).index(rank) for rank in ranks]
+                    found.append(Symmetry(vertices, ends + lines))
+        for k, (line, following) in enumerate(pairwise(self.lines), len(outer)):
             if line == following:
-                found.append(Symmetry(range(self.size), [*range(k), k + 1, k, *range(k + 2, len(self.lines))]))
+                exchanged = [*range(k), k + 1, k, *range(k + 2, len(outer) + len(self.lines))]
+                found.append(Symmetry(range(self.size), exchanged))
         return found
 
     def automorphisms(self, kinds: Sequence[str]) -> int:

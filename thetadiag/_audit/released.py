@@ -45,6 +45,7 @@ _LATER_FILES = frozenset(
         ("rules/strategy.rules", "f6ffbe5c347b101335104812e4314312d8d0e12dba6c7a7127b728b80b3b1172"),
         ("rules/sigma.rules", "4fb8cc742fb4cf159a25cbc7e91c26b022a93e5876ebecef9c5d4d35ca94f7d0"),
         ("rules/strategy.rules", "28e90ef9919a56dd82a5432b6ff56671388ac6f9cf59b22840598e039cc5bc97"),
+        ("rules/theories/probes.rules", "e617ed36deb98355a4cd1bcbaf47d85b5db1fd12aa55c7e46ba0cdd1329c5213"),
     }
 )
 """Those of later releases that have changed since."""
