@@ -34,7 +34,7 @@ _GROUP_FIRST = (
 _UNITARY = re.compile(r"SU\((?:N|0*[2-9]|0*[1-9][0-9]{1,3})\)")
 _MISSPELT_GROUP = re.compile(r"s?u_?(?:[0-9]\w*|n|nc)?|so_?2|z_?[0-9]+|abelian|none", re.IGNORECASE)
 _OTHER_SIMPLE_GROUP = re.compile(r"E[678]|F4|G2|(?:SO|Sp)_?(?:[0-9]+|N)")
-_LIKE_A_CONJUGATE = re.compile(r"bar_?(\w+)|(\w+?)_?(?:star|conj|dagger|dag|cc?|b|Bar)")
+_LIKE_A_CONJUGATE = re.compile(r"bar_?(\w+)|(\w+?)_?(?:star|conj|dagger|dag|cc?|b)")
 
 
 def read_action(files: Files) -> tuple[Action, Files]:
@@ -52,6 +52,8 @@ class _Reader:
         self._symbols: list[grammar.Symbol] = []
         self._barred: dict[str, str] = {}
         """For a name, the symbol that is spelt as its conjugate."""
+        self._idle_lets: dict[str, Place] = {}
+        """Those that are left to the catalogue, and that none of its declarations uses."""
         self._used: set[str] = set()
         self._keywords = [*grammar.KEYWORDS, *Catalogue(()).keywords]
 
@@ -59,24 +61,21 @@ class _Reader:
         own = is_action(file.text)
         if not own and file.origin == "shipped" and "symbol" not in file.text:
             return file
-        found = passages(Source(file.name, file.text))
+        found, user = passages(Source(file.name, file.text)), file.origin == "user"
         abbreviations = self._abbreviations(found) if own else set()
         texts = []
         for passage in found:
-            if passage.keyword == "let":
-                is_ours = passage in abbreviations
-            else:
-                is_ours = own and passage.keyword in grammar.KEYWORDS
-            if is_ours or (passage.keyword == "symbol" and "complex" in names_in(passage.text)):
+            keyword, text, _ = passage
+            names = names_in(text)[1:] if own or user or keyword == "symbol" else []
+            if keyword != "symbol":
+                self._used.update(names[1:] if keyword == "let" else names)
+            is_ours = passage in abbreviations if keyword == "let" else own and keyword in grammar.KEYWORDS
+            if is_ours or (keyword == "symbol" and "complex" in names):
                 declared, length = grammar.parse(passage)
-                texts.append(
-                    self._declare(declared) + "\n" * passage.text.count("\n", 0, length) + passage.text[length:]
-                )
-            else:
-                self._note(passage, own, file.origin == "user")
-                texts.append(passage.text)
-            if passage.keyword != "symbol" and (own or file.origin == "user"):
-                self._used.update(names_in(passage.text)[2 if passage.keyword == "let" else 1 :])
+                text = self._declare(declared) + "\n" * text.count("\n", 0, length) + text[length:]
+            elif names:
+                self._note(passage, names, own)
+            texts.append(text)
         return file._replace(text=file.text[: found[0].place.offset] + "".join(texts)) if found else file
 
     def _abbreviations(self, found: Sequence[Passage]) -> set[Passage]:
@@ -95,22 +94,23 @@ class _Reader:
                 ours.add(passage)
         return ours
 
-    def _note(self, passage: Passage, own: bool, user: bool) -> None:
+    def _note(self, passage: Passage, names: list[str], own: bool) -> None:
         """What an action must know of a declaration that the catalogue reads."""
-        if own and passage.keyword not in self._keywords:
-            hint = nearest(passage.keyword, self._keywords) or INDENT
-            raise InputError(f"unknown declaration {passage.keyword!r}", passage.place, hint)
-        if passage.keyword == "symbol":
-            for name in (name for name in names_in(passage.text)[1:] if not _reserved(name)):
-                self._add_symbol(Word(name, passage.place))
-        elif passage.keyword in ("propagator", "vertex", "outside") and (own or user):
-            for name in names_in(passage.text)[1:2]:
-                place = Place(
-                    passage.place.source, passage.place.offset + passage.text.find(name, len(passage.keyword))
-                )
-                self.action.elements[name] = place
-                if passage.keyword == "propagator" and own:
-                    self.action.propagators[name] = place
+        (keyword, text, place), name = passage, names[0]
+        if own and keyword not in self._keywords:
+            hint = nearest(keyword, [*grammar.KEYWORDS, "use", "propagator", "vertex"]) or INDENT
+            raise InputError(f"unknown declaration {keyword!r}", place, hint)
+        for held in names[1:]:
+            self._idle_lets.pop(held, None)
+        if keyword == "symbol":
+            for symbol in (symbol for symbol in names if not _reserved(symbol)):
+                self._add_symbol(Word(symbol, place))
+        elif keyword == "let":
+            self._idle_lets[name] = place
+        elif keyword in ("propagator", "vertex", "outside"):
+            self.action.elements[name] = Place(place.source, place.offset + text.find(name, len(keyword)))
+            if keyword == "propagator" and own:
+                self.action.propagators[name] = self.action.elements[name]
 
     def _declare(self, declared: grammar.Declared) -> str:
         """The answer is what the catalogue reads in its place."""
@@ -278,13 +278,20 @@ class _Reader:
                 raise InputError(f"the charge of {field.name} is not real", action.places[field.name])
         for name in action.flavours.keys() & action.conjugates.keys():
             raise InputError(f"{name} is a number of flavours, and cannot be complex", action.places[name])
+        for name, place in self._idle_lets.items():
+            if name in action.symbols or name in action.flavours or name == "N":
+                raise InputError(f"`let` cannot give {name} a value", place, f"Give it with --set {name}=…")
         for name in (name for name in action.abbreviations if name not in self._used):
             action.doubt(action.places[name], f"{name} is in no term of the action")
         for (name, place), numbers, lacks_comma in self._symbols:
             if numbers == "real" and name in action.conjugates:
                 raise InputError(f"{name} is real, and cannot have the conjugate {action.conjugates[name]}", place)
             alike = _LIKE_A_CONJUGATE.fullmatch(name)
-            misleads = lacks_comma or name == "complex" or (alike and (alike[1] or alike[2]) in action.symbols)
+            misleads = (
+                lacks_comma
+                or re.search("(?i)complex|bar", name)
+                or (alike and (alike[1] or alike[2]) in action.symbols)
+            )
             if misleads and name not in self._used and name not in action.conjugates:
                 action.doubt(place, f"{name} is read as a further real symbol, and is not used. {CONJUGATE_SYMBOL}")
 

@@ -91,7 +91,9 @@ class _DeclarationParser(FormulaParser):
     def symbols(self) -> Symbols:
         """(NAME (","? NAME)* ("real" | "complex")? ","?)+"""
         symbols, start, lacks_comma = list[Symbol](), 0, False
-        while not symbols or self.kind == "name":
+        while not symbols or (
+            self.kind == "name" and not (lacks_comma and "\n" in self._text[self.passed : self.offset])
+        ):
             word = self._name()
             if lacks_comma and word.text in _NUMBERS and start < len(symbols):
                 symbols[start:] = [symbol._replace(numbers=word.text) for symbol in symbols[start:]]

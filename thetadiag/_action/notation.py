@@ -27,11 +27,20 @@ _TOKEN = re.compile(
     )""",
     re.VERBOSE,
 )
-_EXPONENT = re.compile(r"[({](?![-+]?[0-9]+\))|[^\W\d]")
+_UNCLEAR = {
+    r"/\s*[0-9]+[^\W\d]": "it is not clear how much of this divides: write 1/(4 g^2), or 1/4 g^2 with a space",
+    r"e\^(?:\((?![-+]?[0-9]+\))|\{|[^\W\d])": "an exponential is written exp(2 g V)",
+    r"√|\^1/2\b": "a square root is written sqrt(2)",
+    r"\^\s*[\[{]|\*\*": "a power is written X^3",
+    r"\^-?[0-9]+\^": "a power of a power needs brackets",
+    r"[0-9]+ 0[0-9]{2}": "a number has no spaces",
+    r"\w+(?:\^?†|[\u0304\u0305])[^\W\d_]": "a dagger or a bar ends a name, and a space multiplies: Φ† Φ",
+}
+"""What no token may start, though the grammar might find a reading for it."""
+_ANY_UNCLEAR = re.compile("|".join(f"({pattern})" for pattern in _UNCLEAR))
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _HINTS = {
     '"': COMMENT,
-    "√": "A square root is written sqrt(2).",
     "*": CONJUGATE_SYMBOL,
     "†": "A dagger follows a name, once. For a whole term, write + h.c.",
     "|": "Write Xbar X for |X|².",
@@ -92,15 +101,11 @@ class FormulaParser(Parser):
 
     def _atom(self) -> Ast:
         """NUMBER | FUNCTION bracket | NAME ("[" arguments? "]" | "*")? | bracket, with no space after the NAME"""
-        offset, is_divisor = self.offset, self._text.endswith("/", 0, self.offset)
+        offset = self.offset
         if self.kind == "(":
             return self._bracket()
         if self.kind == "number":
-            number = Ast("number", self._advance(), (), offset)
-            if is_divisor and self.kind == "name" and self._is_attached():
-                hint = "Write 1/(4 g^2), or 1/4 g^2 with a space."
-                raise InputError("it is not clear how much of this divides", self._at(offset - 1), hint)
-            return number
+            return Ast("number", self._advance(), (), offset)
         name = self._expect("name")
         if name in FUNCTIONS and self.token in ("(", "["):
             return Ast("call", name, tuple(self._enclosed(_CLOSING[self._advance()])), offset)
@@ -123,15 +128,6 @@ class FormulaParser(Parser):
         self._expect(_CLOSING[opening])
         return tree
 
-    def _raised(self, base: Ast) -> Ast:
-        """As in rule files, but not twice in a row."""
-        if base.text == "e" and _EXPONENT.match(self._text, self.offset):
-            raise InputError("an exponential is written exp(2 g V)", self._at(base.offset))
-        tree = super()._raised(base)
-        if self.kind == "^":
-            raise InputError("a power of a power needs brackets", self._at(self.offset), "Write (y^2)^3, or y^8.")
-        return tree
-
     def _is_attached(self) -> bool:
         return self.offset == self.passed
 
@@ -144,9 +140,8 @@ class FormulaParser(Parser):
             raise InputError("this line starts no declaration", self._at(self.offset), INDENT)
         if kind == "number" and len(text) >= MOST_DIGITS:
             raise LimitError(f"a number has {MOST_DIGITS} digits or more", self._at(self.offset))
-        if kind == "name" and (bar := re.search(r"[†\u0304\u0305][^\W\d_]", text)):
-            hint = "A space multiplies: Φ† Φ"
-            raise InputError("a dagger or a bar ends a name", self._at(self.offset + bar.start()), hint)
+        if (unclear := _ANY_UNCLEAR.match(self._text, self.offset)) and unclear.lastindex:
+            raise InputError([*_UNCLEAR.values()][unclear.lastindex - 1], self._at(self.offset))
         if kind in ("name", "raised", "conjugation"):
             self.kind, self.token = "name", CONJUGATION if kind == "conjugation" else _spelt_out(text)
         else:

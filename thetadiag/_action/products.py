@@ -12,6 +12,7 @@ from thetadiag._scalars import ONE, ZERO, Scalar, sum_of
 from thetadiag_rewrite.errors import InputError, LimitError, nearest
 from thetadiag_rewrite.language.syntax import Ast, Declaration
 
+from .grammar import KEYWORDS
 from .items import Item, Product, Sum, conjugate_product, fields_in
 from .model import MEASURES, Action, Operator
 from .notation import CONJUGATE_SYMBOL, CONJUGATION, FUNCTIONS
@@ -44,12 +45,15 @@ def polynomial_degree(action: Action, tree: Ast) -> int:
     if tree.text in action.abbreviations and tree.kind != "upper":
         macro = action.abbreviations[tree.text]
         return polynomial_degree(action, macro.expand(tree)) if len(tree.items) == len(macro.parameters) else 0
-    if tree.kind == "call" and tree.text in _SERIES:
+    if tree.text in _SERIES or (tree.kind == "apply" and len(tree.items) > 2) or tree.text in action.couplings:
         return 0
+    field = action.fields.get(tree.text)
+    if field and len(tree.items) <= len(field.spaces):
+        return 1
     degrees = [polynomial_degree(action, item) for item in tree.items]
     if tree.kind == "sum":
         return max(degrees)
-    return int(tree.text) * sum(degrees) if tree.kind == "power" else sum(degrees) + (tree.text in action.fields)
+    return int(tree.text) * sum(degrees) if tree.kind == "power" else sum(degrees) + bool(field)
 
 
 class _Expander:
@@ -83,6 +87,9 @@ class _Expander:
                 return self._sum(tree.items)
             case "negated":
                 return self._multiply([Product(-ONE)], self.expand(tree.items[0]))
+            case "power" if power(self._d, tree) == 0:
+                self.expand(tree.items[0])  # Its words must still be known.
+                return [_ONE]
             case "product" | "power":
                 total = self._product(tree.items * (power(self._d, tree) if tree.kind == "power" else 1))
                 for product in total:
@@ -209,6 +216,9 @@ class _Expander:
         if name.endswith("bar") and (plain := name.removesuffix("bar")) in self._action.symbols:
             partner = self._action.conjugates.get(plain)
             yield f"The conjugate of {plain} is {partner}." if partner else f"Declare: symbol {plain} complex"
+            return
+        if name in KEYWORDS:
+            yield "A declaration starts in the first column."
             return
         if name in self._action.flavours:
             yield f"To have this number of flavours in a coefficient, declare it: symbol {name}"

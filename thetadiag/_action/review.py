@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from functools import lru_cache
 
 from thetadiag._scalars import Scalar
-from thetadiag_rewrite.errors import InputError, Place
+from thetadiag_rewrite.errors import InputError, LimitError, Place
 
 from .feynman import LOADED_LEGS, FeynmanRules
 from .gauge import GaugeTerms
 from .hermiticity import unhermitian_vertex
 from .model import Superfield, warning
-from .scalars import is_negative
+from .products import polynomial_degree
+from .scalars import HIGHEST_DEGREE, is_negative
+from .structures import LEGS
 
 Doubts = Iterator[tuple[Place, str]]
 
@@ -21,7 +23,7 @@ Doubts = Iterator[tuple[Place, str]]
 def review(rules: FeynmanRules) -> tuple[str, ...]:
     """The warnings."""
     _require_couplings_of_their_own(rules)
-    doubts = [*_gauge_couplings(rules), *_hermiticity(rules), *_negative_kinetic_terms(rules)]
+    doubts = [*_gauge_couplings(rules), *_hermiticity(rules), *_unmeant_terms(rules), *_negative_kinetic_terms(rules)]
     return (*rules.action.doubts, *(warning(place, doubt) for place, doubt in doubts))
 
 
@@ -87,6 +89,23 @@ def _hermiticity(rules: FeynmanRules) -> Doubts:
         else:
             cause = f"is not the conjugate of the term {others}"
         yield rules.terms(legs)[0].place, f"the term {names} {cause}, so the action is not hermitian{advice}"
+
+
+def _unmeant_terms(rules: FeynmanRules) -> Doubts:
+    for d in rules.action.statements:
+        assert d.right is not None
+        degree = polynomial_degree(rules.action, d.right)
+        if degree > HIGHEST_DEGREE:
+            raise LimitError(f"a term is past the limit of {HIGHEST_DEGREE} fields", d.place)
+        if degree > len(LEGS):
+            yield d.place, f"a term with more than {len(LEGS)} fields is not checked, and is in no result"
+    for legs in rules.contents(3, 1):
+        first: dict[Hashable, Place] = {}
+        for term in rules.terms(legs):
+            other = first.setdefault(term[:-1], term.place)
+            if other is not term.place and (other.source, other.line) != (term.place.source, term.place.line):
+                yield term.place, f"a term here is also in {other.source.name}:{other.line}, so it counts twice"
+                return
 
 
 def _negative_kinetic_terms(rules: FeynmanRules) -> Doubts:

@@ -14,8 +14,8 @@ from .notation import MOST_DIGITS
 
 LARGEST_POWER = 20
 """As it is written."""
-_HIGHEST_DEGREE = 400
-"""Of a symbol, once all is multiplied out."""
+HIGHEST_DEGREE = 400
+"""Of a symbol or in the fields, once all is multiplied out."""
 _MOST_TERMS = 2_000
 _TOO_LONG = 10**MOST_DIGITS
 IMAGINARY = ("i", "I")
@@ -76,8 +76,8 @@ def bounded(value: Scalar, d: Declaration, tree: Ast) -> Scalar:
     for number, powers in value.terms():
         if max(abs(number.numerator), number.denominator) >= _TOO_LONG:
             raise LimitError(f"this gives a number of more than {MOST_DIGITS} digits", d.at(tree))
-        for name in (name for name, exponent in powers if abs(exponent) > _HIGHEST_DEGREE):
-            raise LimitError(f"this gives a power of {name} past the limit of {_HIGHEST_DEGREE}", d.at(tree))
+        for name in (name for name, exponent in powers if abs(exponent) > HIGHEST_DEGREE):
+            raise LimitError(f"this gives a power of {name} past the limit of {HIGHEST_DEGREE}", d.at(tree))
     return value
 
 

@@ -7,11 +7,13 @@ from collections.abc import Mapping, Sequence
 from thetadiag._colour import Group
 from thetadiag._colour.rulebook import CONSTANTS
 from thetadiag._scalars import Scalar
-from thetadiag_rewrite.errors import InputError, Place, Source, nearest
+from thetadiag._support.limits import Limits
+from thetadiag._support.text import clean
+from thetadiag_rewrite.errors import InputError, Place, nearest
 
 from .declarations import require_free_n
 from .model import Action
-from .notation import formula
+from .notation import formula, names_in
 from .scalars import conjugate, is_negative, scalar
 
 _GROUP = "To choose the group, give --group 'SU(N)' or 'SU(3)'."
@@ -38,7 +40,8 @@ def read_values(texts: Mapping[str, str], actions: Sequence[Action], group: Grou
             raise InputError(f"there is no symbol {name} to set", hint=nearest(name, declared))
         if name not in declared and name not in of_group:
             raise InputError(f"{name} cannot be set, since {where} do not hold it", hint=_GROUP if group else None)
-        d = formula(text, Place(Source(f"the value of {name}", text), 0))
+        source = clean(text, f"the value of {name}", Limits())
+        d = formula(source.text, Place(source, 0))
         assert d.right is not None
         found[name] = _at_n(scalar(d, d.right, known), group)
 
@@ -57,7 +60,7 @@ def read_values(texts: Mapping[str, str], actions: Sequence[Action], group: Grou
         if name in real and conjugate(value, conjugates) != value:
             hint = f"A complex coupling is declared so: symbol {name} complex" if name in declared - flavours else None
             raise InputError(f"{name} is real, and its value {texts[name]} is not", hint=hint)
-        if name in least and not _can_count(value, least[name]):
+        if name in least and (not _can_count(value, least[name]) or _holds_a_coupling(value, actions)):
             raise InputError(f"{name} is a whole number of at least {least[name]}, and cannot be {value}")
         if name in conjugates:
             _set_conjugate(name, found, conjugates)
@@ -83,6 +86,14 @@ def _can_count(value: Scalar, least: int) -> bool:
     if value.symbols:
         return not is_negative(value)
     return value.rational is not None and value.rational.denominator == 1 and value.rational >= least
+
+
+def _holds_a_coupling(value: Scalar, actions: Sequence[Action]) -> bool:
+    for action in actions:
+        written = {name for d in action.statements for name in names_in(d.text)}
+        if value.symbols & (written & action.symbols - action.flavours.keys()):
+            return True
+    return False
 
 
 def _set_conjugate(name: str, values: dict[str, Scalar], conjugates: Mapping[str, str]) -> None:
