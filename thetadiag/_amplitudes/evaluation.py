@@ -150,7 +150,8 @@ class _Task(NamedTuple):
 
     def perform(self, look: Look) -> Answer:
         record: dict[str, Any] = {}
-        run = Run(self.wanted.diagram.problem("graph", self.limits))
+        value_only = bool(self.wanted.diagram.meaning) and self.audit_seed is None
+        run = Run(self.wanted.diagram.problem("graph", self.limits), value_only=value_only)
         if self.audit_seed is None:
             run.advance(look)
         else:

@@ -18,7 +18,7 @@ from thetadiag_rewrite.errors import Place, Source
 from thetadiag_rewrite.language.rule import Product
 from thetadiag_rewrite.language.strategy import Stage
 from thetadiag_rewrite.matching.table import require_short
-from thetadiag_rewrite.running.derivation import Derivation
+from thetadiag_rewrite.running.derivation import Derivation, Workspace
 from thetadiag_rewrite.running.rewriter import Budget, Event
 from thetadiag_rewrite.running.steps import Step, steps
 from thetadiag_rewrite.terms.factors import Node, flatten, vector_names
@@ -31,6 +31,8 @@ Form = Literal["expanded", "traces"]
 
 _SKIPPED_FOR_TRACES = ("parts", "even", "odd", "chains", "basis", "order", "dimension")
 _UNEXPANDED = {"eps": "Eps", "chain": "Chain"}
+_SPARE: dict[Literal["workspace"], Workspace] = {}
+"""That of the last run. It is taken out while in use, so that no other thread and no interrupted run can spoil it."""
 
 
 class Problem(NamedTuple):
@@ -88,13 +90,21 @@ class Run:
     """One derivation. Read its `steps` and then take its `result`, or just `finish` it."""
 
     def __init__(
-        self, problem: Problem, form: Form = "expanded", *, assume: bool = True, share: tuple[int, int] | None = None
+        self,
+        problem: Problem,
+        form: Form = "expanded",
+        *,
+        assume: bool = True,
+        share: tuple[int, int] | None = None,
+        value_only: bool = False,
     ) -> None:
-        self.problem, self.form = problem, form
+        """With `value_only` it builds on the last such run. That is quicker, but may change the steps and Z's form."""
+        self.problem, self.form, self._value_only = problem, form, value_only
         for node in (node for product in problem.start for node in product.factors):
             require_short(flatten(node), Place(problem.source, max(0, problem.source.text.find(node.head))))
         budget = Budget(problem.limits.steps, problem.limits.terms)
-        self.derivation = Derivation(problem.catalogue.planner, problem.start, budget)
+        used = _SPARE.pop("workspace", None) if value_only else None
+        self.derivation = Derivation(problem.catalogue.planner, problem.start, budget, used=used)
         self.derivation.share, self._shared = share, share is not None
         self.derivation.without_assumptions = not assume
         stages = [
@@ -138,6 +148,8 @@ class Run:
         self.derivation.rewriter.recording, self.derivation.rewriter.look = False, look
         with paused_collector():
             deque(self.events(), maxlen=0)
+        if self._value_only:
+            _SPARE["workspace"] = self.derivation.workspace
 
     def finish(self) -> Finding:
         self.advance()

@@ -24,6 +24,7 @@ from .choices import Chooser
 from .coefficients import Coefficients
 from .endless import MOST_ROUNDS, cycling
 from .rewriter import Branch, Budget, Entry, Event, Key, Rewriter, Stuck, Sum
+from .statistics import Dummies
 
 Terms = dict[tuple[Factor, ...], fmpq_mpoly]
 """A sum, from the sorted factors of each term to its coefficient."""
@@ -32,17 +33,43 @@ _CROWDED = 30
 """The number of terms past which the stages take their shortcuts."""
 _SHARED_FROM = 32
 """A derivation is divided into shares once it has this many terms for each."""
+_KEPT = 20_000
+"""A workspace with more factors is not used again, which bounds the memory of many derivations in a row."""
+
+
+class Workspace:
+    """A table with all that has been worked out on it. One derivation can leave it to the next.
+
+    Factors are searched in the order of their numbers, so the steps then depend on the earlier derivations.
+    """
+
+    def __init__(self, planner: Planner, ring: Ring) -> None:
+        self.table = Table(planner, ring)
+        self.searches: dict[tuple[str, ...], Search] = {}
+        self.dummies, self.standard = Dummies(self.table), StandardNames(self.table)
+
+    def serves(self, planner: Planner, ring: Ring) -> bool:
+        table = self.table
+        return table.planner is planner and table.ring.generators == ring.generators and len(table.factors) < _KEPT
 
 
 class Derivation:
     """A sum of terms on its way to normal form."""
 
-    def __init__(self, planner: Planner, start: Sequence[Product], budget: Budget, ring: Ring | None = None) -> None:
+    def __init__(
+        self,
+        planner: Planner,
+        start: Sequence[Product],
+        budget: Budget,
+        ring: Ring | None = None,
+        used: Workspace | None = None,
+    ) -> None:
         self.book, self.start = planner.book, start
-        self.ring = ring or Ring.around((flatten(node) for product in start for node in product.factors), self.book)
-        self.table = Table(planner, self.ring)
-        self._phase, self._searches = planner.phase, dict[tuple[str, ...], Search]()
-        self.rewriter = Rewriter(self.table, budget)
+        ring = ring or Ring.around((flatten(node) for product in start for node in product.factors), self.book)
+        self.workspace = used if used and used.serves(planner, ring) else Workspace(planner, ring)
+        self.table, self._searches = self.workspace.table, self.workspace.searches
+        self.ring, self._phase = self.table.ring, planner.phase
+        self.rewriter = Rewriter(self.table, budget, self.workspace.dummies)
         self.sum: Sum = {}
         self.stage = ""
         self.without_assumptions = False
@@ -51,7 +78,7 @@ class Derivation:
         from_the_end = reversed(self.book.stages.values())
         self._divisible = [stage.name for stage in takewhile(lambda stage: not stage.has_shortcuts(), from_the_end)]
         """The stages after the last shortcut. Before them, a share would take other ways, and end in another form."""
-        self._crowded, self._standard = False, StandardNames(self.table)
+        self._crowded = False
         self._exhausted: tuple[str, ...] = ()
         """The phases of which no rule applies to any term."""
         self._search = self.search([])
@@ -163,7 +190,7 @@ class Derivation:
         """Give each term standard bound names, so that those which differ only in such names are added."""
         waiting, self.sum = self.sum, {}
         for key, entry in waiting.items():
-            yield from self._put_back(key, entry, self._standard.renaming(key))
+            yield from self._put_back(key, entry, self.workspace.standard.renaming(key))
 
     def _repeat(self, stage: Stage) -> Iterator[Event]:
         """Set the rewriter to the stage's phases, and bring every term to their normal form."""

@@ -102,8 +102,8 @@ class Budget(NamedTuple):
 class Rewriter:
     """Rewrites single terms, and collects what comes of them."""
 
-    def __init__(self, table: Table, budget: Budget) -> None:
-        self.table, self.budget = table, budget
+    def __init__(self, table: Table, budget: Budget, dummies: Dummies) -> None:
+        self.table, self.budget, self._dummies = table, budget, dummies
         self.steps = self.terms = 0
         self.recording = True
         """Whether to yield an event for each step. The steps themselves are the same either way."""
@@ -120,7 +120,6 @@ class Rewriter:
         self._lemmas: dict[Window, Application] = {}
         """The citation for each factor that has been worked out."""
         self._proving: list[Application] = []
-        self._dummies = Dummies(table)
 
     def new_term(self) -> int:
         self.terms += 1
