@@ -149,7 +149,7 @@ class _Reader:
         names: dict[str, None] = {}
         for word, _, _ in symbols:
             if word.text in names:
-                raise InputError(f"{word.text} stands twice", word.place, CONJUGATE_SYMBOL)
+                self.action.doubt(word.place, f"{word.text} stands twice. {CONJUGATE_SYMBOL}")
             self._require_new(word, symbol=True)
             self._add_symbol(word)
             names[word.text] = None
@@ -235,6 +235,10 @@ class _Reader:
         else:
             self._require_new(word, symbol=True)
             space = Flavour.of(word.text)
+        if self.action.flavours.get(space.name, space).dimension != space.dimension:
+            raise InputError(
+                f"{space.name} is also the name that results have for a number of copies", word.place, _ANOTHER
+            )
         return self.action.flavours.setdefault(space.name, space)
 
     def _coupling(self, declared: grammar.Coupling) -> None:
@@ -244,6 +248,8 @@ class _Reader:
         if written & REPRESENTATIONS.keys():
             hint = "Gauge indices are contracted by the order of the fields, or by f, d and T."
             raise InputError("a coupling has flavour indices only", place, hint)
+        if name in ("D", "Dbar", "D2", "Dbar2"):
+            raise InputError(f"{name} is a derivative", place, _ANOTHER)
         if name in ("tr", "dR4", "dA4") or name.startswith("delta"):
             raise InputError(f"{name} has a meaning of its own in results", place, _ANOTHER)
         if name in ("f", "d", "T") and self.action.has_simple_group:
@@ -265,7 +271,7 @@ class _Reader:
             if parameter in parameters[:k]:
                 raise InputError(f"the parameter {parameter} stands twice", place, _ANOTHER)
             if parameter not in held:
-                raise InputError(f"the parameter {parameter} is not used", place)
+                self.action.doubt(place, f"the parameter {parameter} is not used")
         self.action.abbreviations[name] = Macro(parameters, d.right)
 
     def finish(self) -> None:

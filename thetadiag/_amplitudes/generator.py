@@ -15,10 +15,11 @@ from itertools import product
 from typing import NamedTuple
 
 from thetadiag._action.model import Kind
-from thetadiag_rewrite.errors import Error
+from thetadiag_rewrite.errors import Error, LimitError
 
 from .form import printed_terms
 
+_MOST_NODES = 20
 _START, _END, _NEUTRAL = range(3)
 _GRAPH = re.compile(r"\+?([0-9]+(?:/[0-9]+)?)?\*?topo_")
 _EDGE = re.compile(r"edge_\([0-9]+,e([0-9]+)\([^)]*\),([0-9]+),([0-9]+)\)")
@@ -66,6 +67,9 @@ def shapes(kinds: Kinds, listed: dict[Kinds, list[Shape]]) -> Generator[Shape, N
     # A connected graph has Σ (legs − 2) = 2 loops + externals − 2 over its vertices.
     if not _adds_up_to(2 * kinds.loops + len(kinds.externals) - 2, {len(legs) - 2 for legs in kinds.vertices}):
         return
+    vertices = (2 * kinds.loops + len(kinds.externals) - 2) // min(len(legs) - 2 for legs in kinds.vertices)
+    if vertices + len(kinds.externals) > _MOST_NODES:
+        raise LimitError(f"these graphs are past FORM's limit of {_MOST_NODES} vertices and external lines together")
     model, found = _Model(kinds), []
     with closing(printed_terms(model.program())) as terms:
         for shape in filter(None, map(model.shape, terms)):

@@ -136,7 +136,7 @@ def _couplings(model: Model, topology: Topology, parts: Sequence[VertexPart], al
         # Each table has one entry, and a graph is shown even if that is 0.
         couplings = product_of(value for table, _ in network for value in table.values())
         return {tuple(field for field, _ in topology.externals): couplings}
-    return contracted(network, [(n + 1, False) for n in range(len(topology.externals))])
+    return contracted(network, [(n + 1, False) for n in range(len(topology.externals))], model.request.limits)
 
 
 def _written_colour(parts: Sequence[VertexPart], all_legs: Legs) -> WrittenColour:

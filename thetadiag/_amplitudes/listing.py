@@ -26,6 +26,9 @@ _COUNTED_BEYOND = 10_000
 _ESTIMATED_FROM = 9
 """Loops plus external lines. From here on FORM may work for minutes before the limit shows."""
 
+_KINDS = ("chiral", "antichiral", "real")
+"""A kind of line runs from the earlier to the later."""
+
 Names = tuple[str, ...]
 """Those of some legs of a vertex, sorted."""
 
@@ -41,22 +44,22 @@ class Listing:
         present = {*externals, *(field for line in lines for field in (line.start, line.end))}
         contents = [legs for legs in model.contents(len(externals), loops) if present.issuperset(legs)]
 
-        self._fitting: dict[LineKinds, list[tuple[Propagator, bool]]] = defaultdict(list)
-        """The propagators for each kind of line, and whether each runs against it."""
+        self._fitting: dict[tuple[LineKinds, str], list[tuple[Propagator, bool]]] = defaultdict(list)
+        """The propagators for a kind of line with a field at its start, and whether each runs against it."""
         for line in lines:
             for against, (start, end) in enumerate(dict.fromkeys([(line.start, line.end), (line.end, line.start)])):
                 if _KINDS.index(start.kind) <= _KINDS.index(end.kind):
-                    self._fitting[start.kind, end.kind].append((line, bool(against)))
-        self._begun: set[tuple[int, Names]] = set()
-        """Each set of legs that can be completed to a vertex of so many."""
-        for legs in contents:
-            names = [leg.name for leg in legs]
-            self._begun.update((len(legs), some) for n in range(len(legs)) for some in combinations(names, n + 1))
+                    self._fitting[(start.kind, end.kind), start.name].append((line, bool(against)))
+        self._following: dict[tuple[int, Names], dict[str, Names]] = defaultdict(dict)
+        """For some legs of a vertex of so many, each field that a further one can have, and what they are then."""
+        for names in (tuple(leg.name for leg in legs) for legs in contents):
+            for some in dict.fromkeys(some for n in range(len(names)) for some in combinations(names, n + 1)):
+                for k, name in enumerate(some):
+                    self._following[len(names), some[:k] + some[k + 1 :]][name] = some
+        line_kinds = tuple(sorted({kinds for kinds, _ in self._fitting}))
         vertices = tuple(sorted({tuple(sorted(leg.kind for leg in legs)) for legs in contents}))
         outer = tuple(field.kind for field in externals)
-        self._kinds = Kinds(
-            tuple(sorted(self._fitting)), vertices, outer, loops, self._request.connected, model.has_snails
-        )
+        self._kinds = Kinds(line_kinds, vertices, outer, loops, self._request.connected, model.has_snails)
 
     def topologies(self) -> list[Topology]:
         most, found = self._request.most_graphs, list[Topology]()
@@ -111,27 +114,28 @@ class Listing:
         externals = tuple(zip(self._externals, shape.attached, strict=True))
         in_turn = _from_outside_in(shape)
 
-        def with_legs(legs: dict[int, Names], new: Sequence[tuple[Superfield, int]]) -> dict[int, Names] | None:
-            legs = dict(legs)
-            for field, vertex in new:
-                legs[vertex] = tuple(sorted((*legs.get(vertex, ()), field.name)))
-                if (sizes[vertex], legs[vertex]) not in self._begun:
-                    return None
-            return legs
+        def with_leg(legs: dict[int, Names], field: Superfield, vertex: int) -> dict[int, Names]:
+            """Empty where no vertex has such legs."""
+            more = self._following[sizes[vertex], legs[vertex]].get(field.name) if legs else None
+            return {**legs, vertex: more} if more else {}
 
-        def completed(lines: tuple[Line, ...], legs: dict[int, Names] | None) -> Iterator[Topology]:
-            if legs is None:
-                return
+        def completed(lines: tuple[Line, ...], legs: dict[int, Names]) -> Iterator[Topology]:
             if len(lines) == len(in_turn):
                 yield Topology(externals, lines, shape.symmetry)
                 return
-            kinds, *ends = in_turn[len(lines)]
-            for propagator, against in self._fitting[kinds]:
-                start, end = reversed(ends) if against else ends
-                new = [(propagator.start, start), (propagator.end, end)]
-                yield from completed((*lines, Line(propagator, start, end)), with_legs(legs, new))
+            kinds, first, second = in_turn[len(lines)]
+            for name, at_first in self._following[sizes[first], legs[first]].items():
+                for propagator, against in self._fitting.get((kinds, name), ()):
+                    if more := with_leg(
+                        {**legs, first: at_first}, propagator.start if against else propagator.end, second
+                    ):
+                        line = Line(propagator, second, first) if against else Line(propagator, first, second)
+                        yield from completed((*lines, line), more)
 
-        return completed((), with_legs({}, externals))
+        begun = dict.fromkeys(sizes, Names())
+        for field, vertex in externals:
+            begun = with_leg(begun, field, vertex)
+        return completed((), begun) if begun else iter(())
 
     def _is_wanted(self, topology: Topology) -> bool:
         inside = {field for line in topology.lines for field in (line.propagator.start, line.propagator.end)}
@@ -156,10 +160,6 @@ class Listing:
             if wanted not in sums:
                 return False
         return True
-
-
-_KINDS = ("chiral", "antichiral", "real")
-"""A kind of line runs from the earlier to the later."""
 
 
 def _from_outside_in(shape: Shape) -> list[tuple[LineKinds, int, int]]:

@@ -39,6 +39,7 @@ class Request:
     without: tuple[str, ...] = ()
     """Fields that must, and must not, have a line inside the graph."""
     most_graphs: int = MOST_GRAPHS
+    limits: Limits = field(default_factory=Limits)
     summed: bool = False
     """Only the sum is wanted. Then one graph stands for all that differ in like fields, or by a symmetry."""
     non_local: bool = False

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from thetadiag._action.vertices import Fields
 from thetadiag._scalars import Scalar, sum_of
+from thetadiag._support.limits import Limits
 
 Table = Mapping[Fields, Scalar]
 """An entry that is missing is 0."""
@@ -22,10 +23,10 @@ class Wired(NamedTuple):
     wires: tuple[Hashable, ...]
 
 
-def contracted(network: Sequence[Wired], open_wires: Sequence[Hashable]) -> Table:
+def contracted(network: Sequence[Wired], open_wires: Sequence[Hashable], limits: Limits) -> Table:
     tables = list(network)
     for first, second in _plan(tuple(wired.wires for wired in network)):
-        tables.append(_joined(tables[first], tables[second]))
+        tables.append(_joined(tables[first], tables[second], limits))
         if not tables[-1].table:
             return {}
     total = tables[-1]
@@ -46,12 +47,15 @@ def _plan(network: tuple[tuple[Hashable, ...], ...]) -> list[tuple[int, int]]:
     return plan
 
 
-def _joined(first: Wired, second: Wired) -> Wired:
+def _joined(first: Wired, second: Wired, limits: Limits) -> Wired:
     shared = [wire for wire in first.wires if wire in second.wires]
     (first_in, first_out), (second_in, second_out) = (_places(wired, shared) for wired in (first, second))
     by_shared = defaultdict(list)
     for fields, value in second.table.items():
         by_shared[_at(fields, second_in)].append((_at(fields, second_out), value))
+    sizes = {fields: sum(value.size() for _, value in entries) for fields, entries in by_shared.items()}
+    products = sum(value.size() * sizes.get(_at(fields, first_in), 0) for fields, value in first.table.items())
+    limits.enforce("terms", products, "the number of terms in a sum over the fields of a graph")
     summands = defaultdict(list)
     for fields, value in first.table.items():
         kept = _at(fields, first_out)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -12,7 +13,7 @@ import sympy
 from thetadiag._action.review import tadpoles
 from thetadiag._amplitudes import amplitude as calculation
 from thetadiag._amplitudes.auditing import Audits
-from thetadiag._amplitudes.request import MOST_GRAPHS, Request
+from thetadiag._amplitudes.request import MOST_GRAPHS
 from thetadiag._reports import AMPLITUDE_STYLES
 from thetadiag._reports.formats import formatted
 from thetadiag._reports.sheet import Card, Formula, Sheet
@@ -167,16 +168,14 @@ def amplitude(
     named, other = requests.with_action(requests.loaded(theory, limits)), requests.subtracted(less, less_fields, limits)
     if not fields:
         raise InputError("an amplitude needs at least one external line")
-    request = Request(
-        loops=requests.whole(loops, "the number of loops"),
-        group=requests.group_of(group),
-        values=requests.values_of(values, [named, other.theory] if other else [named], group),
+    loops = requests.whole(loops, "the number of loops")
+    request = replace(
+        requests.request_of(named, other, loops, group, values, max_graphs, limits),
         connected=connected,
         scaleless=scaleless,
         orders={name: requests.whole(n, f"the power of {name}") for name, n in (orders or {}).items()},
         containing=requests.names(containing),
         without=requests.names(without),
-        most_graphs=requests.whole(max_graphs, "the limit on graphs", 1),
     )
     work = requests.work_of(audit=audit, seed=seed, jobs=jobs, scheduler=scheduler, folder=folder, limits=limits)
     for warning in tadpoles(named.rules):

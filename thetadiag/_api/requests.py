@@ -11,7 +11,7 @@ from fractions import Fraction
 from thetadiag._action.feynman import feynman_rules
 from thetadiag._action.values import read_values
 from thetadiag._amplitudes.difference import Less
-from thetadiag._amplitudes.request import NamedTheory, Work
+from thetadiag._amplitudes.request import NamedTheory, Request, Work
 from thetadiag._batch.task import Note
 from thetadiag._batch.workers import Workers
 from thetadiag._colour import Group
@@ -73,6 +73,24 @@ def values_of(values: Values | None, theories: Sequence[NamedTheory], group: str
 def group_of(group: str | None) -> Group | None:
     require(group, str | None, "a group", 'Give its name, such as "SU(N)".')
     return None if group is None else Group.named(group)
+
+
+def request_of(
+    theory: NamedTheory,
+    less: Less | None,
+    loops: int,
+    group: str | None,
+    values: Values | None,
+    max_graphs: int,
+    limits: Limits | None,
+) -> Request:
+    return Request(
+        loops=loops,
+        group=group_of(group),
+        values=values_of(values, [theory, less.theory] if less else [theory], group),
+        most_graphs=whole(max_graphs, "the limit on graphs", 1),
+        limits=limits or Limits(),
+    )
 
 
 def work_of(

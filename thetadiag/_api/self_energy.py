@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from thetadiag._amplitudes import self_energy as calculation
-from thetadiag._amplitudes.request import MOST_GRAPHS, Request
+from thetadiag._amplitudes.request import MOST_GRAPHS
 from thetadiag._renormalisation import renormalisation
 from thetadiag._reports import SERIES_STYLES
 from thetadiag._reports.sheet import Formula
@@ -78,13 +79,8 @@ def self_energy(
     require(field, str, "the name of a field", 'Give a str, such as "Phi".')
     named = requests.with_action(requests.loaded(theory, limits))
     other = requests.subtracted(less, [less_field] if less_field else [], limits)
-    request = Request(
-        loops=requests.whole(loops, "the number of loops", 1),
-        group=requests.group_of(group),
-        values=requests.values_of(values, [named, other.theory] if other else [named], group),
-        non_local=non_local,
-        most_graphs=requests.whole(max_graphs, "the limit on graphs", 1),
-    )
+    loops = requests.whole(loops, "the number of loops", 1)
+    request = replace(requests.request_of(named, other, loops, group, values, max_graphs, limits), non_local=non_local)
     calculation.require_loops(request)
     work = requests.work_of(audit=audit, seed=seed, jobs=jobs, scheduler=scheduler, folder=folder, limits=limits)
     result = SelfEnergy(calculation.self_energy(calculation.two_point(named, field, request, other), work), work.limits)
@@ -113,12 +109,8 @@ def renormalise(
     -y**4/2 + y**2/2
     """
     named = requests.with_action(requests.loaded(theory, limits))
-    request = Request(
-        loops=requests.whole(loops, "the number of loops", 1),
-        group=requests.group_of(group),
-        values=requests.values_of(values, [named], group),
-        most_graphs=requests.whole(max_graphs, "the limit on graphs", 1),
-    )
+    loops = requests.whole(loops, "the number of loops", 1)
+    request = requests.request_of(named, None, loops, group, values, max_graphs, limits)
     work = requests.work_of(audit=audit, seed=seed, jobs=jobs, scheduler=scheduler, folder=folder, limits=limits)
     paths = [forcer] if isinstance(forcer, str) or not isinstance(forcer, Iterable) else forcer
     found = renormalisation.renormalise(named, request, work, [load(path, work.limits) for path in paths])

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from thetadiag._amplitudes.auditing import Audits
 from thetadiag._amplitudes.difference import Less
-from thetadiag._amplitudes.request import MOST_GRAPHS, Request, Work
+from thetadiag._amplitudes.request import MOST_GRAPHS, Work
 from thetadiag._api import requests
 from thetadiag._api.theory import Theory
 from thetadiag._batch.files import prepare_file
@@ -93,12 +93,18 @@ class Setting:
         loaded = options.theory_of(arguments)
         self.theory = requests.with_action(loaded)
         self.less = _less(arguments)
-        theories = [self.theory, self.less.theory] if self.less else [self.theory]
-        self.request = Request(
-            loops=arguments.loops,
-            group=requests.group_of(arguments.group),
-            values=requests.values_of(by_name(arguments.set, "--set"), theories, arguments.group),
-            most_graphs=arguments.max_graphs,
+        theories, values = (
+            [self.theory, self.less.theory] if self.less else [self.theory],
+            by_name(arguments.set, "--set"),
+        )
+        self.request = requests.request_of(
+            self.theory,
+            self.less,
+            arguments.loops,
+            arguments.group,
+            values,
+            arguments.max_graphs,
+            options.limits_of(arguments),
         )
         self._inputs = [file.name for theory in theories for file in theory.rules.files if file.origin == "user"]
         self._inputs += getattr(arguments, "forcer", [])

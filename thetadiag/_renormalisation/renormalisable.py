@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from thetadiag._action.gauge import GaugeTerms
 from thetadiag._action.model import Superfield
+from thetadiag._action.products import polynomial_degree
 from thetadiag._action.review import require_hermitian
 from thetadiag._action.scalars import substituted
 from thetadiag._action.structures import LEGS
@@ -50,6 +51,9 @@ def renormalisable(theory: NamedTheory, massless: NamedTheory, request: Request)
     real = [field for field in action.fields.values() if field.kind == "real"]
     if len(real) > 1 or any(not field.gauge for field in real):
         raise LimitError(f"{theory.name} has a real field that is not its one gauge field", hint=_SCOPE)
+    for d in action.statements:
+        if d.right and polynomial_degree(action, d.right) > len(LEGS):
+            raise LimitError(f"a term here has more than {len(LEGS)} fields", d.place, _SCOPE)
     for fields in rules.contents(len(LEGS)):
         if any(field.gauge for field in fields):
             continue

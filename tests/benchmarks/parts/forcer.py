@@ -6,16 +6,16 @@ import subprocess
 import sys
 from pathlib import Path
 
-import sympy
 from form_bin import form_command
 from measuring import THETADIAG, heading, medians, row
 
+from thetadiag._amplitudes.evaluation import Wanted, evaluate
 from thetadiag._amplitudes.request import Request
-from thetadiag._amplitudes.self_energy import two_point
+from thetadiag._amplitudes.self_energy import at_q_one, two_point
 from thetadiag._api import requests
-from thetadiag._renormalisation.forcer import read_results
+from thetadiag._printing.scalars import as_sum, plain
+from thetadiag._renormalisation.forcer import read_result
 from thetadiag._results.loops import pieces
-from thetadiag._scalars.symbolic import to_sympy
 from thetadiag_rewrite.errors import Source
 
 SELF_ENERGIES = {"sqed": 3, "sqcd": 2}
@@ -31,28 +31,24 @@ print(len([integrate(integrand, 0) for integrand in pickle.load(open(sys.argv[1]
 def integrands(graphs):
     """Those that the command integrates, from a run that is not timed."""
     work = requests.work_of(audit=False, seed=0, jobs=1, scheduler=None, folder=None, limits=None)
-    outcomes = [outcome for outcome in graphs.outcomes(work, None).values() if not outcome.is_zero]
+    wanted = [Wanted(each.diagram._replace(meaning="")) for own in graphs.wanted(3).values() for each in own]
+    outcomes = [outcome for outcome in evaluate(wanted, work).values() if not outcome.is_zero]
     return [integrand for outcome in outcomes for _, integrand in pieces(outcome.z)]
 
 
 def against_forcer(theory, loops, repeats):
-    graphs = two_point(requests.with_action(requests.loaded(theory, None)), "V", Request(loops=loops))
+    graphs = two_point(requests.with_action(requests.loaded(theory, None)), "V", Request(loops=loops, summed=True))
     command = [*THETADIAG, "self-energy", "V", "--theory", theory, "--loops", str(loops)]
     subprocess.run([*command, "--format", "forcer", "-o", "program.frm"], check=True, capture_output=True)
     Path("integrands").write_bytes(pickle.dumps(every := integrands(graphs)))
     values = set()
 
-    def agrees(value):
-        values.add(sympy.expand(value))
-        return len(values) == 1 and value != 0
-
     def ours(output):
-        names = {name: sympy.Symbol(name) for name in ("N", "Nf")}
-        return agrees(sympy.parse_expr(output.replace("^", "**"), names))
+        values.add(output.strip())
+        return len(values) == 1
 
     def theirs(output):
-        (sigma,) = read_results([Source("Forcer", output)], [graphs]).values()
-        return agrees(to_sympy(sum(sigma.values())))
+        return ours(plain(as_sum(at_q_one(read_result(Source("Forcer", output), [graphs]))[()])))
 
     jobs = [
         ([*command, "--format", "plain"], ours),

@@ -33,7 +33,8 @@ FAULTS = [
     (CHIRAL + 'action d2theta y X^3 "+ h.c."', "4:22", "comment starts with #"),
     (CHIRAL + "actoin d2theta y X^3", "4:1", "Did you mean action"),
     (CHIRAL + "let W[a, a] = a X", "4:10", "stands twice"),
-    (CHIRAL + "let W[a, b] = a X", "4:10", "not used"),
+    (CHIRAL + "coupling D[n, n, n]", "4:10", "is a derivative"),
+    ("field A chiral times 3\nfield B chiral times flavour3", "2:22", "number of copies"),
     (CHIRAL + "action d2theta y X^3 + 3", "4:", "no field and no measure"),
     (CHIRAL + "action d2theta D2[y] X^3", "4:16", "acts on no field"),
     (CHIRAL + "action d2theta y^2^3 X^3", "4:17", "needs brackets"),
@@ -50,7 +51,6 @@ FAULTS = [
     (CHIRAL + "action d2theta h^0 X^3", "4:16", "unknown name h"),
     (GAUGE + "let Nf = 3", "2:1", "--set Nf="),
     (CHIRAL + "symbol complex h", "4:8", "follows the names"),
-    (CHIRAL + "symbol h, h", "4:11", "stands twice"),
     (CHIRAL + "symbol h real, hbar", "4:8", "cannot have the conjugate"),
     (CHIRAL + "symbol h1, h1bar, hbar1", "4:19", "both be the conjugate"),
     ("field Q chiral in R\n", "1:19", "use yang-mills"),
@@ -133,6 +133,8 @@ def test_a_fault_is_named_with_its_place(text, place, cause, write):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
+        (CHIRAL + "let W[a, b] = a X\naction d4theta y Xbar W[1, 2]", "4: the parameter b is not used"),
+        (CHIRAL + "symbol h, h", "4: h stands twice"),
         (CHIRAL + "action d2theta y X^3", "4: the term X X X has no conjugate"),
         (CHIRAL + "action d4theta y Xbar X^2 + d2theta X^3 + h.c.", "4: the term Xbar X X has no conjugate"),
         (CHIRAL + "action d2theta y X^3 + d2thetabar y Xbar^3 + h.c.", "4: .* doubles them"),

@@ -12,11 +12,18 @@ import pytest
 import sympy
 from sympy import Rational
 
-from thetadiag import CheckError, InputError, LimitError, amplitude, renormalise, self_energy
+from thetadiag import CheckError, InputError, LimitError, Theory, amplitude, renormalise, self_energy
 from thetadiag._amplitudes import evaluation
 from thetadiag._amplitudes.form import form_command
+from thetadiag._amplitudes.request import Request
+from thetadiag._amplitudes.self_energy import two_point
+from thetadiag._api.requests import with_action
 from thetadiag._renormalisation import counterterms
+from thetadiag._renormalisation.forcer import read_result
+from thetadiag._scalars.symbolic import to_sympy
+from thetadiag_rewrite.errors import Source
 
+ACTIONS = Path(__file__).parents[2] / "cases" / "actions"
 CASES = json.loads((Path(__file__).parents[2] / "cases" / "self-energies.json").read_text())
 g, y, h, N, Nf, CA, CR, TR, ep, z3, z4, z5 = sympy.symbols("g y h N Nf CA CR TR ep z3 z4 z5")
 THREE_LOOPS = y**2 / 2 - y**4 / 2 + (Rational(5, 8) + 3 * z3 / 2) * y**6
@@ -192,7 +199,9 @@ def test_an_action_that_is_not_gauge_invariant_fails(command, write):
         renormalise(path, loops=2)
 
 
-@pytest.mark.parametrize(("term", "cause"), [("m X^4", "cubic superpotential"), ("X^3 + X^7", "cubic")])
+@pytest.mark.parametrize(
+    ("term", "cause"), [("m X^4", "cubic superpotential"), ("X^3 + X^7", "cubic"), ("X^3 + X^9", "more than 8")]
+)
 def test_what_cannot_be_renormalised_is_refused(term, cause, write):
     path = write("w.rules", f"symbol m\nfield X chiral\naction d4theta Xbar X + d2theta ({term}) + h.c.")
     with pytest.raises(LimitError, match=f"(?s){cause}.*integrands"):
@@ -207,18 +216,11 @@ def test_every_four_loop_graph_of_wess_zumino_passes_the_audit():
 
 @pytest.mark.skipif("FORCER_PATH" not in os.environ, reason="set FORCER_PATH to a checkout of Forcer")
 def test_the_fourth_loop_through_forcer(command, tmp_path):
-    program, printed = tmp_path / "four.frm", tmp_path / "four.out"
-    assert (
-        command("self-energy", "Phi", "--theory", "wess-zumino", "--loops", 4, "--format", "forcer", "-o", program)[0]
-        == 0
-    )
-    run = subprocess.run(
-        [*form_command(), "-p", os.environ["FORCER_PATH"], program], capture_output=True, check=True, cwd=tmp_path
-    )
-    printed.write_bytes(run.stdout)
+    printed = forcers(command, tmp_path / "four.frm", "self-energy", "Phi", "--theory", "wess-zumino", "--loops", 4)
     assert renormalise("wess-zumino", loops=4, forcer=printed).gamma["Phi"] == sympy.expand(THREE_LOOPS + FOURTH)
 
 
+@pytest.mark.filterwarnings("ignore:.*no fingerprint")
 def test_a_result_that_is_not_forcers_for_this_theory_is_refused(write):
     for result, error, cause in [
         ("Result = + [_y]^8*ep^-1", InputError, "cut short"),
@@ -228,6 +230,36 @@ def test_a_result_that_is_not_forcers_for_this_theory_is_refused(write):
     ]:
         with pytest.raises(error, match=cause):
             renormalise("wess-zumino", loops=4, forcer=write("four.out", f"Known through ep^0.\n{result}\n"))
+
+
+def forcers(command, path, *arguments):
+    assert command(*arguments, "--format", "forcer", "-o", path)[0] == 0
+    run = subprocess.run([*form_command(), "-p", os.environ["FORCER_PATH"], path], capture_output=True, cwd=path.parent)
+    path.with_suffix(".out").write_bytes(run.stdout)
+    return path.with_suffix(".out")
+
+
+@pytest.mark.skipif("FORCER_PATH" not in os.environ, reason="set FORCER_PATH to a checkout of Forcer")
+def test_forcer_keeps_like_names_apart(command, write, tmp_path):
+    text = "symbol λ, lambda, T1\nfield X chiral\nfield Y chiral\naction d4theta (Xbar X + Ybar Y)\n"
+    path = write("names.rules", text + "action d2theta (λ/2 X Y^2 + (lambda + T1)/6 X^3) + h.c.")
+    printed = forcers(command, tmp_path / "one.frm", "self-energy", "X", "--theory", path, "--loops", 1)
+    graphs = two_point(with_action(Theory(path)), "X", Request(loops=1, summed=True))
+    (sigma,) = read_result(Source("", printed.read_text()), [graphs]).by_fields().values()
+    a, b, c = sympy.symbols("λ lambda T1")
+    assert to_sympy(sigma[()]) == sympy.expand((a**2 + (b + c) ** 2) * (1 / ep + 2) / 2)
+
+
+def test_forcers_result_is_tied_to_its_request(write):
+    """Only the sign of one term tells the two theories apart. One of the results is from release 0.3.0."""
+    plus, minus, printed = (ACTIONS / name for name in ("cube-plus.rules", "cube-minus.rules", "cube-plus.out"))
+    checked = renormalise(plus, loops=4, forcer=printed)
+    assert checked.gamma["X1"].coeff(z5) == -560 * y**8 and not any("Assumed" in note for note in checked.notes)
+    with pytest.raises(InputError, match="result for another request"):
+        renormalise(minus, loops=4, forcer=printed)
+    with pytest.warns(UserWarning, match="no fingerprint"):
+        released = renormalise(plus, loops=4, forcer=ACTIONS / "cube-plus-0.3.0.out", values={"y": 2})
+    assert released.gamma["X1"] == checked.gamma["X1"].subs(y, 2) and "no fingerprint" in " ".join(released.notes)
 
 
 FOURTH = -(Rational(9, 8) + 15 * z3 / 2 - 9 * z4 / 4 + 10 * z5) * y**8

@@ -1,0 +1,256 @@
+"""The one renormalisation, against general formulas and against faults that are put into it."""
+
+import itertools
+import json
+import random
+from collections import defaultdict
+from pathlib import Path
+
+import pytest
+import sympy
+
+from thetadiag import CheckError, Error, InputError, LimitError, Theory, amplitude, renormalise, self_energy
+from thetadiag._action.feynman import FeynmanRules
+from thetadiag._amplitudes import evaluation
+from thetadiag._scalars import ONE, ZERO, I, Scalar, sum_of
+from thetadiag._scalars.symbolic import to_sympy
+
+CASES = Path(__file__).parents[2] / "cases"
+PUBLISHED = json.loads((CASES / "renormalisation.json").read_text())
+G, HALF = Scalar.symbol("g"), ONE / 2
+g, y, h, m, t, Nf = sympy.symbols("g y h m t Nf")
+# These tests share their diagrams, so they stay in one process.
+pytestmark = pytest.mark.xdist_group("renormalisation")
+_ANSWERS = {}
+
+
+@pytest.fixture(autouse=True)
+def shared_diagrams(monkeypatch):
+    """A summed diagram is known by its meaning, so that all these theories can share it, as they would in a folder."""
+    perform = evaluation._Task.perform
+
+    def shared(task, look):
+        if task.key not in _ANSWERS:
+            _ANSWERS[task.key] = perform(task, look)
+        return _ANSWERS[task.key]
+
+    monkeypatch.setattr(evaluation._Task, "perform", shared)
+
+
+@pytest.mark.parametrize(
+    "case", [x for x in PUBLISHED if "3loop" not in x["name"] or "sqed" in x["name"]], ids=lambda case: case["name"]
+)
+def test_a_published_result(case, command, monkeypatch):
+    monkeypatch.chdir(CASES)
+    status, out, _ = command(*case["command"], "--format", "plain")
+    found = dict(line.split(" = ") for line in out.splitlines())
+    assert status == 0
+    for name, value in case["values"].items():
+        assert sympy.sympify(found[name]) == sympy.sympify(value)
+
+
+def test_the_konishi_dimension_to_two_loops():
+    beta = renormalise(CASES / "actions" / "n4-yukawa.rules", loops=2).beta
+    dimension = (beta["g"].diff(g) + beta["y"].diff(y)).subs(y, sympy.sqrt(2) * g)
+    assert sympy.expand(dimension) == 12 * (2 * g**2) - 48 * (2 * g**2) ** 2
+
+
+class RandomModel:
+    """An action with complex couplings and fields that mix, beside its explicit Y^{ijk} and C(R)."""
+
+    def __init__(self, head, fields, adjoint_casimir, generators):
+        self.lines, self.fields, self.ca, self.da = [head], fields, adjoint_casimir, generators
+        self.y = defaultdict(Scalar)
+        for name, (declared, _, _) in fields.items():
+            self.lines.append(f"field {name} chiral {declared}")
+            self.lines.append(f"action d4theta {name}bar {'exp(2 g V)' if declared else ''} {name}")
+
+    def add(self, rng, names, entries):
+        real, imaginary = rng.randint(-2, 2), rng.randint(1, 2)
+        self.lines.append(f"action d2theta ({real} + {imaginary} i) h {' '.join(names)} + h.c.")
+        for indices, number in entries.items():
+            for legs in itertools.permutations(zip(names, indices, strict=True)):
+                self.y[legs] += (real + imaginary * I) * Scalar.symbol("h") * number
+
+    def formulas(self):
+        """γ^i_j and β of g through two loops, from Jack, Jones and North."""
+        ybar = {legs: value.at({"sqrt(-1)": -I}) for legs, value in self.y.items()}
+        casimir = {(name, k): c for name, (_, size, c) in self.fields.items() for k in range(size)}
+        q = sum_of(casimir.values()) / self.da - 3 * self.ca
+        p = defaultdict(Scalar, {(i, i): -2 * G**2 * c for i, c in casimir.items()})
+        pairs = [(a, b) for a in self.y for b in ybar if a[1] == b[1]]
+        for a, b in (pair for pair in pairs if pair[0][2] == pair[1][2]):
+            p[a[0], b[0]] += self.y[a] * ybar[b] / 2
+        gamma = defaultdict(Scalar, {(i, j): x * (1 - 2 * G**2 * casimir[j]) for (i, j), x in p.items()})
+        for a, b in pairs:
+            gamma[a[0], b[0]] -= self.y[a] * ybar[b] * p.get((b[2], a[2]), ZERO)
+        for i, c in casimir.items():
+            gamma[i, i] += 2 * G**4 * c * q
+        trace = sum_of(p[i, i] * c for i, c in casimir.items())
+        return gamma, G**3 * q + 2 * G**5 * self.ca * q - 2 * G**3 * trace / self.da
+
+
+def abelian_model(rng):
+    charges = {"A": 1, "B": 1, "E": -1, "F": rng.choice([-2, 2]), "S": 0, "U": 0}
+    head = "group U(1)\nsymbol g, h\nfield V real in adjoint\n"
+    head += "action -1/8 d4theta (D[^α, V] Dbar2[D[α, V]] + D2[V] Dbar2[V])"
+    model = RandomModel(head, {x: (f"charge {q}" if q else "", 1, Scalar(q * q)) for x, q in charges.items()}, 0, 1)
+    for names in itertools.combinations_with_replacement(charges, 3):
+        if sum(map(charges.get, names)) == 0 and rng.random() < 0.8:
+            model.add(rng, names, {(0, 0, 0): 1})
+    return model
+
+
+def su2_model(rng):
+    doublet, singlet, triplet = (2, ONE * 3 / 4), ("", 1, ZERO), ("in adjoint", 3, Scalar(2))
+    fields = {"Q": ("in R", *doublet), "K": ("in R", *doublet), "L": ("in Rbar", *doublet), "A": triplet, "B": triplet}
+    model = RandomModel("use yang-mills\ngroup SU(2)\nsymbol h", fields | {"S": singlet, "U": singlet}, 2, 3)
+    halves = {(0, 0, 1): HALF, (1, 0, 0): HALF, (0, 1, 1): -I / 2, (1, 1, 0): I / 2, (0, 2, 0): HALF, (1, 2, 1): -HALF}
+    terms = [(names, {(0, 0, 0): 1}) for names in itertools.combinations_with_replacement("SU", 3)]
+    terms += [(names, {(0, k, k): 1 for k in range(2)}) for names in itertools.product("SU", "L", "QK")]
+    terms += [(names, {(0, k, k): 1 for k in range(3)}) for names in itertools.product("SU", "AB", "AB")]
+    terms += [(names, halves) for names in itertools.product("L", "AB", "QK")]
+    for names, entries in rng.sample(terms, 10):
+        model.add(rng, names, entries)
+    return model
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("draw", [abelian_model, su2_model])
+def test_a_random_model_has_the_two_loop_formulas(draw, seed, write):
+    model = draw(random.Random(seed))
+    result, (gamma, beta) = renormalise(write("model.rules", "\n".join(model.lines)), loops=2), model.formulas()
+    expected = {
+        i if i == j else f"{j}bar {i}": to_sympy(gamma[(i, 0), (j, 0)])
+        for i, j in itertools.product(model.fields, repeat=2)
+        if i == j or (gamma[(i, 0), (j, 0)] and model.fields[i][0] == model.fields[j][0])
+    }
+    assert result.gamma == expected and any(" " in name for name in expected)
+    assert result.beta["g"] == to_sympy(beta)
+
+
+def test_three_loops_do_not_depend_on_the_basis_of_the_fields(write):
+    head = "use sqed\nsymbol y, h\nfield S chiral\nfield U chiral\naction d4theta (Sbar S + Ubar U)\n"
+    terms = "action d2theta (y Qt {0} Q + h {0} {1}^2) + h.c."
+    plain = renormalise(write("plain.rules", head + terms.format("S", "U")), loops=3)
+    turned = renormalise(write("turned.rules", head + terms.format("(3 S + 4 i U)/5", "((4 i S + 3 U)/5)")), loops=3)
+    assert (turned.gamma["Q"], turned.beta["g"]) == (plain.gamma["Q"], plain.beta["g"])
+    assert turned.gamma["S"] == sympy.expand((9 * plain.gamma["S"] + 16 * plain.gamma["U"]) / 25)
+    assert turned.gamma["Sbar U"] == sympy.expand(12 * sympy.I * (plain.gamma["S"] - plain.gamma["U"]) / 25) != 0
+
+
+def test_a_coupling_with_indices_runs_as_its_components_do(write):
+    head = "use sqed\nsymbol y\nfield S chiral {}\naction d4theta Sbar S\n"
+    general = head.format("times k") + "coupling Y[k, Nf, Nf]\naction d2theta Y[u, v, w] S[u] Qt[v] Q[w] + h.c."
+    beta = renormalise(write("general.rules", general), loops=3, values={"k": 1, "Nf": 1}).beta["g"]
+    single = renormalise(
+        write("one.rules", head.format("") + "action d2theta y Qt S Q + h.c."), loops=3, values={"Nf": 1}
+    )
+    assert beta.replace(lambda x: x.is_Function, lambda _: y) == single.beta["g"] != beta
+
+
+@pytest.mark.parametrize("legs", [("V",) * 4, ("cbar", "V", "c"), ("V", "V", "c", "d")], ids=" ".join)
+def test_a_wrong_sign_in_a_vertex_is_noticed(legs, monkeypatch, write):
+    """It is put into the Feynman rules and the standard terms alike, so that only the graphs can show it."""
+    vertex, vertex_from = FeynmanRules.vertex, FeynmanRules.vertex_from
+
+    def flipped(parts, fields):
+        is_hit = sorted(field.name for field in fields) == sorted(legs)
+        return [part._replace(coupling=-part.coupling) for part in parts] if is_hit else parts
+
+    theory = Theory(write("faulty.rules", "use yang-mills\ngroup G\n"))
+    monkeypatch.setattr(FeynmanRules, "vertex", lambda self, x: flipped(vertex(self, x), x))
+    monkeypatch.setattr(FeynmanRules, "vertex_from", lambda self, s, x: flipped(vertex_from(self, s, x), x))
+    with pytest.raises(CheckError, match=r"not transverse|higher poles"):
+        renormalise(theory, loops=2)
+
+
+def test_masses_and_linear_terms_run(write):
+    text = "symbol y, h, m, t, n\nfield X chiral\nfield S chiral\naction d4theta (Xbar X + Sbar S)\n"
+    cubic = "action d2theta y/2 S X^2 + h.c.\n"
+    massless = renormalise(write("massless.rules", text + cubic), loops=2)
+    # With two mass terms X has no usual propagator, and none is needed.
+    path = write("massive.rules", text + cubic + "action d2theta (m/2 X^2 + n X S + t S) + h.c.")
+    result, (x, s) = renormalise(path, loops=2), massless.gamma.values()
+    assert result.gamma == massless.gamma
+    assert [result.beta[name] for name in "mnt"] == [
+        sympy.expand(b) for b in (2 * m * x, sympy.Symbol("n") * (x + s), t * s)
+    ]
+    with pytest.raises(InputError, match="one mass term for each field"):
+        amplitude("Xbar", "X", theory=path, loops=1)
+
+
+def test_values_give_the_result_of_the_theory_with_those_values(write):
+    text = "symbol y, m, z1, z2\nfield A chiral\nfield B chiral\n"
+    path = write("z.rules", text + "action d4theta (z1 Abar A + z2 Bbar B) + d2theta (y/2 A B^2 + m/2 A^2) + h.c.")
+    result = renormalise(path, loops=1, values={"z1": 1, "z2": 1, "m": 0})
+    assert (result.gamma, result.beta["m"]) == ({"A": y**2 / 2, "B": y**2}, 0)
+    with pytest.raises(LimitError, match="with the coefficient 1"):
+        renormalise(path, loops=1, values={"z1": 1})
+
+
+def test_a_mass_may_not_break_the_gauge_symmetry(write):
+    text = "use sqed\nsymbol m\nfield P chiral\naction d4theta Pbar exp(g V) P + d2theta m P^2 + h.c."
+    with pytest.raises(Error, match="vertex P P is not"):
+        renormalise(write("broken.rules", text), loops=1)
+
+
+def test_an_anomaly_is_refused_where_it_matters(write):
+    path = write("chiral.rules", "use yang-mills\nfield Q chiral in R\naction d4theta Qbar exp(2 g V) Q")
+    assert renormalise(path, loops=1, group="SU(3)").beta["g"] == -17 * g**3 / 2
+    for group in None, "SU(3)":
+        with pytest.raises(LimitError, match="anomaly"):
+            renormalise(path, loops=3, group=group)
+
+
+def test_what_is_assumed_is_said():
+    notes = " ".join(renormalise("sqcd", loops=2).notes)
+    assert all(words in notes for words in ["DR-bar", "ghosts with V is finite", "is transverse", "without a scale"])
+
+
+def test_the_graphs_do_not_grow_with_the_fields(write):
+    """FORM's own model would hold neither so many particles nor so many vertices."""
+    names = [f"X{k}" for k in range(60)]
+    text = "symbol y\n" + "".join(f"field {x} chiral\naction d4theta {x}bar {x}\n" for x in names)
+    text += "".join(f"action d2theta y {a} {b} {c} + h.c.\n" for a, b, c in zip(*[iter(names)] * 3, strict=True))
+    path = write("sixty.rules", text)
+    assert set(renormalise(path, loops=2, max_graphs=1).gamma.values()) == {y**2 - 2 * y**4}
+    assert [graph.propagators for graph in amplitude("X0bar", "X0", theory=path, loops=1).graphs] == [("X1", "X2")]
+
+
+def test_a_sum_over_fields_has_a_limit(command):
+    status, out, err = command(
+        "renormalise", "--theory", CASES / "actions" / "sum10.rules", "--loops", 2, "--max-terms", 99
+    )
+    assert (status, out) == (3, "") and "a sum over the fields" in err and "--max-terms" in err
+
+
+def test_too_many_graphs_are_refused_before_they_are_listed():
+    with pytest.raises(LimitError, match="(?s)about .*--max-graphs"):
+        amplitude(*["Phibar", "Phi"] * 4, theory="wess-zumino", loops=3)
+
+
+def test_a_folder_serves_the_next_model(command, tmp_path):
+    assert command("renormalise", "--theory", "wess-zumino", "--loops", 2, "-o", f"{tmp_path}/")[0] == 0
+    arguments = "renormalise", "--theory", CASES / "actions" / "ten-yukawas.rules", "--loops", 2
+    assert "2 of 2 diagrams are already done" in command(*arguments, "-o", f"{tmp_path}/", "--format", "plain")[2]
+    assert (tmp_path / "renormalisation.plain").read_text() == command(*arguments, "--format", "plain")[1]
+
+
+@pytest.mark.parametrize(("field", "theory"), [("V", "n2"), ("Q", "n2"), ("c", "yang-mills")])
+@pytest.mark.parametrize("gauge", [(), ("--non-local",)])
+def test_summed_graphs_give_what_the_single_ones_give(field, theory, gauge, command):
+    single = self_energy(field, theory=theory, loops=2, non_local=bool(gauge))
+    status, out, _ = command("self-energy", field, "--theory", theory, "--loops", 2, "--format", "plain", *gauge)
+    assert (status, out.strip()) == (0, single.format("plain"))
+
+
+def test_in_the_non_local_gauge_the_poles_are_ultraviolet():
+    """In the Feynman gauge the same reading would give 8 Nf + 4."""
+    one, two = (self_energy("Q", theory="sqed", loops=loops, non_local=True) for loops in (1, 2))
+    ep = sympy.Symbol("ep")
+    # At first order in Nf, γ₂ comes from the two-loop Σ and from the one-loop Σ with the counterterm 2 Nf g²/ε of g².
+    pole = sympy.expand(two.value + 2 * Nf * g**2 / ep * one.value).coeff(ep, -1).coeff(Nf, 1)
+    assert (2 * pole, two.infrared) == (4 * g**4, None)
+    with pytest.raises(LimitError, match="needs one gauge field"):
+        self_energy("Phi", theory="wess-zumino", loops=1, non_local=True)
