@@ -83,7 +83,7 @@ def _gamma(subtractions: Sequence[Subtraction], role: str) -> Expansion:
 
 def _checked_and_assumed(content: Content, request: Request, subtractions: Sequence[Subtraction]) -> Iterator[str]:
     if request.loops > 1:
-        yield "Checked: every higher pole is what the lower orders make it. So no pole holds log q²."
+        yield "Checked: no pole holds a logarithm of q², so every higher pole is what the lower orders make it."
     for gauge in content.gauge_fields:
         yield f"Checked: Σ of {gauge.name} is transverse at each order."
         if request.loops > 1:

@@ -226,7 +226,7 @@ def test_a_sum_over_fields_has_a_limit(command):
 
 
 def test_too_many_graphs_are_refused_before_they_are_listed():
-    with pytest.raises(LimitError, match="(?s)about .*--max-graphs"):
+    with pytest.raises(LimitError, match=r"(?s)about .*--max-graphs"):
         amplitude(*["Phibar", "Phi"] * 4, theory="wess-zumino", loops=3)
 
 
