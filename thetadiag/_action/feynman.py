@@ -9,9 +9,11 @@ from dataclasses import replace
 from functools import cached_property, lru_cache
 
 from thetadiag._colour import Algebra
-from thetadiag._scalars import Values
+from thetadiag._scalars import Scalar, Values
 from thetadiag._theory.catalogue import Files, RuleFile, catalogue, shipped_file
 from thetadiag_rewrite.errors import InputError, LimitError, Place, Source
+from thetadiag_rewrite.language.rule import Compound
+from thetadiag_rewrite.terms.factors import Node
 
 from .declarations import read_action
 from .kinetic import Kernel, Propagator
@@ -104,15 +106,15 @@ class FeynmanRules:
 
     def holds(self, line: Element, symbol: str) -> bool:
         """Whether the rule of a line has this symbol, which is then inside Z or the denominators."""
-        text = line.declaration or catalogue(self.files).rules[line.name].text
-        bound, _, body = re.sub(r'"[^"]*"|#.*', "", text).partition("=")
-        return symbol in {*re.findall(r"\w+", body)} - {*re.findall(r"\w+", bound)} and line.name not in ("CP", "VP")
+        kind = self.kernel.kind(line, tuple(each.element for each in self._lines))
+        in_masses = {name for factor in kind.denominators for _, names in factor.mass_squared for name in names}
+        return symbol in in_masses or symbol in _symbols_in(catalogue(self.files).rules[line.name].replacement)
 
     def further(self, elements: Iterable[Element], name: str, symbols: Iterable[str] = ()) -> Files:
         """The file that declares what `files` lacks of these elements, if anything."""
-        missing = [element for element in elements if element.declaration and element not in self._loaded]
+        missing = [element for element in elements if element.factor and element not in self._loaded]
         unknown = ", ".join(sorted({*symbols} - self.action.symbols))
-        return _file(name, [Element("", f"symbol {unknown}"), *missing] if missing and unknown else missing)
+        return _file(name, missing, f"symbol {unknown}\n" if unknown else "")
 
     def contents(self, most: int, fewest: int = 3) -> list[Fields]:
         """The fields of each vertex with so many legs."""
@@ -192,6 +194,13 @@ def _content(fields: Iterable[Superfield]) -> Content:
     return tuple(sorted(field.name for field in fields))
 
 
-def _file(name: str, elements: Iterable[Element]) -> Files:
-    text = "".join(f"{element.declaration}\n" for element in dict.fromkeys(elements) if element.declaration)
-    return (RuleFile("user", name, text),) if text else ()
+def _file(name: str, elements: Iterable[Element], heading: str = "") -> Files:
+    text = "".join(f"{element.declaration}\n" for element in dict.fromkeys(elements) if element.factor)
+    return (RuleFile("user", name, heading + text),) if text else ()
+
+
+def _symbols_in(compiled: object) -> set[str]:
+    """Those of the right side of a rule, in which abbreviations are written out."""
+    if isinstance(compiled, Node) and compiled.head == "Symbol":
+        return set(Scalar.symbol(compiled.args[0][1:]).symbols)
+    return set().union(*map(_symbols_in, compiled.items)) if isinstance(compiled, Compound) else set()

@@ -114,7 +114,7 @@ class Kernel:
     def _z(self, texts: Sequence[str], used: Sequence[Element], lines: tuple[Element, ...] = ()) -> Scalar:
         files = self._files(lines)
         # The action fixes the meaning of every element but those that its files declare themselves.
-        own = any(not element.declaration and element.name not in ("GV", "CP", "VP") for element in used)
+        own = any(not element.factor and element.name not in ("GV", "CP", "VP") for element in used)
         rules = {element.name: element.rule for element in used}
         key = tuple((rules.get(name, name), rest) for name, rest in (x.split("[") for x in texts)), files if own else ()
         if key not in _KNOWN:

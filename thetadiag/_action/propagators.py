@@ -121,8 +121,8 @@ class _Usual:
         self, start: Superfield, end: Superfield, coefficient: Scalar, body: str, massive: bool = False
     ) -> Propagator:
         shipped = {"C[i, j, p]": "CP", "Delta4[i, j]": "VP"}
-        name, ends = f"P_{start.name}_{end.name}", f"[{start.generic} i, {end.generic} j, p]"
-        made = Element(name, f'propagator {name}{ends} "The line of ⟨{start.name} {end.name}⟩"\n  = {body}')
+        name, ends = f"P_{start.name}_{end.name}", f"{start.generic} i, {end.generic} j, p"
+        made = Element(name, ends, f"The line of ⟨{start.name} {end.name}⟩", body, "propagator")
         element = Element(shipped[body]) if body in shipped else self._elements.setdefault((ends, body), made)
         return Propagator(start, end, coefficient, element, massive)
 

@@ -34,14 +34,21 @@ class Element(NamedTuple):
     """A line or a vertex of a diagram."""
 
     name: str
-    declaration: str = ""
-    """Its Feynman rule, unless the paper's theory has it."""
+    legs: str = ""
+    """With the statement and the factor, its Feynman rule. They are empty for one that a rule file declares."""
+    statement: str = ""
+    factor: str = ""
+    keyword: str = "vertex"
+
+    @property
+    def declaration(self) -> str:
+        """Traces, workers and diagram files all take a theory as the text of rule files."""
+        return f'{self.keyword} {self.name}[{self.legs}] "{self.statement}"\n  = {self.factor}' if self.factor else ""
 
     @property
     def rule(self) -> str:
-        """What it means: its legs and its factor, without its name and its statement."""
-        header, _, factor = self.declaration.partition("\n")
-        return header[header.index("[") : header.index("]") + 1] + factor if factor else self.name
+        """What it means, whatever it is called."""
+        return f"({self.legs}) {self.factor}" if self.factor else self.name
 
 
 class Part(NamedTuple):
@@ -133,4 +140,4 @@ def _element(name: str, fields: Fields, structures: StructureSum) -> Element:
             return Element(_SHIPPED[only.measure, generic])
     legs = ", ".join(f"{field} {leg}" for field, leg in zip(generic, LEGS, strict=False))
     statement = f"From the terms of the action with {' '.join(field.name for field in fields)}"
-    return Element(name, f'vertex {name}[{legs}] "{statement}"\n  = {sum_text(structures)}')
+    return Element(name, legs, statement, sum_text(structures))

@@ -12,6 +12,7 @@ from thetadiag._action.model import Colour, renamed
 from thetadiag._action.scalars import substituted
 from thetadiag._action.vertices import Element, Fields
 from thetadiag._scalars import Scalar, product_of
+from thetadiag._support.progress import progress
 from thetadiag_rewrite.terms.factors import permutation_sign
 
 from .colours import ColourSum, WrittenColour
@@ -89,14 +90,15 @@ class Graph:
 def list_graphs(model: Model, externals: Fields, loops: int, counterterms: int = 0) -> list[Graph]:
     """Those between any fields of the multiplets of these external ones, with counterterms of this order in all."""
     graphs: list[Graph] = []
-    number = 0
-    for topology in Listing(model, model.stand_ins(externals), loops).topologies():
-        choices = list(_choices(model, topology, counterterms))
-        if choices:
-            number += 1
-        for k, alike in enumerate(choices, 1):
-            label = f"{number}.{k}" if len(choices) > 1 else str(number)
-            graphs += [replace(graph, label=label) for graph in alike]
+    topologies, number, done = Listing(model, model.stand_ins(externals), loops).topologies(), 0, 0
+    with progress(lambda: f"colour and couplings: {done:,} of {len(topologies):,} graphs"):
+        for done, topology in enumerate(topologies):  # noqa: B007
+            choices = list(_choices(model, topology, counterterms))
+            if choices:
+                number += 1
+            for k, alike in enumerate(choices, 1):
+                label = f"{number}.{k}" if len(choices) > 1 else str(number)
+                graphs += [replace(graph, label=label) for graph in alike]
     return graphs
 
 

@@ -39,19 +39,17 @@ class Probe(NamedTuple):
     states: tuple[str, str]
     transverse: Scalar
     longitudinal: Scalar
-    dimension: int
-    """The power of q² in its integral, if Σ has no dimension."""
 
     def externals(self, fields: Sequence[Superfield]) -> list[External]:
         return [External(field.name, field, state) for field, state in zip(fields, self.states, strict=True)]
 
 
 _TOP, _WAVE = STATES["real"]
-_CHIRAL = (Probe((STATES["antichiral"][0], STATES["chiral"][0]), -ONE, ZERO, 1),)
+_CHIRAL = (Probe((STATES["antichiral"][0], STATES["chiral"][0]), -ONE, ZERO),)
 """Between two scalars the graphs sum to −q² Σ."""
-_REAL = Probe((_TOP, _TOP), ONE / 4, ZERO, 0), Probe((_TOP, _WAVE), ONE / 2, ONE / 2, 1)
+_REAL = Probe((_TOP, _TOP), ONE / 4, ZERO), Probe((_TOP, _WAVE), ONE / 2, ONE / 2)
 """These give 4 (Σ − Σ_L) and 2 q² Σ_L."""
-_EVEN = Probe((_TOP, _TOP), ONE / 8, -ONE / 8, 0), Probe((_TOP, "ELowest"), ONE / 2, ONE / 2, 1)
+_EVEN = Probe((_TOP, _TOP), ONE / 8, -ONE / 8), Probe((_TOP, "ELowest"), ONE / 2, ONE / 2)
 """The second gives q² (Σ + Σ_L). It costs more than the wave, but is the same for a graph and its mirror image."""
 
 

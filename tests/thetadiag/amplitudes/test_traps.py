@@ -45,6 +45,13 @@ def test_a_value_reaches_the_propagators(write):
         amplitude("Qbar", "Q", theory=theory, loops=1, orders={"xi": 1})
 
 
+def test_a_value_cannot_pass_by_a_declared_propagator(write):
+    text = "symbol z, y\nfield X chiral\nlet w = 1/z\npropagator XP[X i, Xbar j, p] = w C[i, j, p]\n"
+    path = write("hidden.rules", text + "action z d4theta Xbar X + d2theta y X^3 + h.c.")
+    with pytest.raises(InputError, match="z cannot be set, since the declared propagator XP holds it"):
+        self_energy("X", theory=path, loops=1, values={"z": 2})
+
+
 def test_sigma_is_relative_to_each_theorys_own_kinetic_term(write):
     path = write("scaled.rules", SCALED.format(8))
     plain = self_energy("Phi", theory="wess-zumino", loops=1).value
