@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-import io
 import os
 from dataclasses import dataclass
 
-from thetadiag._audit.provenance import Provenance
 from thetadiag._audit.report import Report
 from thetadiag._audit.rules import RuleReport
-from thetadiag._audit.sides import WitnessMaker
 from thetadiag._audit.stored import audit_stream, opened
-from thetadiag._audit.witness import Components
 from thetadiag._support.arguments import PATHS, require
 from thetadiag._support.limits import Limits
 
@@ -46,12 +42,4 @@ def audit_trace(path: str | os.PathLike[str], *, seed: int = 0, limits: Limits |
     """Audit a stored trace, with the rules in its own header. A damaged or cut file raises `InputError`."""
     require(path, PATHS, "the path of a trace", "Diagram.audit takes a diagram.")
     with opened(path) as stream:
-        return audit_opened(stream, "<stdin>" if path == "-" else os.fspath(path), seed, limits or Limits())
-
-
-def audit_opened(stream: io.BufferedReader, name: str, seed: int, limits: Limits) -> Audit:
-    return Audit._of(audit_stream(stream, name, seed, limits, _witness_for))
-
-
-def _witness_for(provenance: Provenance) -> WitnessMaker:
-    return Components
+        return Audit._of(audit_stream(stream, "<stdin>" if path == "-" else os.fspath(path), seed, limits or Limits()))

@@ -11,7 +11,6 @@ from thetadiag._audit.result import verify
 from thetadiag._audit.tally import audit_run
 from thetadiag._audit.trace.write import write_trace
 from thetadiag._results import require_format
-from thetadiag._run.by_hand import chosen_steps, stops_early
 from thetadiag._run.progress import describe_run
 from thetadiag._run.run import Problem, Run
 from thetadiag._support.output import writing
@@ -72,8 +71,7 @@ class Derivation:
         """
         require_format(style, STYLES)
         if style == "jsonl":
-            run, stream = self._again(), StringIO()
-            write_trace(run, stream, partial=stops_early(run))
+            write_trace(self._again(), stream := StringIO())
             return stream.getvalue()
         return written(self._view.page(folding=style == "html"), style, ascii=ascii, terms=terms, fragment=fragment)
 
@@ -81,12 +79,11 @@ class Derivation:
         """Store every step in JSON Lines, for `audit_trace`."""
         run = self._again()
         with writing(path, run.problem.inputs) as stream:
-            write_trace(run, stream, partial=stops_early(run))
+            write_trace(run, stream)
 
     def audit(self, *, seed: int = 0) -> Audit:
         """Check every step by replay and by its value in explicit components."""
-        run = self._again()
-        return Audit._of(audit_run(run, seed, subject=chosen_steps(run), partial=stops_early(run)))
+        return Audit._of(audit_run(self._again(), seed))
 
     def __str__(self) -> str:
         return self.format().rstrip("\n")

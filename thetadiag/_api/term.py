@@ -9,6 +9,7 @@ from functools import cached_property, partial
 from thetadiag._audit.notation import side_text
 from thetadiag._audit.replay import summands
 from thetadiag._audit.result import verify
+from thetadiag._audit.sides import side_from
 from thetadiag._printing import sums
 from thetadiag._run.by_hand import Choice, RunByHand, multiplied_out
 from thetadiag._run.run import Problem
@@ -19,7 +20,6 @@ from thetadiag._views.derivations.options import Options
 from thetadiag_rewrite.errors import InputError, nearest
 from thetadiag_rewrite.running.steps import Change
 from thetadiag_rewrite.running.steps import Step as Record
-from thetadiag_rewrite.terms.factors import flatten
 
 from . import notebook
 from .derivation import Derivation
@@ -173,8 +173,7 @@ class Term:
 
     def __str__(self) -> str:
         products = multiplied_out(self._run.derivation.terms(), self._run.derivation.ring)
-        side = [(product.number, list(map(flatten, product.factors))) for product in products]
-        return side_text(side, self._problem.catalogue.signature)
+        return side_text(side_from(products), self._problem.catalogue.signature)
 
     __repr__ = __str__
 

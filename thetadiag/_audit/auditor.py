@@ -19,18 +19,16 @@ from thetadiag._support.digest import seed_of
 from thetadiag_rewrite.matching.ring import Ring
 from thetadiag_rewrite.running.derivation import Terms
 from thetadiag_rewrite.running.steps import Change, Step
-from thetadiag_rewrite.terms.factors import CACHED, Factor, flatten, head_of, rational
+from thetadiag_rewrite.terms.factors import CACHED, Factor, flatten, head_of
 
 from .changes import Examiner, Local
 from .ledger import Entry, Ledger, side_of
 from .premises import Premises
 from .provenance import Provenance
 from .replay import Fault, Replay, names_of, sorting_sign
-from .sides import Side, WitnessMaker
+from .sides import Side, WitnessMaker, side_from
 from .verdict import PASSED, Verdict, compared
 from .witness import Components
-
-__all__ = ["Auditor", "Verdict"]
 
 T = TypeVar("T")
 
@@ -67,7 +65,7 @@ class Auditor:
         """
         catalogue = problem.catalogue
         self._problem, self._signature, self.provenance = problem, catalogue.signature, Provenance(catalogue)
-        self.input = [(rational(product.number), list(map(flatten, product.factors))) for product in problem.start]
+        self.input = side_from(problem.start)
         self.ring = Ring.around((factor for _, factors in self.input for factor in factors), catalogue)
         checked = seed_of(seed, subject, repr(self.input), *(file.text for file in catalogue.files))
         self.witness = witness(self.provenance, self.ring, checked)
@@ -150,10 +148,6 @@ class Auditor:
         terms = self.terms()
         scalars = {head_of(scalar) for coefficient in terms.values() for scalar in self.ring.degrees(coefficient)}
         return Premises.of(self._problem, self.provenance, self._used, _heads(terms) | scalars)
-
-    def caveat(self) -> str:
-        """What must follow the word "passed"."""
-        return self.premises().caveat()
 
     def _against_input(self, side: Side) -> Verdict:
         witness, graph = self.witness, self._problem.graph

@@ -16,7 +16,8 @@ from thetadiag_rewrite.terms.factors import flatten
 from .instances import Instance, Instances, Shape
 from .notation import TERMS_IN_A_FAILURE, side_text
 from .provenance import Provenance
-from .sides import Side, WitnessMaker
+from .replay import with_names
+from .sides import Side
 from .verdict import Outcome
 from .witness import Components
 
@@ -50,11 +51,11 @@ class _CounterExample(Exception):
 
 
 class _Trial:
-    def __init__(self, rule: Rule, catalogue: Catalogue, seed: int, witness: WitnessMaker) -> None:
+    def __init__(self, rule: Rule, catalogue: Catalogue, seed: int) -> None:
         self._rule, self._signature = rule, catalogue.signature
         own = seed_of(seed, rule.text)
         point = seed_of(own, *(file.text for file in catalogue.files))
-        self._witness = witness(Provenance(catalogue), Ring.around((), catalogue), point)
+        self._witness = Components(Provenance(catalogue), Ring.around((), catalogue), point)
         self._instances = Instances(rule, self._signature, Random(own))
         self.tested = self._products = 0
 
@@ -93,7 +94,7 @@ class _Trial:
         rule, signature, (binding, rest) = self._rule, self._signature, instance
         left: Side = [(1, [*map(flatten, rule.left(binding)), *rest])]
         names = dict([fill(rule.substitution, binding)]) if rule.substitution else {}
-        moved = [tuple(names.get(atom, atom) for atom in factor) for factor in rest]
+        moved = with_names(rest, names)
         right = [(n * sign, [*map(flatten, nodes), *moved]) for n, sign, nodes in rule.right(binding, signature)]
         try:
             cause = self._witness.difference(left, right)
@@ -114,10 +115,10 @@ class _Trial:
         return True
 
 
-def check_rule(rule: Rule, catalogue: Catalogue, seed: int = 0, witness: WitnessMaker = Components) -> RuleReport:
+def check_rule(rule: Rule, catalogue: Catalogue, seed: int = 0) -> RuleReport:
     if rule.kind in ("definition", "assume"):
         return RuleReport(rule.name, "definition" if rule.kind == "definition" else "assumption")
-    trial = _Trial(rule, catalogue, seed, witness)
+    trial = _Trial(rule, catalogue, seed)
     try:
         if trial.run():
             return RuleReport(rule.name, "passed", trial.tested)

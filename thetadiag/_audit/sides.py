@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import Protocol
 
 from flint import fmpq, fmpq_mpoly
 
+from thetadiag_rewrite.language.rule import Product
 from thetadiag_rewrite.matching.ring import Coefficient, Ring
-from thetadiag_rewrite.terms.factors import Atom, Factor, Node, flatten, head_of, nest
+from thetadiag_rewrite.terms.factors import Atom, Factor, Node, flatten, head_of, nest, rational
 
 from .provenance import Provenance
 
@@ -30,6 +31,10 @@ class Witness(Protocol):
 
 WitnessMaker = Callable[[Provenance, Ring, int], Witness]
 """The number is a seed that depends on all that will be checked."""
+
+
+def side_from(products: Iterable[Product]) -> Side:
+    return [(rational(product.number), list(map(flatten, product.factors))) for product in products]
 
 
 def bits_in(coefficient: Coefficient) -> int:

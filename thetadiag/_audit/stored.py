@@ -8,7 +8,7 @@ import os
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO
 
@@ -19,7 +19,6 @@ from thetadiag_rewrite.errors import InputError
 from .auditor import Auditor
 from .provenance import Provenance
 from .report import Report
-from .sides import WitnessMaker
 from .tally import Tally, notation_report
 from .trace.read import Trace
 
@@ -35,9 +34,7 @@ def opened(path: str | os.PathLike[str]) -> Iterator[io.BufferedReader]:
         raise InputError(f"{os.fspath(path)}: cannot be read: {error.strerror}") from None
 
 
-def audit_stream(
-    stream: IO[bytes], name: str, seed: int, limits: Limits, witness_for: Callable[[Provenance], WitnessMaker]
-) -> Report:
+def audit_stream(stream: IO[bytes], name: str, seed: int, limits: Limits) -> Report:
     with ExitStack() as stack:
         if not stream.seekable():
             shutil.copyfileobj(stream, spool := stack.enter_context(tempfile.TemporaryFile()))
@@ -55,9 +52,7 @@ def audit_stream(
         if refusal := notation_report(provenance, name):
             return refusal
         problem = trace.problem()
-        auditor = Auditor(
-            problem, seed, subject=digest.hexdigest(), partial=trace.partial, witness=witness_for(provenance)
-        )
+        auditor = Auditor(problem, seed, subject=digest.hexdigest(), partial=trace.partial)
         tally = Tally(problem, auditor, name)
         with progress(lambda: f"auditing step {tally.number:,}"):
             tally.follow(trace.steps())

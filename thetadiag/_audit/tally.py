@@ -142,12 +142,10 @@ def notation_report(provenance: Provenance, name: str) -> Report | None:
     return Report(name, {NOTATION: {("failed", "failed"): 1}}, (failure,))
 
 
-def audit_run(
-    run: Run, seed: int = 0, *, subject: str = "", partial: bool = False, witness: WitnessMaker = Components
-) -> Report:
+def audit_run(run: Run, seed: int = 0, *, witness: WitnessMaker = Components) -> Report:
     """Derive and audit in one pass."""
     problem = run.problem
-    auditor = Auditor(problem, seed, subject=subject, partial=partial, witness=witness)
+    auditor = Auditor(problem, seed, subject=run.chosen, partial=run.partial, witness=witness)
     if refusal := notation_report(auditor.provenance, problem.source.name):
         return refusal
     tally = Tally(problem, auditor, problem.source.name)

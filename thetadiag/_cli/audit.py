@@ -9,9 +9,8 @@ from __future__ import annotations
 import os
 from argparse import ArgumentParser, Namespace
 
-from thetadiag._api.audit import audit_opened
 from thetadiag._audit.report import Report
-from thetadiag._audit.stored import opened
+from thetadiag._audit.stored import audit_stream, opened
 from thetadiag._audit.tally import audit_run
 from thetadiag._run.progress import describe_run
 from thetadiag._run.run import Run
@@ -45,7 +44,7 @@ def _audit(given: str, arguments: Namespace) -> Report:
             if start.startswith(b'{"') or given.endswith(".jsonl"):
                 if arguments.theory or arguments.rules:
                     options.note("a trace carries its own rules, so --theory and --rules are not used")
-                return audit_opened(stream, name, arguments.seed, limits)
+                return audit_stream(stream, name, arguments.seed, limits)
             source = decode(stream.read(limits.size + 1), name, limits, arguments.encoding)
     derivation = Run(options.diagram_of(source, arguments)._problem)
     with progress(lambda: describe_run(derivation)):

@@ -9,7 +9,7 @@ from itertools import count, product
 from thetadiag._audit.notation import side_text
 from thetadiag._audit.report import RESULT, Report
 from thetadiag._audit.rules import RuleReport
-from thetadiag._audit.sides import Side
+from thetadiag._audit.sides import Side, side_from
 from thetadiag._audit.tally import audit_run
 from thetadiag._audit.verdict import compared
 from thetadiag._components import NoMeaning
@@ -51,7 +51,7 @@ def audit_colour(
     report = audit_run(run, seed, witness=witness)
     (matrices,) = witnesses
     # What is given out has gone through the cache and through canonical products, which the steps do not show.
-    verdict = compared(lambda: matrices.difference(_side(given), _side(result)))
+    verdict = compared(lambda: matrices.difference(side_from(given), side_from(result)))
     if not verdict.ok:
         failure = f"The input (left) and the result as it is given out (right)\n    {verdict.detail}"
         row = {**report.counts[RESULT], (verdict.replay, verdict.meaning): 1}
@@ -76,10 +76,6 @@ def _caveats(spaces: Spaces) -> Iterator[str]:
         yield "The theory's own tensors had random components with their symmetries."
     if spaces.group.n:
         yield f"N was a symbol. Putting in N = {spaces.group.n} is arithmetic, and was not checked."
-
-
-def _side(products: Sequence[Product]) -> Side:
-    return [(rational(term.number), list(map(flatten, term.factors))) for term in products]
 
 
 class RuleChecker:

@@ -29,13 +29,13 @@ class RunByHand(Run):
 
     def __init__(self, problem: Problem, choices: Sequence[Choice], finish: bool = False) -> None:
         super().__init__(problem)
-        self.choices, self.finishes = choices, finish
+        self.choices, self.chosen, self.partial = choices, repr(choices), not finish
 
     def events(self) -> Iterator[Event]:
         yield from self.derivation.run(())
         for choice in self.choices:
             yield from self._make(choice)
-        if self.finishes:
+        if not self.partial:
             yield from self.derivation.proceed(self._linear_stages())
             yield from self.ending()
 
@@ -63,15 +63,6 @@ class RunByHand(Run):
                 window = tuple(sorted(factors[n] for n in application.window))
                 found.setdefault(Choice(rule.name, term, window), (key, application))
         return found
-
-
-def chosen_steps(run: Run) -> str:
-    """What fixes the steps of a run besides its input and its rules. The audit's random point depends on it."""
-    return repr(run.choices) if isinstance(run, RunByHand) else ""
-
-
-def stops_early(run: Run) -> bool:
-    return isinstance(run, RunByHand) and not run.finishes
 
 
 def multiplied_out(terms: Terms, ring: Ring) -> list[Product]:

@@ -89,6 +89,11 @@ def paused_collector() -> Iterator[None]:
 class Run:
     """One derivation. Read its `steps` and then take its `result`, or just `finish` it."""
 
+    chosen = ""
+    """What fixes its steps besides its input and its rules. The audit's random point depends on it."""
+    partial = False
+    """It stops before its normal form."""
+
     def __init__(
         self,
         problem: Problem,

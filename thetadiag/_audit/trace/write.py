@@ -33,13 +33,12 @@ def written_terms(terms: Terms, ring: Ring, signature: Signature) -> list[Writte
     return [WrittenTerm(factors, polynomial_text(coefficient, names)) for factors, coefficient in terms.items()]
 
 
-def write_trace(run: Run, stream: TextIO, *, partial: bool = False) -> None:
-    """A `partial` derivation of a diagram stops before its normal form."""
+def write_trace(run: Run, stream: TextIO) -> None:
     problem, signature = run.problem, run.problem.catalogue.signature
     given = {"kind": "diagram" if problem.graph else "term", "name": problem.source.name, "text": problem.source.text}
     files = [file._asdict() for file in problem.catalogue.files]
     header = {"format": FORMAT, "format_version": VERSION, "input": given, "rules": files}
-    stream.write(_dump(header | {"partial": True} if partial else header) + "\n")
+    stream.write(_dump(header | {"partial": True} if run.partial else header) + "\n")
     spell, lines, number = _Speller(signature).change, [], 0
     with paused_collector():
         for number, (kind, term, change, signs, into, name) in enumerate(run.steps(), 1):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
-from thetadiag._audit.auditor import Verdict
+from thetadiag._audit.verdict import Verdict
 from thetadiag._printing import typeset, words
 from thetadiag._printing.maths import GAP, mark
 from thetadiag._printing.sums import product

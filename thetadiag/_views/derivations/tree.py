@@ -10,8 +10,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from thetadiag._audit.auditor import Auditor, Verdict
-from thetadiag._run.by_hand import chosen_steps, stops_early
+from thetadiag._audit.auditor import Auditor
+from thetadiag._audit.verdict import Verdict
 from thetadiag._run.run import Run, paused_collector
 from thetadiag_rewrite.errors import InputError, nearest
 from thetadiag_rewrite.language.rule import Rule
@@ -127,9 +127,7 @@ class Tree:
 
     def _read(self) -> None:
         run = self.run
-        auditor = (
-            Auditor(run.problem, subject=chosen_steps(run), partial=stops_early(run)) if self.options.audit else None
-        )
+        auditor = Auditor(run.problem, subject=run.chosen, partial=run.partial) if self.options.audit else None
         stage, closing, verdict, live, counts = "", False, None, self._live, self.counts
         for step in run.steps():
             self.steps += 1
@@ -154,7 +152,7 @@ class Tree:
             elif term in live and kind != "proved":
                 self._rewrite(live.pop(term), Move(self.steps, step, stage, verdict))
         if auditor:
-            self.conclusion, self.caveat = auditor.conclude(), auditor.caveat()
+            self.conclusion, self.caveat = auditor.conclude(), auditor.premises().caveat()
 
     def _rewrite(self, branch: Branch, move: Move) -> None:
         signs, into, wanted = move.step.signs, move.step.into, self.options.branch
