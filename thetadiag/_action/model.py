@@ -98,10 +98,6 @@ def warning(place: Place, text: str) -> str:
     return f"{place.source.name}:{place.line}: {text}"
 
 
-def renamed(colour: Colour, names: dict[str, str]) -> Colour:
-    return tuple(Tensor(head, tuple([names.get(index, index) for index in indices])) for head, indices in colour)
-
-
 class Operator(NamedTuple):
     name: str
     """`D`, `Dbar`, `D2` or `Dbar2`."""

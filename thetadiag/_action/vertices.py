@@ -9,12 +9,13 @@ from itertools import permutations, product
 from typing import NamedTuple
 
 from thetadiag._colour import Algebra
+from thetadiag._colour.tensors import renamed
 from thetadiag._printing.sums import content
 from thetadiag._scalars import Scalar, ScalarTerm, sum_of
 from thetadiag_rewrite.errors import LimitError
 from thetadiag_rewrite.terms.factors import fraction, permutation_sign, rational
 
-from .model import ActionTerm, Colour, Superfield, renamed
+from .model import ActionTerm, Colour, Superfield
 from .structures import LEGS, Structure, sum_text
 
 LEG_ORDER = ("antichiral", "real", "chiral")

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 
-from thetadiag._action.model import Colour, renamed
+from thetadiag._action.model import Colour
 from thetadiag._action.scalars import substituted
 from thetadiag._colour import Algebra, Group, TensorKind
+from thetadiag._colour.tensors import renamed
 from thetadiag._scalars import ONE, ZERO, Scalar
 from thetadiag_rewrite.errors import InputError
 

@@ -8,9 +8,10 @@ from dataclasses import dataclass, replace
 from itertools import count, product
 from typing import NamedTuple
 
-from thetadiag._action.model import Colour, renamed
+from thetadiag._action.model import Colour
 from thetadiag._action.scalars import substituted
 from thetadiag._action.vertices import Element, Fields
+from thetadiag._colour.tensors import renamed
 from thetadiag._scalars import Scalar, product_of
 from thetadiag._support.progress import progress
 from thetadiag_rewrite.terms.factors import permutation_sign

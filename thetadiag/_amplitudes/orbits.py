@@ -9,9 +9,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import lru_cache
 
-from thetadiag._action.model import Colour, renamed
+from thetadiag._action.model import Colour
 from thetadiag._action.vertices import Fields
 from thetadiag._colour import Algebra
+from thetadiag._colour.tensors import renamed
 
 from .model import Model
 from .topology import FieldLeg, Symmetry, Topology

@@ -8,6 +8,7 @@ from itertools import combinations
 from math import prod
 
 from thetadiag._components import Field, Sample, SmallSample
+from thetadiag._support.wording import multiples
 
 _SIMPLE = 10**6
 """The largest numerator and denominator of a ratio that is shown."""
@@ -64,13 +65,7 @@ def _number_text(parts: dict[Roots, Fraction]) -> str:
     >>> _number_text({(): Fraction(3), (-1,): Fraction(-1), (-1, 2): Fraction(1, 2)})
     '3 - i + 1/2 i sqrt(2)'
     """
-    text = ""
-    for roots, number in parts.items():
-        words = [str(abs(number))] if abs(number) != 1 or not roots else []
-        words += ["i" if n == -1 else f"sqrt({n})" for n in roots]
-        if number:
-            text += (" - " if number < 0 else " + ") + " ".join(words)
-    return text.replace(" - ", "-", 1) if text.startswith(" - ") else text[3:] or "0"
+    return multiples((c, ["i" if n == -1 else f"sqrt({n})" for n in roots]) for roots, c in parts.items() if c)
 
 
 def _point_text(sample: SmallSample) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from thetadiag._support.wording import multiples
 from thetadiag_rewrite.language.signature import Signature
 from thetadiag_rewrite.terms.factors import fraction
 
@@ -14,11 +15,4 @@ def side_text(side: Side, signature: Signature, most: int | None = None) -> str:
     """A sum of products with rational coefficients; or the first `most` of them."""
     if most is not None and len(side) > most:
         return f"{side_text(side[:most], signature)} + {len(side) - most} more terms"
-    text = ""
-    for number, factors in side:
-        size = abs(fraction(number))
-        words = [signature.text(factor) for factor in factors]
-        if size != 1 or not factors:
-            words.insert(0, str(size))
-        text += (" - " if number < 0 else " + ") + " ".join(words)
-    return (text[3:] if text[1] == "+" else "-" + text[3:]) if text else "0"
+    return multiples((fraction(number), list(map(signature.text, factors))) for number, factors in side)

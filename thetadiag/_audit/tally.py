@@ -11,6 +11,7 @@ from thetadiag._results.export.plain import plain
 from thetadiag._results.factor import ResultFactor
 from thetadiag._results.superspace.gathering import with_integrals
 from thetadiag._run.run import Problem, Run, paused_collector
+from thetadiag._support.wording import added
 from thetadiag_rewrite.language.signature import Signature
 from thetadiag_rewrite.running.steps import Step
 
@@ -123,7 +124,7 @@ def _sum_text(terms: Sequence[WrittenTerm], signature: Signature) -> str:
     for factors, coefficient in terms:
         bracketed = f"({coefficient})" if factors and " " in coefficient else coefficient
         parts.append("*".join([bracketed, *map(signature.text, factors)]))
-    return " + ".join(parts).replace(" + -", " - ") or "0"
+    return added(parts)
 
 
 def _spread(terms: Iterable[WrittenTerm]) -> list[tuple[object, ...]]:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import count
+from collections.abc import Iterator, Sequence
 
+from thetadiag._support.wording import fresh_names
 from thetadiag_rewrite.language.signature import Signature
 from thetadiag_rewrite.terms.factors import Atom, Factor, Node, head_of
 
@@ -34,7 +34,7 @@ def node_of(head: str, atoms: Sequence[Atom]) -> Node:
 
 def tensors_of(factors: Sequence[Factor]) -> list[Tensor]:
     """A string of generators becomes single ones, with summed indices between them."""
-    links = _unused(atom[1:] for factor in factors for atom in factor[1:])
+    links = fresh_names("i", {atom[1:] for factor in factors for atom in factor[1:]})
     tensors = []
     for factor in factors:
         head, indices = head_of(factor), tuple([atom[1:] for atom in factor[1:]])
@@ -48,7 +48,7 @@ def tensors_of(factors: Sequence[Factor]) -> list[Tensor]:
 
 def without_traces(product: Sequence[Tensor]) -> list[Tensor]:
     """Each trace written out as generators, which is how the rules take it."""
-    links = _unused(index for tensor in product for index in tensor.indices)
+    links = fresh_names("i", {index for tensor in product for index in tensor.indices})
     tensors = []
     for tensor in product:
         if tensor.head == TRACE:
@@ -64,8 +64,3 @@ def string_of(upper: str, generators: Sequence[str], lower: str, links: Iterator
         return [Tensor("deltaR", (upper, lower))]
     ends = [upper, *(next(links) for _ in generators[1:]), lower]
     return [Tensor("T", (a, ends[k], ends[k + 1])) for k, a in enumerate(generators)]
-
-
-def _unused(names: Iterable[str]) -> Iterator[str]:
-    taken = set(names)
-    return (f"i{n}" for n in count(1) if f"i{n}" not in taken)

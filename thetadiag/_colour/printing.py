@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
 from thetadiag._printing.maths import GAP, Maths, latex, mark, number
 from thetadiag._printing.scalars import factored
@@ -13,24 +12,13 @@ from thetadiag._printing.sums import Style, Sum, opened
 from thetadiag._printing.tensors import tensor_maths
 from thetadiag._printing.typeset import named_maths
 from thetadiag._printing.words import bracketed, listed, stem, summed
-from thetadiag._results.export.plain import added
 from thetadiag._scalars import IMAGINARY_UNIT
+from thetadiag._support.wording import added
 from thetadiag_rewrite.terms.factors import Node
 from thetadiag_rewrite.terms.radicals import radicand
 
 from .factors import node_of
 from .tensors import TRACE, Summands, Tensor
-
-
-class String(NamedTuple):
-    """(T^a T^b …)^i_j"""
-
-    upper: str
-    generators: tuple[str, ...]
-    lower: str
-
-    def __str__(self) -> str:
-        return f"T[{self.upper},{{{','.join(self.generators)}}},{self.lower}]"
 
 
 def show(product: Sequence[Tensor], style: str = "text", spelling: Latex | None = None) -> str:
@@ -44,7 +32,7 @@ def show(product: Sequence[Tensor], style: str = "text", spelling: Latex | None 
     T(a,i,k)*T(b,k,j)*delta_Nf(m,n)
     """
     if style == "text":
-        return " ".join(map(str, _joined(product))) or "1"
+        return " ".join(map(_text, _joined(product))) or "1"
     if style == "latex":
         primed = (spelling or Latex()).primed
         return r"\,".join(latex(primed(tensor_maths(_node(factor)))) for factor in _joined(product)) or "1"
@@ -59,9 +47,8 @@ def sum_maths(terms: Iterable[tuple[Sum, Sequence[Tensor]]]) -> Maths:
         if tensors and own in ([number(1)], [mark("−"), number(1)]):
             typeset.append([*own[:-1], *listed(tensors, [GAP])])
         else:
-            typeset.append(
-                listed([bracketed(own) if tensors and len(opened(coefficient)) > 1 else own, *tensors], [GAP])
-            )
+            own = bracketed(own) if tensors and len(opened(coefficient)) > 1 else own
+            typeset.append(listed([own, *tensors], [GAP]))
     return summed(typeset)
 
 
@@ -125,10 +112,11 @@ def _place(scalar: tuple[object, int]) -> int:
     return 2 if under is None else 1 if under < 0 else 0
 
 
-def _joined(product: Sequence[Tensor]) -> list[Tensor | String]:
+def _joined(product: Sequence[Tensor]) -> list[Tensor]:
+    """Here a T may have several adjoint indices: T[a,b,i,j] is (T^a T^b)^i_j."""
     following = {tensor.indices[1]: tensor for tensor in product if tensor.head == "T"}
     lowers = {tensor.indices[2] for tensor in following.values()}
-    factors: list[Tensor | String] = []
+    factors = []
     # Open strings are followed from their first generator. What is left of the generators forms traces.
     for tensor in sorted(product, key=lambda tensor: tensor.head == "T" and tensor.indices[1] in lowers):
         if tensor.head != "T":
@@ -139,15 +127,18 @@ def _joined(product: Sequence[Tensor]) -> list[Tensor | String]:
             while end in following:
                 generator, _, end = following.pop(end).indices
                 generators.append(generator)
-            if end == upper:
-                factors.append(Tensor(TRACE, tuple(generators)))
-            else:
-                factors.append(String(upper, tuple(generators), end) if len(generators) > 1 else tensor)
+            string = Tensor("T", (*generators, upper, end))
+            factors.append(Tensor(TRACE, tuple(generators)) if end == upper else string)
     return factors
 
 
-def _node(factor: Tensor | String) -> Node:
+def _text(factor: Tensor) -> str:
+    if factor.head != "T" or len(factor.indices) == 3:
+        return str(factor)
+    *generators, upper, lower = factor.indices
+    return f"T[{upper},{{{','.join(generators)}}},{lower}]"
+
+
+def _node(factor: Tensor) -> Node:
     """For the typesetter, which passes over the first character of each atom."""
-    if isinstance(factor, String):
-        return Node("T", (f" {factor.upper}", tuple(f" {a}" for a in factor.generators), f" {factor.lower}"))
     return node_of(factor.head, [f" {index}" for index in factor.indices])

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
-from itertools import count
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from thetadiag._scalars import ONE, I, Scalar, sum_of
+from thetadiag._support.wording import fresh_names
 from thetadiag_rewrite.errors import InputError, LimitError, Place, Source
 from thetadiag_rewrite.language.syntax import Ast, expression
 from thetadiag_rewrite.terms.radicals import LARGEST_RADICAND
@@ -62,8 +62,7 @@ def read_sum(source: Source, kinds: Kinds) -> list[tuple[Scalar, Product]]:
 class _Reader:
     def __init__(self, source: Source, kinds: Kinds) -> None:
         self._source, self._kinds = source, kinds
-        taken = set(re.findall(r"\w+", source.text))
-        self._links: Iterator[str] = (f"i{n}" for n in count(1) if f"i{n}" not in taken)
+        self._links = fresh_names("i", set(re.findall(r"\w+", source.text)))
 
     def sum(self, tree: Ast) -> list[_ColourTerm]:
         match tree.kind:

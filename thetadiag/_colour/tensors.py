@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Container, Iterable, Mapping, Sequence
-from itertools import count, zip_longest
+from itertools import zip_longest
 from typing import NamedTuple
 
 from thetadiag._scalars import Scalar
+from thetadiag._support.wording import fresh_names
 from thetadiag_rewrite.errors import InputError, Place, nearest
 
 ADJOINT, UPPER, LOWER = "adjoint", "R", "Rbar"
@@ -106,7 +107,7 @@ def without_deltas(product: Sequence[Tensor], deltas: Container[str]) -> list[Te
         tensor = waiting.pop()
         if tensor.head in deltas and len(set(tensor.indices)) == 2 and max(counts[i] for i in tensor.indices) == 2:
             new, old = sorted(tensor.indices, key=counts.__getitem__)
-            kept, waiting = renamed(kept, {old: new}), renamed(waiting, {old: new})
+            kept, waiting = list(renamed(kept, {old: new})), list(renamed(waiting, {old: new}))
         else:
             kept.append(tensor)
     return kept
@@ -116,12 +117,11 @@ def averaged(product: Sequence[Tensor], kinds: Kinds) -> list[Tensor]:
     """An invariant product with two open indices of the group, written as its own average over the group."""
     opened = sorted((slot, i) for i, slot in open_indices(product, kinds).items() if slot in (ADJOINT, UPPER, LOWER))
     (slot, first), (_, second) = opened
-    taken = {index for tensor in product for index in tensor.indices}
-    unused = (name for n in count(1) if (name := f"{'x' if slot == ADJOINT else 'k'}{n}") not in taken)
+    unused = fresh_names("x" if slot == ADJOINT else "k", {index for tensor in product for index in tensor.indices})
     names = {first: next(unused), second: next(unused)}
     average = Tensor("AverageA" if slot == ADJOINT else "AverageR", (first, second, names[second], names[first]))
     return [average, *renamed(product, names)]
 
 
-def renamed(product: Sequence[Tensor], names: Mapping[str, str]) -> list[Tensor]:
-    return [Tensor(head, tuple([names.get(index, index) for index in indices])) for head, indices in product]
+def renamed(product: Sequence[Tensor], names: Mapping[str, str]) -> Product:
+    return tuple(Tensor(head, tuple([names.get(index, index) for index in indices])) for head, indices in product)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import count
+from collections.abc import Mapping, Sequence
 
 from thetadiag._support.limits import Limits
+from thetadiag._support.wording import fresh_names
 from thetadiag_rewrite.errors import InputError
 from thetadiag_rewrite.terms.vectors import Vector, combine, named, show
 
@@ -52,7 +52,7 @@ def route(
             if node != _OUTSIDE:
                 inflow[node] = combine([(1, inflow[node]), (sign, momentum)])
 
-    loops, outer = _fresh("k", taken), _fresh("q", taken)
+    loops, outer = fresh_names("k", taken), fresh_names("q", taken)
     for n, line in enumerate(lines):
         if n not in derived:
             carry(n, named(next(outer if line.outside else loops)) if line.momentum is None else line.momentum)
@@ -86,10 +86,6 @@ def _names(lines: Sequence[DraftLine], limits: Limits) -> set[str]:
             names.add(name)
         limits.enforce("elements", len(names), "the number of momentum names", line.place)
     return names | polarisations.keys()
-
-
-def _fresh(stem: str, taken: set[str]) -> Iterator[str]:
-    return (name for n in count(1) if (name := f"{stem}{n}") not in taken)
 
 
 def _not_conserved(members: list[DraftVertex], left: Vector, lines: Sequence[DraftLine]) -> InputError:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from itertools import count
 
+from thetadiag._support.wording import fresh_names
 from thetadiag_rewrite.errors import InputError, Place, Source
 
 from .draft import DraftLine, DraftVertex, line_text
@@ -31,8 +31,7 @@ def _declared(vertex: Vertex, lines: list[DraftLine]) -> DraftVertex:
     with suppress(InputError):
         if attach(bare, lines) == vertex.legs:
             return bare
-    labels = {label for line in lines for label in (line.start, line.end)}
-    new = (name for n in count(1) if (name := f"t{n}") not in labels)
+    new = fresh_names("t", {label for line in lines for label in (line.start, line.end)})
     aliases = {n: next(new) for n, line in enumerate(lines) if line.joins(vertex.label, vertex.label)}
     far = (
         aliases.get(leg.line) or (lines[leg.line].end if leg.at_start else lines[leg.line].start) for leg in vertex.legs

@@ -11,6 +11,7 @@ from random import Random
 from typing import Any, NamedTuple
 
 from thetadiag._scalars import Scalar
+from thetadiag._support.wording import multiples
 from thetadiag_rewrite.errors import InputError, Place
 from thetadiag_rewrite.terms.factors import rational
 from thetadiag_rewrite.terms.radicals import IMAGINARY_UNIT, radicand
@@ -190,16 +191,12 @@ def _written(number: Scalar) -> str:
     >>> _written(1 - Scalar.sqrt(-6) + Scalar.sqrt(2) / 2)
     '1 + 1/2 sqrt(2) - i sqrt(6)'
     """
-    multiples = {prod(radicand(name) or 1 for name, _ in roots): multiple for multiple, roots in number.terms()}
+    by_root = {prod(radicand(name) or 1 for name, _ in roots): multiple for multiple, roots in number.terms()}
     terms = []
-    for under in sorted(multiples, key=lambda under: (abs(under), under < 0)):
-        roots = ["i"] if under < 0 else []
-        if abs(under) > 1:
-            roots.append(f"sqrt({abs(under)})")
-        size = abs(multiples[under])
-        words = roots if roots and size == 1 else [str(rational(size)), *roots]
-        terms.append(("-" if multiples[under] < 0 else "") + " ".join(words))
-    return " + ".join(terms).replace("+ -", "- ") or "0"
+    for under in sorted(by_root, key=lambda under: (abs(under), under < 0)):
+        root = [f"sqrt({abs(under)})"] if abs(under) > 1 else []
+        terms.append((rational(by_root[under]), ["i", *root] if under < 0 else root))
+    return multiples(terms)
 
 
 def _mentioned(factors: Sequence[ResultFactor]) -> list[str]:

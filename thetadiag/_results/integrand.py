@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import count
 from typing import NamedTuple
 
 from flint import fmpq
 
 from thetadiag._printing.sums import Monomial, Sum
+from thetadiag._support.wording import fresh_names
 from thetadiag_rewrite.errors import InputError
 from thetadiag_rewrite.terms import vectors
 from thetadiag_rewrite.terms.vectors import Vector
@@ -125,7 +125,7 @@ def _own_names(outside: Sequence[Vector], taken: set[str]) -> tuple[dict[str, Ve
     """Name a basis of the external momenta, and solve for the last of the old names. The others run in loops."""
     names = names_of(outside)[::-1]
     basis = independent_momenta(sorted(outside, key=lambda p: len(p) > 1), names)
-    fresh = (name for k in count(1) if (name := f"q{k}") not in taken)
+    fresh = fresh_names("q", taken)
     own = [p if len(p) == 1 else vectors.named(next(fresh)) for p in basis]
     renamed = {vectors.show(q): vectors.show(p) for p, q in zip(basis, own, strict=True) if p != q}
     return solution(basis, own, independent_names(basis, names)), renamed

@@ -9,6 +9,7 @@ from flint import fmpq_mpoly
 
 from thetadiag._results.expression import Expression
 from thetadiag._results.factor import ResultFactor, grouped
+from thetadiag._support.wording import added
 from thetadiag_rewrite.terms.polynomials import polynomial_text
 
 if TYPE_CHECKING:
@@ -47,13 +48,3 @@ def expanded(coefficient: fmpq_mpoly, names: Sequence[str], tail: str = "") -> s
     """A product with the symbol 1/m is written as a quotient."""
     text = polynomial_text(coefficient, names, tail)
     return text.replace("*1/", "/") if any(name.startswith("1/") for name in names) else text
-
-
-def added(parts: Iterable[str]) -> str:
-    """The sum of some texts, each of which may start with a minus sign.
-
-    >>> added(["-a", "b", "-c"]), added([])
-    ('-a + b - c', '0')
-    """
-    first, *others = [*parts] or ["0"]
-    return first + "".join([f" - {part[1:]}" if part[0] == "-" else f" + {part}" for part in others])

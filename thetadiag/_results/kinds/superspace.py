@@ -6,7 +6,6 @@ In normal form, no such integral is a combination of others. So the test for 0 g
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import count
 from typing import TYPE_CHECKING
 
 from thetadiag._results.factor import Kind, ResultFactor
@@ -20,6 +19,7 @@ from thetadiag._results.superspace.integral import (
     call,
     primed,
 )
+from thetadiag._support.wording import fresh_names
 
 if TYPE_CHECKING:
     from thetadiag._printing.spelling import Form, Mathematica
@@ -45,8 +45,7 @@ class Superspace(Kind):
 
     def latex(self, factor: ResultFactor, spelling: Indexed) -> str:
         integral = SuperIntegral.of(factor)
-        taken = {*integral.indices, *spelling.open_spinors}
-        spare = (index for n in count(1) if (index := f"{UNDOTTED}{n}") not in taken)
+        spare = fresh_names(UNDOTTED, {*integral.indices, *spelling.open_spinors})
         thetas = [THETAS[name].latex.format(*_letters(held, spelling)) for name, held in integral.thetas]
         legs = [_latex_leg(leg, spelling, spare) for leg in integral.legs]
         # A derivative acts on all that stands to its right, so only the last leg needs no brackets.
