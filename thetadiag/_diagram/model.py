@@ -5,9 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from thetadiag_rewrite.terms.vectors import Vector
+
+Summand = tuple[Fraction, tuple[str, ...]]
+"""A number times symbols, each as often as its power."""
+MassSquared = tuple[Summand, ...]
+"""m² is `((1, ("m", "m")),)`, and 0 is empty."""
 
 
 @dataclass(frozen=True)
@@ -24,12 +29,10 @@ class Field:
     """Its spinor indices, as the α of W_α."""
 
 
-@dataclass(frozen=True, order=True)
-class Denominator:
+class Denominator(NamedTuple):
     """(p² + mass²)^power, where p is the momentum of a line."""
 
-    mass_squared: tuple[tuple[Fraction, tuple[str, ...]], ...] = ()
-    """A sum of numbers times symbols, each symbol as often as its power: m² is `((1, ("m", "m")),)`. Empty for 0."""
+    mass_squared: MassSquared = ()
     power: int = 1
 
 
@@ -60,8 +63,6 @@ class VertexKind:
     derivatives: bool = False
     """Its definition tells its legs apart."""
     orders: Literal["one", "symmetric", "antisymmetric", "channels"] = "one"
-    supersymmetric: bool = True
-    """False if it holds a bare θ or θ̄, as a spurion does."""
 
 
 Elements = Mapping[str, LineKind | VertexKind]

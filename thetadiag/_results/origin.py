@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
-from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from thetadiag._diagram import describe, routing
 from thetadiag._diagram.draft import line_text
-from thetadiag._diagram.model import Graph
+from thetadiag._diagram.model import Graph, MassSquared
 from thetadiag._diagram.superfields import cleared, label_order
 from thetadiag._support.wording import primed_if
 from thetadiag_rewrite.terms.factors import rational
@@ -19,8 +18,6 @@ from .expression import Expression
 from .factor import ResultFactor, vector
 from .substitution import Substitution, names_of, replaced, substituted
 
-MassSquared = tuple[tuple[Fraction, tuple[str, ...]], ...]
-"""A sum of numbers times symbols, each symbol as often as its power."""
 MASSLESS: tuple[tuple[MassSquared, int], ...] = (((), 1),)
 
 
@@ -119,8 +116,7 @@ class Origin(NamedTuple):
         outside, propagators = [], []
         for line, text in zip(graph.lines, texts, strict=True):
             if line.kind.start and line.kind.end:
-                masses = tuple((d.mass_squared, d.power) for d in line.kind.denominators)
-                propagators.append(Propagator(text, line.start, line.end, show(line.momentum), masses))
+                propagators.append(Propagator(text, line.start, line.end, show(line.momentum), line.kind.denominators))
                 continue
             kind: str = line.kind.spinor or ("vector" if line.kind.polarised else "scalar")
             kind = line.kind.end.kind if line.kind.superfield and line.kind.end else kind

@@ -8,6 +8,7 @@ from typing import Any
 
 from flint import fmpq_mpoly
 
+from thetadiag._diagram.model import MassSquared
 from thetadiag._support.records import Damaged, entry, items, parsed, rational, require, typed
 from thetadiag_rewrite.errors import InputError, Source
 from thetadiag_rewrite.terms.factors import fraction
@@ -17,7 +18,7 @@ from .expression import Expression
 from .factor import KINDS, NAME, ResultFactor, is_vector
 from .integrand import Integrand
 from .kinds.sigma import CHAIN, SIGMA
-from .origin import Colour, Denominator, MassSquared, Measure, Origin, Outside, Propagator
+from .origin import Colour, Denominator, Measure, Origin, Outside, Propagator
 from .values import HIGHEST_DEGREE
 
 VERSION = 2

@@ -11,25 +11,22 @@ from fractions import Fraction
 from math import prod
 from typing import NamedTuple
 
-from flint import fmpq_mpoly, fmpq_mpoly_ctx
-
-from thetadiag._diagram.model import Denominator
+from thetadiag._diagram.model import Denominator, MassSquared, Summand
+from thetadiag._scalars import ZERO, Scalar, ScalarTerm
 from thetadiag_rewrite.errors import LimitError
 from thetadiag_rewrite.language.expressions import Reader
 from thetadiag_rewrite.language.rule import Product, Variable, expand, heads_of
 from thetadiag_rewrite.language.syntax import Ast, Declaration
 from thetadiag_rewrite.language.vocabulary import Vocabulary
 from thetadiag_rewrite.terms import radicals
-from thetadiag_rewrite.terms.factors import VECTOR, Node, fraction, rational, vector_of
+from thetadiag_rewrite.terms.factors import VECTOR, vector_of
 
 from .trees import name, number, symbol, tree
 
-Summand = tuple[Fraction, tuple[str, ...]]
-"""A number times symbols."""
-MassSquared = tuple[Summand, ...]
 _MASSLESS: MassSquared = ()
 _ONE: Summand = (Fraction(1), ())
 _SQUARE = "p.p"
+_UNKNOWN = "unknown "
 _HIGHEST_DEGREE = 1000
 
 
@@ -85,63 +82,37 @@ def _factor(book: Vocabulary, d: Declaration, momentum: str, divisor: Ast, into:
     summands = [_summand(product, momentum) for product in products]
     if None in summands:
         raise refusal
-    ring = _Polynomials([summand for summand in summands if summand])
-    if ring.reduced(ring.given).is_zero():
+    # Roots and inverses are factored as unknowns, or else (p² + i m)(p² − i m) would lose its factors.
+    given = Scalar.from_terms(filter(None, summands))
+    known = {text: Scalar.symbol(text.removeprefix(_UNKNOWN)) for text in given.symbols}
+    content, factors = given.factors()
+    if not content or not all(factor.at(known) for factor, _ in factors):
         raise d.error("this denominator is 0", divisor)
-    content, factors = ring.given.factor()
-    into.scalars.append((fraction(content), ()))
+    into.scalars.append((content, ()))
     for factor, power in factors:
-        leading = factor.derivative(0) if factor.degrees()[0] else factor
-        scalar = ring.summands(leading)
-        if factor.degrees()[0] > 1 or len(scalar) != 1:
+        parts = {degree: part.at(known) for degree, part in factor.by_power(_SQUARE).items()}
+        degree = max(parts)
+        if degree > 1 or parts[degree].size() != 1:
             raise refusal
-        into.scalars.extend([scalar[0]] * int(power))
-        if factor.degrees()[0]:
-            mass = (factor - leading * ring.square) * ring.inverse(scalar[0])
-            into.powers[ring.summands(mass)] += int(power)
+        into.scalars.extend(_spelt_out(parts[degree]) * power)
+        if degree:
+            into.powers[_spelt_out(parts.get(0, ZERO) / parts[1])] += power
 
 
-def _summand(product: Product, momentum: str) -> Summand | None:
+def _summand(product: Product, momentum: str) -> ScalarTerm | None:
     """None if it holds any other vector than the momentum."""
-
-    def multiple(atom: str) -> Fraction | None:
-        parts = dict(vector_of(atom))
-        return parts.get(momentum, Fraction(0)) if parts.keys() <= {momentum} else None
-
-    def text(node: Node) -> str:
-        return _SQUARE if node.head == "Dot" else node.args[0][1:]
-
-    multiples = [multiple(atom) for node in product.factors if node.head == "Dot" for atom in node.args]
-    known = [scale for scale in multiples if scale is not None]
-    return (prod(known, start=product.number), tuple(map(text, product.factors))) if known == multiples else None
+    vectors = [dict(vector_of(atom)) for node in product.factors if node.head == "Dot" for atom in node.args]
+    if any(vector.keys() - {momentum} for vector in vectors):
+        return None
+    powers = Counter(_SQUARE if head == "Dot" else _UNKNOWN + args[0][1:] for head, args in product.factors)
+    scale = prod((vector.get(momentum, Fraction(0)) for vector in vectors), start=product.number)
+    return ScalarTerm(scale, tuple(sorted(powers.items())))
 
 
-class _Polynomials:
-    """Polynomials in p², which is the first generator, and in the symbols of a given sum and their inverses."""
-
-    def __init__(self, given: Sequence[Summand]) -> None:
-        symbols = {text for _, texts in given for text in texts} - {_SQUARE}
-        self._names = [_SQUARE, *sorted(symbols | {radicals.inverse(text)[1] for text in symbols})]
-        self._context = fmpq_mpoly_ctx.get(("x", len(self._names)), "lex")
-        self._relations = radicals.relations(self._names, self._context)
-        self.square = self._context.gen(0)
-        self.given = sum(map(self._monomial, given), self._context.constant(0))
-
-    def _monomial(self, summand: Summand) -> fmpq_mpoly:
-        return self._context.from_dict({tuple(map(summand[1].count, self._names)): rational(summand[0])})
-
-    def reduced(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
-        return radicals.reduced(polynomial, self._relations)
-
-    def inverse(self, summand: Summand) -> fmpq_mpoly:
-        inverses = [radicals.inverse(text) for text in summand[1]]
-        scale = prod((scale for scale, _ in inverses), start=1 / summand[0])
-        return self._monomial((scale, tuple(text for _, text in inverses)))
-
-    def summands(self, polynomial: fmpq_mpoly) -> tuple[Summand, ...]:
-        """In normal form, and in an order that does not depend on the ring."""
-        found = [
-            (fraction(scale), tuple(text for text, n in zip(self._names, powers, strict=True) for _ in range(n)))
-            for powers, scale in self.reduced(polynomial).terms()
-        ]
-        return tuple(sorted(found, key=lambda summand: summand[1]))
+def _spelt_out(value: Scalar) -> tuple[Summand, ...]:
+    """Its terms, in an order that depends on nothing else."""
+    found = []
+    for scale, powers in value.terms():
+        texts = [text if n > 0 else radicals.inverse(text)[1] for text, n in powers for _ in range(abs(n))]
+        found.append((scale, tuple(sorted(texts))))
+    return tuple(sorted(found, key=lambda summand: summand[1]))

@@ -75,9 +75,8 @@ class Vertex:
 
     def definition(self) -> Definition:
         apart = self._tells_legs_apart()
-        is_supersymmetric = not any(m.leaves("coordinate") for m in self.monomials)
         fields = tuple(self.fields.values())
-        kind = VertexKind(self.declaration.words[0].text, fields or None, apart, self.orders, is_supersymmetric)
+        kind = VertexKind(self.declaration.words[0].text, fields or None, apart, self.orders)
         terms, fresh = self._terms(self.monomials, apart, integrated=True)
         return Definition(kind, self._slots(apart), terms, fresh)
 
