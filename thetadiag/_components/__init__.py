@@ -12,20 +12,8 @@ from .diagrams import contract
 from .errors import IllFormed, NoMeaning
 from .field import Field
 from .heads import ComponentFactor
-from .products import Sum, check
-from .sample import Sample, SmallSample, Vector
+from .products import check
+from .sample import Sample, SmallSample
 from .windows import values
 
-__all__ = [
-    "ComponentFactor",
-    "Field",
-    "IllFormed",
-    "NoMeaning",
-    "Sample",
-    "SmallSample",
-    "Sum",
-    "Vector",
-    "check",
-    "contract",
-    "values",
-]
+__all__ = ["ComponentFactor", "Field", "IllFormed", "NoMeaning", "Sample", "SmallSample", "check", "contract", "values"]

@@ -6,20 +6,12 @@ from copy import copy
 from fractions import Fraction
 from itertools import count
 from math import isqrt, prod
-from typing import Protocol
 
-from flint import fmpz
+from flint import fmpq, fmpz
 
 from .errors import NoMeaning
 
 _BITS = 120
-
-
-class Rational(Protocol):
-    @property
-    def numerator(self) -> int | fmpz: ...
-    @property
-    def denominator(self) -> int | fmpz: ...
 
 
 def random_bits(bits: int, *keys: int | str) -> int:
@@ -64,7 +56,7 @@ class Field:
             raise NoMeaning("a denominator is 0 at the random point")
         return pow(number, -1, self.prime)
 
-    def residue(self, number: Rational) -> int:
+    def residue(self, number: int | Fraction | fmpq) -> int:
         """The element that stands for a rational number."""
         numerator, denominator = int(number.numerator), int(number.denominator)
         return (numerator if denominator == 1 else numerator * self.inverse(denominator)) % self.prime

@@ -77,10 +77,8 @@ def _vanishes_in_theta(expression: Expression, most_dots: int | None) -> bool:
     if most_dots is not None and len(dots) > most_dots:
         return False
     valued = [factor for factor in expression.factors() if evaluable([factor])]
-    names, random = (
-        Names.of([*valued, *(f for theta in thetas.values() for f in theta.mentions())]),
-        seeded_by(expression),
-    )
+    names = Names.of([*valued, *(f for theta in thetas.values() for f in theta.mentions())])
+    random = seeded_by(expression)
     point, weights = random_point(names, random), Weights(dots, random, 1 << _BITS)
     totals: dict[tuple[ResultFactor, ...], Scalar] = {}
     for factors, coefficient in expression.terms:

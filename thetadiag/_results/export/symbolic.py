@@ -2,29 +2,27 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Any
 
 import sympy
 from sympy.printing.latex import LatexPrinter
 
 from thetadiag._printing.maths import latex_text
+from thetadiag._printing.spelling import Name
 from thetadiag._printing.sums import Sum
 from thetadiag._results.expression import Expression
 from thetadiag._results.factor import ResultFactor, unprimed
 from thetadiag._results.kinds.sigma import CHAINS, EPS, TRACES
 from thetadiag._results.values import require_value
-from thetadiag_rewrite.terms.polynomials import monomials
-from thetadiag_rewrite.terms.radicals import inverted, radicand
+from thetadiag._scalars import Scalar, symbolic
 
 from .indices import Indexed
 
 
 def symbol(factor: ResultFactor) -> Any:
     if factor.head == "Symbol":
-        name = factor.args[0]
-        if under := radicand(name):
-            return sympy.sqrt(under)
-        return 1 / sympy.Symbol(below) if (below := inverted(name)) else sympy.Symbol(name)
+        return symbolic.to_sympy(Scalar.symbol(factor.args[0]))
     # SymPy would typeset the name q.q as it stands, and its square as q.q². A subclass of Symbol could print itself,
     # but `subs` would not take it for Symbol("q.q"). So the name goes into the table that the LaTeX printer consults.
     made = sympy.Symbol(factor.plain())
@@ -47,10 +45,12 @@ def _latex(factor: ResultFactor) -> str:
 def from_sum(total: Sum) -> Any:
     """A sum of plain `Name`s and of factors of results."""
 
-    def converted(base: Any) -> Any:
-        if isinstance(base, list):
-            return from_sum(base)
+    @cache
+    def atom(base: ResultFactor | Name) -> Any:
         return symbol(base) if isinstance(base, ResultFactor) else sympy.Symbol(base.text)
+
+    def converted(base: Any) -> Any:
+        return from_sum(base) if isinstance(base, list) else atom(base)
 
     terms = []
     for number, scalars, factors in total:
@@ -61,11 +61,4 @@ def from_sum(total: Sum) -> Any:
 
 def to_sympy(expression: Expression) -> Any:
     require_value(expression.factors(), "has no SymPy form")
-    expression = expression.over(expression.used())
-    scalars, terms = list(map(symbol, expression.scalars)), []
-    for factors, coefficient in expression.terms:
-        tail = list(map(symbol, factors))
-        for number, powers in monomials(coefficient):
-            rational = sympy.Rational(int(number.p), int(number.q))
-            terms.append(sympy.Mul(rational, *(scalars[k] if n == 1 else scalars[k] ** n for k, n in powers), *tail))
-    return sympy.Add(*terms)
+    return from_sum(expression.expanded())

@@ -18,7 +18,7 @@ from thetadiag_rewrite.terms.radicals import inverted, radicand
 from thetadiag_rewrite.terms.vectors import Vector
 
 if TYPE_CHECKING:
-    from thetadiag._printing.spelling import Form, Mathematica
+    from thetadiag._printing.spelling import Form, Mathematica, Spelling
     from thetadiag._results.export.indices import Indexed
 
 
@@ -82,14 +82,10 @@ class Symbol(Kind):
     def notation(self, factor: ResultFactor) -> str:
         return factor.args[0]
 
-    def latex(self, factor: ResultFactor, spelling: Indexed) -> str:
+    def latex(self, factor: ResultFactor, spelling: Spelling) -> str:
         return spelling.symbol(factor.args[0])
 
-    def mathematica(self, factor: ResultFactor, spelling: Mathematica) -> str:
-        return spelling.symbol(factor.args[0])
-
-    def form(self, factor: ResultFactor, spelling: Form) -> str:
-        return spelling.symbol(factor.args[0])
+    mathematica = form = latex
 
     def version(self, factor: ResultFactor) -> int:
         return 1 if re.fullmatch(NAME, factor.args[0]) else 2

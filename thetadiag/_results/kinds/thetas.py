@@ -63,10 +63,8 @@ class Other(Kind):
         if theta.head == "Solid":
             yield Fraction(1), ResultFactor(OTHER, (f"Solid[{x},{y},{string}]",))
         elif all(vectors):
-            yield (
-                Fraction(1),
-                ResultFactor(OTHER, (f"{theta.head}[{x},{{{string}}},{y}]",)) if theta.vectors else factor,
-            )
+            moved = ResultFactor(OTHER, (f"{theta.head}[{x},{{{string}}},{y}]",))
+            yield Fraction(1), moved if theta.vectors else factor
 
     def has_value(self, factor: ResultFactor) -> bool:
         return False

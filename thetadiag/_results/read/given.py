@@ -35,10 +35,8 @@ def point(finding: Finding, momenta: Any, spins: Any, symbols: Any) -> Point:
     names = names._replace(spinors=[x for x in names.spinors if x not in closed])
     labels, spelt = [unprimed(x) for x in names.spinors], [symbol.plain() for symbol in names.symbols]
     vectors = _take(momenta, names.vectors, "momenta", "four components")
-    indices, numbers = (
-        _take(spins, labels, "spins", "the index value 1 or 2"),
-        _take(symbols, spelt, "symbols", "a number"),
-    )
+    indices = _take(spins, labels, "spins", "the index value 1 or 2")
+    numbers = _take(symbols, spelt, "symbols", "a number")
     for label, index in indices.items():
         if isinstance(index, bool) or not isinstance(index, Rational) or index not in (1, 2):
             raise InputError(f"the spinor index of {label} must be 1 or 2, and is {index!r}")

@@ -122,10 +122,6 @@ class SuperIntegral(NamedTuple):
         of_thetas = (index for theta in self.thetas for index in theta.indices)
         return (*of_thetas, *(index for leg in self.legs for index in (*leg.indices, *leg.own_indices)))
 
-    @property
-    def words(self) -> list[Word]:
-        return [*(THETAS[theta.name] for theta in self.thetas), *(WORDS[leg.word] for leg in self.legs if leg.word)]
-
 
 def _leg(item: str) -> SuperfieldLeg:
     word = re.fullmatch(_WORD, item)
