@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Container, Iterable, Iterator
 from contextlib import suppress
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 
 from thetadiag._theory.catalogue import Catalogue, Files, catalogue, gather, installed, shipped_names
 from thetadiag_rewrite.errors import Error, Source
@@ -26,7 +26,7 @@ class Provenance:
         self.loaded = loaded
         self.authentic = tuple(file for file in loaded.files if file == installed(file) or released.holds(file))
         """The files that are, to the letter, what this release or an earlier one ships."""
-        self._known: dict[tuple[Content, str], bool] = {}
+        self._is_shipped = cache(self._agrees_with_shipped)
 
     def is_shipped_head(self, name: str) -> bool:
         """Only such a head has the meaning that goes with its name."""
@@ -80,12 +80,10 @@ class Provenance:
         texts += [rule.text for rule in rules if rule and rule.kind in ("definition", "assume")]
         return declared(["constant"], set(_WORD.findall(" ".join(texts)))) + texts
 
-    def _is_shipped(self, content: Content, name: str) -> bool:
-        if (content, name) not in self._known:
-            own = content(name, self.loaded)
-            alike = self.authentic == self.loaded.files or any(own == content(name, book) for book in self._books())
-            self._known[content, name] = own is not None and alike
-        return self._known[content, name]
+    def _agrees_with_shipped(self, content: Content, name: str) -> bool:
+        own = content(name, self.loaded)
+        alike = self.authentic == self.loaded.files or any(own == content(name, book) for book in self._books())
+        return own is not None and alike
 
     def _books(self) -> Iterator[Catalogue]:
         """Books of shipped files alone, the likeliest first. Files that do not load together make none."""

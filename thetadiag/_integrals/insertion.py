@@ -12,6 +12,7 @@ What is left has one loop less, and a line p whose power is not whole.
 from __future__ import annotations
 
 from functools import cache, lru_cache
+from math import prod
 from typing import NamedTuple
 
 from flint import fmpq_mpoly, fmpq_poly
@@ -22,6 +23,7 @@ from .step import GammaRatio, Part, Step, times
 
 Power = tuple[int, int]
 """(m, c) stands for m + cε."""
+_ONE = fmpq_poly([1])
 
 
 class _Bubble(NamedTuple):
@@ -104,22 +106,17 @@ def _g_function(a: Power, b: Power, n: int, j: int) -> GammaRatio:
         (2 - b_whole + j, -1 - b_shift),
     ]
     below = [a, b, (4 - a_whole - b_whole + n, -2 - a_shift - b_shift)]
-    numerator = denominator = fmpq_poly([1])
-    for argument in above:
-        rising, falling = _gamma_ratio(argument)
-        numerator, denominator = numerator * rising, denominator * falling
-    for argument in below:
-        rising, falling = _gamma_ratio(argument)
-        numerator, denominator = numerator * falling, denominator * rising
+    numerator = prod([*map(_rising, above), *map(_falling, below)], start=_ONE)
+    denominator = prod([*map(_falling, above), *map(_rising, below)], start=_ONE)
     return GammaRatio(numerator, denominator, (*((c, 1) for _, c in above), *((c, -1) for _, c in below)))
 
 
-def _gamma_ratio(argument: Power) -> tuple[fmpq_poly, fmpq_poly]:
-    """Γ(m + cε) / Γ(1 + cε), as a numerator and a denominator."""
+def _rising(argument: Power) -> fmpq_poly:
+    """Γ(m + cε) / Γ(1 + cε) is this over `_falling`."""
     m, c = argument
-    numerator = denominator = fmpq_poly([1])
-    for i in range(1, m):
-        numerator = numerator * fmpq_poly([i, c])
-    for i in range(m, 1):
-        denominator = denominator * fmpq_poly([i, c])
-    return numerator, denominator
+    return prod((fmpq_poly([i, c]) for i in range(1, m)), start=_ONE)
+
+
+def _falling(argument: Power) -> fmpq_poly:
+    m, c = argument
+    return prod((fmpq_poly([i, c]) for i in range(m, 1)), start=_ONE)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import islice
 from math import prod
 from typing import NamedTuple
@@ -55,8 +56,7 @@ class Loops:
     def __init__(self, tree: Tree, subtotals: Subtotals, reading: Reading, most: int) -> None:
         self._subtotals, self._reading, self._most = subtotals, reading, most
         self._book, self._signature = tree.book, tree.book.signature
-        self._listings: dict[Branch, _Listing] = {}
-        self._sums: dict[Branch, list[Covering]] = {}
+        self._listed, self._summed = cache(self._list), cache(self._sum)
         self._stages = {stage.each: stage for stage in tree.book.stages.values() if self._integrates(stage)}
         """Those that choose among the integrals, by the phase of the rules that they choose from."""
 
@@ -74,18 +74,11 @@ class Loops:
 
     def of(self, branch: Branch) -> list[Covering]:
         """The term before its first integral, as a sum. Empty if there is none to show."""
-        if branch not in self._sums:
-            self._sums[branch] = self._sum(branch) if 0 < self.count(branch) <= self._most else []
-        return self._sums[branch]
+        return self._summed(branch) if 0 < self.count(branch) <= self._most else []
 
-    def _listed(self, branch: Branch) -> _Listing:
-        if branch not in self._listings:
-            move = self.first_integral(branch)
-            self._listings[branch] = self._list(self._reading.before(branch, move).factors if move else ())
-        return self._listings[branch]
-
-    def _list(self, factors: Sequence[Factor]) -> _Listing:
-        beside, diagram = split(factors)
+    def _list(self, branch: Branch) -> _Listing:
+        move = self.first_integral(branch)
+        beside, diagram = split(self._reading.before(branch, move).factors if move else ())
         needed, lines = self._needed(diagram), [f for f in diagram if head_of(f) == "Solid"]
         choices = list(islice(_choices(lines, needed), self._most + 1)) if needed and len(needed) <= _MOST_DOTS else []
         if choices == [(_ENDS,) * len(lines)]:  # That one term is the θ-diagram itself.

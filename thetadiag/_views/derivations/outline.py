@@ -281,10 +281,8 @@ class _Body:
         outline.has_tiles, outline.tiles_left = True, outline.tiles_left - len(expansion)
         term, book = outline.reading.monomial(self._state, reordered=True), outline.tree.book
         beside, diagram = split(term.factors)
-        common, scale = (
-            term._replace(factors=beside),
-            apart(sums.product(diagram)[0], book.signature, book.elements).number,
-        )
+        common = term._replace(factors=beside)
+        scale = apart(sums.product(diagram)[0], book.signature, book.elements).number
         tiles = list(map(self._tile, expansion))
         self._blocks.append(doc.Tiles(outline.name(self._branch), common, tiles, self._places, scale))
         for k, covering in enumerate(expansion, 1):

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from itertools import count, groupby, takewhile
 from math import prod
 from typing import NamedTuple
@@ -60,7 +61,7 @@ class Reading:
         given = [Counter(self._indices(summand.factors)) for summand in tree.root.moves[0].change.after]
         self._open = {atom: atom for held in given for atom, n in held.items() if n == 1} | external
         self._starts = {tree.root: State(self._ring.polynomial(1), (), self._open)}
-        self._lasts: dict[Branch, State] = {}
+        self.last = cache(self._last)
 
     def start(self, branch: Branch) -> State:
         """The term with which a branch starts."""
@@ -80,11 +81,9 @@ class Reading:
             state = self.after(state, earlier)
         return state
 
-    def last(self, branch: Branch) -> State:
+    def _last(self, branch: Branch) -> State:
         """The term on which a branch makes its last step."""
-        if branch not in self._lasts:
-            self._lasts[branch] = self.before(branch, branch.moves[-1])
-        return self._lasts[branch]
+        return self.before(branch, branch.moves[-1])
 
     def alone(self, move: Move) -> State:
         """For a step whose term is not known: just the factors that it matched."""
