@@ -47,6 +47,10 @@ class Topology(NamedTuple):
     def size(self) -> int:
         return 1 + max([*(v for _, v in self.externals), *(max(line.start, line.end) for line in self.lines)])
 
+    @property
+    def loops(self) -> int:
+        return len(self.lines) - self.size + 1
+
     def legs(self) -> list[list[FieldLeg]]:
         """Those of each vertex, in the order of the lines."""
         legs: list[list[FieldLeg]] = [[] for _ in range(self.size)]

@@ -72,7 +72,7 @@ class Graph:
     def _repr_html_(self) -> str:
         from .notebook import sheet_html
 
-        return sheet_html(self._sheet._replace(cards=[self._card], equations=[], notes=[], parts=()))
+        return sheet_html(self._sheet._replace(cards=[self._card], equations=[], notes=[]))
 
 
 class _Sheeted:

@@ -10,6 +10,8 @@ from thetadiag._amplitudes import self_energy as calculation
 from thetadiag._amplitudes.request import MOST_GRAPHS
 from thetadiag._renormalisation import renormalisation
 from thetadiag._reports import SERIES_STYLES
+from thetadiag._reports.formats import formatted
+from thetadiag._reports.shares import shows_derivation, with_derivation
 from thetadiag._reports.sheet import Formula
 from thetadiag._reports.sheets import renormalisation_sheet, self_energy_sheet
 from thetadiag._support.arguments import require
@@ -51,6 +53,12 @@ class Renormalisation(_Sheeted):
         """By field."""
         self.beta: dict[str, Any] = {each.subject: expression_of(Formula.of(each.value).terms) for each in found.betas}
         """By coupling."""
+        self._found = found
+
+    def format(self, style: str = "text", *, fragment: bool = False, steps: bool = False) -> str:
+        """`json`, `latex` and `html` have the graphs with their shares of γ, and so has `text` with `steps`."""
+        sheet = with_derivation(self._sheet, self._found) if shows_derivation(style, steps) else self._sheet
+        return formatted(sheet, style, self._styles, fragment)
 
 
 def self_energy(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import shlex
 from argparse import Action, ArgumentError, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 from typing import TypeVar
@@ -128,11 +129,15 @@ class Setting:
         path = os.path.join(self.work.folder, name + _ENDINGS[self.style]) if self.work.folder else self._output
         self._write(path, text + "\n")
 
-    def write_sheet(self, sheet: Sheet, audits: Audits | None, verdicts: Sequence[str]) -> int:
-        """The verdicts are told wherever the terminal does not show them anyway. The exit status is the audit's."""
+    def write_sheet(
+        self, sheet: Sheet, audits: Audits | None, verdicts: Sequence[str], graphs: Sheet | None = None
+    ) -> int:
+        """The verdicts are told wherever the terminal does not show them anyway. The exit status is the audit's.
+
+        A folder gets the diagrams of `graphs`, or else those of the sheet."""
         text = formatted(sheet, self.style, self._styles, self._fragment)
         if self.work.folder:
-            self._write_graphs(self.work.folder, sheet)
+            self._write_graphs(self.work.folder, graphs or sheet)
         self.write(text, sheet.kind)
         for verdict in verdicts if self._output or self.style == "plain" else ():
             options.note(verdict)
@@ -142,13 +147,15 @@ class Setting:
         return 0
 
     def _write_graphs(self, folder: str, sheet: Sheet) -> None:
-        from thetadiag._reports.typed import diagram_file
+        from thetadiag._reports.typed import diagram_files
 
-        files = {}
-        for card in sheet.cards:
-            for shown in card.diagrams:
-                files[f"{shown.name}.diagram"] = diagram_file(card, shown, sheet)
-                files |= {file.name: file.text for file in shown.diagram.further}
+        def from_folder(word: str) -> str:
+            """The command in a file's comment is run in the folder."""
+            if word not in self._inputs or os.path.isabs(word):
+                return word
+            return os.path.relpath(os.path.abspath(word), os.path.realpath(folder))
+
+        files = diagram_files(sheet, shlex.join(map(from_folder, shlex.split(sheet.theory.options))))
         for name, text in files.items():
             self._write(os.path.join(folder, name), text)
         if stale := [n for n in sorted(os.listdir(folder)) if re.fullmatch(r"graph-.*\.diagram", n) and n not in files]:

@@ -32,6 +32,8 @@ def export_of(sheet: Sheet, style: str) -> str:
     counted = [(f"G{n}", card) for n, card in enumerate((card for card in sheet.cards if card.equations), 1)]
     named = [*((name, card.equations[0].right) for name, card in counted), *sheet.equations]
     legend = [f"{name} is what graph {card.graph.label} adds to Sigma." for name, card in counted]
+    if sheet.request.non_local:
+        legend = [" ".join([line, *card.remarks]) for line, (_, card) in zip(legend, counted, strict=True)]
     return document(style, [Entry(name, formula.multiplied_out()) for name, formula in named], notes + legend)
 
 

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
+from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from thetadiag._action.model import Colour
+from thetadiag._action.vertices import Fields
 from thetadiag._amplitudes.colours import ColourSum
 from thetadiag._amplitudes.evaluation import Diagram
 from thetadiag._amplitudes.graphs import Graph
@@ -18,14 +22,14 @@ from thetadiag._printing.scalars import multiplied_out, with_common_factor
 from thetadiag._printing.spelling import Latex, Name, Spelling
 from thetadiag._printing.sums import Monomial, Sum, written
 from thetadiag._results.finding import Finding
-from thetadiag._scalars import Scalar
+from thetadiag._scalars import Scalar, ScalarTerm
 from thetadiag._support.limits import Limits
+from thetadiag._support.wording import counted
 
-_REASONS = {
-    "colour": "It vanishes by colour.",
-    "θ": "It vanishes by its θ integrals.",
-    "scale": "It vanishes because its integral has no scale.",
-}
+SHARES = "The shares of γ"
+SUBTOTAL = "The sum of the graphs, the counterterm, and the subtotal of γ"
+CONCLUSION = "From γ to β"
+_REASONS = {"colour": "by colour", "θ": "by its θ integrals", "scale": "because its integral has no scale"}
 
 
 class Formula(NamedTuple):
@@ -115,11 +119,15 @@ class Shown(NamedTuple):
 
     def routed(self, limits: Limits) -> str:
         """The diagram, with every momentum written."""
-        if self.z and self.z.origin.diagram:
-            return self.z.origin.diagram
-        graph = self.diagram.problem(self.name, limits).graph
-        assert graph is not None
-        return describe(graph)
+        return (self.z and self.z.origin.diagram) or _routed(self.diagram, limits)
+
+
+@lru_cache(maxsize=10_000)
+def _routed(diagram: Diagram, limits: Limits) -> str:
+    """Many graphs share a diagram, which both their page and their files need."""
+    graph = diagram.problem("graph", limits).graph
+    assert graph is not None
+    return describe(graph)
 
 
 class Card(NamedTuple):
@@ -131,6 +139,8 @@ class Card(NamedTuple):
     remarks: list[str]
     integral: str = ""
     """The name of its ∫ Z / denominators in the sum of an amplitude."""
+    soft: bool = False
+    """It may have an infrared pole."""
 
     @property
     def line_names(self) -> list[str]:
@@ -140,11 +150,76 @@ class Card(NamedTuple):
 
     @property
     def all_remarks(self) -> list[str]:
-        return [*self.remarks, _REASONS[self.vanishes]] if self.vanishes else self.remarks
+        return [*self.remarks, f"It vanishes {_REASONS[self.vanishes]}."] if self.vanishes else self.remarks
 
     @property
     def written_colour(self) -> Formula:
         return Formula(self.graph.written_colour)
+
+
+class Term(NamedTuple):
+    """A term of a counterterm that is no single graph."""
+
+    label: str
+    meaning: str
+    equations: list[Equation]
+
+    @property
+    def title(self) -> str:
+        return f"Term {self.label} is {self.meaning}"
+
+
+class Column(NamedTuple):
+    """The shares of one product of couplings and tensors, by the labels of their terms."""
+
+    product: Formula
+    shares: dict[str, Fraction]
+
+
+class Step(NamedTuple):
+    """One order of one two-point function. Each term has Σ and then γ, and the step has Σ, δZ and γ."""
+
+    order: int
+    role: str
+    fields: Fields
+    cards: list[Card]
+    terms: list[Term]
+    equations: list[Equation]
+
+    @property
+    def title(self) -> str:
+        bar, field = self.fields
+        names = field.name if bar.conjugate == field.name else f"{bar.name} and {field.name}"
+        return f"Two-point function of {names} at {counted(self.order, 'loop')}"
+
+    def sorted_out(self) -> tuple[list[Card], dict[str, list[str]]]:
+        """The graphs that deserve room, and the labels of the others under what is to be said of them."""
+        shown, others = [], defaultdict(list)
+        for card in self.cards:
+            if card.equations and (card.equations[0].right.terms or card.soft):
+                shown.append(card)
+            else:
+                what = f"vanishes {_REASONS[card.vanishes]}" if card.vanishes else "adds nothing to this Σ"
+                others[f"Each of these graphs {what}: "].append(card.graph.label)
+        return shown, others
+
+    def columns(self) -> list[Column]:
+        columns: dict[tuple[Scalar, Colour], dict[str, Fraction]] = defaultdict(dict)
+        graphs = [(card.graph.label, card.equations) for card in self.cards if card.equations]
+        for label, (_, share) in [*graphs, *((term.label, term.equations) for term in self.terms)]:
+            for value, tensors in share.right.terms:
+                for number, powers in value.terms():
+                    product = Scalar.from_terms([ScalarTerm(Fraction(1), powers)]) / value.divisor
+                    columns[product, tensors][label] = number
+        return [Column(Formula([product]), shares) for product, shares in columns.items()]
+
+
+class Derivation(NamedTuple):
+    notes: list[str]
+    steps: list[Step]
+    conclusion: list[str]
+    equations: list[Equation]
+    """γ of the ghost and of the gauge field, which are no results since they depend on the gauge."""
 
 
 class Sheet(NamedTuple):
@@ -157,5 +232,5 @@ class Sheet(NamedTuple):
     equations: list[Equation]
     notes: list[str]
     limits: Limits
-    parts: Sequence[Sheet] = ()
-    """Sections of it, which only text, LaTeX and HTML show."""
+    derivation: Derivation | None = None
+    """That of a renormalisation, if it is wanted. Its steps hold all the cards."""

@@ -24,6 +24,14 @@ from .sheet import Card, Equation, Formula, Sheet, Shown
 
 _MEASURE = "The scheme is DR-bar, in d = 4 − 2ε, and each loop leaves out a factor 1/(16π²)."
 _INTEGRALS = "the loop integrals"
+PARTS = "A graph whose vertices have several colour structures has a part for each: 7.1, 7.2 and so on."
+WITH_INSERTIONS = "It is a graph of {} with Σ of the gauge field on its gauge lines."
+_NON_LOCAL = (
+    "The gauge is the non-local one, in which each line of the gauge field is divided by 1 + Σ of that field.",
+    "So no graph has a self-energy on a gauge line. Graph 1-3, say, is graph 3 of one loop with that Σ on its gauge"
+    " lines. Its factors and its θ integrals are without that Σ.",
+    "Assumed: the graphs without a scale, which are 0, hide no infrared pole. They were not examined.",
+)
 
 
 def integral_symbol(number: int) -> str:
@@ -87,10 +95,10 @@ def self_energy_sheet(sigma: SelfEnergy, limits: Limits, *, total_only: bool = F
         return Sheet("self-energy", title, graphs.theory, request, [], equations, [], limits)
     if real:
         equations.append(Equation("Sigma_L", _series(sigma.longitudinal)))
-    cards = [_self_energy_card(contribution, sigma) for contribution in sigma.contributions]
+    cards = [_self_energy_card(contribution, request.loops) for contribution in sigma.contributions]
     action = "V q²[(1+Σ)Π_T + (1+Σ_L)Π_L] V" if real else "Φ̄ (1+Σ) Φ"
     notes = [
-        f"{_count(graphs.graphs)}. Σ is bare, and is given through ε^0 at q² = μ² = 1.",
+        f"{_count([card.graph for card in cards])}. Σ is bare, and is given through ε^0 at q² = μ² = 1.",
         f"The effective action has {action}.",
         _MEASURE,
         *_index_notes(pair),
@@ -104,7 +112,7 @@ def self_energy_sheet(sigma: SelfEnergy, limits: Limits, *, total_only: bool = F
 
 def self_energy_verdicts(sigma: SelfEnergy) -> list[str]:
     """What a user must hear, in whichever format."""
-    notes = []
+    notes = list(_NON_LOCAL) if sigma.two_point.request.non_local else []
     if sigma.two_point.field.gauge:
         failed = "Σ_L is NOT 0: these graphs are not gauge invariant."
         notes.append(failed if sigma.longitudinal else "Checked: Σ_L = 0, as gauge invariance demands.")
@@ -118,20 +126,22 @@ def self_energy_verdicts(sigma: SelfEnergy) -> list[str]:
     return notes + _audit_notes(sigma.audits, [_INTEGRALS])
 
 
-def _self_energy_card(contribution: Contribution, sigma: SelfEnergy) -> Card:
-    graph, graphs = contribution.graph, sigma.two_point
-    findings: list[Finding | None] = [outcome.z for outcome in contribution.outcomes]
-    findings = findings or [None] * len(graphs.probes)
-    endings = ["", "-wave"]
-    shown = [
-        Shown(diagram, z, f"graph-{graph.label}{ending}")
-        for diagram, z, ending in zip(contribution.diagrams, findings, endings, strict=False)
-    ]
-    equations = [Equation("Sigma", _series(at_q_one(contribution.sigma)))]
-    soft = " and ".join(sorted(field.name for field in contribution.soft_fields))
-    remarks = [f"It may have an infrared pole, where a line of {soft} is soft."] if soft else []
-    names = [field.name for field in graphs.fields]
-    return Card(graph, names, shown, contribution.vanishes, [] if contribution.vanishes else equations, remarks)
+def _self_energy_card(contribution: Contribution, loops: int) -> Card:
+    own, equations = contribution.graph.topology.loops, [Equation("Sigma", _series(at_q_one(contribution.sigma)))]
+    remarks = [WITH_INSERTIONS.format(counted(own, "loop"))] if own < loops else []
+    return contribution_card(contribution, f"graph-{contribution.graph.label}", "-wave", equations, remarks)
+
+
+def contribution_card(found: Contribution, name: str, second: str, equations: list[Equation], told: list[str]) -> Card:
+    """`second` ends the name of the diagram with the second pair of test states."""
+    findings = [outcome.z for outcome in found.outcomes] or [None] * len(found.diagrams)
+    shown = list(map(Shown, found.diagrams, findings, [name, name + second]))
+    soft = " and ".join(sorted(field.name for field in found.soft_fields))
+    remarks = [*told, f"It may have an infrared pole, where a line of {soft} is soft."] if soft else told
+    names = [field.name for field in found.graph.fields]
+    return Card(
+        found.graph, names, shown, found.vanishes, [] if found.vanishes else equations, remarks, soft=bool(soft)
+    )
 
 
 def _series(value: ColourSum) -> Formula:
@@ -181,7 +191,7 @@ def _selection_notes(request: Request, graphs: Sequence[Graph]) -> list[str]:
     if request.loops and not request.scaleless:
         notes.append("Graphs whose integral has no scale are left out.")
     if any("." in graph.label for graph in graphs):
-        notes.append("A graph whose vertices have several colour structures has a part for each: 7.1, 7.2 and so on.")
+        notes.append(PARTS)
     values = ", ".join(f"{symbol} = {value}" for symbol, value in request.values.items())
     return [*notes, f"Set: {values}."] if values else notes
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from thetadiag._printing.scalars import as_sum, plain
 
-from .sheet import Card, Equation, Formula, Sheet
+from .sheet import Card, Equation, Formula, Sheet, Step
 
 VERSION = 1
 
@@ -22,9 +22,30 @@ def json_of(sheet: Sheet) -> str:
         "notes": sheet.notes,
         "results": _equations(sheet.equations),
     }
+    rows = {"graphs": (_card(card, sheet) for card in sheet.cards)}
+    if sheet.derivation:
+        notes, steps, conclusion, equations = sheet.derivation
+        record["derivation"] = {"notes": [*notes, *conclusion], "results": _equations(equations)}
+        rows["graphs"] = (
+            {"name": card.diagrams[0].name, **_place(step), **_card(card, sheet)}
+            for step in steps
+            for card in step.cards
+        )
+        rows["steps"] = (_step(step) for step in steps)
     entries = [f'"{key}": {_dumped(value)}' for key, value in record.items()]
-    graphs = ",".join(f"\n    {_dumped(_card(card, sheet))}" for card in sheet.cards)
-    return "{\n  " + ",\n  ".join([*entries, f'"graphs": [{graphs}\n  ]']) + "\n}"
+    for key, own in rows.items():
+        entries.append(f'"{key}": [' + ",".join(f"\n    {_dumped(row)}" for row in own) + "\n  ]")
+    return "{\n  " + ",\n  ".join(entries) + "\n}"
+
+
+def _place(step: Step) -> dict[str, Any]:
+    return {"order": step.order, "function": step.role, "fields": [field.name for field in step.fields]}
+
+
+def _step(step: Step) -> dict[str, Any]:
+    """Its graphs are those that have its order and its fields."""
+    terms = [{"label": x.label, "meaning": x.meaning, "results": _equations(x.equations)} for x in step.terms]
+    return {**_place(step), "terms": terms, "results": _equations(step.equations)}
 
 
 def _dumped(value: Any) -> str:

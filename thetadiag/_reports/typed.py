@@ -2,27 +2,52 @@
 
 from __future__ import annotations
 
+from thetadiag._batch.records import digest
 from thetadiag._printing.lines import one_line
 from thetadiag._printing.spelling import Text
 from thetadiag._results.export.shared import introduce
 from thetadiag._results.export.text import equation
 from thetadiag._views.documents import model as doc
 
-from .sheet import Card, Equation, Formula, Sheet, Shown
+from .sheet import CONCLUSION, SHARES, SUBTOTAL, Card, Equation, Formula, Sheet, Step
 
 _WIDTH = 100
 
 
 def typed_page(sheet: Sheet) -> doc.Page:
-    return doc.Page(sheet.title, [_chapter(sheet)])
-
-
-def _chapter(sheet: Sheet) -> doc.Chapter:
     held = [factor for card in sheet.cards for shown in card.diagrams if shown.z for factor in shown.z.factors()]
     notation = introduce(Text(), list(dict.fromkeys(held)), "text")
-    foot = [*_equations(sheet.equations), *Text().comments([*notation, *sheet.notes])]
-    cards = [doc.Card(_heading(card), card.graph.label, [doc.Listing(_facts(card, sheet))]) for card in sheet.cards]
-    return doc.Chapter([sheet.title], [*cards, *map(_chapter, sheet.parts), doc.Listing(["", *foot] if foot else [])])
+    foot = doc.Listing(["", *_equations(sheet.equations), *Text().comments([*notation, *sheet.notes])])
+    blocks: list[doc.Block]
+    if sheet.derivation:
+        notes, steps, conclusion, equations = sheet.derivation
+        last = doc.Chapter([CONCLUSION], [*_prose(conclusion), doc.Listing(_equations(equations))])
+        blocks = [*_prose(notes), *(_step(step, sheet) for step in steps), last]
+    else:
+        blocks = [_card(card, sheet) for card in sheet.cards]
+    return doc.Page(sheet.title, [doc.Chapter([sheet.title], [*blocks, foot])])
+
+
+def _prose(notes: list[str]) -> list[doc.Block]:
+    return [doc.Line([note]) for note in notes]
+
+
+def _card(card: Card, sheet: Sheet) -> doc.Card:
+    return doc.Card(_heading(card), card.graph.label, [doc.Listing(_facts(card, sheet))])
+
+
+def _step(step: Step, sheet: Sheet) -> doc.Chapter:
+    cards, others = step.sorted_out()
+    blocks: list[doc.Block] = [doc.Line([what, ", ".join(labels)]) for what, labels in others.items()]
+    blocks += [_card(card, sheet) for card in cards]
+    blocks += [doc.Card(term.title, term.label, [doc.Listing(_equations(term.equations))]) for term in step.terms]
+    sums: list[doc.Block] = []
+    for product, shares in step.columns():
+        added = " + ".join(f"{n}[{label}]" for label, n in shares.items()).replace("+ -", "- ")
+        sums.append(doc.Line([f"Of {typed(product)}: {added} = {sum(shares.values())}"]))
+    blocks += [doc.Card(SHARES, "", sums)] if sums else []
+    blocks.append(doc.Card(SUBTOTAL, "", [doc.Listing(_equations(step.equations))]))
+    return doc.Chapter([f"== {step.title} =="], blocks)
 
 
 def _equations(equations: list[Equation]) -> list[str]:
@@ -57,12 +82,22 @@ def _factors(card: Card) -> str:
     return f"{factors}, subtracted" if graph.subtracted else factors
 
 
-def diagram_file(card: Card, shown: Shown, sheet: Sheet) -> str:
-    options = sheet.theory.options + "".join(f" --theory {file.name}" for file in shown.diagram.further)
-    comments = [
-        f"{_heading(card)}. {sheet.title}.",
-        f"N: {_factors(card)}",
-        f"T: {typed(Formula.of(card.graph.colour))}",
-        f"Z: thetadiag eval {shown.name}.diagram {options}",
-    ]
-    return "\n".join([*Text().comments(comments), shown.routed(sheet.limits), ""])
+def diagram_files(sheet: Sheet, options: str) -> dict[str, str]:
+    """Each diagram, and the rule files that they need, by their names. The options load the theory."""
+    every = [(card, shown) for card in sheet.cards for shown in card.diagrams]
+    names = {file: file.name for _, shown in every for file in shown.diagram.further}
+    # Where several listings each have a vertices.rules, a name tells the content. So no later run changes its meaning.
+    if sheet.derivation or len({*names.values()}) < len(names):
+        names = {file: file.name.replace(".", f"-{digest(file.text)[:8]}.") for file in names}
+    files = {name: file.text for file, name in names.items()}
+    for card, shown in every:
+        further = "".join(f" --theory {names[file]}" for file in shown.diagram.further)
+        comments = [
+            f"{_heading(card)}. {sheet.title}.",
+            f"N: {_factors(card)}",
+            f"T: {typed(Formula.of(card.graph.colour))}",
+            f"Z: thetadiag eval {shown.name}.diagram {options}{further}",
+            *(card.remarks if card.graph.topology.loops < sheet.request.loops else ()),
+        ]
+        files[f"{shown.name}.diagram"] = "\n".join([*Text().comments(comments), shown.routed(sheet.limits), ""])
+    return files

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from functools import partial
 
 from thetadiag._amplitudes.colours import Colours
@@ -25,11 +26,17 @@ from thetadiag._views.formulas import denominators_maths, result_maths
 from thetadiag._views.pictures.drawing import diagram_figure
 from thetadiag._views.pictures.shapes import Figure
 
-from .sheet import Card, Equation, Formula, Sheet
+from .sheet import CONCLUSION, SHARES, SUBTOTAL, Card, Derivation, Equation, Formula, Sheet, Step
 
-_MOST_DERIVED = 100
-"""Graphs on a page that have their derivations there. Each takes some 100 kB."""
-_POINTER = Line([f"A page has {_MOST_DERIVED} derivations. For this one, use ", Name("thetadiag trace"), "."])
+_MOST_DERIVED, _MOST_DERIVED_IN_STEPS = 100, 30
+"""Graphs that have their derivations on a page. Each takes some 100 kB, and a renormalisation has to derive it again."""
+_MOST_DRAWN, _MOST_DRAWN_IN_A_STEP = 600, 100
+"""Graphs of a renormalisation. The others have a line each."""
+_NOT_DRAWN = f"At most {_MOST_DRAWN_IN_A_STEP} graphs of a step, and {_MOST_DRAWN} in all, have their pictures here. "
+_POINTER: Phrase = [
+    *("With ", Name("-o FOLDER/"), " each graph is a file, whose comment has a command to run in that folder. Put "),
+    *(Name("trace"), " in the place of ", Name("eval"), " for its derivation, or ", Name("draw"), " for its picture."),
+]
 _STEPS_SHOWN = 150
 _LARGEST_TYPESET = 300
 """Terms in a Z that is written out beside its graph."""
@@ -63,7 +70,8 @@ class Typesetter:
 
     def __init__(self, sheet: Sheet, *, folding: bool = False, most: int | None = None) -> None:
         self._sheet, self._folding, self._most, self._graphs = sheet, folding, most, 0
-        ours = [*Indexed.reserved, r"\Sigma"] if sheet.kind == "self-energy" else Indexed.reserved
+        self._left_out: dict[str, str] = {}
+        ours = [*Indexed.reserved, r"\Sigma"] if sheet.kind == "self-energy" or sheet.derivation else Indexed.reserved
         self._spelling = spelling = Latex(constants=CONSTANTS, taken=ours)
         theories = [sheet.theory, *(card.graph.theory for card in sheet.cards)]
         actions = [theory.rules.action for theory in theories]
@@ -81,17 +89,49 @@ class Typesetter:
         told: list[Phrase] = [
             [self._maths([self._name(old)]), f" is the {role} ", Name(old), "."] for old, role in self._renamed.items()
         ]
-        return Page(self._sheet.title, [self._chapter(self._sheet, told)])
-
-    def _chapter(self, sheet: Sheet, more_notes: list[Phrase]) -> doc.Chapter:
-        blocks: list[doc.Block] = [self._equations(sheet.equations)]
-        blocks.append(doc.Notes([*map(self._sentence, _notes(sheet)), *more_notes]))
-        cards = sheet.cards if self._most is None else sheet.cards[: self._most - self._graphs]
-        blocks += [self._card(card, sheet) for card in cards]
+        sheet = self._sheet
+        cards = sheet.cards[: self._most]
+        body: list[doc.Block] = self._derivation(sheet.derivation) if sheet.derivation else [*map(self._card, cards)]
         if len(cards) < len(sheet.cards):
-            blocks.append(Line([f"and {len(sheet.cards) - len(cards)} more"]))
-        blocks += [self._chapter(part, []) for part in sheet.parts]
-        return doc.Chapter(self._sentence(sheet.title, before=r"\b"), blocks)
+            body.append(Line([f"and {len(sheet.cards) - len(cards)} more"]))
+        notes = [*map(self._sentence, _notes(sheet)), *told]
+        if self._left_out:
+            notes.append([*self._left_out.values(), *_POINTER])
+        blocks: list[doc.Block] = [self._equations(sheet.equations), doc.Notes(notes), *body]
+        return Page(sheet.title, [doc.Chapter(self._sentence(sheet.title, before=r"\b"), blocks)])
+
+    def _derivation(self, derivation: Derivation) -> list[doc.Block]:
+        notes, steps, conclusion, equations = derivation
+        how = doc.Chapter(["How to read the derivation"], [doc.Notes([self._sentence(note)]) for note in notes])
+        last: list[doc.Block] = [Line(self._sentence(note)) for note in conclusion]
+        last.append(self._equations([*equations, *self._sheet.equations]))
+        return [how, *map(self._step, steps), doc.Chapter([CONCLUSION], last)]
+
+    def _step(self, step: Step) -> doc.Chapter:
+        cards, others = step.sorted_out()
+        blocks: list[doc.Block] = [Line([what, Name(", ".join(labels))], "aside") for what, labels in others.items()]
+        room = max(0, min(_MOST_DRAWN_IN_A_STEP, _MOST_DRAWN - self._graphs))
+        blocks += [*map(self._card, cards[:room]), *map(self._row, cards[room:])]
+        for term in step.terms:
+            blocks.append(doc.Chapter([term.title], [self._equations(term.equations)]))
+        sums: list[doc.Block] = []
+        for product, shares in step.columns():
+            added = words.summed(_signed(n, [Symbol(label, "word")]) for label, n in shares.items())
+            total = Typeset([*added, _EQUALS, *_signed(sum(shares.values(), Fraction(0)))])
+            sums.append(Line(["Of ", self._maths(_formula(product)), ": ", total], "display"))
+        blocks += [doc.Chapter([SHARES], sums)] if sums else []
+        blocks.append(doc.Chapter([SUBTOTAL], [self._equations(step.equations)]))
+        return doc.Chapter(self._sentence(step.title), blocks)
+
+    def _row(self, card: Card) -> Line:
+        """A graph without its picture."""
+        self._left_out["pictures"] = _NOT_DRAWN
+        graph = card.graph
+        factors = [Equation("𝒩", Formula.scalar(graph.factor)), Equation("𝒯", Formula.of(graph.colour))]
+        phrase: Phrase = ["Graph ", Name(graph.label), ": "]
+        for left, right in [*factors, *card.equations]:
+            phrase += [self._maths([self._left(left), _EQUALS, *_formula(right)]), "; "]
+        return Line([*phrase[:-1], *self._sentence(" ".join([".", *card.remarks]))], "statement")
 
     def _sentence(self, text: str, before: str = _BEFORE_A_NAME) -> Phrase:
         own = [*map(re.escape, self._verbatim), *(rf"{before}{old}(?:bar)?\b" for old in self._renamed)]
@@ -119,22 +159,28 @@ class Typesetter:
         """Σ, Σ_L, or γ or β with its subject below."""
         function, subject = re.split(r"[_(]|$", left.removesuffix(")"), maxsplit=1)
         if function not in LETTERS:
-            return Symbol(function, "word")
+            return {"deltaZ": Symbol("δZ")}.get(
+                function, Symbol(function, "word" if function.isascii() else "variable")
+            )
         names, _, indices = subject.partition("[")
         above = list(map(name, re.findall(r"\w+", indices)))
         return Symbol(LETTERS[function], sub=list(map(self._name, names.split())), sup=above)
 
-    def _card(self, card: Card, sheet: Sheet) -> doc.Card:
+    def _card(self, card: Card) -> doc.Card:
+        sheet = self._sheet
         self._graphs += 1
         facts: list[doc.Block] = [Line(fact, "statement") for fact in self._factors(card)]
         facts += [Line([Name(shown.routed(sheet.limits))], "detail") for shown in card.diagrams]
         facts += [*(Line(fact, "statement") for fact in self._integrand(card)), self._equations(card.equations)]
         facts += [Line(self._sentence(remark), "statement") for remark in card.all_remarks]
         below: list[doc.Block] = []
-        if self._folding:
-            below += _derivations(card, sheet) if self._graphs <= _MOST_DERIVED else [_POINTER]
-        label = card.graph.label
-        return doc.Card(f"Graph {label}", label, facts, self._figure(card, sheet), below, bool(card.vanishes))
+        most = _MOST_DERIVED_IN_STEPS if sheet.derivation else _MOST_DERIVED
+        if self._folding and self._graphs <= most:
+            below += _derivations(card, sheet)
+        elif self._folding:
+            self._left_out["derivations"] = f"Only the first {most} graphs have their derivations here. "
+        title, anchor = f"Graph {card.graph.label}", card.diagrams[0].name.removeprefix("graph-")
+        return doc.Card(title, anchor, facts, self._figure(card, sheet), below, bool(card.vanishes))
 
     def _factors(self, card: Card) -> Iterator[Phrase]:
         """𝒩 with what it is made of, and 𝒯 as it is read off the graph and as it reduces."""
@@ -169,7 +215,7 @@ class Typesetter:
         names = [external.partition(".")[0] for external in card.external_names]
         names += [field.name for field in fields[len(names) :]]
         labels = [
-            [] if line.kind.superfield else self._maths([words.field(text)]).maths
+            [] if line.kind.superfield else self._maths(_fields(text)).maths
             for line, text in zip(problem.graph.lines, names, strict=True)
         ]
         ghosts = {k for k, field in enumerate(fields) if field.odd}
@@ -198,6 +244,16 @@ def _notes(sheet: Sheet) -> list[str]:
     if sheet.kind == "self-energy" and sheet.cards:
         notes.append(_TWO_STATES if len(sheet.cards[0].diagrams) > 1 else _SCALARS)
     return notes
+
+
+def _fields(text: str) -> Maths:
+    """Those over which a line is summed."""
+    return words.listed([[mark(x) if x == "…" else words.field(x)] for x in text.split("|")], [mark("|")])
+
+
+def _signed(value: Fraction, label: Sequence[Symbol] = ()) -> Maths:
+    size = [number(abs(value))]
+    return words.signed([mark("("), *size, mark(")", sub=label)] if label else size, value < 0)
 
 
 def _formula(formula: Formula) -> Maths:

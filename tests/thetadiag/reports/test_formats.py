@@ -1,12 +1,9 @@
 """What each format builds and imports."""
 
-import re
 import subprocess
 import sys
 
-from thetadiag import renormalise, self_energy
 from thetadiag._reports import sheets
-from thetadiag._reports.formats import formatted
 
 _EVERY_FORMAT = """
 import sys
@@ -36,13 +33,3 @@ def test_a_plain_self_energy_shows_no_graph_and_builds_none(command, monkeypatch
     monkeypatch.delattr(sheets, "Card")
     printed = command("self-energy", "Phi", "--theory", "wess-zumino", "--loops", 1, "--format", "plain")
     assert printed == (0, "y^2/(2*ep) + y^2\n", "")
-
-
-def test_sections_nest_with_their_graphs_equations_and_notes():
-    graphs = self_energy("Phi", theory="wess-zumino", loops=1)._sheet._replace(title="Inner")
-    middle = graphs._replace(title="Middle", cards=[], equations=[], notes=[], parts=[graphs])
-    sheet = renormalise("wess-zumino", loops=1)._sheet._replace(parts=[middle])
-    text, latex, html = (formatted(sheet, style, [style]) for style in ("text", "latex", "html"))
-    assert re.search(r"loop\n\nMiddle\n\nInner\n\nGraph 1.*\n\nSigma = .*\n\ngamma\(Phi\) =", text, re.DOTALL)
-    assert re.search(r"subsubsection\*{\\boldmath Middle}.*subheading{Inner}.*thetagraph{Graph 1}", latex, re.DOTALL)
-    assert re.findall(r"<h([2-4])>(Middle|Inner|Graph 1)<", html) == [("2", "Middle"), ("3", "Inner"), ("4", "Graph 1")]

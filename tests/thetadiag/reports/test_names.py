@@ -160,7 +160,7 @@ def test_typeset_names_that_look_alike_get_a_prime(clash):
     assert len(set(re.findall(r"\\(?:gamma|beta)_\S+(?: \S+)? &?=", latex))) == 8
     assert r"\gamma_{\Phi^{\prime}} &= \tfrac{1}{2} {\lambda'}^{2}" in latex
     assert r"$y_{1}^{\prime}$ is the symbol \thetaname{y\_1}." in latex
-    sides = [row.split(">=<") for row in re.findall("<p>(.*?)</p>", html)]
+    sides = [row.split(">=<") for row in re.findall("<p>(.*?)</p>", html.partition("How to read")[0])]
     assert len({left for left, _ in sides}) == len({right for _, right in sides}) == 8
     assert "is the field <code>Φ</code>" in html
 

@@ -101,7 +101,7 @@ class _Writer:
                 case doc.Chapter():
                     yield _HEADINGS[min(self._depth, len(_HEADINGS) - 1)].format(self._phrase(block.title))
                     self._depth += 1
-                    yield from self.blocks(block.blocks)
+                    yield from self.blocks(block.blocks, inner=self._depth >= len(_HEADINGS))
                     self._depth -= 1
                 case doc.Card():
                     yield from self._graph(block)
