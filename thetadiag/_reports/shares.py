@@ -32,7 +32,8 @@ _HOW = (
     "One graph stands for all that differ from it by like fields, by a symmetry or, for a gauge field, by exchanging"
     " the two ends. Its symmetry factor counts them. A line with several fields is summed over them, in the couplings.",
     PARTS,
-    "In a derivation, Z is the value of the θ integrals. Between two external scalars it gives −q² Σ.",
+    "Z of a graph is the value of its θ integrals. The graph is N times T times the integral of Z over the"
+    " denominators. Between two external scalars, that is −q² Σ.",
 )
 _HOW_WITH_GAUGE = (
     "For a gauge field, Z has V = θ² θ̄² on both external lines and gives 4(Σ − Σ_L). Z′ has V = 1 on the second, and"

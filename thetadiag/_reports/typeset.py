@@ -29,7 +29,7 @@ from thetadiag._views.pictures.shapes import Figure
 from .sheet import CONCLUSION, SHARES, SUBTOTAL, Card, Derivation, Equation, Formula, Sheet, Step
 
 _MOST_DERIVED, _MOST_DERIVED_IN_STEPS = 100, 30
-"""Graphs that have their derivations on a page. Each takes some 100 kB, and a renormalisation has to derive it again."""
+"""Graphs that have their derivations on a page. Each takes some 100 kB, and in a renormalisation up to seconds."""
 _MOST_DRAWN, _MOST_DRAWN_IN_A_STEP = 600, 100
 """Graphs of a renormalisation. The others have a line each."""
 _NOT_DRAWN = f"At most {_MOST_DRAWN_IN_A_STEP} graphs of a step, and {_MOST_DRAWN} in all, have their pictures here. "
@@ -127,10 +127,10 @@ class Typesetter:
         """A graph without its picture."""
         self._left_out["pictures"] = _NOT_DRAWN
         graph = card.graph
-        factors = [Equation("𝒩", Formula.scalar(graph.factor)), Equation("𝒯", Formula.of(graph.colour))]
+        factors = [([Symbol("𝒩")], Formula.scalar(graph.factor)), ([Symbol("𝒯")], Formula.of(graph.colour))]
         phrase: Phrase = ["Graph ", Name(graph.label), ": "]
-        for left, right in [*factors, *card.equations]:
-            phrase += [self._maths([self._left(left), _EQUALS, *_formula(right)]), "; "]
+        for left, right in [*factors, *((self._left(left), right) for left, right in card.equations)]:
+            phrase += [self._maths([*left, _EQUALS, *_formula(right)]), "; "]
         return Line([*phrase[:-1], *self._sentence(" ".join([".", *card.remarks]))], "statement")
 
     def _sentence(self, text: str, before: str = _BEFORE_A_NAME) -> Phrase:
@@ -151,20 +151,18 @@ class Typesetter:
     def _equations(self, equations: list[Equation]) -> doc.Equations:
         rows = []
         for left, right in equations:
-            sides = [self._maths(side).maths for side in ([self._left(left)], _formula(right))]
+            sides = [self._maths(side).maths for side in (self._left(left), _formula(right))]
             rows.append(doc.Equality(sides[0], sides[1], right.stretches(self._spelling)))
         return doc.Equations(rows)
 
-    def _left(self, left: str) -> Symbol:
-        """Σ, Σ_L, or γ or β with its subject below."""
+    def _left(self, left: str) -> Maths:
+        """Σ, Σ_L, δZ, or γ or β with its subject below."""
         function, subject = re.split(r"[_(]|$", left.removesuffix(")"), maxsplit=1)
         if function not in LETTERS:
-            return {"deltaZ": Symbol("δZ")}.get(
-                function, Symbol(function, "word" if function.isascii() else "variable")
-            )
+            return [Symbol("δ"), Symbol("Z")] if function == "deltaZ" else [Symbol(function, "word")]
         names, _, indices = subject.partition("[")
         above = list(map(name, re.findall(r"\w+", indices)))
-        return Symbol(LETTERS[function], sub=list(map(self._name, names.split())), sup=above)
+        return [Symbol(LETTERS[function], sub=list(map(self._name, names.split())), sup=above)]
 
     def _card(self, card: Card) -> doc.Card:
         sheet = self._sheet
