@@ -75,6 +75,8 @@ class Graph:
     colour: ColourSum
     skeleton: Skeleton
     scaleless: bool
+    counterterms: tuple[int, ...]
+    """The order of that at each vertex, or 0."""
     subtracted: bool = False
     """It belongs to the theory that is subtracted."""
 
@@ -119,13 +121,14 @@ def _choices(model: Model, topology: Topology, counterterms: int) -> Iterator[li
     ).items():
         parts = [own[k] for own, k in zip(vertices, choice, strict=True)]
         skeleton = Skeleton(tuple(part.element for part in parts), lines, attached)
+        orders = tuple(part.order for part in parts)
         weighted = topology._replace(symmetry=topology.symmetry * times)
         table = _couplings(model, topology, parts, all_legs)
         written = _written_colour(parts, all_legs) if table else ()
         for kept, by_fields in _of_wanted_orders(model, written, table):
             colour = model.colours.reduce(kept)
             yield [
-                Graph("", model.theory, fields, weighted, sign, couplings, kept, colour, skeleton, scaleless)
+                Graph("", model.theory, fields, weighted, sign, couplings, kept, colour, skeleton, scaleless, orders)
                 for fields, couplings in by_fields.items()
             ]
 

@@ -10,6 +10,7 @@ from itertools import count
 
 from thetadiag._action.vertices import Fields
 from thetadiag._amplitudes.expansion import Expansion
+from thetadiag._amplitudes.graphs import Graph
 from thetadiag._amplitudes.self_energy import Contribution
 from thetadiag._renormalisation.beta import entries, entry_name
 from thetadiag._renormalisation.counterterms import Subtraction, share_of_gamma
@@ -26,7 +27,8 @@ _HOW = (
     " with its poles and as many further powers of ε as the higher orders need. A δ between its two ends is left out.",
     "At n loops the terms are the graphs of that order, the counterterm graphs C1, C2 and so on, and the products P1,"
     " P2 of a lower Σ with a lower δZ. The counterterm δZ is minus the poles of them all.",
-    "The counterterm graphs come from the bare couplings. Each leg of a Yukawa coupling is divided by Z of its field.",
+    "The counterterm graphs come from the bare couplings. Each leg of a Yukawa coupling is divided by Z of its field,"
+    " and the poles that this gives at a vertex are among the couplings of the graph.",
     "The share of a term in γ is n times its coefficient of 1/ε. The higher poles have no share. At the end of each"
     " step the shares are added, for each product of couplings, and each number has the label of its term.",
     "One graph stands for all that differ from it by like fields, by a symmetry or, for a gauge field, by exchanging"
@@ -43,8 +45,6 @@ _HOW_WITH_GAUGE = (
     " all graphs with self-energies there. A counterterm graph also has all that its gauge lines and its gauge coupling"
     " need to reach the order. The picture and the factors leave these out.",
 )
-_OF_GAUGE = "counterterms of the gauge coupling"
-_OF_YUKAWA = "counterterms of Yukawa couplings, whose poles are among its couplings"
 
 
 def shows_derivation(style: str, steps: bool) -> bool:
@@ -137,6 +137,12 @@ def _labelled(contributions: list[Contribution], order: int) -> Iterator[tuple[C
     numbers = count(1)
     for each in contributions:
         if rest := each.sigma.where(lambda slot: slot.loops < order):
-            size = counted(each.graph.topology.loops, "loop")
-            what = _OF_YUKAWA if EPSILON in each.graph.couplings.symbols else _OF_GAUGE
-            yield each._replace(sigma=rest), f"C{next(numbers)}", [f"It is a graph of {size} with {what}."]
+            yield each._replace(sigma=rest), f"C{next(numbers)}", [_counterterms(each.graph, order)]
+
+
+def _counterterms(graph: Graph, order: int) -> str:
+    # A diagram numbers its vertices after its two external points.
+    held = [f"the {n}-loop counterterm at vertex {k}" for k, n in enumerate(graph.counterterms, 3) if n]
+    if graph.topology.loops + sum(graph.counterterms) < order:
+        held.append("counterterms of the gauge coupling")
+    return f"It is a graph of {counted(graph.topology.loops, 'loop')} with {' and '.join(held)}."

@@ -21,6 +21,7 @@ from thetadiag._printing.lines import Stretch
 from thetadiag._printing.scalars import multiplied_out, with_common_factor
 from thetadiag._printing.spelling import Latex, Name, Spelling
 from thetadiag._printing.sums import Monomial, Sum, written
+from thetadiag._renormalisation.beta import entry_name
 from thetadiag._results.finding import Finding
 from thetadiag._scalars import Scalar, ScalarTerm
 from thetadiag._support.limits import Limits
@@ -187,10 +188,9 @@ class Step(NamedTuple):
     equations: list[Equation]
 
     @property
-    def title(self) -> str:
-        bar, field = self.fields
-        names = field.name if bar.conjugate == field.name else f"{bar.name} and {field.name}"
-        return f"Two-point function of {names} at {counted(self.order, 'loop')}"
+    def title(self) -> tuple[str, str, str]:
+        """The names of its fields are in the middle."""
+        return "Two-point function of ", entry_name(self.fields), f" at {counted(self.order, 'loop')}"
 
     def sorted_out(self) -> tuple[list[Card], dict[str, list[str]]]:
         """The graphs that deserve room, and the labels of the others under what is to be said of them."""

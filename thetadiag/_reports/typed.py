@@ -47,7 +47,7 @@ def _step(step: Step, sheet: Sheet) -> doc.Chapter:
         sums.append(doc.Line([f"Of {typed(product)}: {added} = {sum(shares.values())}"]))
     blocks += [doc.Card(SHARES, "", sums)] if sums else []
     blocks.append(doc.Card(SUBTOTAL, "", [doc.Listing(_equations(step.equations))]))
-    return doc.Chapter([f"== {step.title} =="], blocks)
+    return doc.Chapter(["== ", *step.title, " =="], blocks)
 
 
 def _equations(equations: list[Equation]) -> list[str]:

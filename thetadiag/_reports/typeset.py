@@ -121,7 +121,8 @@ class Typesetter:
             sums.append(Line(["Of ", self._maths(_formula(product)), ": ", total], "display"))
         blocks += [doc.Chapter([SHARES], sums)] if sums else []
         blocks.append(doc.Chapter([SUBTOTAL], [self._equations(step.equations)]))
-        return doc.Chapter(self._sentence(step.title), blocks)
+        before, names, after = step.title
+        return doc.Chapter([before, self._maths([*map(self._name, names.split())]), after], blocks)
 
     def _row(self, card: Card) -> Line:
         """A graph without its picture."""

@@ -85,6 +85,12 @@ def test_the_sums_on_the_page_can_be_checked():
         assert sum(map(Fraction, re.findall(r"(-?[0-9/]+)\[", terms.replace("- ", "-")))) == Fraction(total)
 
 
+def test_a_counterterm_graph_names_its_vertex():
+    graphs = json.loads(two_loops("wess-zumino").format("json"))["graphs"]
+    assert graphs[-1]["remarks"] == ["It is a graph of 1 loop with the 1-loop counterterm at vertex 4."]
+    assert "C3outward[4]" in graphs[-1]["diagrams"][0]["diagram"] and graphs[-1]["couplings"] == "3*y^4/(2*ep)"
+
+
 def test_the_short_formats_and_the_notebook_build_no_card(command, monkeypatch):
     monkeypatch.delattr(sheets, "Card")
     result = two_loops("wess-zumino")
