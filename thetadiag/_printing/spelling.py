@@ -114,7 +114,11 @@ class Spelling:
         return f"sqrt({n})"
 
     def function(self, name: str, args: Sequence[str]) -> str:
-        return f"{self.name('tensor', name)}({','.join(map(self.index, args))})"
+        return self.applied(self.name("tensor", name), map(self.index, args))
+
+    def applied(self, function: str, args: Iterable[str]) -> str:
+        """Both are spelt already."""
+        return f"{function}({','.join(args)})"
 
     def index(self, text: str) -> str:
         return text if text.isdigit() else self.name("index", text)
@@ -227,8 +231,8 @@ class Mathematica(Spelling):
     def root(self, n: int) -> str:
         return "I" if n == -1 else f"Sqrt[{n}]"
 
-    def function(self, name: str, args: Sequence[str]) -> str:
-        return f"{self.name('tensor', name)}[{','.join(map(self.index, args))}]"
+    def applied(self, function: str, args: Iterable[str]) -> str:
+        return f"{function}[{','.join(args)}]"
 
     def spinor(self, label: str) -> str:
         return f"dotted[{self.label(label[:-1])}]" if label.endswith("'") else f"undotted[{self.label(label)}]"

@@ -87,11 +87,10 @@ class Tensor(_Constant):
         name = spelling.name("tensor", factor.args[0])
         return spelling.scripted(f"({name})" if "_" in name else name, high, low)
 
-    def mathematica(self, factor: ResultFactor, spelling: Mathematica) -> str:
-        return f"{spelling.name('tensor', factor.args[0])}[{','.join(map(spelling.spinor, factor.spinors))}]"
+    def mathematica(self, factor: ResultFactor, spelling: Mathematica | Form) -> str:
+        return spelling.applied(spelling.name("tensor", factor.args[0]), map(spelling.spinor, factor.spinors))
 
-    def form(self, factor: ResultFactor, spelling: Form) -> str:
-        return f"{spelling.name('tensor', factor.args[0])}({','.join(map(spelling.spinor, factor.spinors))})"
+    form = mathematica
 
     def notes(self, style: str) -> Sequence[str]:
         return ["A constant has undotted indices high and dotted ones low. An index that stands twice is summed."]

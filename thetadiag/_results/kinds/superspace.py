@@ -54,22 +54,16 @@ class Superspace(Kind):
         return r"\, ".join([rf"\int\! {_LATEX_MEASURES[integral.measure]}", *thetas, *legs])
 
     def mathematica(self, factor: ResultFactor, spelling: Mathematica) -> str:
-        def applied(name: str, args: Sequence[str]) -> str:
-            return spelling.name("function", name) + (f"[{','.join(args)}]" if args else "")
+        def field(leg: SuperfieldLeg) -> tuple[str, list[str]]:
+            return spelling.name("function", "superfield"), [spelling.label(leg.field), spelling.label(leg.label)]
 
-        def field(leg: SuperfieldLeg, indices: Sequence[str]) -> str:
-            return applied("superfield", [spelling.label(leg.field), spelling.label(leg.label), *indices])
-
-        return _nested(SuperIntegral.of(factor), applied, field, spelling.spinor)
+        return _nested(SuperIntegral.of(factor), spelling, field)
 
     def form(self, factor: ResultFactor, spelling: Form) -> str:
-        def applied(name: str, args: Sequence[str]) -> str:
-            return call(spelling.name("function", name), *args)
+        def field(leg: SuperfieldLeg) -> tuple[str, list[str]]:
+            return spelling.name("field", leg.field), [spelling.index(leg.label)]
 
-        def field(leg: SuperfieldLeg, indices: Sequence[str]) -> str:
-            return call(spelling.name("field", leg.field), spelling.index(leg.label), *indices)
-
-        return _nested(SuperIntegral.of(factor), applied, field, spelling.spinor)
+        return _nested(SuperIntegral.of(factor), spelling, field)
 
     def notes_on(self, factor: ResultFactor, style: str) -> Sequence[str]:
         integral, prefix = SuperIntegral.of(factor), "" if style == "text" else _DERIVATIVE
@@ -96,24 +90,24 @@ class Superspace(Kind):
 
 
 def _nested(
-    integral: SuperIntegral,
-    applied: Callable[[str, Sequence[str]], str],
-    field: Callable[[SuperfieldLeg, Sequence[str]], str],
-    spinor: Callable[[str], str],
+    integral: SuperIntegral, spelling: Mathematica | Form, field: Callable[[SuperfieldLeg], tuple[str, list[str]]]
 ) -> str:
-    """The integral as one function of its factors, which keeps their order."""
+    """The integral as one function of its factors, which keeps their order. A field is a function with its labels."""
 
-    def spelt(indices: Sequence[str]) -> list[str]:
-        return [spinor(primed(index)) for index in indices]
+    def applied(name: str, args: Sequence[str]) -> str:
+        function = spelling.name("function", name)
+        return spelling.applied(function, args) if args else function
 
-    factors = [applied(name, spelt(indices)) for name, indices in integral.thetas]
+    factors = [applied(name, _letters(indices, spelling)) for name, indices in integral.thetas]
     for leg in integral.legs:
-        bare = field(leg, spelt(leg.own_indices))
-        factors.append(applied(_DERIVATIVE + leg.word, [*spelt(leg.indices), bare]) if leg.word else bare)
+        own = _letters(leg.own_indices, spelling)
+        function, labels = field(leg)
+        bare = spelling.applied(function, [*labels, *own])
+        factors.append(applied(_DERIVATIVE + leg.word, [*_letters(leg.indices, spelling), bare]) if leg.word else bare)
     return applied(integral.measure, factors)
 
 
-def _letters(indices: Sequence[str], spelling: Indexed) -> list[str]:
+def _letters(indices: Sequence[str], spelling: Indexed | Mathematica | Form) -> list[str]:
     return [spelling.spinor(primed(index)) for index in indices]
 
 

@@ -79,10 +79,6 @@ class Figure(NamedTuple):
     misplaced: int = 0
     """The labels that lie on a line or a dot, or had to move away from theirs."""
 
-    @property
-    def size(self) -> complex:
-        return self.high - self.low
-
 
 def decimal(value: float) -> str:
     """

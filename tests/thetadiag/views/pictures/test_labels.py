@@ -49,7 +49,8 @@ def struck(figure):
 
 def clipped(figure):
     corners = [label.centre + sign * half_size(label.maths) for label in labels(figure) for sign in (1, -1)]
-    return [z for z in [*corners, *ink(figure)] if not within(z - (figure.low + figure.high) / 2, figure.size / 2)]
+    centre = (figure.low + figure.high) / 2
+    return [z for z in [*corners, *ink(figure)] if not within(z - centre, figure.high - centre)]
 
 
 @pytest.mark.parametrize("name", sorted(thetadiag.examples()))
