@@ -113,7 +113,7 @@ def _latex(symbol: Symbol) -> str:
         return r"\tfrac{{{}}}{{{}}}".format(*text.split("/"))
     if kind == "number" and text.startswith("√"):
         return rf"\sqrt{{{text[1:]}}}"
-    body = "".join(map(_character, text))
+    body = r"\varepsilon " if (text, symbol.typed) == ("ε", ("symbol", "ep")) else "".join(map(_character, text))
     if kind == "word" or (kind == "variable" and len(text) > 1):
         body = rf"\math{'rm' if kind == 'word' else 'it'}{{{body}}}"
     if accent:

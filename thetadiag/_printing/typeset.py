@@ -293,7 +293,7 @@ def named_maths(total: sums.Sum) -> Maths:
 
     def spelt(base: Name) -> Maths:
         if base.text == "ep":
-            return [Symbol("ε")]
+            return [Symbol("ε", typed=("symbol", "ep"))]
         if base.text in CONSTANTS and base.text[0] == "z":
             return [Symbol("ζ", sub=[number(base.text[1:])])]
         return [tensors.constant_maths(base.text)]

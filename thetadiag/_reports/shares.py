@@ -9,6 +9,7 @@ from dataclasses import replace
 from itertools import count
 
 from thetadiag._action.vertices import Fields
+from thetadiag._amplitudes.colours import Colours
 from thetadiag._amplitudes.expansion import Expansion
 from thetadiag._amplitudes.graphs import Graph
 from thetadiag._amplitudes.self_energy import Contribution
@@ -27,8 +28,8 @@ _HOW = (
     " with its poles and as many further powers of ε as the higher orders need. A δ between its two ends is left out.",
     "At n loops the terms are the graphs of that order, the counterterm graphs C1, C2 and so on, and the products P1,"
     " P2 of a lower Σ with a lower δZ. The counterterm δZ is minus the poles of them all.",
-    "The counterterm graphs come from the bare couplings. Each leg of a Yukawa coupling is divided by Z of its field,"
-    " and the poles that this gives at a vertex are among the couplings of the graph.",
+    "The counterterm graphs come from the bare couplings. Each leg of a Yukawa coupling, but not of its conjugate, is"
+    " divided by Z of its field. The poles that this gives at a vertex are among the couplings of the graph.",
     "The share of a term in γ is n times its coefficient of 1/ε. The higher poles have no share. At the end of each"
     " step the shares are added, for each product of couplings, and each number has the label of its term.",
     "One graph stands for all that differ from it by like fields, by a symmetry or, for a gauge field, by exchanging"
@@ -70,7 +71,10 @@ def with_derivation(sheet: Sheet, result: Renormalisation) -> Sheet:
         conclusion.append("The superpotential has no counterterm. So β of a coefficient has γ on each leg in turn.")
     how = [*_HOW, *_HOW_WITH_GAUGE] if "gauge" in others else list(_HOW)
     cards = [card for step in steps for card in step.cards]
-    return sheet._replace(cards=cards, derivation=Derivation(how, steps, conclusion, equations))
+    # Single graphs have tensors that cancel in the result.
+    tensors = Colours(result.theory, result.request).notes({x for card in cards for x in card.graph.colour})
+    notes = list(dict.fromkeys([*sheet.notes, *tensors]))
+    return sheet._replace(cards=cards, notes=notes, derivation=Derivation(how, steps, conclusion, equations))
 
 
 def _pairs(subtraction: Subtraction) -> list[Fields]:

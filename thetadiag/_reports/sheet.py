@@ -200,8 +200,10 @@ class Step(NamedTuple):
                 shown.append(card)
             else:
                 what = f"vanishes {_REASONS[card.vanishes]}" if card.vanishes else "adds nothing to this Σ"
-                others[f"Each of these graphs {what}: "].append(card.graph.label)
-        return shown, others
+                others[what].append(card.graph.label)
+        return shown, {
+            f"Each of these graphs ({len(labels)} in all) {what}: ": labels for what, labels in others.items()
+        }
 
     def columns(self) -> list[Column]:
         columns: dict[tuple[Scalar, Colour], dict[str, Fraction]] = defaultdict(dict)

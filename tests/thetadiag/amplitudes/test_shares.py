@@ -76,8 +76,9 @@ def test_the_shares_in_json_add_up(theory, mixing):
         assert results["beta(g)"] == sympy.expand(sympy.Symbol("g") * (gammas["gamma(V)"] + 2 * gammas["gamma(c)"]))
 
 
-def test_the_sums_on_the_page_can_be_checked():
-    text = " ".join(two_loops("sqed").format(steps=True).split())
+def test_the_sums_on_the_page_can_be_checked(command):
+    text = " ".join(command("renormalise", "--theory", "sqed", "--loops", 2, "--steps")[1].split())
+    assert "Each of these graphs (1 in all) vanishes by its θ integrals: 1 Graph 2," in text
     assert "Of Nf g^4: 4[1] - 44[2] - 44[3] + 44[4] + 48[5] = 8 Of Nf^2 g^4: 16[C1] - 16[P1] = 0" in text
     sums = re.findall(r"Of [^:]+: (.*?) = (\S+)", " ".join(two_loops("n2").format(steps=True).split()))
     assert len(sums) > 20
