@@ -8,10 +8,10 @@ from dataclasses import replace
 
 from thetadiag._colour import ADJ, Flavour, GaugeFactor, Group, Representation, TensorKind
 from thetadiag._colour.spaces import REPRESENTATIONS
-from thetadiag._theory.actions import Passage, is_action, passages
+from thetadiag._theory.actions import is_action, passages
 from thetadiag._theory.catalogue import Catalogue, Files, RuleFile
 from thetadiag_rewrite.errors import InputError, Place, Source, nearest
-from thetadiag_rewrite.language.syntax import INDENT
+from thetadiag_rewrite.language.syntax import INDENT, Passage
 from thetadiag_rewrite.language.vocabulary import Macro
 
 from . import grammar

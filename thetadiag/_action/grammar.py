@@ -8,9 +8,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from thetadiag._theory.actions import Passage
 from thetadiag_rewrite.errors import InputError, Place
-from thetadiag_rewrite.language.syntax import Declaration
+from thetadiag_rewrite.language.syntax import Declaration, Passage
 
 from .notation import FormulaParser
 
@@ -121,7 +120,7 @@ class _DeclarationParser(FormulaParser):
         field, seen = Field(self._name(), self._require("chiral", "real"), False, None, None, None), set()
         while self.token in _ONCE:
             if self.token in seen:
-                raise InputError(f"`{self.token}` stands twice", self._at(self.offset), _ONCE[self.token])
+                raise InputError(f"`{self.token}` stands twice", self.at(self.offset), _ONCE[self.token])
             seen.add(clause := self._advance())
             if clause == "odd":
                 field = field._replace(odd=True)
@@ -161,12 +160,12 @@ class _DeclarationParser(FormulaParser):
     def _name(self) -> Word:
         if self.kind != "name" or not self.token.isidentifier():
             raise self._unexpected(self.reading)
-        place = self._at(self.offset)
+        place = self.at(self.offset)
         return Word(self._advance(), place)
 
     def _size(self) -> Word:
         """NAME | NUMBER"""
-        place = self._at(self.offset)
+        place = self.at(self.offset)
         return Word(self._advance(), place) if self.kind == "number" else self._name()
 
     def _accept_word(self, word: str) -> bool:

@@ -77,8 +77,7 @@ class FormulaParser(Parser):
     """A name is given in its plain spelling, and every opening bracket is of the kind `(`."""
 
     def __init__(self, text: str, place: Place) -> None:
-        super().__init__(text)
-        self._place = place
+        super().__init__(text, place)
         self.passed = self._end = 0
         """Where the token before the current one ends, and where the current one does."""
         self._stops: Collection[str] = ()
@@ -88,9 +87,9 @@ class FormulaParser(Parser):
         """A sum. It ends before one of the `stops`, where that would be a further factor."""
         self._stops = stops
         try:
-            return Declaration("", (), "", None, "", self._sum(), (), self._text, self._place)
+            return self._nameless(self._sum())
         except RecursionError:
-            raise LimitError("this is nested too deeply", self._at(self.offset)) from None
+            raise LimitError("this is nested too deeply", self.at(self.offset)) from None
 
     def finish(self, hint: str | None = None) -> None:
         if self.kind != "end":
@@ -122,7 +121,7 @@ class FormulaParser(Parser):
         tree = self._sum()
         if self.kind == "," and opening == "{":
             hint = "In the adjoint, write its indices: d[a, b, c] A[a] B[b] C[c]. A commutator is [A, B]."
-            raise InputError("an anticommutator is not supported", self._at(offset), hint)
+            raise InputError("an anticommutator is not supported", self.at(offset), hint)
         if opening == "[" and self._accept(","):
             tree = Ast("commutator", "", (tree, self._sum()), offset)
         self._expect(_CLOSING[opening])
@@ -137,28 +136,20 @@ class FormulaParser(Parser):
         kind, text = found.lastgroup, found[found.lastgroup]
         self.passed, self.offset, self._end = self._end, found.start(kind), found.end()
         if kind != "end" and self._text.endswith("\n", 0, self.offset):
-            raise InputError("this line starts no declaration", self._at(self.offset), INDENT)
+            raise InputError("this line starts no declaration", self.at(self.offset), INDENT)
         if kind == "number" and len(text) >= MOST_DIGITS:
-            raise LimitError(f"a number has {MOST_DIGITS} digits or more", self._at(self.offset))
+            raise LimitError(f"a number has {MOST_DIGITS} digits or more", self.at(self.offset))
         if (unclear := _ANY_UNCLEAR.match(self._text, self.offset)) and unclear.lastindex:
-            raise InputError([*_UNCLEAR.values()][unclear.lastindex - 1], self._at(self.offset))
+            raise InputError([*_UNCLEAR.values()][unclear.lastindex - 1], self.at(self.offset))
         if kind in ("name", "raised", "conjugation"):
             self.kind, self.token = "name", CONJUGATION if kind == "conjugation" else _spelt_out(text)
         else:
             self.kind, self.token = ("(" if text in _CLOSING else text) if kind == "mark" else kind, text
         return left
 
-    def _expect(self, kind: str, then: re.Pattern[str] = _TOKEN) -> str:
-        if self.kind != kind:
-            raise self._unexpected()
-        return self._advance()
-
     def _unexpected(self, hint: str | None = None) -> InputError:
         ended = self.kind == "end"
         offset = self.passed if ended else self.offset
         cause = "the text ends too early" if ended else f"unexpected {self.token[:30]!r}"
         mark = "*" if self._text.endswith("*", 0, self.passed) else self.token[:1]
-        return InputError(cause, self._at(offset), _HINTS.get(mark) or hint or expression_hint(self._text, offset))
-
-    def _at(self, offset: int) -> Place:
-        return Place(self._place.source, self._place.offset + offset)
+        return InputError(cause, self.at(offset), _HINTS.get(mark) or hint or expression_hint(self._text, offset))

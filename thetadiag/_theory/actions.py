@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
-from thetadiag_rewrite.errors import InputError, Place, Source
-from thetadiag_rewrite.language.syntax import Declaration, declarations
+from thetadiag_rewrite.errors import Place, Source
+from thetadiag_rewrite.language.syntax import Declaration, Passage, declarations, split
 
 _SIGNS = (
     r"(?:action|group|coupling)[ \t]+\w",
@@ -15,16 +14,7 @@ _SIGNS = (
     r"field[ \t]+\w+[ \t][^#\n]*\b(?:in|charge|times)[ \t]+[^\s#]",
 )
 _START = re.compile(r"^(?:[a-z]+(?=[ \t]+\w)|(?:action|group|coupling|field|symbol|use)\b)", re.MULTILINE)
-_STRAY = re.compile(r"^[ \t]*[^\s#]", re.MULTILINE)
 COMMENT = "A comment starts with #."
-
-
-class Passage(NamedTuple):
-    """One declaration: from its keyword, in the first column, to the next."""
-
-    keyword: str
-    text: str
-    place: Place
 
 
 def is_action(text: str) -> bool:
@@ -33,15 +23,8 @@ def is_action(text: str) -> bool:
 
 
 def passages(source: Source) -> list[Passage]:
-    starts = list(_START.finditer(source.text))
-    ends = [*(start.start() for start in starts), len(source.text)]
-    if stray := _STRAY.search(source.text, 0, ends[0]):
-        hint = f"A declaration starts in the first column, with a keyword such as symbol, field or action. {COMMENT}"
-        raise InputError("this text belongs to no declaration", Place(source, stray.end() - 1), hint)
-    return [
-        Passage(start[0], source.text[start.start() : end], Place(source, start.start()))
-        for start, end in zip(starts, ends[1:], strict=True)
-    ]
+    hint = f"A declaration starts in the first column, with a keyword such as symbol, field or action. {COMMENT}"
+    return list(split(source, _START, hint))
 
 
 def uses(source: Source) -> Iterator[Declaration]:

@@ -8,11 +8,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from thetadiag_rewrite.errors import InputError, Place, Source
-
-T = TypeVar("T")
 
 _IN_EXPRESSION = re.compile(
     r"""(?:[ \t\n]|\#[^\n]*)*+ (?:
@@ -38,7 +36,7 @@ _IN_HEADER = re.compile(
 """In a header a word may hold hyphens, and the end of the line counts."""
 _CONDITIONS = re.compile(r"if\s+\w+\(")
 _ATOMS = ("name", "subscripted", "number", "call", "{", "(")
-_DECLARATION = re.compile(r"^(?=[a-z]+[ \t]+\w)", re.MULTILINE)
+_DECLARATION = re.compile(r"^[a-z]+(?=[ \t]+\w)", re.MULTILINE)
 _CONTENT = re.compile(r"^[ \t]*[^\s#]", re.MULTILINE)
 _PUNCTUATION = re.compile(r"_\{|[}()]")
 """What a token holds besides its name: the bracket of `f(`, and those of `p_{1}` and `p(1)`."""
@@ -56,6 +54,14 @@ class Ast(NamedTuple):
         yield self
         for item in self.items:
             yield from item.walk()
+
+
+class Passage(NamedTuple):
+    """The text of one declaration: from its keyword, in the first column, to the next."""
+
+    keyword: str
+    text: str
+    place: Place
 
 
 class Declaration(NamedTuple):
@@ -88,17 +94,6 @@ def indexed_name(tree: Ast) -> Ast | None:
     return None
 
 
-class _Body(NamedTuple):
-    left: Ast | None = None
-    relation: str = ""
-    right: Ast | None = None
-    conditions: tuple[Ast, ...] = ()
-
-
-class _Unexpected(Exception):
-    """The parser's current token does not fit."""
-
-
 def _joined(kind: str, items: list[Ast]) -> Ast:
     return Ast(kind, "", tuple(items), items[0].offset if items else 0)
 
@@ -106,22 +101,22 @@ def _joined(kind: str, items: list[Ast]) -> Ast:
 class Parser:
     """`kind`, `token` and `offset` describe the current token. A mark is its own kind."""
 
-    def __init__(self, text: str) -> None:
-        self._text = text
-        self.kind = self.token = ""
+    def __init__(self, text: str, place: Place) -> None:
+        self._text, self._place = text, place
+        self.kind = self.token = self._keyword = ""
         self.offset = 0
 
-    def whole_sum(self) -> Ast:
+    def whole_sum(self) -> Declaration:
         """sum END"""
         self._advance()
-        tree = self._sum()
+        found = self._nameless(self._sum())
         self._expect("end")
-        return tree
+        return found
 
-    def declaration(self) -> tuple[list[Ast], str, _Body]:
+    def declaration(self) -> Declaration:
         """word+ ("=" choice | (NEWLINE | NEWLINE? STATEMENT | ":") ("=" choice | equation)?)? END"""
         self._advance(_IN_HEADER)
-        words, statement, body = [self._word()], "", _Body()
+        self._keyword, words, statement = self._word().text, [], ""
         while self.kind == "word":
             words.append(self._word())
         stop = self.kind
@@ -129,12 +124,16 @@ class Parser:
             self._advance()
         if self.kind == "statement" and stop != ":":
             statement = self._advance()[1:-1]
+        found = self._nameless(None)._replace(keyword=self._keyword, words=tuple(words), statement=statement)
         if self._accept("="):
-            body = _Body(None, "=", self._choice(self._sum()))
+            found = found._replace(relation="=", right=self._choice(self._sum()))
         elif self.kind != "end" and stop in ("\n", ":", "statement"):
-            body = self._equation()
+            found = self._equation(found)
         self._expect("end")
-        return words, statement, body
+        return found
+
+    def _nameless(self, right: Ast | None) -> Declaration:
+        return Declaration("", (), "", None, "", right, (), self._text, self._place)
 
     def _word(self) -> Ast:
         """WORD ("[" arguments? "]")? ","?"""
@@ -144,15 +143,15 @@ class Parser:
             self._advance(_IN_HEADER)
         return Ast("word", _PUNCTUATION.sub("", text), tuple(items), offset)
 
-    def _equation(self) -> _Body:
+    def _equation(self, header: Declaration) -> Declaration:
         """sum ("->" | "=") sum ("if" arguments)?"""
         left = self._sum()
         relation = self._expect("=" if self.kind == "=" else "->")
-        right = self._sum()
+        found = header._replace(left=left, relation=relation, right=self._sum())
         if not self._at_conditions():
-            return _Body(left, relation, right)
+            return found
         self._advance()
-        return _Body(left, relation, right, tuple(self._arguments()))
+        return found._replace(conditions=tuple(self._arguments()))
 
     def _at_conditions(self) -> bool:
         return self.token == "if" and _CONDITIONS.match(self._text, self.offset) is not None
@@ -229,7 +228,7 @@ class Parser:
         """NUMBER | NAME ("[" arguments? "]")? | NAME "(" arguments? ")" | "{" arguments? "}" | "(" sum ")" """
         kind, offset = self.kind, self.offset
         if kind not in _ATOMS:
-            raise _Unexpected
+            raise self._unexpected()
         text = self._advance()
         if kind == "name" and self._accept("["):
             return Ast("apply", text, tuple(self._enclosed("]")), offset)
@@ -260,30 +259,32 @@ class Parser:
 
     def _expect(self, kind: str, then: re.Pattern[str] = _IN_EXPRESSION) -> str:
         if self.kind != kind:
-            raise _Unexpected
+            raise self._unexpected()
         return self._advance(then)
 
+    def at(self, offset: int) -> Place:
+        return Place(self._place.source, self._place.offset + offset)
 
-def _parse(text: str, start: Callable[[Parser], T], place: Place) -> T:
-    def at(offset: int) -> Place:
-        return Place(place.source, place.offset + offset)
+    def _unexpected(self) -> InputError:
+        """The current token does not fit."""
+        ended = self.kind == "end"
+        offset = len(self._text.rstrip()) if ended else self.offset
+        cause = "the text ends too early" if ended else f"unexpected {self.token[:30]!r}"
+        hint = expression_hint(self._text, offset)
+        if not hint and self._keyword:
+            is_followed = _CONTENT.search(self._place.source.text, self.at(len(self._text)).offset) is not None
+            hint = _declaration_hint(self._keyword, is_cut=ended and is_followed)
+        return InputError(cause, self.at(offset), hint)
 
+
+def _parse(text: str, start: Callable[[Parser], Declaration], place: Place) -> Declaration:
+    parser = Parser(text, place)
     if long := re.search(rf"\d{{{_DIGITS}}}", text):
-        raise InputError(f"a number has {_DIGITS} digits or more", at(long.start()))
-    parser = Parser(text)
+        raise InputError(f"a number has {_DIGITS} digits or more", parser.at(long.start()))
     try:
         return start(parser)
     except RecursionError:
-        raise InputError("this is nested too deeply", at(parser.offset)) from None
-    except _Unexpected:
-        ended = parser.kind == "end"
-        offset = len(text.rstrip()) if ended else parser.offset
-        cause = "the text ends too early" if ended else f"unexpected {parser.token[:30]!r}"
-        hint = expression_hint(text, offset)
-        if not hint and start is Parser.declaration:
-            is_followed = _CONTENT.search(place.source.text, place.offset + len(text)) is not None
-            hint = _declaration_hint(text.split()[0], is_cut=ended and is_followed)
-        raise InputError(cause, at(offset), hint) from None
+        raise InputError("this is nested too deeply", parser.at(parser.offset)) from None
 
 
 def expression_hint(text: str, offset: int) -> str | None:
@@ -303,27 +304,28 @@ def _declaration_hint(keyword: str, is_cut: bool) -> str | None:
     return " ".join(hints) or None
 
 
-def expression(source: Source, place: Place | None = None) -> Declaration:
-    """Parse a sum of products, as the right side of a nameless declaration. It may be cut from a text at `place`."""
-    place = place or Place(source, 0)
-    return Declaration("", (), "", None, "", _parse(source.text, Parser.whole_sum, place), (), source.text, place)
+def expression(source: Source) -> Declaration:
+    """Parse a sum of products, as the right side of a nameless declaration."""
+    return _parse(source.text, Parser.whole_sum, Place(source, 0))
+
+
+def split(source: Source, keywords: re.Pattern[str], hint: str) -> Iterator[Passage]:
+    """Cut a file before each keyword. The hint is for a file that starts with anything else."""
+    starts = list(keywords.finditer(source.text))
+    ends = [*(start.start() for start in starts), len(source.text)]
+    if stray := _CONTENT.search(source.text, 0, ends[0]):
+        raise InputError("this text belongs to no declaration", Place(source, stray.end() - 1), hint)
+    for start, end in zip(starts, ends[1:], strict=True):
+        yield Passage(start[0], source.text[start.start() : end], Place(source, start.start()))
 
 
 def declarations(source: Source, only: str = "") -> Iterator[Declaration]:
-    """Parse a rule file, or only its declarations with one keyword.
-
-    A declaration starts with its keyword in the first column, and runs to the next one.
-    """
-    starts = [found.start() for found in _DECLARATION.finditer(source.text)]
-    if stray := _CONTENT.search(source.text, 0, starts[0] if starts else len(source.text)):
-        hint = 'Start with a keyword in the first column and a name, as in: assume on-shell "q is massless" q.q -> 0'
-        raise InputError("this text belongs to no declaration", Place(source, stray.end() - 1), hint)
-    for start, end in zip(starts, [*starts[1:], len(source.text)], strict=False):
-        if only and source.text[start:end].split(None, 1)[0] != only:
+    """Parse a rule file, or only its declarations with one keyword."""
+    hint = 'Start with a keyword in the first column and a name, as in: assume on-shell "q is massless" q.q -> 0'
+    for keyword, text, place in split(source, _DECLARATION, hint):
+        if only and keyword != only:
             continue
-        lines = source.text[start:end].split("\n")
+        lines = text.split("\n")
         while not _CONTENT.match(lines[-1]):
             lines.pop()
-        text, place = "\n".join(lines), Place(source, start)
-        (keyword, *words), statement, body = _parse(text, Parser.declaration, place)
-        yield Declaration(keyword.text, tuple(words), statement, *body, text, place)
+        yield _parse("\n".join(lines), Parser.declaration, place)
