@@ -11,7 +11,7 @@ from thetadiag._colour.spaces import REPRESENTATIONS
 from thetadiag._theory.actions import is_action, passages
 from thetadiag._theory.catalogue import Catalogue, Files, RuleFile
 from thetadiag_rewrite.errors import InputError, Place, Source, nearest
-from thetadiag_rewrite.language.syntax import INDENT, Passage
+from thetadiag_rewrite.language.syntax import INDENT, Declaration, Passage
 from thetadiag_rewrite.language.vocabulary import Macro
 
 from . import grammar
@@ -115,20 +115,20 @@ class _Reader:
     def _declare(self, declared: grammar.Declared) -> str:
         """The answer is what the catalogue reads in its place."""
         match declared:
-            case grammar.Symbols(symbols):
-                return f"symbol {', '.join(self._declare_symbols(symbols))}"
+            case list():
+                return f"symbol {', '.join(self._declare_symbols(declared))}"
             case grammar.Field():
                 field = self._field(declared)
                 # The sign of odd fields goes with the graph, so Z takes them as even.
                 return "" if field.name == field.generic else f"field {field.name} {field.kind} like {field.generic}"
-            case grammar.GroupName(name):
-                self._declare_group(name)
+            case Word():
+                self._declare_group(declared)
             case grammar.Coupling():
                 self._coupling(declared)
             case grammar.Abbreviation():
                 self._abbreviation(declared)
-            case grammar.Terms(formula):
-                self.action.statements.append(formula)
+            case Declaration():
+                self.action.statements.append(declared)
         return ""
 
     def _require_new(self, word: Word, symbol: bool = False) -> None:

@@ -35,15 +35,6 @@ class Symbol(NamedTuple):
     lacks_comma: bool
 
 
-class Symbols(NamedTuple):
-    symbols: list[Symbol]
-
-
-class GroupName(NamedTuple):
-    name: Word
-    """With its bracket, as in SU(3)."""
-
-
 class Field(NamedTuple):
     name: Word
     kind: str
@@ -65,11 +56,8 @@ class Abbreviation(NamedTuple):
     body: Declaration
 
 
-class Terms(NamedTuple):
-    formula: Declaration
-
-
-Declared = Symbols | GroupName | Field | Coupling | Abbreviation | Terms
+Declared = list[Symbol] | Word | Field | Coupling | Abbreviation | Declaration
+"""A word is the name of a group, with its bracket as in SU(3). A declaration holds terms of the action."""
 
 
 def parse(passage: Passage) -> tuple[Declared, int]:
@@ -77,7 +65,7 @@ def parse(passage: Passage) -> tuple[Declared, int]:
     production, reading = _PRODUCTIONS[passage.keyword]
     parser = _DeclarationParser(passage, reading)
     declared = production(parser)
-    parser.finish(None if isinstance(declared, Terms | Abbreviation) else parser.reading)
+    parser.finish(None if isinstance(declared, Declaration | Abbreviation) else parser.reading)
     return declared, parser.passed
 
 
@@ -87,7 +75,7 @@ class _DeclarationParser(FormulaParser):
         self.reading = f"It reads: {passage.keyword} {reading}"
         self._advance()
 
-    def symbols(self) -> Symbols:
+    def symbols(self) -> list[Symbol]:
         """(NAME (","? NAME)* ("real" | "complex")? ","?)+"""
         symbols, start, lacks_comma = list[Symbol](), 0, False
         while not symbols or (
@@ -102,9 +90,9 @@ class _DeclarationParser(FormulaParser):
             else:
                 symbols.append(Symbol(word, "", lacks_comma))
             lacks_comma = not self._accept(",")
-        return Symbols(symbols)
+        return symbols
 
-    def group(self) -> GroupName:
+    def group(self) -> Word:
         """NAME ("(" (NAME | NUMBER) ")")?"""
         name = self._name()
         if self._accept_word("("):
@@ -113,7 +101,7 @@ class _DeclarationParser(FormulaParser):
         if self.kind in ("name", "*", "⊗", ","):
             hint = "Declare one U(1) or one simple group. A global symmetry can be a flavour: field Q chiral times Nf"
             raise InputError("this is a product of groups, which is not supported", name.place, hint)
-        return GroupName(name)
+        return name
 
     def field(self) -> Field:
         """NAME ("chiral" | "real") ("odd" | "in" NAME | "charge" sum | "times" (NAME | NUMBER))*"""
@@ -145,10 +133,6 @@ class _DeclarationParser(FormulaParser):
         parameters = self._listed(self._name) if self._accept_word("[") and not self._accept("]") else []
         self._require("=")
         return Abbreviation(name, parameters, self.formula())
-
-    def terms(self) -> Terms:
-        """sum"""
-        return Terms(self.formula())
 
     def _listed(self, entry: Callable[[], Word]) -> list[Word]:
         entries = [entry()]
@@ -186,7 +170,7 @@ _PRODUCTIONS: dict[str, tuple[Callable[[_DeclarationParser], Declared], str]] = 
     ),
     "coupling": (_DeclarationParser.coupling, "Y[n, n, n] [symmetric|antisymmetric]. Without indices: symbol y"),
     "let": (_DeclarationParser.abbreviation, "NAME[a, b] = expression"),
-    "action": (_DeclarationParser.terms, "TERMS"),
+    "action": (_DeclarationParser.formula, "TERMS"),
 }
 """For each keyword, its production and how a user is told of it."""
 KEYWORDS = _PRODUCTIONS.keys()
