@@ -9,7 +9,8 @@ from thetadiag_rewrite.errors import InputError, LimitError, Source
 from thetadiag_rewrite.language.rulebook import Rulebook
 from thetadiag_rewrite.matching.plans import Planner
 from thetadiag_rewrite.running.derivation import Derivation
-from thetadiag_rewrite.running.rewriter import Budget, Cycling, OverBudget, Stuck
+from thetadiag_rewrite.running.endless import Cycling
+from thetadiag_rewrite.running.rewriter import Budget, OverBudget, Stuck
 from thetadiag_rewrite.running.steps import steps
 from thetadiag_rewrite.terms.polynomials import polynomial_text
 

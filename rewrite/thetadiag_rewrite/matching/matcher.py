@@ -10,7 +10,6 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
-from itertools import count
 from typing import Any
 
 from thetadiag_rewrite.language.rule import Combination, Rule, Var, fill
@@ -33,11 +32,14 @@ def _operation(head: str) -> Any:
 
 
 @lru_cache(CACHED // 16)
-def _subject(value: Any) -> Any:
+def _expression(value: Any) -> Any:
+    """A factor, or a `loosened` pattern, as MatchPy takes it."""
     if isinstance(value, str):
         return matchpy.Symbol(value)
+    if isinstance(value, Var):
+        return matchpy.Wildcard.star() if value.many else matchpy.Wildcard.dot()
     head, args = value if isinstance(value, Node) else (_LIST, value)
-    return _operation(head)(*map(_subject, args))
+    return _operation(head)(*map(_expression, args))
 
 
 def _value(expression: Any) -> Any:
@@ -77,7 +79,7 @@ class Pattern:
 
     def matches(self, window: Sequence[Node]) -> Iterator[tuple[dict[str, Any], list[tuple[Atom, Atom]]]]:
         """Each binding, with the pairs of vectors that must be equal for it to hold."""
-        for found in matchpy.match(_operation(_WINDOW)(*map(_subject, window)), self.pattern):
+        for found in matchpy.match(_operation(_WINDOW)(*map(_expression, window)), self.pattern):
             binding = {
                 name: tuple(_value(found[f"{name}#{k}"]) for k in range(self._repetitions))
                 if variable.repeated
@@ -101,14 +103,4 @@ def loosened(template: Any) -> Any:
 @lru_cache(CACHED)
 def admits(loose: Node, factor: Node) -> bool:
     """Whether a factor matches a loosened pattern. Many rules share one, so a single no spares many questions."""
-    names = (f"v{k}" for k in count())
-
-    def wild(template: Any) -> Any:
-        if isinstance(template, Var):
-            return (matchpy.Wildcard.star if template.many else matchpy.Wildcard.dot)(next(names))
-        if isinstance(template, str):
-            return matchpy.Symbol(template)
-        head, args = template if isinstance(template, Node) else (_LIST, template)
-        return _operation(head)(*map(wild, args))
-
-    return bool(matchpy.is_match(_subject(factor), matchpy.Pattern(wild(loose))))
+    return bool(matchpy.is_match(_expression(factor), matchpy.Pattern(_expression(loose))))

@@ -88,11 +88,11 @@ class Derivation:
     def run(self, stages: Iterable[Stage] | None = None) -> Iterator[Event]:
         """All steps, by the rulebook's strategy unless other stages are given."""
         yield from self.rewriter.start(self.start, self.sum)
-        yield from self.proceed(stages)
+        yield from self.proceed(self.book.stages.values() if stages is None else stages)
 
-    def proceed(self, stages: Iterable[Stage] | None = None) -> Iterator[Event]:
+    def proceed(self, stages: Iterable[Stage]) -> Iterator[Event]:
         """The steps of these stages, on the sum as it stands."""
-        for stage in self.book.stages.values() if stages is None else stages:
+        for stage in stages:
             if stage.during or (not self._is_crowded() and stage.needs_crowd()):
                 continue
             if stage.is_selective() and not any(self._fits(key, stage) for key in self.sum):

@@ -18,10 +18,8 @@ from thetadiag_rewrite.matching.table import FactorSet, Outcome, Table
 from thetadiag_rewrite.matching.template import Written
 from thetadiag_rewrite.terms.factors import ONE, flatten, rational
 
-from .endless import WATCH_FROM, Cycling, Watch, cycling
+from .endless import WATCH_FROM, Watch, cycling
 from .statistics import Dummies, reordering_sign
-
-__all__ = ["Branch", "Budget", "Cycling", "Entry", "Event", "Key", "OverBudget", "Rewriter", "Stuck", "Sum"]
 
 Kind = Replacing | Literal["stage", "collect", "cancel", "lemma", "proved", "factor", "vanish"]
 Key = tuple[int, ...]
