@@ -6,15 +6,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import product
 
-from thetadiag._run.run import Problem, Run
 from thetadiag._scalars import ONE, Powers, Scalar, ScalarTerm
-from thetadiag._support.limits import Limits
-from thetadiag._theory.catalogue import Files, catalogue
-from thetadiag_rewrite.errors import Source
+from thetadiag._theory.catalogue import Files
 from thetadiag_rewrite.terms.radicals import radicand
 
 from .feynman import FeynmanRules
-from .kinetic import STATES, external_line
+from .kinetic import STATES, external_line, tree_value
 from .model import Colour
 from .vertices import Element, Fields, Part
 
@@ -49,8 +46,7 @@ def _z(element: Element, fields: Fields, files: Files) -> Iterator[tuple[Structu
     for states in _states(fields):
         legs = enumerate(zip(states, fields, momenta, strict=True), 1)
         lines = [external_line(state, field, n, "x", p) for n, (state, field, p) in legs]
-        source = Source("a gauge vertex", ", ".join([*lines, f"{element.name}[x]"]))
-        z = Run(Problem.read(source, catalogue(files), Limits()), assume=False).finish().expression.as_scalar()
+        z = tree_value("a gauge vertex", [*lines, f"{element.name}[x]"], files)
         for number, powers in z.terms():
             roots = tuple(power for power in powers if radicand(power[0]))
             rest = tuple(power for power in powers if power not in roots)

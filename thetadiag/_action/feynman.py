@@ -17,7 +17,7 @@ from thetadiag_rewrite.terms.factors import Node
 
 from .declarations import read_action
 from .kinetic import Kernel, Propagator
-from .model import ActionTerm, Superfield
+from .model import CHIRAL_MEASURES, ActionTerm, Superfield
 from .notation import formula
 from .propagators import check, propagators
 from .structures import LEGS
@@ -175,7 +175,7 @@ def feynman_rules(files: Files) -> FeynmanRules:
 
 def _is_mass(term: ActionTerm) -> bool:
     """Whether it is a term of the superpotential, or of its conjugate, with fewer than three fields."""
-    kind = {"d2theta": "chiral", "d2thetabar": "antichiral"}.get(term.measure)
+    kind = CHIRAL_MEASURES.get(term.measure)
     is_plain = not any(operand.word for operand in term.operands)
     return is_plain and len(term.fields) < 3 and all(field.kind == kind and not field.odd for field in term.fields)
 

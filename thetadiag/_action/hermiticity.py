@@ -13,7 +13,7 @@ from .comparison import expanded
 from .feynman import LOADED_LEGS, FeynmanRules
 from .gauge import PURE_GAUGE
 from .items import CONJUGATES, conjugate_tensor
-from .model import Action, ActionTerm, Operand, Operator, Superfield
+from .model import Action, ActionTerm, Operand, Superfield
 from .products import polynomial_degree
 from .scalars import conjugate
 from .structures import LEGS
@@ -98,7 +98,7 @@ def _conjugate_operands(operands: Sequence[Operand]) -> tuple[int, tuple[Operand
     sign, conjugates = 1, []
     for operand in reversed(operands):
         word, subject = operand
-        spinors = sum(isinstance(part, Operator) and bool(part.spinor) for part in operand.written())
+        spinors = len(operand.spinors())
         for _ in (operator for operator in word if operator.spinor):
             spinors -= 1
             sign *= (-1) ** spinors

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from thetadiag._colour import Tensor
@@ -51,7 +51,8 @@ Sum = list[Product]
 
 def conjugate_product(product: Product, action: Action) -> Product:
     """The order of the factors is reversed, and (D X)† is D̄ X† for an even X and −D̄ X† for an odd one."""
-    coefficient = conjugate(product.coefficient, action.conjugates) * _conjugation_sign(product.items, action)
+    on_odd = sum(_is_odd(item.inner[0], action) for item in _spinor_derivatives(product.items))
+    coefficient = conjugate(product.coefficient, action.conjugates) * (-1) ** on_odd
     return Product(coefficient, _conjugates(product.items, action), product.degree)
 
 
@@ -66,8 +67,7 @@ def conjugate_tensor(tensor: Tensor, action: Action) -> Tensor:
 
 
 def fields_in(items: Sequence[Item]) -> list[str]:
-    inner = [name for item in items for each in item.inner for name in fields_in(each)]
-    return [item.name for item in items if item.kind == "field"] + inner
+    return [item.name for item in _walk(items) if item.kind == "field"]
 
 
 def _conjugates(items: Sequence[Item], action: Action) -> tuple[Item, ...]:
@@ -87,17 +87,17 @@ def _conjugate(item: Item, action: Action) -> Item:
     return item._replace(name=name, indices=indices, inner=inner, operator=operator)
 
 
-def _conjugation_sign(items: Sequence[Item], action: Action) -> int:
-    sign = 1
-    for item in items:
-        for inner in item.inner:
-            sign *= _conjugation_sign(inner, action)
-            if item.operator and item.operator.spinor and _is_odd(inner, action):
-                sign = -sign
-    return sign
-
-
 def _is_odd(items: Sequence[Item], action: Action) -> bool:
-    fields = sum(item.kind == "field" and action.fields[item.name].odd for item in items)
-    derivatives = sum(bool(item.operator and item.operator.spinor) for item in items)
-    return (fields + derivatives + sum(_is_odd(inner, action) for item in items for inner in item.inner)) % 2 == 1
+    fields = sum(action.fields[name].odd for name in fields_in(items))
+    return (fields + len(_spinor_derivatives(items))) % 2 == 1
+
+
+def _spinor_derivatives(items: Sequence[Item]) -> list[Item]:
+    return [item for item in _walk(items) if item.operator and item.operator.spinor]
+
+
+def _walk(items: Sequence[Item]) -> Iterator[Item]:
+    for item in items:
+        yield item
+        for inner in item.inner:
+            yield from _walk(inner)

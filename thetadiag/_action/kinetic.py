@@ -44,6 +44,12 @@ def external_line(element: str, field: Superfield, label: object, vertex: object
     return f"{element}[{label},{vertex},{inflow}]"
 
 
+def tree_value(name: str, elements: Sequence[str], files: Files) -> Scalar:
+    """The Z of a diagram between test states, without the user's assumptions."""
+    problem = Problem.read(Source(name, ", ".join(elements)), catalogue(files), Limits())
+    return Run(problem, assume=False).finish().expression.as_scalar()
+
+
 class Kernel:
     """Second derivatives of the action, without their δ in colour and flavour."""
 
@@ -118,8 +124,7 @@ class Kernel:
         rules = {element.name: element.rule for element in used}
         key = tuple((rules.get(name, name), rest) for name, rest in (x.split("[") for x in texts)), files if own else ()
         if key not in _KNOWN:
-            problem = Problem.read(Source("the kinetic term", ", ".join(texts)), catalogue(files), Limits())
-            _KNOWN[key] = Run(problem, assume=False).finish().expression.as_scalar()
+            _KNOWN[key] = tree_value("the kinetic term", texts, files)
         return _KNOWN[key]
 
 

@@ -13,6 +13,8 @@ from thetadiag_rewrite.language.syntax import Declaration
 from thetadiag_rewrite.language.vocabulary import Macro
 
 MEASURES = {name: name.replace("θ", "theta") for name in ("d4θ", "d2θ", "d2θbar", "d4theta", "d2theta", "d2thetabar")}
+CHIRAL_MEASURES = {"d2theta": "chiral", "d2thetabar": "antichiral"}
+"""Each with the kind of field that a superpotential under it holds."""
 
 Kind = Literal["chiral", "antichiral", "real"]
 Colour = tuple[Tensor, ...]
@@ -116,6 +118,10 @@ class Operand(NamedTuple):
         if isinstance(self.subject, int):
             return [self.subject]
         return [leg for operand in self.subject for leg in operand.legs()]
+
+    def spinors(self) -> list[Operator]:
+        """Its odd derivatives, from left to right."""
+        return [part for part in self.written() if isinstance(part, Operator) and part.spinor]
 
     def written(self) -> Iterator[Operator | int]:
         """Its derivatives and legs, from left to right."""

@@ -14,12 +14,11 @@ from thetadiag_rewrite.language.syntax import Ast, Declaration
 
 from .grammar import KEYWORDS
 from .items import Item, Product, Sum, conjugate_product, fields_in
-from .model import MEASURES, Action, Operator
+from .model import CHIRAL_MEASURES, MEASURES, Action, Operator
 from .notation import CONJUGATE_SYMBOL, CONJUGATION, FUNCTIONS
 from .scalars import IMAGINARY, bounded, conjugate, power, reciprocal, scalar
 
 _INDEXED = {"D": True, "Dbar": True, "D2": False, "Dbar2": False}
-_CHIRAL_MEASURES = ("d2theta", "d2thetabar")
 _MOST_PRODUCTS = 20_000
 _MOST_STEPS = 100_000
 """Products that are made on the way, besides a few for each character of the action."""
@@ -370,7 +369,7 @@ def _poles(tree: Ast) -> int:
 
 
 def _chiral_measure(product: Product) -> str:
-    return next((item.name for item in product.items if item.kind == "measure" and item.name in _CHIRAL_MEASURES), "")
+    return next((item.name for item in product.items if item.kind == "measure" and item.name in CHIRAL_MEASURES), "")
 
 
 def _chiral_content(product: Product) -> tuple[str, ...]:

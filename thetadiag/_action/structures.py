@@ -41,9 +41,8 @@ class Structure(NamedTuple):
         and each summed index first high and then low."""
         order_sign, operands = _sorted(self.operands, legs)
         first: dict[tuple[str, str], Operator] = {}
-        for part in (part for operand in operands for part in operand.written()):
-            if isinstance(part, Operator) and part.spinor:
-                first.setdefault((part.name, part.spinor), part)
+        for part in (part for operand in operands for part in operand.spinors()):
+            first.setdefault((part.name, part.spinor), part)
         new = {}
         for k, operator in enumerate(first.values()):
             index = _INDICES[k] if k < len(_INDICES) else f"α{k}"
@@ -66,10 +65,6 @@ def sum_text(terms: Sequence[tuple[Fraction, Structure]]) -> str:
     return "\n    ".join(lines).removeprefix("+ ")
 
 
-def _is_odd(operand: Operand) -> bool:
-    return sum(isinstance(part, Operator) and bool(part.spinor) for part in operand.written()) % 2 == 1
-
-
 def _sorted(operands: Sequence[Operand], legs: Sequence[int]) -> tuple[int, tuple[Operand, ...]]:
     sign, moved = 1, []
     for word, subject in operands:
@@ -79,7 +74,7 @@ def _sorted(operands: Sequence[Operand], legs: Sequence[int]) -> tuple[int, tupl
             inner_sign, inner = _sorted(subject, legs)
             sign *= inner_sign
             moved.append(Operand(word, inner))
-    sign *= permutation_sign([min(operand.legs()) for operand in moved if _is_odd(operand)])
+    sign *= permutation_sign([min(operand.legs()) for operand in moved if len(operand.spinors()) % 2])
     return sign, tuple(sorted(moved, key=lambda operand: min(operand.legs())))
 
 

@@ -18,7 +18,7 @@ from thetadiag_rewrite.errors import InputError
 from thetadiag_rewrite.language.syntax import Ast, Declaration
 
 from .items import Item, Product
-from .model import Action, ActionTerm, Operand, Operator, Superfield
+from .model import CHIRAL_MEASURES, Action, ActionTerm, Operand, Operator, Superfield
 from .products import products
 
 _MATRICES = "Write a commutator [A, B], or the indices, as in f[a,b,c] A[a] B[b] C[c]."
@@ -48,8 +48,7 @@ def terms(action: Action, most: int) -> list[ActionTerm]:
 
 
 def _is_of_a_superpotential(field: Superfield, measure: str, operand: Operand) -> bool:
-    fitting = (measure, field.kind) in (("d2theta", "chiral"), ("d2thetabar", "antichiral"))
-    return fitting and not operand.word and not field.representation
+    return field.kind == CHIRAL_MEASURES.get(measure) and not operand.word and not field.representation
 
 
 def _in_brackets(value: _Value, brackets: frozenset[int]) -> _Value:
@@ -250,8 +249,7 @@ class _Contraction:
             self._colour.append(second.space.delta(first.name, second.name))
 
     def _check_spinor_indices(self, operands: Sequence[Operand], tree: Ast) -> None:
-        written = [part for operand in operands for part in operand.written()]
-        uses = Counter(part for part in written if isinstance(part, Operator) and part.spinor)
+        uses = Counter(operator for operand in operands for operator in operand.spinors())
         for operator, times in uses.items():
             if times > 1 or operator._replace(high=not operator.high) not in uses:
                 hint = (
