@@ -16,7 +16,7 @@ from thetadiag_rewrite.language.vocabulary import Macro
 
 from . import grammar
 from .grammar import Word
-from .model import MEASURES, Action, Superfield
+from .model import DERIVATIVES, MEASURES, Action, Superfield
 from .notation import CONJUGATE_SYMBOL, FUNCTIONS, names_in
 from .scalars import IMAGINARY, conjugate, scalar
 
@@ -248,7 +248,7 @@ class _Reader:
         if written & REPRESENTATIONS.keys():
             hint = "Gauge indices are contracted by the order of the fields, or by f, d and T."
             raise InputError("a coupling has flavour indices only", place, hint)
-        if name in ("D", "Dbar", "D2", "Dbar2"):
+        if name in DERIVATIVES:
             raise InputError(f"{name} is a derivative", place, _ANOTHER)
         if name in ("tr", "dR4", "dA4") or name.startswith("delta"):
             raise InputError(f"{name} has a meaning of its own in results", place, _ANOTHER)

@@ -9,16 +9,15 @@ from math import factorial
 from flint import fmpq
 
 from thetadiag._scalars import ONE, ZERO, Scalar, sum_of
-from thetadiag_rewrite.errors import InputError, LimitError, nearest
+from thetadiag_rewrite.errors import LimitError
 from thetadiag_rewrite.language.syntax import Ast, Declaration
 
-from .grammar import KEYWORDS
+from .hints import not_understood, spelling
 from .items import Item, Product, Sum, conjugate_product, fields_in
-from .model import CHIRAL_MEASURES, MEASURES, Action, Operator
-from .notation import CONJUGATE_SYMBOL, CONJUGATION, FUNCTIONS
+from .model import CHIRAL_MEASURES, DERIVATIVES, MEASURES, Action, Operator
+from .notation import CONJUGATE_SYMBOL, CONJUGATION
 from .scalars import IMAGINARY, bounded, conjugate, power, reciprocal, scalar
 
-_INDEXED = {"D": True, "Dbar": True, "D2": False, "Dbar2": False}
 _MOST_PRODUCTS = 20_000
 _MOST_STEPS = 100_000
 """Products that are made on the way, besides a few for each character of the action."""
@@ -165,7 +164,7 @@ class _Expander:
         action, name, applied = self._action, tree.text, tree.kind == "apply"
         if name in action.abbreviations:
             return self._abbreviation(tree)
-        if applied and name in _INDEXED and (name not in action.fields or self._holds_a_field(tree)):
+        if applied and name in DERIVATIVES and (name not in action.fields or self._holds_a_field(tree)):
             return self._derivative(tree, self.expand(tree.items[-1]) if tree.items else [])
         if applied and (name in action.couplings or (name in ("f", "d", "T") and len(tree.items) == 3)):
             return [Product(ONE, (Item("tensor", name, tree, self._indices(tree)),))]
@@ -183,7 +182,7 @@ class _Expander:
             tree.kind == "name" and (name in action.symbols or name in IMAGINARY)
         ):
             return [Product(scalar(self._d, tree, action.symbols))]
-        raise self._not_understood(tree)
+        raise not_understood(action, self._d, tree)
 
     def _holds_a_field(self, tree: Ast) -> bool:
         names = (part.text for part in islice(tree.walk(), 1, _MOST_STEPS))
@@ -194,43 +193,6 @@ class _Expander:
         field = self._action.fields.get(tree.text)
         without_two_indices = len(field.spaces) < 2 if field else tree.text in (*self._action.symbols, *IMAGINARY)
         return without_two_indices and len(tree.items) == 2 and self._holds_a_field(tree)
-
-    def _not_understood(self, tree: Ast) -> InputError:
-        action, name = self._action, tree.text
-        declared = [*action.fields, *action.symbols, *action.couplings]
-        if name == CONJUGATION:
-            return self._d.error("h.c. stands as a term of its own: … + h.c.", tree)
-        if name in action.couplings:
-            return self._d.error(f"{name} needs its indices, in square brackets", tree)
-        if name in FUNCTIONS or name in _INDEXED:
-            return self._d.error(f"this is written {_spelling(name)}", tree)
-        if name in (*declared, *MEASURES, *IMAGINARY):
-            return self._d.error(f"{name} has no indices", tree, "Round brackets group a sum.")
-        known = [*declared, *MEASURES, *IMAGINARY]
-        if halves := [f"{name[:k]} {name[k:]}" for k in range(1, len(name)) if {name[:k], name[k:]} <= {*known}]:
-            return self._d.error(f"unknown name {name}", tree, f"A space multiplies: {halves[0]}")
-        return self._d.error(f"unknown name {name}", tree, " ".join(self._hints(name, known)))
-
-    def _hints(self, name: str, known: list[str]) -> Iterator[str]:
-        if name.endswith("bar") and (plain := name.removesuffix("bar")) in self._action.symbols:
-            partner = self._action.conjugates.get(plain)
-            yield f"The conjugate of {plain} is {partner}." if partner else f"Declare: symbol {plain} complex"
-            return
-        if name in KEYWORDS:
-            yield "A declaration starts in the first column."
-            return
-        if name in self._action.flavours:
-            yield f"To have this number of flavours in a coefficient, declare it: symbol {name}"
-            return
-        if len(name) > 1 and (close := nearest(name, [*known, *FUNCTIONS] if len(name) > 2 else known)):
-            yield close
-        yield f"Declare it first, as in `symbol {name}` or `field {name} chiral`."
-        if self._action.has_simple_group:
-            yield "A field may go on with `in R`, `in Rbar` or `in adjoint`, and needs a kinetic term."
-        if name in ("V", "g"):
-            yield "`use yang-mills` declares V and g, with the gauge terms."
-        if f"{name}(" in self._d.text:
-            yield f"The functions are {', '.join(FUNCTIONS)}."
 
     def _abbreviation(self, tree: Ast) -> Sum:
         macro = self._action.abbreviations[tree.text]
@@ -350,9 +312,9 @@ class _Expander:
         ]
 
     def _derivative(self, tree: Ast, subject: Sum) -> Sum:
-        name, indexed = tree.text, _INDEXED[tree.text]
+        name, indexed = tree.text, DERIVATIVES[tree.text]
         if len(tree.items) != 1 + indexed or (indexed and tree.items[0].kind not in ("name", "upper")):
-            raise self._d.error(f"this is written {_spelling(name)}", tree)
+            raise self._d.error(f"this is written {spelling(name)}", tree)
         index = tree.items[0]
         operator = Operator(name, index.text, index.kind == "upper") if indexed else Operator(name)
         if not self._holds_a_field(tree):
@@ -374,12 +336,6 @@ def _chiral_measure(product: Product) -> str:
 
 def _chiral_content(product: Product) -> tuple[str, ...]:
     return _chiral_measure(product), *sorted(fields_in(product.items))
-
-
-def _spelling(name: str) -> str:
-    if name in FUNCTIONS:
-        return f"{name}(…)"
-    return f"{name}[α, …] or {name}[^α, …]" if _INDEXED[name] else f"{name}[…]"
 
 
 def _is_exponential(tree: Ast) -> bool:
