@@ -12,7 +12,7 @@ from thetadiag._scalars import ONE, ZERO, Scalar, product_of, sum_of
 from thetadiag_rewrite.errors import InputError, Place
 
 from .comparison import scaled, side_by_side
-from .feynman import FeynmanRules
+from .feynman import LOADED_LEGS, FeynmanRules
 from .model import Colour, Superfield
 from .scalars import is_negative
 from .vertices import Fields, in_standard_order
@@ -90,7 +90,12 @@ class GaugeTerms:
                 expected.setdefault(fields, ("", ZERO))
             elif self._abelian and sum_of(map(self._signed_strength, fields)):
                 yield fields
+        shipped = {file.name for file in self._rules.files if file.origin == "shipped"}
         for fields, (term, scale) in expected.items():
+            # A long vertex is slow to work out. A shipped one has the same coupling as the short ones.
+            sources = {each.place.source.name for each in self._rules.terms(fields)}
+            if len(fields) > LOADED_LEGS and sources and sources <= shipped:
+                continue
             own, standard = side_by_side(self._rules, fields, term)
             if own != scaled(standard, scale):
                 yield fields

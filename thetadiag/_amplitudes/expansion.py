@@ -99,7 +99,15 @@ class Products:
                     fields, colours = self._joined(slot, other, leg)
                     order, loops, both = slot.order + other.order, slot.loops + other.loops, value * other_value
                     terms += [(Slot(order, loops, fields, x), both if n == 1 else both * n) for x, n in colours.items()]
-        return Expansion(terms)
+        return self.reduced(Expansion(terms))
+
+    def reduced(self, value: Expansion) -> Expansion:
+        """With the rules on the constants of the group, such as C_R d_R = T_R d_A, which a product may need afresh."""
+        reduce = self._colours.algebra.with_constants_reduced
+        return Expansion(
+            (slot, Series({power: reduce(x) for power, x in series.coefficients.items()}, series.order))
+            for slot, series in value.terms.items()
+        )
 
     def inverse(self, unit: Expansion, rest: Expansion) -> Expansion:
         """That of unit + rest, where the rest has at least one loop."""

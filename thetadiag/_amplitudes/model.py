@@ -49,8 +49,8 @@ class Model:
         rules = theory.rules
         propagators = rules.propagators_at(request.values)
         self._stand_ins = _multiplets(rules.action, propagators) if request.summed else {}
-        # A filter on the power of a coupling must see it before it has its value.
-        self._values = {} if request.orders else self.colours.values
+        # Values make a sum over fields faster. But a 0 may stand against a pole, as g² of a line against 1/g².
+        self._values = {name: value for name, value in self.colours.values.items() if value and request.summed}
         self.lines: dict[Propagator, dict[Fields, Scalar]] = defaultdict(dict)
         for line in propagators:
             self._add_line(line)

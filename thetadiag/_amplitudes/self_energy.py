@@ -94,8 +94,9 @@ class TwoPoint:
 
     @classmethod
     def of(cls, theory: NamedTheory, fields: Fields, request: Request, graphs: list[Graph]) -> TwoPoint:
-        scale = 1 / _normalisation(theory, fields[1], request)
-        real = _EVEN if request.summed else _REAL
+        scale = substituted(_scale(theory, fields[1]), request.values)
+        # With flavours the wave also sees S [D², D̄²] S′, which is no part of Σ.
+        real = _EVEN if request.summed or fields[1].flavours else _REAL
         probes = [
             probe._replace(transverse=scale * probe.transverse, longitudinal=scale * probe.longitudinal)
             for probe in (real if fields[1].kind == "real" else _CHIRAL)
@@ -205,17 +206,17 @@ def two_point(theory: NamedTheory, name: str, request: Request, less: Less | Non
     names, relative = [each.name for each in fields], ONE
     if less:
         _, other_line = counterparts([external(action, each, theory.name) for each in names], less)
-        relative = _normalisation(theory, field, request) / _normalisation(less.theory, other_line.field, request)
+        relative = substituted(_scale(less.theory, other_line.field) / _scale(theory, field), request.values)
     _, graphs, notes = select(theory, names, request, less, relative)
     return replace(TwoPoint.of(theory, fields, request, graphs), less=less, notes=notes)
 
 
-def _normalisation(theory: NamedTheory, field: Superfield, request: Request) -> Scalar:
+def _scale(theory: NamedTheory, field: Superfield) -> Scalar:
     """Σ is relative to the kinetic term."""
     z = theory.rules.kernel.normalisation(theory.rules.action.fields[field.conjugate], field)
     if z == 0:
         raise LimitError(f"{field.name} lacks the usual kinetic term, to which Σ is relative", hint=_EXPORTS)
-    return 1 / substituted(1 / z, request.values)
+    return 1 / z
 
 
 def require_loops(request: Request) -> None:

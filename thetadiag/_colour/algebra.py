@@ -141,10 +141,12 @@ class Algebra:
             for left, value in self._reduced(canonical).form.items():
                 total.setdefault(left, []).append(coefficient * value)
         form = {left: sum_of(total[left]) for left in sorted(total)}
-        return {left: self._with_constants_reduced(value) for left, value in form.items()} if has_constants else form
+        return {left: self.with_constants_reduced(value) for left, value in form.items()} if has_constants else form
 
-    def _with_constants_reduced(self, value: Scalar) -> Scalar:
+    def with_constants_reduced(self, value: Scalar) -> Scalar:
         """The rules on the group's constants, for a coefficient to which the caller has added some."""
+        if value.symbols.isdisjoint(CONSTANTS):
+            return value
         if self.group.unitary:
             return value.at({name: self._constant(Scalar.symbol(name)) for name in CONSTANTS})
         terms = []

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
 from thetadiag._action.gauge import GaugeTerms
+from thetadiag._action.model import Action
+from thetadiag._action.scalars import conjugate, substituted
 from thetadiag._action.vertices import Fields
 from thetadiag._amplitudes.colours import Colours, ColourSum, add_to
 from thetadiag._amplitudes.expansion import Expansion, Products, stripped
@@ -25,6 +27,10 @@ class Running(NamedTuple):
     """`gamma` or `beta`."""
     subject: str
     value: ColourSum
+
+    def at(self, values: Values) -> Running:
+        found = {tensors: substituted(coefficient, values) for tensors, coefficient in self.value.items()}
+        return self._replace(value={tensors: coefficient for tensors, coefficient in found.items() if coefficient})
 
 
 def entry_name(pair: Fields) -> str:
@@ -72,13 +78,25 @@ def superpotential_betas(theory: NamedTheory, request: Request, gamma: Expansion
         for fields, beta in _betas(theory, request, gamma, legs):
             name, relative = _as_coupling(coupling(theory, unset, fields), beta, theory)
             by_symbol[name].append((fields, beta, relative))
-    betas = []
+    betas, relatives = [], {name: [relative for _, _, relative in found] for name, found in by_symbol.items()}
     for name, found in by_symbol.items():
-        if name and name != gauge_symbol and all(relative == found[0][2] for _, _, relative in found):
+        if name and name != gauge_symbol and _has_one_beta(name, relatives, theory.rules.action):
             betas.append(Running("beta", name, found[0][2]))
         else:
             betas += [Running("beta", " ".join(field.name for field in fields), beta) for fields, beta, _ in found]
     return betas
+
+
+def _has_one_beta(name: str, betas: Mapping[str, list[ColourSum]], action: Action) -> bool:
+    """Whether all terms with a coupling agree on its β, also those that have its conjugate or its transpose."""
+    own, head = betas[name][0], name.partition("[")[0]
+    if head in action.couplings:
+        kin = {head, head + "bar", head.removesuffix("bar")}
+        if any(other != name and other.partition("[")[0] in kin for other in betas):
+            return False
+    barred = betas.get(action.conjugates.get(name, ""), [])
+    conjugates = [{tensors: conjugate(c, action.conjugates) for tensors, c in beta.items()} for beta in barred]
+    return all(beta == own for beta in [*betas[name], *conjugates])
 
 
 def _betas(theory: NamedTheory, request: Request, gamma: Expansion, legs: int) -> Iterator[tuple[Fields, ColourSum]]:

@@ -123,6 +123,9 @@ class Renormaliser:
     def _contributions(self, graphs: TwoPoint, order: int, lines: GaugeLines | None) -> list[Contribution]:
         own = graphs.order == order
         found = graphs.contributions(self._work, order, self._request.loops, None if own else lines)
+        if graphs.order > graphs.request.loops:
+            reduced = self._products.reduced
+            found = [x._replace(sigma=reduced(x.sigma), longitudinal=reduced(x.longitudinal)) for x in found]
         return [each for each in found if own or each.sigma or each.longitudinal]
 
     def _subtracted(self, function: Function, order: int, graphs: list[Contribution], given: Expansion) -> Subtraction:

@@ -57,7 +57,11 @@ def renormalisable(theory: NamedTheory, massless: NamedTheory, request: Request)
     for fields in rules.contents(len(LEGS)):
         if any(field.gauge for field in fields):
             continue
-        if len(fields) > 3 or any(part.element != CUBIC.get(fields[0].kind) for part in rules.vertex(fields)):
+        if (
+            len(fields) > 3
+            or any(field.odd for field in fields)
+            or any(part.element != CUBIC.get(fields[0].kind) for part in rules.vertex(fields))
+        ):
             cause = f"the vertex {' '.join(field.name for field in fields)} is not from a cubic superpotential"
             raise LimitError(cause, rules.terms(fields)[0].place, _SCOPE)
     has_ghosts = bool(real) and action.has_simple_group
@@ -72,6 +76,11 @@ def renormalisable(theory: NamedTheory, massless: NamedTheory, request: Request)
     return Content(matter, _standard_gauge_terms(theory, massless, request) if real else None)
 
 
+def compared_legs(is_simple: bool, request: Request) -> int:
+    """At least all that enter: a vertex with more than loops + 2 legs stands only in graphs without a scale."""
+    return min(2 * request.loops + 2, MAX_LOOPS + 2 if is_simple else len(LEGS))
+
+
 def _standard_gauge_terms(theory: NamedTheory, massless: NamedTheory, request: Request) -> GaugeTerms:
     """β is read off self-energies. That rests on the Ward identity, or on what is known of the usual ghosts."""
     rules, field = theory.rules, feynman_gauge_field(massless, request)
@@ -79,8 +88,7 @@ def _standard_gauge_terms(theory: NamedTheory, massless: NamedTheory, request: R
     if not gauge.has_its_ghosts:
         cause = f"{theory.name} does not have just the two ghosts of yang-mills, on which β rests"
         raise LimitError(cause, place, _BARE)
-    # A vertex with more than loops + 2 legs stands only in graphs without a scale.
-    for fields in gauge.departures(max(4, min(request.loops, MAX_LOOPS) + 2)):
+    for fields in gauge.departures(compared_legs(not abelian, request)):
         terms, names = rules.terms(fields), " ".join(each.name for each in fields)
         cause = f"the vertex {names} is not that of a renormalisable, gauge invariant theory"
         cause += "" if abelian else " with the ghosts of yang-mills"

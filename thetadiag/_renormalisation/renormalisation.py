@@ -9,6 +9,7 @@ from thetadiag._amplitudes.auditing import Audits
 from thetadiag._amplitudes.expansion import Expansion
 from thetadiag._amplitudes.request import NamedTheory, Request, Work
 from thetadiag._amplitudes.self_energy import audits_of_contributions
+from thetadiag._colour.rulebook import CONSTANTS
 from thetadiag._integrals import FORCER_LOOPS, MAX_LOOPS
 from thetadiag._support.wording import counted
 from thetadiag_rewrite.errors import InputError, LimitError, Source
@@ -16,7 +17,7 @@ from thetadiag_rewrite.errors import InputError, LimitError, Source
 from .beta import GaugeCoupling, Running, entries, entry_name, superpotential_betas
 from .counterterms import Renormaliser, Subtraction
 from .forcer import highest_order, program, read_results
-from .renormalisable import Content, renormalisable
+from .renormalisable import Content, compared_legs, renormalisable
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,10 @@ class Renormalisation:
 
 def renormalise(theory: NamedTheory, request: Request, work: Work, printed: Sequence[Source] = ()) -> Renormalisation:
     """`printed` has Forcer's results for the highest order, where that is past the embedded integrals."""
-    massless, request = _without_masses(theory), replace(request, summed=True, non_local=True)
+    # The rules relate the constants of a general group, which they could not do with their values.
+    last = {name: value for name, value in request.values.items() if name in CONSTANTS}
+    values = {name: value for name, value in request.values.items() if name not in last}
+    massless, request = _without_masses(theory), replace(request, values=values, summed=True, non_local=True)
     content = renormalisable(theory, massless, request)
     coupling = content.gauge and GaugeCoupling.of(theory, content.gauge)
     given, notes = Expansion(), list[str]()
@@ -55,6 +59,9 @@ def renormalise(theory: NamedTheory, request: Request, work: Work, printed: Sequ
     gammas = [Running("gamma", entry_name(pair), found.get(pair, {})) for pair in shown]
     audits = audits_of_contributions([graph for each in subtractions for graph in each.graphs], request, work)
     notes = [*_checked_and_assumed(content, request, subtractions), *notes]
+    if last:
+        gammas, betas = ([each.at(last) for each in own] for own in (gammas, betas))
+        notes.append(f"Set in the results alone: {', '.join(f'{name} = {value}' for name, value in last.items())}.")
     return Renormalisation(theory, request, subtractions, gammas, betas, notes, audits)
 
 
@@ -92,6 +99,8 @@ def _checked_and_assumed(content: Content, request: Request, subtractions: Seque
             yield f"Assumed: the vertex of the ghosts with {gauge.name} is finite, so that β/g = γ_V + 2γ_c."
         else:
             yield "Assumed: the Ward identity, by which β/g is γ of the photon."
+        legs = compared_legs(bool(content.ghosts), request)
+        yield f"Assumed: vertices of over {legs} legs, which do not enter, keep the gauge symmetry."
         if request.loops > 1:
             yield "Assumed: the graphs without a scale, which are 0, hide no infrared pole."
     soft = {each.graph for subtraction in subtractions for each in subtraction.graphs if each.soft_fields}

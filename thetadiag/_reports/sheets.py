@@ -113,6 +113,8 @@ def self_energy_sheet(sigma: SelfEnergy, limits: Limits, *, total_only: bool = F
 def self_energy_verdicts(sigma: SelfEnergy) -> list[str]:
     """What a user must hear, in whichever format."""
     notes = list(_NON_LOCAL) if sigma.two_point.request.non_local else []
+    if sigma.two_point.field.kind == "real" and sigma.two_point.field.flavours:
+        notes.append("A part with D² D̄² − D̄² D², which is antisymmetric in the flavours, is left out.")
     if sigma.two_point.field.gauge:
         failed = "Σ_L is NOT 0: these graphs are not gauge invariant."
         notes.append(failed if sigma.longitudinal else "Checked: Σ_L = 0, as gauge invariance demands.")
@@ -129,7 +131,8 @@ def self_energy_verdicts(sigma: SelfEnergy) -> list[str]:
 def _self_energy_card(contribution: Contribution, loops: int) -> Card:
     own, equations = contribution.graph.topology.loops, [Equation("Sigma", _series(at_q_one(contribution.sigma)))]
     remarks = [WITH_INSERTIONS.format(counted(own, "loop"))] if own < loops else []
-    return contribution_card(contribution, f"graph-{contribution.graph.label}", "-wave", equations, remarks)
+    second = "-lowest" if contribution.graph.fields[1].flavours else "-wave"
+    return contribution_card(contribution, f"graph-{contribution.graph.label}", second, equations, remarks)
 
 
 def contribution_card(found: Contribution, name: str, second: str, equations: list[Equation], told: list[str]) -> Card:

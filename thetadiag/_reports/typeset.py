@@ -46,8 +46,9 @@ _SPELLING_ONLY = ("deltaA[", "deltaR[", "T[", "tr[")
 _SCALARS = "Z is taken between two external scalars, and 𝒟 is the product of the denominators."
 _TWO_STATES = (
     "Z is taken with V = θ² θ̄² on both external lines, and gives Σ − Σ_L. "
-    "Z′ has V = exp(−θ p θ̄) on the second, and gives Σ_L. The product of the denominators is 𝒟."
+    "Z′ has {}. The product of the denominators is 𝒟."
 )
+_WAVE, _LOWEST = "V = exp(−θ p θ̄) on the second, and gives Σ_L", "V = 1 on the second, and gives Σ + Σ_L"
 _GREEK = "|".join(name for name in LETTERS if name[0].isupper())
 _SPELLINGS = {
     "N times T times the integral of Z over the denominators": "𝒩 𝒯 ∫ Z/𝒟, where 𝒟 is the product of its denominators",
@@ -241,7 +242,9 @@ def _notes(sheet: Sheet) -> list[str]:
     if any(factor.spinors and factor.vectors for z in findings for factor in z.factors()):
         notes.append("With spinor indices, p stands for p_μ σ^μ and p̄ for p_μ σ̄^μ.")
     if sheet.kind == "self-energy" and sheet.cards:
-        notes.append(_TWO_STATES if len(sheet.cards[0].diagrams) > 1 else _SCALARS)
+        field = sheet.cards[0].graph.fields[1]
+        second = _LOWEST if field.flavours else _WAVE
+        notes.append(_TWO_STATES.format(second) if field.kind == "real" else _SCALARS)
     return notes
 
 

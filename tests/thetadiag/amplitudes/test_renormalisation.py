@@ -195,6 +195,53 @@ def test_a_mass_may_not_break_the_gauge_symmetry(write):
         renormalise(write("broken.rules", text), loops=1)
 
 
+MESON = "use sqcd\nsymbol y\nfield S chiral\naction d4theta Sbar S + d2theta y S Qt Q + h.c."
+
+
+def test_the_constants_of_a_general_group_are_related_in_counterterms_too(write):
+    """The meson's Z has d_R, and meets C_R on a quark line."""
+    path, fundamental = write("meson.rules", MESON), {"CA": 3, "CR": "4/3", "TR": "1/2", "dA": 8, "dR": 3}
+    general, three = renormalise(path, loops=2, values=fundamental), renormalise(path, loops=2, group="SU(3)")
+    assert (general.gamma, general.beta) == (three.gamma, three.beta)
+    assert renormalise(path, loops=2, values={"CR": 1}).gamma["S"].has(sympy.Symbol("dA"))
+
+
+@pytest.mark.parametrize(
+    ("text", "vertex"),
+    [
+        ("use yang-mills\nfield S chiral\naction d4theta Sbar S + d2theta S c d + h.c.", "c d S"),
+        ("use sqed\naction d4theta V^5", "V V V V V"),
+        ("use sqed\naction d4theta Qbar V^4 Q", "Qbar V V V V Q"),
+        ("use sqcd\nfield S chiral\naction d4theta (Sbar S + Sbar S Qbar V Q)", "Qbar Sbar V Q S"),
+        ("use yang-mills\naction d4theta cbar V V V c", "cbar V V V c"),
+    ],
+)
+def test_a_term_that_breaks_the_symmetry_is_refused_even_if_it_would_not_enter(text, vertex, write):
+    with pytest.raises(Error, match=f"the vertex {vertex} is not"):
+        renormalise(write("broken.rules", text), loops=2)
+
+
+def test_a_coupling_before_the_gauge_terms_can_be_0(write):
+    text = "group U(1)\nsymbol g\nfield V real in adjoint\nfield Q chiral charge 1\naction d4theta Qbar exp(2 V) Q\n"
+    path = write("inverse.rules", text + "action -1/(8 g^2) d4theta (D[^α, V] Dbar2[D[α, V]] + D2[V] Dbar2[V])")
+    result = renormalise(path, loops=2, values={"g": 0})
+    assert (result.gamma, result.beta) == ({"Q": 0}, {"g": 0})
+
+
+def test_a_coupling_has_no_beta_if_its_terms_disagree(write):
+    text = "symbol y complex\nfield X chiral\nfield Z chiral\naction d4theta (Xbar X + Zbar Z)\n"
+    terms = "action d2theta (y X^3 + {} ybar Z^3) + h.c."
+    assert [*renormalise(write("equal.rules", text + terms.format(1)), loops=1).beta] == ["y", "ybar"]
+    assert [*renormalise(write("unequal.rules", text + terms.format(2)), loops=1).beta] == ["X X X", "Z Z Z"]
+
+
+def test_a_chiral_operator_adds_nothing_to_sigma_of_a_real_field_with_flavours(write):
+    text = "field S real times n\nfield X chiral\ncoupling Y[n]\naction d4theta Y[i] S[i] X X + h.c.\n"
+    text += "action d4theta Xbar X - 1/8 d4theta (D[^α, S] Dbar2[D[α, S]] + D2[S] Dbar2[S])"
+    sigma = self_energy("S", theory=write("flavours.rules", text), loops=1)
+    assert sigma.value == 0 != sigma.longitudinal and any("antisymmetric" in note for note in sigma.notes)
+
+
 def test_an_anomaly_is_refused_where_it_matters(write):
     path = write("chiral.rules", "use yang-mills\nfield Q chiral in R\naction d4theta Qbar exp(2 g V) Q")
     assert renormalise(path, loops=1, group="SU(3)").beta["g"] == -17 * g**3 / 2
