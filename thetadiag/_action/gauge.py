@@ -82,6 +82,11 @@ class GaugeTerms:
         """The fields that have a charge, and no vertex with the gauge field."""
         return [field for field, strength in self.strengths.items() if strength == 0 and self._has_charge(field)]
 
+    def with_unit_charge(self) -> list[Superfield]:
+        """The fields that declare no charge, and yet have the exponent of those that do."""
+        declared = {strength for field, strength in self.strengths.items() if field.charge and strength}
+        return [field for field, strength in self.strengths.items() if field.charge is None and strength in declared]
+
     def departures(self, most: int) -> Iterator[Fields]:
         """The vertices of up to `most` legs that are not those of a standard gauge theory, with standard ghosts."""
         expected = dict(self._standard_vertices(most))

@@ -65,6 +65,9 @@ def _gauge_couplings(rules: FeynmanRules) -> Doubts:
         for field in (field for field, strength in gauge.strengths.items() if _holds_its_charge(strength, field)):
             doubt = f"the charge of {field.name} counts twice: it is declared, and is in the exponent as well"
             yield rules.action.places[field.name], doubt
+        for field in gauge.with_unit_charge():
+            doubt = f"{field.name} declares no charge, so {gauge.field.name} acts on it as on one of charge 1"
+            yield rules.action.places[field.name], doubt
 
 
 def _holds_its_charge(strength: Scalar, field: Superfield) -> bool:
@@ -99,6 +102,10 @@ def _unmeant_terms(rules: FeynmanRules) -> Doubts:
             raise LimitError(f"a term is past the limit of {HIGHEST_DEGREE} fields", d.place)
         if degree > len(LEGS):
             yield d.place, f"a term with more than {len(LEGS)} fields is not checked, and is in no result"
+    for legs in rules.contents(LOADED_LEGS, 2):
+        if not any(leg.gauge or leg.kind == "antichiral" for leg in legs) and not rules.vertex(legs):
+            names = " ".join(leg.name for leg in legs)
+            yield rules.terms(legs)[0].place, f"the terms with {names} add up to 0, or vanish by their symmetry"
     for legs in rules.contents(3, 1):
         first: dict[Hashable, Place] = {}
         for term in rules.terms(legs):

@@ -21,7 +21,10 @@ from .items import Item, Product
 from .model import CHIRAL_MEASURES, Action, ActionTerm, Operand, Operator, Superfield
 from .products import products
 
-_MATRICES = "Write a commutator [A, B], or the indices, as in f[a,b,c] A[a] B[b] C[c]."
+_MATRICES = (
+    "Write a commutator [A, B], or the indices: tr(A B C) is 1/4 (d[a,b,c] + i f[a,b,c]) A[a] B[b] C[c]."
+    " A field that is declared without `in R`, `in Rbar` or `in adjoint` is a singlet."
+)
 
 
 class _Index(NamedTuple):

@@ -37,9 +37,14 @@ def read_values(texts: Mapping[str, str], actions: Sequence[Action], group: Grou
     found = {}
     for name, text in texts.items():
         if name not in known:
-            raise InputError(f"there is no symbol {name} to set", hint=nearest(name, declared))
+            raise InputError(
+                f"there is no symbol {name} to set",
+                hint=nearest("CR" if name == "CF" else name, [*declared, *of_group]),
+            )
         if name not in declared and name not in of_group:
             raise InputError(f"{name} cannot be set, since {where} do not hold it", hint=_GROUP if group else None)
+        if "=" in text:
+            raise InputError(f"the value of {name} holds a further =", hint="Give each value a --set of its own.")
         source = clean(text, f"the value of {name}", Limits())
         d = formula(source.text, Place(source, 0))
         assert d.right is not None
@@ -67,6 +72,8 @@ def read_values(texts: Mapping[str, str], actions: Sequence[Action], group: Grou
     for name, value in found.items():
         if both := value.symbols & found.keys():
             raise InputError(f"the value of {name} holds {min(both)}, which is set too")
+    if {"CR", "dR", "TR", "dA"} <= found.keys() and found["CR"] * found["dR"] != found["TR"] * found["dA"]:
+        raise InputError("with these values CR dR is not TR dA, as it is for every representation")
     return found
 
 

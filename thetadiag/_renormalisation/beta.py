@@ -14,7 +14,7 @@ from thetadiag._action.vertices import Fields
 from thetadiag._amplitudes.colours import Colours, ColourSum, add_to
 from thetadiag._amplitudes.expansion import Expansion, Products, stripped
 from thetadiag._amplitudes.request import NamedTheory, Request
-from thetadiag._scalars import ZERO, Scalar, Values
+from thetadiag._scalars import Scalar, Values
 from thetadiag_rewrite.errors import LimitError
 
 from .superpotential import coupling, superpotential, terms_with
@@ -82,8 +82,10 @@ def superpotential_betas(theory: NamedTheory, request: Request, gamma: Expansion
     for name, found in by_symbol.items():
         if name and name != gauge_symbol and _has_one_beta(name, relatives, theory.rules.action):
             betas.append(Running("beta", name, found[0][2]))
-        else:
-            betas += [Running("beta", " ".join(field.name for field in fields), beta) for fields, beta, _ in found]
+            # Where β of a symbol holds closed tensors, release 0.3 named it by the fields alone, and that name stays.
+            if "[" in name or not any(found[0][2]):
+                continue
+        betas += [Running("beta", " ".join(field.name for field in fields), beta) for fields, beta, _ in found]
     return betas
 
 
@@ -119,7 +121,12 @@ def _as_coupling(vertex: ColourSum, beta: ColourSum, theory: NamedTheory) -> tup
         add_to(relative, beta, 1 / coefficient)
         return f"{tensors[0].head}[{','.join(tensors[0].indices)}]", relative
     symbols = coefficient.symbols
-    if len(symbols) != 1 or (coefficient / Scalar.symbol(min(symbols))).symbols or beta.keys() - {tensors}:
+    if len(symbols) != 1 or (coefficient / Scalar.symbol(min(symbols))).symbols:
         return "", beta
-    add_to(relative, {(): beta.get(tensors, ZERO)}, Scalar.symbol(min(symbols)) / coefficient)
+    for product, value in beta.items():
+        # The tensors of the vertex have all open indices. So the rest is closed, as d^{abc} d^{abc} is.
+        if not {*tensors} <= {*product}:
+            return "", beta
+        sign, closed = theory.rules.algebra.canonical([tensor for tensor in product if tensor not in tensors])
+        add_to(relative, {closed: sign * value}, Scalar.symbol(min(symbols)) / coefficient)
     return min(symbols), relative

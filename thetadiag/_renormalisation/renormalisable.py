@@ -76,6 +76,10 @@ def renormalisable(theory: NamedTheory, massless: NamedTheory, request: Request)
     return Content(matter, _standard_gauge_terms(theory, massless, request) if real else None)
 
 
+def is_anomalous(theory: NamedTheory, gauge: GaugeTerms, request: Request) -> bool:
+    return bool(Colours(theory, request).reduce(gauge.anomaly()))
+
+
 def compared_legs(is_simple: bool, request: Request) -> int:
     """At least all that enter: a vertex with more than loops + 2 legs stands only in graphs without a scale."""
     return min(2 * request.loops + 2, MAX_LOOPS + 2 if is_simple else len(LEGS))
@@ -92,8 +96,11 @@ def _standard_gauge_terms(theory: NamedTheory, massless: NamedTheory, request: R
         terms, names = rules.terms(fields), " ".join(each.name for each in fields)
         cause = f"the vertex {names} is not that of a renormalisable, gauge invariant theory"
         cause += "" if abelian else " with the ghosts of yang-mills"
-        raise CheckError(cause, terms[0].place if terms else place, _BARE)
-    if request.loops >= _ANOMALOUS_FROM and Colours(theory, request).reduce(gauge.anomaly()):
+        if terms:
+            raise CheckError(cause, terms[0].place, _BARE)
+        hint = f"The action lacks it. A charged field X has the kinetic term Xbar exp(2 g {field.name}) X."
+        raise CheckError(cause, rules.action.places[fields[0].name], hint)
+    if request.loops >= _ANOMALOUS_FROM and is_anomalous(theory, gauge, request):
         what = "the cubes of the charges" if abelian else "the traces of three generators over the chiral fields"
         cause = f"{what} do not add up to 0, and from three loops on this anomaly spoils gauge invariance"
         raise LimitError(cause, place, "Two loops can still be done.")

@@ -17,7 +17,7 @@ from thetadiag_rewrite.errors import InputError, LimitError, Source
 from .beta import GaugeCoupling, Running, entries, entry_name, superpotential_betas
 from .counterterms import Renormaliser, Subtraction
 from .forcer import highest_order, program, read_results
-from .renormalisable import Content, compared_legs, renormalisable
+from .renormalisable import Content, compared_legs, is_anomalous, renormalisable
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,8 @@ def renormalise(theory: NamedTheory, request: Request, work: Work, printed: Sequ
     gammas = [Running("gamma", entry_name(pair), found.get(pair, {})) for pair in shown]
     audits = audits_of_contributions([graph for each in subtractions for graph in each.graphs], request, work)
     notes = [*_checked_and_assumed(content, request, subtractions), *notes]
+    if content.gauge and is_anomalous(theory, content.gauge, request):
+        notes.append("The gauge anomaly of these fields does not cancel. It would first enter γ and β at three loops.")
     if last:
         gammas, betas = ([each.at(last) for each in own] for own in (gammas, betas))
         notes.append(f"Set in the results alone: {', '.join(f'{name} = {value}' for name, value in last.items())}.")

@@ -27,7 +27,8 @@ _HOW = (
     "Each two-point function is 1 + Σ times a factor Z = 1 + δZ, which takes away the poles. Σ is given at q² = μ² = 1,"
     " with its poles and as many further powers of ε as the higher orders need. A δ between its two ends is left out.",
     "At n loops the terms are the graphs of that order, the counterterm graphs C1, C2 and so on, and the products P1,"
-    " P2 of a lower Σ with a lower δZ. The counterterm δZ is minus the poles of them all.",
+    " P2 of a lower Σ with a lower δZ. Σ is the sum of the graphs, and the total has the products too. The"
+    " counterterm δZ is minus the poles of the total.",
     "The counterterm graphs come from the bare couplings. Each leg of a Yukawa coupling, but not of its conjugate, is"
     " divided by Z of its field. The poles that this gives at a vertex are among the couplings of the graph.",
     "The share of a term in γ is n times its coefficient of 1/ε. The higher poles have no share. At the end of each"
@@ -35,7 +36,8 @@ _HOW = (
     "One graph stands for all that differ from it by like fields, by a symmetry or, for a gauge field, by exchanging"
     " the two ends. Its symmetry factor counts them. A line with several fields is summed over them, in the couplings.",
     PARTS,
-    "Z of a graph is the value of its θ integrals. The graph is N times T times the integral of Z over the"
+    "The Z of a graph is another thing: the value of its θ integrals, which its derivation works out."
+    " The graph is N times T times the integral of Z over the"
     " denominators. Between two external scalars, that is −q² Σ.",
 )
 _HOW_WITH_GAUGE = (
@@ -121,8 +123,11 @@ def _step(subtraction: Subtraction, pair: Fields, tag: str, highest: int) -> Ste
         terms.insert(
             0, Term("F", f"the graphs of {order} loops, as Forcer gives their sum", equations(subtraction.given))
         )
+    sigma = Expansion.sum([subtraction.given, *(each.sigma for each in own)])
+    with_products = [Equation("Total", formula(Expansion.sum([sigma, *subtraction.products.values()])))]
     totals = [
-        Equation("Sigma", formula(Expansion.sum([subtraction.given, *(each.sigma for each in own)]))),
+        Equation("Sigma", formula(sigma)),
+        *(with_products if subtraction.products else []),
         Equation("deltaZ", formula(subtraction.counterterm)),
         share(subtraction.counterterm.scaled(-1)),
     ]

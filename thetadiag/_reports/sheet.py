@@ -202,7 +202,8 @@ class Step(NamedTuple):
                 what = f"vanishes {_REASONS[card.vanishes]}" if card.vanishes else "adds nothing to this Σ"
                 others[what].append(card.graph.label)
         return shown, {
-            f"Each of these graphs ({len(labels)} in all) {what}: ": labels for what, labels in others.items()
+            f"One graph {what}: " if len(labels) == 1 else f"Each of these {len(labels)} graphs {what}: ": labels
+            for what, labels in others.items()
         }
 
     def columns(self) -> list[Column]:

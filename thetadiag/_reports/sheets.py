@@ -162,7 +162,7 @@ def renormalisation_sheet(result: Renormalisation, limits: Limits) -> Sheet:
     if any(tensors for each in result.gammas for tensors in each.value):
         notes.append("In γ, the indices that end in 1 and 2 belong to the antichiral and the chiral field.")
     if any(" " in each.subject for each in result.betas):
-        notes.append("β of some fields is that of their term in the superpotential, differentiated by each field.")
+        notes.append("Where β is named by fields, it is that of the superpotential differentiated by each of them.")
     notes += [
         *Colours(theory, result.request).notes({tensors: c for each in running for tensors, c in each.value.items()}),
         *renormalisation_verdicts(result),

@@ -135,6 +135,11 @@ def test_a_fault_is_named_with_its_place(text, place, cause, write):
     [
         (CHIRAL + "let W[a, b] = a X\naction d4theta y Xbar W[1, 2]", "4: the parameter b is not used"),
         (CHIRAL + "symbol h, h", "4: h stands twice"),
+        ("use sqed\nfield S chiral\naction d4theta Sbar exp(2 g V) S", "2: S declares no charge"),
+        (
+            "group G\nfield X chiral in adjoint\naction d4theta Xbar X + d2theta f[a,b,c] X[a] X[b] X[c] + h.c.",
+            "3: the terms with X X X add up to 0",
+        ),
         (CHIRAL + "action d2theta y X^3", "4: the term X X X has no conjugate"),
         (CHIRAL + "action d4theta y Xbar X^2 + d2theta X^3 + h.c.", "4: the term Xbar X X has no conjugate"),
         (CHIRAL + "action d2theta y X^3 + d2thetabar y Xbar^3 + h.c.", "4: .* doubles them"),

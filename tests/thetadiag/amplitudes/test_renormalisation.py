@@ -242,12 +242,32 @@ def test_a_chiral_operator_adds_nothing_to_sigma_of_a_real_field_with_flavours(w
     assert sigma.value == 0 != sigma.longitudinal and any("antisymmetric" in note for note in sigma.notes)
 
 
+def test_a_coupling_has_its_beta_beside_closed_tensors(write):
+    text = "use sqcd\nsymbol h, s\nfield X chiral in adjoint\naction d4theta Xbar exp(2 g V) X\n"
+    path = write("adjoint.rules", text + "action d2theta (h Qt X Q + s/6 d[a,b,c] X[a] X[b] X[c]) + h.c.")
+    result = renormalise(path, loops=1)
+    # Only the names of the summed indices differ between γ and β.
+    gamma, beta = (
+        {x: value.replace(sympy.Function("d"), lambda *_: t) for x, value in found.items()}
+        for found in (result.gamma, result.beta)
+    )
+    assert beta["h"] == sympy.expand(h * sum(gamma.values())) and beta["h"].has(t) and "Q Qt X" in beta
+    assert beta["s"] == sympy.expand(3 * sympy.Symbol("s") * gamma["X"])
+
+
 def test_an_anomaly_is_refused_where_it_matters(write):
     path = write("chiral.rules", "use yang-mills\nfield Q chiral in R\naction d4theta Qbar exp(2 g V) Q")
-    assert renormalise(path, loops=1, group="SU(3)").beta["g"] == -17 * g**3 / 2
+    one_loop = renormalise(path, loops=1, group="SU(3)")
+    assert one_loop.beta["g"] == -17 * g**3 / 2 and "anomaly" in one_loop.notes[-1]
+    assert "anomaly" not in " ".join(renormalise(path, loops=1, group="SU(2)").notes)
     for group in None, "SU(3)":
         with pytest.raises(LimitError, match="anomaly"):
             renormalise(path, loops=3, group=group)
+
+
+def test_constants_that_no_representation_has_are_refused():
+    with pytest.raises(InputError, match="CR dR is not TR dA"):
+        renormalise("sqcd", loops=1, values={"CR": "4/3", "TR": "1/2", "dA": 8, "dR": 8})
 
 
 def test_what_is_assumed_is_said():

@@ -78,7 +78,7 @@ def test_the_shares_in_json_add_up(theory, mixing):
 
 def test_the_sums_on_the_page_can_be_checked(command):
     text = " ".join(command("renormalise", "--theory", "sqed", "--loops", 2, "--steps")[1].split())
-    assert "Each of these graphs (1 in all) vanishes by its θ integrals: 1 Graph 2," in text
+    assert "One graph vanishes by its θ integrals: 1 Graph 2," in text
     assert "Of Nf g^4: 4[1] - 44[2] - 44[3] + 44[4] + 48[5] = 8 Of Nf^2 g^4: 16[C1] - 16[P1] = 0" in text
     sums = re.findall(r"Of [^:]+: (.*?) = (\S+)", " ".join(two_loops("n2").format(steps=True).split()))
     assert len(sums) > 20
