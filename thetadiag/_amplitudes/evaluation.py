@@ -14,6 +14,7 @@ from thetadiag._audit.result import verify
 from thetadiag._batch.many import perform_all
 from thetadiag._batch.records import digest
 from thetadiag._batch.task import Answer, Look
+from thetadiag._integrals import split_by_dimension
 from thetadiag._results.expression import Expression
 from thetadiag._results.finding import Finding
 from thetadiag._results.loops import Piece, infrared_lines, integrals, pieces
@@ -99,6 +100,11 @@ class Outcome:
         return found
 
     @property
+    def dimensions(self) -> set[int]:
+        """The powers of q² that its terms have."""
+        return set(self._record["dimensions"])
+
+    @property
     def soft_lines(self) -> list[int]:
         """Propagators that may give an infrared pole when they go soft together."""
         return list(self._record["soft"])
@@ -167,6 +173,7 @@ class _Task(NamedTuple):
         soft |= {vectors.combine([(-1, momentum)]) for momentum in soft}
         return {
             "integrals": [_stored(self._integral(parts, order)) for parts in sums],
+            "dimensions": sorted({n for _, integrand in sums[0] for n in split_by_dimension(integrand)}),
             "soft": [n for n, line in enumerate(z.origin.propagators) if vector_of(VECTOR + line.momentum) in soft],
         }
 

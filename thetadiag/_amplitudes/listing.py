@@ -1,14 +1,12 @@
-"""Put fields on the shapes of graphs, and keep those that a request asks for, in their standard order."""
+"""The graphs that a request asks for, in their standard order."""
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from fractions import Fraction
-from itertools import combinations
 
-from thetadiag._action.kinetic import Propagator
 from thetadiag._action.model import Colour, Superfield
 from thetadiag._action.vertices import Fields
 from thetadiag._support.progress import progress
@@ -16,21 +14,16 @@ from thetadiag_rewrite.errors import InputError, LimitError, nearest
 
 from .estimate import estimated_number
 from .externals import superfield
-from .generator import Kinds, LineKinds, Shape, shapes
+from .generator import Kinds, Shape, shapes
+from .labelling import Labelling
 from .model import Model
 from .request import MOST_EXTERNALS, MOST_LOOPS, NamedTheory, Request
-from .topology import Line, Topology
+from .topology import Topology
 
 _COUNTED_BEYOND = 10_000
 """Past the limit, graphs are still counted for the message, up to this many more."""
 _ESTIMATED_FROM = 9
 """Loops plus external lines. From here on FORM may work for minutes before the limit shows."""
-
-_KINDS = ("chiral", "antichiral", "real")
-"""A kind of line runs from the earlier to the later."""
-
-Names = tuple[str, ...]
-"""Those of some legs of a vertex, sorted."""
 
 
 class Listing:
@@ -43,23 +36,12 @@ class Listing:
         lines = [line for line in model.lines if excluded.isdisjoint((line.start, line.end))]
         present = {*externals, *(field for line in lines for field in (line.start, line.end))}
         contents = [legs for legs in model.contents(len(externals), loops) if present.issuperset(legs)]
-
-        self._fitting: dict[tuple[LineKinds, str], list[tuple[Propagator, bool]]] = defaultdict(list)
-        """The propagators for a kind of line with a field at its start, and whether each runs against it."""
-        for line in lines:
-            for against, (start, end) in enumerate(dict.fromkeys([(line.start, line.end), (line.end, line.start)])):
-                if _KINDS.index(start.kind) <= _KINDS.index(end.kind):
-                    self._fitting[(start.kind, end.kind), start.name].append((line, bool(against)))
-        self._following: dict[tuple[int, Names], dict[str, Names]] = defaultdict(dict)
-        """For some legs of a vertex of so many, each field that a further one can have, and what they are then."""
-        for names in (tuple(leg.name for leg in legs) for legs in contents):
-            for some in dict.fromkeys(some for n in range(len(names)) for some in combinations(names, n + 1)):
-                for k, name in enumerate(some):
-                    self._following[len(names), some[:k] + some[k + 1 :]][name] = some
-        line_kinds = tuple(sorted({kinds for kinds, _ in self._fitting}))
+        self._labelling = Labelling(lines, contents, externals)
         vertices = tuple(sorted({tuple(sorted(leg.kind for leg in legs)) for legs in contents}))
         outer = tuple(field.kind for field in externals)
-        self._kinds = Kinds(line_kinds, vertices, outer, loops, self._request.connected, model.has_snails)
+        self._kinds = Kinds(
+            self._labelling.line_kinds, vertices, outer, loops, self._request.connected, model.has_snails
+        )
 
     def topologies(self) -> list[Topology]:
         most, found = self._request.most_graphs, list[Topology]()
@@ -90,7 +72,7 @@ class Listing:
     def _of_shape(self, shape: Shape, room: int) -> list[Topology]:
         """Each way to put fields on a shape has its symmetry factor, and those that give the same graph add up."""
         ways = Counter[Topology]()
-        for topology in filter(self._is_wanted, self._with_fields(shape)):
+        for topology in filter(self._is_wanted, self._labelling.with_fields(shape)):
             ways[topology.standard(self._model.kinds_of(topology))] += 1
             if len(ways) > room:
                 counted = self._request.most_graphs + _COUNTED_BEYOND
@@ -108,34 +90,6 @@ class Listing:
         return LimitError(
             cause, hint=hint if self._request.summed else f"{hint} --order, --with and --without choose fewer."
         )
-
-    def _with_fields(self, shape: Shape) -> Iterator[Topology]:
-        sizes = Counter([*shape.attached, *(vertex for _, start, end in shape.lines for vertex in (start, end))])
-        externals = tuple(zip(self._externals, shape.attached, strict=True))
-        in_turn = _from_outside_in(shape)
-
-        def with_leg(legs: dict[int, Names], field: Superfield, vertex: int) -> dict[int, Names]:
-            """Empty where no vertex has such legs."""
-            more = self._following[sizes[vertex], legs[vertex]].get(field.name) if legs else None
-            return {**legs, vertex: more} if more else {}
-
-        def completed(lines: tuple[Line, ...], legs: dict[int, Names]) -> Iterator[Topology]:
-            if len(lines) == len(in_turn):
-                yield Topology(externals, lines, shape.symmetry)
-                return
-            kinds, first, second = in_turn[len(lines)]
-            for name, at_first in self._following[sizes[first], legs[first]].items():
-                for propagator, against in self._fitting.get((kinds, name), ()):
-                    if more := with_leg(
-                        {**legs, first: at_first}, propagator.start if against else propagator.end, second
-                    ):
-                        line = Line(propagator, second, first) if against else Line(propagator, first, second)
-                        yield from completed((*lines, line), more)
-
-        begun = dict.fromkeys(sizes, Names())
-        for field, vertex in externals:
-            begun = with_leg(begun, field, vertex)
-        return completed((), begun) if begun else iter(())
 
     def _is_wanted(self, topology: Topology) -> bool:
         inside = {field for line in topology.lines for field in (line.propagator.start, line.propagator.end)}
@@ -160,17 +114,6 @@ class Listing:
             if wanted not in sums:
                 return False
         return True
-
-
-def _from_outside_in(shape: Shape) -> list[tuple[LineKinds, int, int]]:
-    """Each line in turn is one at whose vertices most legs have their fields, so that a dead end shows early."""
-    known, waiting, ordered = Counter(shape.attached), list(shape.lines), []
-    while waiting:
-        line = max(waiting, key=lambda line: known[line[1]] + known[line[2]])
-        waiting.remove(line)
-        ordered.append(line)
-        known.update(line[1:])
-    return ordered
 
 
 def times_in(name: str, colour: Colour) -> int:

@@ -8,6 +8,7 @@ from typing import Any
 
 from thetadiag._amplitudes import self_energy as calculation
 from thetadiag._amplitudes.request import MOST_GRAPHS
+from thetadiag._amplitudes.two_point import require_loops, two_point
 from thetadiag._renormalisation import renormalisation
 from thetadiag._reports import SERIES_STYLES
 from thetadiag._reports.formats import formatted
@@ -89,9 +90,9 @@ def self_energy(
     other = requests.subtracted(less, [less_field] if less_field else [], limits)
     loops = requests.whole(loops, "the number of loops", 1)
     request = replace(requests.request_of(named, other, loops, group, values, max_graphs, limits), non_local=non_local)
-    calculation.require_loops(request)
+    require_loops(request)
     work = requests.work_of(audit=audit, seed=seed, jobs=jobs, scheduler=scheduler, folder=folder, limits=limits)
-    result = SelfEnergy(calculation.self_energy(calculation.two_point(named, field, request, other), work), work.limits)
+    result = SelfEnergy(calculation.self_energy(two_point(named, field, request, other), work), work.limits)
     result._require_audit()
     return result
 

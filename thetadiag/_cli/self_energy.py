@@ -8,7 +8,8 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
-from thetadiag._amplitudes.self_energy import require_loops, self_energy, two_point
+from thetadiag._amplitudes.self_energy import self_energy
+from thetadiag._amplitudes.two_point import require_loops, two_point
 from thetadiag._reports import SERIES_STYLES
 from thetadiag._reports.sheets import self_energy_sheet, self_energy_verdicts
 from thetadiag_rewrite.errors import InputError

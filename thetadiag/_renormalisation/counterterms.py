@@ -21,7 +21,7 @@ from thetadiag._amplitudes.expansion import NUMBER_ONE, Expansion, Products
 from thetadiag._amplitudes.gauge_lines import GaugeLines
 from thetadiag._amplitudes.model import Counterterm, Model
 from thetadiag._amplitudes.request import NamedTheory, Request, Work
-from thetadiag._amplitudes.self_energy import Contribution, TwoPoint
+from thetadiag._amplitudes.two_point import Contribution, TwoPoint
 from thetadiag._integrals import MAX_LOOPS
 from thetadiag._scalars import ONE, Series
 from thetadiag_rewrite.errors import CheckError

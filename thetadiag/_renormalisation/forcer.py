@@ -20,7 +20,7 @@ from thetadiag._amplitudes.expansion import Expansion, Slot
 from thetadiag._amplitudes.graphs import Graph, Skeleton
 from thetadiag._amplitudes.model import Model, by_name
 from thetadiag._amplitudes.request import NamedTheory, Request, Work
-from thetadiag._amplitudes.self_energy import TwoPoint
+from thetadiag._amplitudes.two_point import TwoPoint
 from thetadiag._batch.records import digest
 from thetadiag._colour import show
 from thetadiag._integrals import FORCER_LOOPS

@@ -14,7 +14,7 @@ from thetadiag._action.vertices import Element
 from thetadiag._amplitudes.colours import Colours
 from thetadiag._amplitudes.gauge_lines import feynman_gauge_field
 from thetadiag._amplitudes.request import NamedTheory, Request
-from thetadiag._amplitudes.self_energy import require_no_assumption
+from thetadiag._amplitudes.two_point import require_no_assumption
 from thetadiag._integrals import MAX_LOOPS
 from thetadiag_rewrite.errors import CheckError, InputError, LimitError
 

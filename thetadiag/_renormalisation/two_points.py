@@ -8,7 +8,7 @@ from dataclasses import replace
 from thetadiag._action.vertices import Fields
 from thetadiag._amplitudes.graphs import list_graphs
 from thetadiag._amplitudes.model import Model
-from thetadiag._amplitudes.self_energy import TwoPoint
+from thetadiag._amplitudes.two_point import TwoPoint
 
 from .renormalisable import Content
 

@@ -12,7 +12,7 @@ from thetadiag._action.vertices import Fields
 from thetadiag._amplitudes.colours import Colours
 from thetadiag._amplitudes.expansion import Expansion
 from thetadiag._amplitudes.graphs import Graph
-from thetadiag._amplitudes.self_energy import Contribution
+from thetadiag._amplitudes.two_point import Contribution
 from thetadiag._renormalisation.beta import entries, entry_name
 from thetadiag._renormalisation.counterterms import Subtraction, share_of_gamma
 from thetadiag._renormalisation.renormalisation import Renormalisation

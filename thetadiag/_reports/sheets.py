@@ -12,7 +12,8 @@ from thetadiag._amplitudes.difference import Less
 from thetadiag._amplitudes.externals import inflows
 from thetadiag._amplitudes.graphs import Graph
 from thetadiag._amplitudes.request import NamedTheory, Request
-from thetadiag._amplitudes.self_energy import Contribution, SelfEnergy, at_q_one
+from thetadiag._amplitudes.self_energy import SelfEnergy, at_q_one
+from thetadiag._amplitudes.two_point import Contribution
 from thetadiag._renormalisation.renormalisation import Renormalisation
 from thetadiag._results.finding import Finding
 from thetadiag._scalars import EPSILON, Scalar, sum_of

@@ -11,7 +11,8 @@ from measuring import THETADIAG, heading, medians, row
 
 from thetadiag._amplitudes.evaluation import Wanted, evaluate
 from thetadiag._amplitudes.request import Request
-from thetadiag._amplitudes.self_energy import at_q_one, two_point
+from thetadiag._amplitudes.self_energy import at_q_one
+from thetadiag._amplitudes.two_point import two_point
 from thetadiag._api import requests
 from thetadiag._printing.scalars import as_sum, plain
 from thetadiag._renormalisation.forcer import read_result

@@ -16,7 +16,7 @@ from thetadiag import CheckError, InputError, LimitError, Theory, amplitude, ren
 from thetadiag._amplitudes import evaluation
 from thetadiag._amplitudes.form import form_command
 from thetadiag._amplitudes.request import Request
-from thetadiag._amplitudes.self_energy import two_point
+from thetadiag._amplitudes.two_point import two_point
 from thetadiag._api.requests import with_action
 from thetadiag._renormalisation import counterterms
 from thetadiag._renormalisation.forcer import read_result

@@ -319,5 +319,14 @@ def test_in_the_non_local_gauge_the_poles_are_ultraviolet():
     # At first order in Nf, γ₂ comes from the two-loop Σ and from the one-loop Σ with the counterterm 2 Nf g²/ε of g².
     pole = sympy.expand(two.value + 2 * Nf * g**2 / ep * one.value).coeff(ep, -1).coeff(Nf, 1)
     assert (2 * pole, two.infrared) == (4 * g**4, None)
+
+
+def test_the_non_local_gauge_is_refused_where_it_does_not_exist(write):
+    text = "use sqed\nsymbol h\nfield S chiral\naction d4theta Sbar S + h d4theta S D[^α, V] Dbar2[D[α, V]] + h.c."
+    with pytest.raises(LimitError, match="coupling with a dimension"):
+        self_energy("Q", theory=write("dimension.rules", text), loops=2, non_local=True)
+    text = "use sqed\nfield S chiral\naction d4theta Sbar S + d4theta V S S + h.c."
+    with pytest.raises(CheckError, match="not transverse"):
+        self_energy("Q", theory=write("broken.rules", text), loops=2, non_local=True)
     with pytest.raises(LimitError, match="needs one gauge field"):
         self_energy("Phi", theory="wess-zumino", loops=1, non_local=True)
