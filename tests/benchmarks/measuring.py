@@ -34,7 +34,12 @@ sys.exit(os.waitstatus_to_exitcode(status))
 def measure(command):
     """Seconds, peak megabytes and the output."""
     with open("output", "w") as output:
-        subprocess.run([sys.executable, "-S", "-c", LAUNCHER, "usage", *map(str, command)], stdout=output, check=True)
+        subprocess.run(
+            [sys.executable, "-S", "-c", LAUNCHER, "usage", *map(str, command)],
+            stdout=output,
+            stderr=subprocess.PIPE,
+            check=True,
+        )
     return *map(float, Path("usage").read_text().split()), Path("output").read_text("utf-8")
 
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
@@ -68,6 +70,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments = _parser(argv[:1]).parse_args(argv)
         if is_own_process:
             memory.guard_memory()
+            # Python would search all tables of factors for cycles as it exits, which takes up to a fifth of a run.
+            atexit.register(gc.freeze)
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
             warnings.showwarning = _show_warning
