@@ -15,12 +15,12 @@ from thetadiag._support.limits import Limits
 from thetadiag._support.text import clean, load
 from thetadiag_rewrite.errors import InputError, Source, nearest
 
+from .result import Result
 from .theory import PathLike, Theory, given_theory
 
 if TYPE_CHECKING:
     from .audit import Audit
     from .derivation import Derivation
-    from .result import Result
 
 _EXAMPLES = Path(__file__).parent.parent / "examples"
 
@@ -101,8 +101,6 @@ class Diagram:
         With `check`, the whole diagram is also evaluated in explicit components, and a difference raises `CheckError`.
         That is done unasked if a user's identity has a part in Z.
         """
-        from .result import Result
-
         if form not in ("expanded", "traces"):
             raise InputError(f"unknown form {form!r}", hint="The forms are expanded and traces.")
         run = Run(self._problem, form)

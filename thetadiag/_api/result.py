@@ -8,13 +8,10 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from thetadiag._results.arithmetic import added, as_integrand, in_momenta, multiplied, same
 from thetadiag._results.expression import Expression
 from thetadiag._results.factor import Names, summed
 from thetadiag._results.finding import Finding
 from thetadiag._results.origin import Origin
-from thetadiag._results.read.given import point, scalar, substitution
-from thetadiag._results.superspace.projectors import Projections, projections
 from thetadiag._support.arguments import require
 from thetadiag._support.limits import Limits
 from thetadiag._support.text import load
@@ -23,6 +20,8 @@ from thetadiag_rewrite.terms.factors import rational
 from thetadiag_rewrite.terms.radicals import radicand
 
 if TYPE_CHECKING:
+    from thetadiag._results.superspace.projectors import Projections
+
     from .integral import Integral
 
 Momenta = Mapping[str, Sequence[int | Fraction | str]]
@@ -91,6 +90,8 @@ class Result:
 
     def integrand(self) -> Result:
         """Z over the denominators of its propagators, as one value. A sum of these has a common denominator."""
+        from thetadiag._results.arithmetic import as_integrand
+
         return self._of(as_integrand(self._finding))
 
     def integrate(self, order: int = 0, *, limits: Limits | None = None) -> Integral:
@@ -112,6 +113,9 @@ class Result:
 
     def substitute(self, momenta: Mapping[str, str] | None = None, /, **named: str) -> Result:
         """With other momenta for some names, all at once: `z.substitute(k="k-q")`. The propagators follow."""
+        from thetadiag._results.arithmetic import in_momenta
+        from thetadiag._results.read.given import substitution
+
         require(momenta, Mapping | None, "the momenta", 'Give a dict such as {"k": "k-q"}.')
         return self._of(in_momenta(self._finding, substitution({**(momenta or {}), **named})))
 
@@ -124,6 +128,7 @@ class Result:
         return Result(self._projections().longitudinal, self._origin.changed())
 
     def _projections(self) -> Projections:
+        from thetadiag._results.superspace.projectors import projections
 
         if found := projections(self._expression, self._origin):
             return found
@@ -136,6 +141,8 @@ class Result:
         `momenta` has four components for each momentum and polarisation, `spins` the index value 1 or 2 for the label
         of each outside spinor, and `symbols` a number for names such as `"cs(5)"`. Floats are refused.
         """
+        from thetadiag._results.read.given import point
+
         factors = self._finding.factors()
         number = self._finding.value(point(self._finding, momenta, spins, symbols))
         irrational = any(f.spinors or (f.head == "Symbol" and radicand(f.args[0])) for f in factors)
@@ -162,6 +169,7 @@ class Result:
     ) -> dict[Any, Any]:
         """The exact value of each symbol of `to_sympy`, from the same arguments as `value` takes."""
         from thetadiag._results.export.symbolic import symbol
+        from thetadiag._results.read.given import point
         from thetadiag._scalars.symbolic import to_sympy
 
         factors = self._finding.factors()
@@ -170,8 +178,9 @@ class Result:
                 f"the factors with the summed index {labels[0]} have no values of their own", hint="Use value."
             )
         given = point(self._finding, momenta, spins, symbols)
-        named = [factor for factor in factors if factor.head != "Symbol"]
-        named += [factor for factor in Names.of(factors).symbols if factor.head == "Symbol"]
+        named = [factor for factor in factors if factor.head != "Symbol"] + [
+            s for s in Names.of(factors).symbols if s.head == "Symbol"
+        ]
         return {symbol(factor): to_sympy(given.factor(factor)) for factor in named}
 
     @classmethod
@@ -193,15 +202,19 @@ class Result:
 
     def __eq__(self, other: object) -> bool:
         """A result also equals a number, such as 0. `compare` takes diagrams and formulas too."""
+        from thetadiag._results.arithmetic import same
+
         if isinstance(other, int | Fraction):
             return same(self._finding, Finding(Expression.of(rational(other)), Origin()))
         return same(self._finding, other._finding) if isinstance(other, Result) else NotImplemented
 
     def __add__(self, other: Any) -> Result:
+        from thetadiag._results.arithmetic import added
 
         return self._of(added(self._finding, self._operand(other)))
 
     def __sub__(self, other: Any) -> Result:
+        from thetadiag._results.arithmetic import added
 
         return self._of(added(self._finding, self._operand(other), -1))
 
@@ -215,6 +228,7 @@ class Result:
         return self
 
     def __mul__(self, other: Any) -> Result:
+        from thetadiag._results.arithmetic import multiplied
 
         return self._of(multiplied(self._finding, self._operand(other)))
 
@@ -225,6 +239,7 @@ class Result:
     __radd__, __rmul__ = __add__, __mul__
 
     def _operand(self, other: Any) -> Finding:
+        from thetadiag._results.read.given import scalar
 
         return other._finding if isinstance(other, Result) else Finding(scalar(other, self._finding), Origin())
 

@@ -8,6 +8,7 @@ import os
 from argparse import ArgumentParser, Namespace
 
 from thetadiag._api.diagram import examples
+from thetadiag._api.result import Result
 from thetadiag._audit.result import verify
 from thetadiag._results import FORMATS
 from thetadiag._run.progress import describe_run
@@ -60,7 +61,7 @@ def run(arguments: Namespace) -> int:
         else:
             derivation = Run(problem)
             with progress(lambda: describe_run(derivation)):
-                result = derivation.finish()
+                result = Result._of(derivation.finish())
             for note in verify(derivation):
                 options.note(note)
             if any(head_of(factor) == "Int" for factors in derivation.derivation.terms() for factor in factors):
