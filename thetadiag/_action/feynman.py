@@ -125,6 +125,9 @@ class FeynmanRules:
         self._expand(len(fields))
         return self._terms.get(_content(fields), [])
 
+    def is_shipped(self, term: ActionTerm) -> bool:
+        return any(file.origin == "shipped" and file.name == term.place.source.name for file in self.files)
+
     def vertex(self, fields: Fields) -> list[Part]:
         if fields not in self._vertices:
             if len(fields) > len(LEGS):

@@ -95,11 +95,10 @@ class GaugeTerms:
                 expected.setdefault(fields, ("", ZERO))
             elif self._abelian and sum_of(map(self._signed_strength, fields)):
                 yield fields
-        shipped = {file.name for file in self._rules.files if file.origin == "shipped"}
         for fields, (term, scale) in expected.items():
             # A long vertex is slow to work out. A shipped one has the same coupling as the short ones.
-            sources = {each.place.source.name for each in self._rules.terms(fields)}
-            if len(fields) > LOADED_LEGS and sources and sources <= shipped:
+            written = self._rules.terms(fields)
+            if len(fields) > LOADED_LEGS and written and all(map(self._rules.is_shipped, written)):
                 continue
             own, standard = side_by_side(self._rules, fields, term)
             if own != scaled(standard, scale):

@@ -63,11 +63,10 @@ def _is_of_yang_mills(rules: FeynmanRules, fields: Fields) -> bool:
 
 def _doubtful(rules: FeynmanRules, fields: Sequence[Superfield]) -> list[ActionTerm]:
     """A shipped action is hermitian by itself, unless another file has made one of its symbols complex."""
-    shipped = {file.name for file in rules.files if file.origin == "shipped"}
     return [
         term
         for term in rules.terms(fields)
-        if term.place.source.name not in shipped or not term.coefficient.symbols.isdisjoint(rules.action.conjugates)
+        if not rules.is_shipped(term) or not term.coefficient.symbols.isdisjoint(rules.action.conjugates)
     ]
 
 

@@ -9,7 +9,7 @@ from thetadiag._action.model import Colour
 from thetadiag._action.scalars import substituted
 from thetadiag._colour import Algebra, Group, TensorKind
 from thetadiag._colour.tensors import renamed
-from thetadiag._scalars import ONE, ZERO, Scalar
+from thetadiag._scalars import ONE, ZERO, Scalar, Values
 from thetadiag_rewrite.errors import InputError
 
 from .request import NamedTheory, Request
@@ -28,6 +28,11 @@ def add_to(total: ColourSum, more: ColourSum, scale: Scalar | int = 1) -> None:
         total[tensors] = total.get(tensors, ZERO) + coefficient * scale
         if not total[tensors]:
             del total[tensors]
+
+
+def with_values(total: ColourSum, values: Values) -> ColourSum:
+    found = {tensors: substituted(coefficient, values) for tensors, coefficient in total.items()}
+    return {tensors: coefficient for tensors, coefficient in found.items() if coefficient}
 
 
 @lru_cache(maxsize=8)
@@ -59,8 +64,7 @@ class Colours:
         return self.algebra.notes(products) if self._simple else []
 
     def reduce(self, products: Sequence[tuple[Scalar, Colour]]) -> ColourSum:
-        reduced = {tensors: substituted(c, self.values) for tensors, c in self.algebra.reduce(products).items()}
-        return {tensors: coefficient for tensors, coefficient in reduced.items() if coefficient}
+        return with_values(self.algebra.reduce(products), self.values)
 
     def _joined(self, first: Colour, second: Colour, links: IndexPairs, ends: IndexPairs) -> ColourSum:
         """Their product. Each link joins an index of the first with one of the second, whose `ends` get new names."""

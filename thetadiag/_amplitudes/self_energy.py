@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from thetadiag_rewrite.errors import CheckError, InputError, LimitError
+from thetadiag_rewrite.errors import InputError, LimitError
 
 from .auditing import Audits, audits_of
 from .colours import Colours, ColourSum
 from .expansion import Expansion, Products
 from .gauge_lines import GaugeLines, feynman_gauge_field
 from .request import Request, Work
-from .two_point import Contribution, TwoPoint, two_point
+from .two_point import Contribution, TwoPoint, require_transverse, two_point
 
 
 @dataclass(frozen=True)
@@ -108,8 +108,7 @@ def _non_local(graphs: TwoPoint, work: Work) -> SelfEnergy:
 
 def _require_insertable(sigma: Sequence[Contribution], name: str) -> None:
     """A line can be divided only by a Σ that is transverse and has no dimension."""
-    if Expansion.sum(each.longitudinal for each in sigma):
-        raise CheckError(f"Σ of {name} is not transverse, so the action is not gauge invariant")
+    require_transverse(sigma, f"Σ of {name}")
     # Then the integral between the first pair of test states goes with (q²)⁰, and that between the second with q².
     if any(outcome.dimensions - {power} for each in sigma for power, outcome in enumerate(each.outcomes)):
         raise LimitError(f"Σ of {name} has a coupling with a dimension, which the non-local gauge does not take")

@@ -115,7 +115,8 @@ class Topology(NamedTuple):
                 if graph._renumbered(order) == self:
                     vertices = [order.index(old) for old in range(len(order))]
                     ranks = [(_rank(_moved(line, vertices)), k) for k, line in enumerate(self.lines)]
-                    lines = [len(outer) + sorted(ranks).index(rank) for rank in ranks]
+                    in_order = sorted(ranks)
+                    lines = [len(outer) + in_order.index(rank) for rank in ranks]
                     found.append(Symmetry(vertices, ends + lines))
         for k, (line, following) in enumerate(pairwise(self.lines), len(outer)):
             if line == following:

@@ -17,7 +17,7 @@ from thetadiag._action.vertices import Fields
 from thetadiag._integrals import FORCER_LOOPS, MAX_LOOPS
 from thetadiag._scalars import ONE, ZERO, Scalar, Series
 from thetadiag._theory.catalogue import catalogue
-from thetadiag_rewrite.errors import InputError, LimitError
+from thetadiag_rewrite.errors import CheckError, InputError, LimitError
 
 from .difference import Less, counterparts, select
 from .evaluation import Diagram, Outcome, Wanted, diagrams_of, evaluate
@@ -168,6 +168,11 @@ def _scale(theory: NamedTheory, field: Superfield) -> Scalar:
     if z == 0:
         raise LimitError(f"{field.name} lacks the usual kinetic term, to which Σ is relative", hint=_EXPORTS)
     return 1 / z
+
+
+def require_transverse(sigma: Sequence[Contribution], what: str) -> None:
+    if Expansion.sum(each.longitudinal for each in sigma):
+        raise CheckError(f"{what} is not transverse, so the action is not gauge invariant")
 
 
 def require_loops(request: Request) -> None:

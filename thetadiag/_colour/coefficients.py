@@ -9,7 +9,7 @@ from thetadiag_rewrite.errors import InputError
 from thetadiag_rewrite.language.rule import Product
 from thetadiag_rewrite.language.signature import SYMBOL
 from thetadiag_rewrite.matching.ring import Ring
-from thetadiag_rewrite.terms import polynomials, radicals
+from thetadiag_rewrite.terms import polynomials
 from thetadiag_rewrite.terms.factors import Node
 
 
@@ -24,9 +24,8 @@ def monomials(coefficient: Scalar) -> list[Product]:
         hint = "A coefficient is a sum of rationals times i, square roots and whole powers of symbols."
         raise InputError(f"1/({coefficient.divisor}) cannot stand in the coefficient of a colour derivation", hint=hint)
     products = []
-    for number, powers in coefficient.terms():
-        names = [name if n > 0 else radicals.inverse(name)[1] for name, n in powers for _ in range(abs(n))]
-        products.append(Product(number, tuple(Node("Symbol", (SYMBOL + name,)) for name in names)))
+    for term in coefficient.terms():
+        products.append(Product(term.number, tuple(Node("Symbol", (SYMBOL + name,)) for name in term.engine_names())))
     return products
 
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from thetadiag._action.gauge import GaugeTerms
 from thetadiag._action.model import Action
-from thetadiag._action.scalars import conjugate, substituted
+from thetadiag._action.scalars import conjugate
 from thetadiag._action.vertices import Fields
-from thetadiag._amplitudes.colours import Colours, ColourSum, add_to
+from thetadiag._amplitudes.colours import Colours, ColourSum, add_to, with_values
 from thetadiag._amplitudes.expansion import Expansion, Products, stripped
 from thetadiag._amplitudes.request import NamedTheory, Request
 from thetadiag._scalars import Scalar, Values
@@ -29,8 +29,7 @@ class Running(NamedTuple):
     value: ColourSum
 
     def at(self, values: Values) -> Running:
-        found = {tensors: substituted(coefficient, values) for tensors, coefficient in self.value.items()}
-        return self._replace(value={tensors: coefficient for tensors, coefficient in found.items() if coefficient})
+        return self._replace(value=with_values(self.value, values))
 
 
 def entry_name(pair: Fields) -> str:

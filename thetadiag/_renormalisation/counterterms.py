@@ -21,7 +21,7 @@ from thetadiag._amplitudes.expansion import NUMBER_ONE, Expansion, Products
 from thetadiag._amplitudes.gauge_lines import GaugeLines
 from thetadiag._amplitudes.model import Counterterm, Model
 from thetadiag._amplitudes.request import NamedTheory, Request, Work
-from thetadiag._amplitudes.two_point import Contribution, TwoPoint
+from thetadiag._amplitudes.two_point import Contribution, TwoPoint, require_transverse
 from thetadiag._integrals import MAX_LOOPS
 from thetadiag._scalars import ONE, Series
 from thetadiag_rewrite.errors import CheckError
@@ -130,8 +130,7 @@ class Renormaliser:
 
     def _subtracted(self, function: Function, order: int, graphs: list[Contribution], given: Expansion) -> Subtraction:
         role, what = function.role, f"the {order}-loop Σ of {', '.join(field.name for _, field in function.pairs)}"
-        if Expansion.sum(each.longitudinal for each in graphs):
-            raise CheckError(f"{what} is not transverse, so the action is not gauge invariant")
+        require_transverse(graphs, what)
         sigma = Expansion.sum([given, *(each.sigma for each in graphs)])
         products = {
             k: self._products.times(self._sigma[role].of_order(k), self._delta_z[role].of_order(order - k))

@@ -20,7 +20,7 @@ from thetadiag._scalars import EPSILON
 from thetadiag._support.wording import counted
 from thetadiag_rewrite.errors import InputError
 
-from .sheet import Card, Derivation, Equation, Formula, Sheet, Step, Term
+from .sheet import Card, Derivation, Equation, Formula, Sheet, Step, StepTerm
 from .sheets import PARTS, WITH_INSERTIONS, contribution_card
 
 _HOW = (
@@ -116,12 +116,12 @@ def _step(subtraction: Subtraction, pair: Fields, tag: str, highest: int) -> Ste
         each = found._replace(graph=replace(found.graph, label=label))
         cards.append(contribution_card(each, f"graph-{tag}-{label}", "-lowest", equations(each.sigma), remarks))
     terms = [
-        Term(f"P{k}", f"Σ of {counted(k, 'loop')} times δZ of {counted(order - k, 'loop')}", equations(product))
+        StepTerm(f"P{k}", f"Σ of {counted(k, 'loop')} times δZ of {counted(order - k, 'loop')}", equations(product))
         for k, product in subtraction.products.items()
     ]
     if subtraction.given:
         terms.insert(
-            0, Term("F", f"the graphs of {order} loops, as Forcer gives their sum", equations(subtraction.given))
+            0, StepTerm("F", f"the graphs of {order} loops, as Forcer gives their sum", equations(subtraction.given))
         )
     sigma = Expansion.sum([subtraction.given, *(each.sigma for each in own)])
     with_products = [Equation("Total", formula(Expansion.sum([sigma, *subtraction.products.values()])))]

@@ -158,7 +158,7 @@ class Card(NamedTuple):
         return Formula(self.graph.written_colour)
 
 
-class Term(NamedTuple):
+class StepTerm(NamedTuple):
     """A term of a counterterm that is no single graph."""
 
     label: str
@@ -184,7 +184,7 @@ class Step(NamedTuple):
     role: str
     fields: Fields
     cards: list[Card]
-    terms: list[Term]
+    terms: list[StepTerm]
     equations: list[Equation]
 
     @property

@@ -7,6 +7,7 @@ from thetadiag._printing.lines import one_line
 from thetadiag._printing.spelling import Text
 from thetadiag._results.export.shared import introduce
 from thetadiag._results.export.text import equation
+from thetadiag._support.wording import added
 from thetadiag._views.documents import model as doc
 
 from .sheet import CONCLUSION, SHARES, SUBTOTAL, Card, Equation, Formula, Sheet, Step
@@ -43,8 +44,8 @@ def _step(step: Step, sheet: Sheet) -> doc.Chapter:
     blocks += [doc.Card(term.title, term.label, [doc.Listing(_equations(term.equations))]) for term in step.terms]
     sums: list[doc.Block] = []
     for product, shares in step.columns():
-        added = " + ".join(f"{n}[{label}]" for label, n in shares.items()).replace("+ -", "- ")
-        sums.append(doc.Line([f"Of {typed(product)}: {added} = {sum(shares.values())}"]))
+        terms = added(f"{n}[{label}]" for label, n in shares.items())
+        sums.append(doc.Line([f"Of {typed(product)}: {terms} = {sum(shares.values())}"]))
     blocks += [doc.Card(SHARES, "", sums)] if sums else []
     blocks.append(doc.Card(SUBTOTAL, "", [doc.Listing(_equations(step.equations))]))
     return doc.Chapter(["== ", *step.title, " =="], blocks)

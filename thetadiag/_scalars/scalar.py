@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 from flint import fmpq, fmpq_mpoly
 
 from thetadiag_rewrite.terms import radicals
+from thetadiag_rewrite.terms.factors import fraction
 from thetadiag_rewrite.terms.polynomials import context
 
 IMAGINARY_UNIT = radicals.IMAGINARY_UNIT
@@ -28,6 +29,10 @@ _REMEMBERED = 1 << 14
 class ScalarTerm(NamedTuple):
     number: Fraction
     powers: Powers = ()
+
+    def engine_names(self) -> list[str]:
+        """Each generator as often as its power, with a name such as `1/m` where that is negative."""
+        return [name if n > 0 else radicals.inverse(name)[1] for name, n in self.powers for _ in range(abs(n))]
 
 
 class Scalar:
@@ -97,7 +102,7 @@ class Scalar:
         """Its value, if that is a rational number."""
         if self._below is not None or not self._above.is_constant():
             return None
-        return _fraction(self._above.leading_coefficient()) if self else Fraction(0)
+        return fraction(self._above.leading_coefficient()) if self else Fraction(0)
 
     @property
     def numerator(self) -> Scalar:
@@ -121,7 +126,7 @@ class Scalar:
         terms = []
         for exponents, number in self._above.terms():
             powers = [(name, int(n - low)) for name, n, low in zip(names, exponents, lowest, strict=True) if n != low]
-            terms.append(ScalarTerm(_fraction(number), tuple(powers)))
+            terms.append(ScalarTerm(fraction(number), tuple(powers)))
         return terms
 
     def roots(self) -> Scalar:
@@ -150,7 +155,7 @@ class Scalar:
         for part, sign in (self._above, 1), (self._below, -1):
             if part is not None:
                 scale, polynomials = part.factor()
-                number *= _fraction(scale) ** sign
+                number *= fraction(scale) ** sign
                 found += [(_made(self._names, polynomial), sign * int(power)) for polynomial, power in polynomials]
         return number, found
 
@@ -343,10 +348,6 @@ def _relations(names: Names) -> list[fmpq_mpoly]:
 
 def _rational(number: int | Fraction | fmpq) -> fmpq:
     return number if isinstance(number, fmpq) else fmpq(number.numerator, number.denominator)
-
-
-def _fraction(number: fmpq) -> Fraction:
-    return Fraction(int(number.p), int(number.q))
 
 
 def _term_text(term: ScalarTerm) -> str:

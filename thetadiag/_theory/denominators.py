@@ -18,7 +18,6 @@ from thetadiag_rewrite.language.expressions import Reader
 from thetadiag_rewrite.language.rule import Product, Variable, expand, heads_of
 from thetadiag_rewrite.language.syntax import Ast, Declaration
 from thetadiag_rewrite.language.vocabulary import Vocabulary
-from thetadiag_rewrite.terms import radicals
 from thetadiag_rewrite.terms.factors import VECTOR, vector_of
 
 from .trees import name, number, symbol, tree
@@ -111,8 +110,5 @@ def _summand(product: Product, momentum: str) -> ScalarTerm | None:
 
 def _spelt_out(value: Scalar) -> tuple[Summand, ...]:
     """Its terms, in an order that depends on nothing else."""
-    found = []
-    for scale, powers in value.terms():
-        texts = [text if n > 0 else radicals.inverse(text)[1] for text, n in powers for _ in range(abs(n))]
-        found.append((scale, tuple(sorted(texts))))
+    found = [(term.number, tuple(sorted(term.engine_names()))) for term in value.terms()]
     return tuple(sorted(found, key=lambda summand: summand[1]))
