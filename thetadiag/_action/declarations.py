@@ -87,7 +87,7 @@ class _Reader:
             wanted.update(held if name in wanted else ())
         known, ours = {*self.action.fields, *self.action.abbreviations}, set()
         for passage, (name, *held) in (each for each in named if each[1]):
-            if passage.keyword == "field":
+            if passage.keyword in ("field", "source"):
                 known |= {name, name + "bar"}
             elif passage.keyword == "let" and (name in wanted or not known.isdisjoint(held)):
                 known.add(name)
@@ -181,7 +181,7 @@ class _Reader:
         if name != "U(1)" and not unitary and (not name.isidentifier() or _MISSPELT_GROUP.fullmatch(name)):
             hint = "Write U(1), SU(N), SU(3), or a name such as G for any simple group."
             raise InputError(f"unknown group {name}", word.place, hint)
-        factor = GaugeFactor(name == "U(1)", Group.named(name) if unitary else Group())
+        factor = GaugeFactor(Group.named(name) if unitary or name == "U(1)" else Group())
         if self._group and self._group.text != name:
             says_which = unitary or (self._group.text == "G" and _OTHER_SIMPLE_GROUP.fullmatch(name))
             if self.action.factor != GaugeFactor() or not says_which:
@@ -198,7 +198,8 @@ class _Reader:
             "real" if real else "chiral",
             name if real else name + "bar",
             odd=declared.odd,
-            gauge=real and representation == ADJ,
+            source=declared.source,
+            gauge=real and representation == ADJ and not declared.source,
             spaces=(*spaces, self._flavour(declared.flavours)) if declared.flavours else tuple(spaces),
         )
         if d := declared.charge:

@@ -42,6 +42,7 @@ class Field(NamedTuple):
     representation: Word | None
     charge: Declaration | None
     flavours: Word | None
+    source: bool = False
 
 
 class Coupling(NamedTuple):
@@ -120,6 +121,9 @@ class _DeclarationParser(FormulaParser):
                 field = field._replace(flavours=self._size())
         return field
 
+    def source(self) -> Field:
+        return self.field()._replace(source=True)
+
     def coupling(self) -> Coupling:
         """NAME "[" size ("," size)* "]" ("symmetric" | "antisymmetric")?"""
         name = self._name()
@@ -168,6 +172,7 @@ _PRODUCTIONS: dict[str, tuple[Callable[[_DeclarationParser], Declared], str]] = 
         _DeclarationParser.field,
         "NAME chiral|real [odd] [in R|Rbar|adjoint] [charge NUMBER] [times NUMBER|NAME]",
     ),
+    "source": (_DeclarationParser.source, "NAME chiral|real, and then as a field"),
     "coupling": (_DeclarationParser.coupling, "Y[n, n, n] [symmetric|antisymmetric]. Without indices: symbol y"),
     "let": (_DeclarationParser.abbreviation, "NAME[a, b] = expression"),
     "action": (_DeclarationParser.formula, "TERMS"),

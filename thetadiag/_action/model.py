@@ -34,6 +34,8 @@ class Superfield:
     spaces: tuple[Space, ...] = ()
     """What each of its indices runs over: its representation first, and then its flavour."""
     charge: Scalar | None = None
+    source: bool = False
+    """It does not propagate."""
 
     @property
     def representation(self) -> Representation | None:
@@ -46,7 +48,7 @@ class Superfield:
 
     def indices(self, leg: object) -> list[str]:
         """The names of its indices at a numbered leg or on a numbered line."""
-        return [f"{space.stem}{leg}" for space in self.spaces]
+        return [f"{'m' if isinstance(x, Flavour) else 'a' if x.is_real else 'i'}{leg}" for x in self.spaces]
 
     def delta(self, conjugate_leg: object, leg: object) -> Colour:
         """δ in all its spaces, between its conjugate at one leg and itself at another."""
@@ -91,11 +93,11 @@ class Action:
 
     @property
     def is_abelian(self) -> bool:
-        return self.factor is not None and self.factor.abelian
+        return self.factor is not None and self.factor.group.abelian
 
     @property
     def has_simple_group(self) -> bool:
-        return self.factor is not None and not self.factor.abelian
+        return self.factor is not None and not self.factor.group.abelian
 
 
 def warning(place: Place, text: str) -> str:

@@ -27,7 +27,7 @@ def propagators(action: Action, kernel: Kernel, values: Values) -> list[Propagat
     covered = {field for line in lines for field in (line.start, line.end)}
     usual = _Usual(action, kernel, values)
     for field in action.fields.values():
-        if field not in covered and field.kind != "antichiral":
+        if field not in covered and field.kind != "antichiral" and not field.source:
             lines += usual.real(field) if field.kind == "real" else usual.chiral(field)
     return [line for line in lines if substituted(line.coefficient, values) != 0]
 

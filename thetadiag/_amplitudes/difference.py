@@ -69,7 +69,7 @@ def _graphs(theory: NamedTheory, externals: Sequence[External], request: Request
 def _with_common_group(request: Request, theory: NamedTheory, less: Less) -> Request:
     """A group that one of the two files fixes holds for both."""
     factors = [each.rules.action.factor for each in (theory, less.theory)]
-    if request.group or not all(factor and not factor.abelian for factor in factors):
+    if request.group or not all(factor and not factor.group.abelian for factor in factors):
         return request
     return replace(request, group=next((factor.group for factor in factors if factor and factor.group.unitary), None))
 

@@ -1,9 +1,9 @@
 """Colour factors. Their identities are the rules in `rules/colour/`, which form a rulebook of their own."""
 
 from .algebra import Algebra
+from .groups import GaugeFactor, Group
 from .printing import show
-from .rulebook import Group
-from .spaces import ADJ, RBAR, Flavour, GaugeFactor, R, Representation, Space
+from .spaces import ADJ, RBAR, Flavour, R, Representation, Space
 from .tensors import Tensor, TensorKind
 
 __all__ = [

@@ -18,9 +18,10 @@ from thetadiag_rewrite.terms.factors import CACHED, flatten
 
 from .coefficients import monomials, scalar_of
 from .factors import nodes_of, tensors_of, without_traces
+from .groups import Group
 from .notes import notes
 from .printing import show_sum
-from .rulebook import CONSTANTS, Group, Spaces, shipped_files, theory_file
+from .rulebook import CONSTANTS, Spaces, shipped_files, theory_file
 from .run import ColourRun
 from .tensors import (
     ADJOINT,

@@ -18,9 +18,10 @@ from thetadiag_rewrite.matching.ring import Coefficient, Ring
 from thetadiag_rewrite.terms import radicals
 from thetadiag_rewrite.terms.factors import CACHED, Atom, Factor, head_of, nest, permutation_sign
 
+from .groups import Group
 from .matrices import ASSORTED, FUNDAMENTALS, RADICANDS, Choice, Representation
 from .network import Entries, Node, Wire, contracted
-from .rulebook import Group, Spaces
+from .rulebook import Spaces
 from .tensors import ADJOINT, LOWER, UPPER, TensorKind, flavour_delta
 
 Networks = list[tuple[Fraction, list[Node]]]

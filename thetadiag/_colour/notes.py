@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from .rulebook import Group
+from .groups import Group
 from .tensors import Tensor
 
 _MEANINGS = {

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ from thetadiag._theory.catalogue import Files, RuleFile, catalogue, shipped_file
 from thetadiag_rewrite.errors import InputError
 from thetadiag_rewrite.language.rule import Rule
 
+from .groups import Group
 from .tensors import ADJOINT, AVERAGES, BUILT_IN, LOWER, TRACE, UPPER, TensorKind, flavour_delta
 
 CONSTANTS = ("CA", "CR", "TR", "dA", "dR")
@@ -21,36 +21,7 @@ _RESERVED = {*CONSTANTS, *(kind.name for kind in BUILT_IN), *AVERAGES, TRACE}
 _RESERVED |= {"Sym", "Commutator", "Box", "Dot", "Symbol", "Exchange", "I", "i"}
 
 
-class Group(NamedTuple):
-    """A general simple group, SU(N), or SU(n) for one number n."""
-
-    unitary: bool = False
-    n: int | None = None
-
-    @classmethod
-    def named(cls, name: str | None) -> Group:
-        """
-        >>> Group.named("SU(3)"), str(Group.named("su(N)")), str(Group.named(None))
-        (Group(unitary=True, n=3), 'SU(N)', 'a general simple group')
-        """
-        if name is None:
-            return cls()
-        found = re.fullmatch(r"(?i:SU)\((?:N|([0-9]{1,9}))\)", name.replace(" ", ""))
-        if found and (found[1] is None or int(found[1]) > 1):
-            return cls(True, int(found[1]) if found[1] else None)
-        if name.count("(") > 1:
-            raise InputError(f"the group {name} is a product", hint="The colour algebra takes one simple group.")
-        hint = (
-            "The groups are SU(N), and SU(2), SU(3) and so on. "
-            "Without one, the result holds for every simple group, in terms of CA, CR, TR, dA and dR."
-        )
-        raise InputError(f"there are no colour rules for the group {name!r}", hint=hint)
-
-    def __str__(self) -> str:
-        return f"SU({self.n or 'N'})" if self.unitary else "a general simple group"
-
-
-FAMILIES = (Group(), Group(True), Group(True, 2), Group(True, 3))
+FAMILIES = (Group(), Group("SU", "N"), Group("SU", 2), Group("SU", 3))
 """Together their rulebooks hold every colour rule. Where two have a rule of one name, it is the same rule."""
 
 

@@ -9,7 +9,7 @@ from thetadiag_rewrite.errors import Place, Source
 from thetadiag_rewrite.language.syntax import Declaration, Passage, declarations, split
 
 _SIGNS = (
-    r"(?:action|group|coupling)[ \t]+\w",
+    r"(?:action|group|coupling|source)[ \t]+\w",
     r"action(?:[ \t]+[-+][^>]|\s[^=]*?d\^?[24](?:theta|θ))",
     r"field[ \t]+\w+[ \t][^#\n]*\b(?:in|charge|times)[ \t]+[^\s#]",
 )
