@@ -39,11 +39,12 @@ def show(product: Sequence[Tensor], style: str = "text", spelling: Latex | None 
     return "*".join(f"{head}({','.join(indices)})" for head, indices in product) or "1"
 
 
-def sum_maths(terms: Iterable[tuple[Sum, Sequence[Tensor]]]) -> Maths:
-    """Coefficients times products."""
+def sum_maths(terms: Iterable[tuple[Sum, Sequence[Maths], Sequence[Tensor]]]) -> Maths:
+    """Coefficients times factors that are typeset already, times products."""
     typeset = []
-    for coefficient, product in terms:
+    for coefficient, given, product in terms:
         own, tensors = named_maths(coefficient), [tensor_maths(_node(factor)) for factor in _joined(product)]
+        tensors = [*given, *tensors]
         if tensors and own in ([number(1)], [mark("−"), number(1)]):
             typeset.append([*own[:-1], *listed(tensors, [GAP])])
         else:

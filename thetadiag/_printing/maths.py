@@ -41,7 +41,7 @@ GAP = Symbol("", "gap")
 _COMMANDS = {
     "−": "-", "·": r"\cdot ", "×": r"\times ", "±": r"\pm ", "∫": r"\int\!", "…": r"\ldots ", "→": r"\to ",
     "⟨": r"\langle ", "⟩": r"\rangle ", "′": r"\prime ", "∂": r"\partial ", "\\": r"\backslash ",
-    "^": r"\wedge ", "~": r"\sim ", "<": "<", ">": ">", "|": "|",
+    "^": r"\wedge ", "~": r"\sim ", "<": "<", ">": ">", "|": "|", "†": r"\dagger ", "*": "*",
     "𝒟": r"\mathcal{D}", "𝒩": r"\mathcal{N}", "𝒯": r"\mathcal{T}",
     "φ": r"\varphi ", "ϵ": r"\epsilon ", "ϑ": r"\vartheta ", "ϱ": r"\varrho ",
 } | LIKE_LATIN | {letter: f"\\{name} " for name, letter in LETTERS.items()}  # fmt: skip

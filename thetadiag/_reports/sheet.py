@@ -16,8 +16,10 @@ from thetadiag._amplitudes.evaluation import Diagram
 from thetadiag._amplitudes.graphs import Graph
 from thetadiag._amplitudes.request import NamedTheory, Request
 from thetadiag._colour import show
+from thetadiag._colour.printing import sum_maths
 from thetadiag._diagram import describe
 from thetadiag._printing.lines import Stretch
+from thetadiag._printing.maths import Maths, latex
 from thetadiag._printing.scalars import multiplied_out, with_common_factor
 from thetadiag._printing.spelling import Latex, Name, Spelling
 from thetadiag._printing.sums import Monomial, Sum, written
@@ -27,9 +29,16 @@ from thetadiag._scalars import Scalar, ScalarTerm
 from thetadiag._support.limits import Limits
 from thetadiag._support.wording import counted
 
+from .matrices import Matrices
+
 SHARES = "The shares of γ"
 SUBTOTAL = "The sum of the graphs, the counterterm, and the subtotal of γ"
 CONCLUSION = "From γ to β"
+_MATRICES = (
+    "Couplings with two indices are multiplied as matrices, in the order of their indices: tr is the trace, Y† the"
+    " hermitian conjugate of Y, Yᵀ its transpose and Y* its complex conjugate."
+)
+_INDICES = Matrices(())
 _REASONS = {"colour": "by colour", "θ": "by its θ integrals", "scale": "because its integral has no scale"}
 
 
@@ -39,6 +48,10 @@ class Formula(NamedTuple):
     terms: Sequence[tuple[Scalar, Colour]]
     outer: Sequence[str] = ()
     """Each coefficient is written in rising powers of these."""
+    matrices: Matrices = _INDICES
+    """The couplings that are printed as matrices."""
+    rows: Sequence[str] = ()
+    """The indices of the coupling of which it is β."""
 
     @classmethod
     def of(cls, value: ColourSum, outer: Sequence[str] = ()) -> Formula:
@@ -48,8 +61,9 @@ class Formula(NamedTuple):
     def scalar(cls, value: Scalar) -> Formula:
         return cls([(value, ())])
 
-    def sums(self) -> list[tuple[Sum, Colour]]:
-        return [(self._arranged(coefficient), tensors) for coefficient, tensors in self.terms]
+    def maths(self) -> Maths:
+        terms = self.matrices.multiplied(self.terms, self.rows)
+        return sum_maths((self._arranged(x), [*map(self.matrices.maths, chains)], rest) for x, chains, rest in terms)
 
     def multiplied_out(self) -> Sum:
         return multiplied_out(self.terms)
@@ -57,16 +71,18 @@ class Formula(NamedTuple):
     def stretches(self, spelling: Spelling) -> list[Stretch]:
         """As text or as LaTeX. Each product of tensors may start a line."""
         total: list[Stretch] = []
-        for coefficient, tensors in self.sums():
+        for value, chains, tensors in self.matrices.multiplied(self.terms, self.rows):
+            coefficient = self._arranged(value)
             if isinstance(spelling, Latex):
                 coefficient = list(map(self._outer_last, coefficient))
-                space, product = r"\, ", show(tensors, "latex", spelling)
+                space, factors = r"\, ", [latex(spelling.primed(self.matrices.maths(chain))) for chain in chains]
+                factors += [show(tensors, "latex", spelling)] if tensors else []
             else:
-                space, product = " ", show(tensors)
-            own = written(coefficient, spelling.style(), closed=bool(tensors))
-            if tensors and [stretch.text for stretch in own] in (["1"], ["-1"]):
+                space, factors = " ", [*map(str, chains), *([show(tensors)] if tensors else [])]
+            own, product = written(coefficient, spelling.style(), closed=bool(factors)), space.join(factors)
+            if factors and [stretch.text for stretch in own] in (["1"], ["-1"]):
                 own = [Stretch(own[0].text.removesuffix("1") + product)]
-            elif tensors:
+            elif factors:
                 own.append(Stretch(space + product))
             if total:
                 own[0] = own[0]._replace(text=re.sub("^ [+] -", " - ", " + " + own[0].text), fresh=True)
@@ -102,6 +118,14 @@ class Equation(NamedTuple):
     left: str
     """The Greek letter at its start is spelt out."""
     right: Formula
+
+    @property
+    def indices(self) -> list[str]:
+        """Those of the left side."""
+        return re.findall(r"\w+", self.left.partition("[")[2])
+
+    def printed(self, matrices: Matrices) -> Formula:
+        return self.right._replace(matrices=matrices, rows=self.indices)
 
 
 class Shown(NamedTuple):
@@ -237,3 +261,14 @@ class Sheet(NamedTuple):
     limits: Limits
     derivation: Derivation | None = None
     """That of a renormalisation, if it is wanted. Its steps hold all the cards."""
+
+    def matrices(self) -> Matrices:
+        theories = [self.theory, *(card.graph.theory for card in self.cards)]
+        return Matrices(kind for theory in theories for kind in theory.rules.action.couplings.values())
+
+    def printed_notes(self) -> list[str]:
+        """With that on matrices, for the formats that have them."""
+        terms = [term for _, right in self.equations for term in right.terms]
+        terms += [term for card in self.cards for term in card.graph.written_colour]
+        heads = {tensor.head for _, tensors in terms for tensor in tensors}
+        return [*self.notes, _MATRICES] if heads & self.matrices().symmetries.keys() else self.notes

@@ -10,6 +10,7 @@ from thetadiag._results.export.text import equation
 from thetadiag._support.wording import added
 from thetadiag._views.documents import model as doc
 
+from .matrices import Matrices
 from .sheet import CONCLUSION, SHARES, SUBTOTAL, Card, Equation, Formula, Sheet, Step
 
 _WIDTH = 100
@@ -18,14 +19,17 @@ _WIDTH = 100
 def typed_page(sheet: Sheet) -> doc.Page:
     held = [factor for card in sheet.cards for shown in card.diagrams if shown.z for factor in shown.z.factors()]
     notation = introduce(Text(), list(dict.fromkeys(held)), "text")
-    foot = doc.Listing(["", *_equations(sheet.equations), *Text().comments([*notation, *sheet.notes])])
+    matrices = sheet.matrices()
+    foot = doc.Listing(
+        ["", *_equations(sheet.equations, matrices), *Text().comments([*notation, *sheet.printed_notes()])]
+    )
     blocks: list[doc.Block]
     if sheet.derivation:
         notes, steps, conclusion, equations = sheet.derivation
-        last = doc.Chapter([CONCLUSION], [*_prose(conclusion), doc.Listing(_equations(equations))])
-        blocks = [*_prose(notes), *(_step(step, sheet) for step in steps), last]
+        last = doc.Chapter([CONCLUSION], [*_prose(conclusion), doc.Listing(_equations(equations, matrices))])
+        blocks = [*_prose(notes), *(_step(step, sheet, matrices) for step in steps), last]
     else:
-        blocks = [_card(card, sheet) for card in sheet.cards]
+        blocks = [_card(card, sheet, matrices) for card in sheet.cards]
     return doc.Page(sheet.title, [doc.Chapter([sheet.title], [*blocks, foot])])
 
 
@@ -33,38 +37,42 @@ def _prose(notes: list[str]) -> list[doc.Block]:
     return [doc.Line([note]) for note in notes]
 
 
-def _card(card: Card, sheet: Sheet) -> doc.Card:
-    return doc.Card(_heading(card), card.graph.label, [doc.Listing(_facts(card, sheet))])
+def _card(card: Card, sheet: Sheet, matrices: Matrices) -> doc.Card:
+    return doc.Card(_heading(card), card.graph.label, [doc.Listing(_facts(card, sheet, matrices))])
 
 
-def _step(step: Step, sheet: Sheet) -> doc.Chapter:
+def _step(step: Step, sheet: Sheet, matrices: Matrices) -> doc.Chapter:
     cards, others = step.sorted_out()
     blocks: list[doc.Block] = [doc.Line([what, ", ".join(labels)]) for what, labels in others.items()]
-    blocks += [_card(card, sheet) for card in cards]
-    blocks += [doc.Card(term.title, term.label, [doc.Listing(_equations(term.equations))]) for term in step.terms]
+    blocks += [_card(card, sheet, matrices) for card in cards]
+    blocks += [
+        doc.Card(term.title, term.label, [doc.Listing(_equations(term.equations, matrices))]) for term in step.terms
+    ]
     sums: list[doc.Block] = []
     for product, shares in step.columns():
         terms = added(f"{n}[{label}]" for label, n in shares.items())
-        sums.append(doc.Line([f"Of {typed(product)}: {terms} = {sum(shares.values())}"]))
+        sums.append(doc.Line([f"Of {typed(product._replace(matrices=matrices))}: {terms} = {sum(shares.values())}"]))
     blocks += [doc.Card(SHARES, "", sums)] if sums else []
-    blocks.append(doc.Card(SUBTOTAL, "", [doc.Listing(_equations(step.equations))]))
+    blocks.append(doc.Card(SUBTOTAL, "", [doc.Listing(_equations(step.equations, matrices))]))
     return doc.Chapter(["== ", *step.title, " =="], blocks)
 
 
-def _equations(equations: list[Equation]) -> list[str]:
-    return [line for left, right in equations for line in equation(f"{left} = ", right.stretches(Text()), _WIDTH)]
+def _equations(equations: list[Equation], matrices: Matrices) -> list[str]:
+    return [line for x in equations for line in equation(f"{x.left} = ", x.printed(matrices).stretches(Text()), _WIDTH)]
 
 
-def _facts(card: Card, sheet: Sheet) -> list[str]:
+def _facts(card: Card, sheet: Sheet, matrices: Matrices) -> list[str]:
     graph = card.graph
-    colours = dict.fromkeys([typed(card.written_colour), typed(Formula.of(graph.colour))])
+    colours = dict.fromkeys(
+        typed(x._replace(matrices=matrices)) for x in (card.written_colour, Formula.of(graph.colour))
+    )
     lines = [f"N = {typed(Formula.scalar(graph.factor))}: {_factors(card)}", " = ".join(["T", *colours])]
     for shown in card.diagrams:
         lines.append(shown.routed(sheet.limits))
         if shown.z:
             body = shown.z.format("text", integrand=shown.has_integrand)
             lines += [line for line in body.splitlines() if not line.startswith("#")]
-    return [*lines, *_equations(card.equations), *card.all_remarks]
+    return [*lines, *_equations(card.equations, matrices), *card.all_remarks]
 
 
 def typed(formula: Formula) -> str:

@@ -9,7 +9,6 @@ from functools import partial
 
 from thetadiag._amplitudes.colours import Colours
 from thetadiag._amplitudes.externals import COMPONENTS
-from thetadiag._colour.printing import sum_maths
 from thetadiag._printing import words
 from thetadiag._printing.ascii import BAR
 from thetadiag._printing.greek import LETTERS
@@ -53,6 +52,9 @@ _GREEK = "|".join(name for name in LETTERS if name[0].isupper())
 _SPELLINGS = {
     "N times T times the integral of Z over the denominators": "𝒩 𝒯 ∫ Z/𝒟, where 𝒟 is the product of its denominators",
     "Its integral of Z over the denominators is": "∫ Z/𝒟 =",
+    "Y†": "Y^{†}",
+    "Yᵀ": "Y^{T}",
+    r"Y\*": "Y^{*}",
     r"\bd\[a,b,c\]": "d^{abc}",
     r"\bd([RA])4\[a,b,c,e\]": r"d_\1^{abce}",
     rf"\.({'|'.join(part for parts in COMPONENTS.values() for part in parts)})\b": r" (\1)",
@@ -72,6 +74,7 @@ class Typesetter:
     def __init__(self, sheet: Sheet, *, folding: bool = False, most: int | None = None) -> None:
         self._sheet, self._folding, self._most, self._graphs = sheet, folding, most, 0
         self._left_out: dict[str, str] = {}
+        self._matrices = sheet.matrices()
         ours = [*Indexed.reserved, r"\Sigma"] if sheet.kind == "self-energy" or sheet.derivation else Indexed.reserved
         self._spelling = spelling = Latex(constants=CONSTANTS, taken=ours)
         theories = [sheet.theory, *(card.graph.theory for card in sheet.cards)]
@@ -119,7 +122,7 @@ class Typesetter:
         for product, shares in step.columns():
             added = words.summed(_signed(n, [Symbol(label, "word")]) for label, n in shares.items())
             total = Typeset([*added, _EQUALS, *_signed(sum(shares.values(), Fraction(0)))])
-            sums.append(Line(["Of ", self._maths(_formula(product)), ": ", total], "display"))
+            sums.append(Line(["Of ", self._maths(self._formula(product)), ": ", total], "display"))
         blocks += [doc.Chapter([SHARES], sums)] if sums else []
         blocks.append(doc.Chapter([SUBTOTAL], [self._equations(step.equations)]))
         before, names, after = step.title
@@ -132,7 +135,7 @@ class Typesetter:
         factors = [([Symbol("𝒩")], Formula.scalar(graph.factor)), ([Symbol("𝒯")], Formula.of(graph.colour))]
         phrase: Phrase = ["Graph ", Name(graph.label), ": "]
         for left, right in [*factors, *((self._left(left), right) for left, right in card.equations)]:
-            phrase += [self._maths([*left, _EQUALS, *_formula(right)]), "; "]
+            phrase += [self._maths([*left, _EQUALS, *self._formula(right)]), "; "]
         return Line([*phrase[:-1], *self._sentence(" ".join([".", *card.remarks]))], "statement")
 
     def _sentence(self, text: str, before: str = _BEFORE_A_NAME) -> Phrase:
@@ -146,14 +149,20 @@ class Typesetter:
     def _maths(self, maths: Maths) -> Typeset:
         return Typeset(self._spelling.primed(maths) if self._renamed else maths)
 
+    def _formula(self, formula: Formula) -> Maths:
+        return formula._replace(matrices=self._matrices).maths()
+
     def _name(self, text: str) -> Symbol:
         """Of a field, or of a coupling of either kind."""
+        if text in self._matrices.symmetries:
+            return self._matrices.symbol(text)
         return name(text) if self._renamed.get(text) == "symbol" else words.field(text)
 
     def _equations(self, equations: list[Equation]) -> doc.Equations:
         rows = []
-        for left, right in equations:
-            sides = [self._maths(side).maths for side in (self._left(left), _formula(right))]
+        for equation in equations:
+            right = equation.printed(self._matrices)
+            sides = [self._maths(side).maths for side in (self._left(equation.left), right.maths())]
             rows.append(doc.Equality(sides[0], sides[1], right.stretches(self._spelling)))
         return doc.Equations(rows)
 
@@ -163,8 +172,11 @@ class Typesetter:
         if function not in LETTERS:
             return [Symbol("δ"), Symbol("Z")] if function == "deltaZ" else [Symbol(function, "word")]
         names, _, indices = subject.partition("[")
-        above = list(map(name, re.findall(r"\w+", indices)))
-        return [Symbol(LETTERS[function], sub=list(map(self._name, names.split())), sup=above)]
+        labels = list(map(name, re.findall(r"\w+", indices)))
+        symbol = Symbol(LETTERS[function], sub=list(map(self._name, names.split())))
+        if labels and names in self._matrices.symmetries:
+            return [mark("("), symbol, mark(")", sub=labels)]
+        return [symbol._replace(sup=labels)]
 
     def _card(self, card: Card) -> doc.Card:
         sheet = self._sheet
@@ -185,14 +197,14 @@ class Typesetter:
     def _factors(self, card: Card) -> Iterator[Phrase]:
         """𝒩 with what it is made of, and 𝒯 as it is read off the graph and as it reduces."""
         graph = card.graph
-        couplings, factor = (_formula(Formula.scalar(value)) for value in (graph.couplings, graph.factor))
+        couplings, factor = (self._formula(Formula.scalar(value)) for value in (graph.couplings, graph.factor))
         sign = Typeset([mark("+" if graph.sign > 0 else "−"), number(1)])
         yield [
             self._maths([Symbol("𝒩"), _EQUALS, *factor]),
             *(f" (symmetry factor {graph.topology.symmetry}, sign ", sign, ", couplings ", self._maths(couplings)),
             ", subtracted)" if graph.subtracted else ")",
         ]
-        written, reduced = _formula(card.written_colour), _formula(Formula.of(graph.colour))
+        written, reduced = self._formula(card.written_colour), self._formula(Formula.of(graph.colour))
         yield [self._maths([Symbol("𝒯"), _EQUALS, *written, *([_EQUALS, *reduced] if written != reduced else [])])]
 
     def _integrand(self, card: Card) -> Iterator[Phrase]:
@@ -237,7 +249,7 @@ def _in_unicode(text: str) -> str:
 
 
 def _notes(sheet: Sheet) -> list[str]:
-    notes = [note for note in sheet.notes if not note.startswith(_SPELLING_ONLY)]
+    notes = [note for note in sheet.printed_notes() if not note.startswith(_SPELLING_ONLY)]
     findings = [shown.z for card in sheet.cards for shown in card.diagrams if shown.z]
     if any(factor.spinors and factor.vectors for z in findings for factor in z.factors()):
         notes.append("With spinor indices, p stands for p_μ σ^μ and p̄ for p_μ σ̄^μ.")
@@ -256,10 +268,6 @@ def _fields(text: str) -> Maths:
 def _signed(value: Fraction, label: Sequence[Symbol] = ()) -> Maths:
     size = [number(abs(value))]
     return words.signed([mark("("), *size, mark(")", sub=label)] if label else size, value < 0)
-
-
-def _formula(formula: Formula) -> Maths:
-    return sum_maths(formula.sums())
 
 
 def _derivations(card: Card, sheet: Sheet) -> Iterator[doc.Derived]:
