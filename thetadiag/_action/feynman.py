@@ -34,7 +34,8 @@ Content = tuple[str, ...]
 
 class FeynmanRules:
     def __init__(self, files: Files, *, masses: bool = True) -> None:
-        """Without `masses`, the terms of the superpotential that have one or two fields are left out."""
+        """Without `masses`, the terms of the superpotential that have one or two fields are left out, and so are
+        all terms with a source."""
         self._given, self._masses = files, masses
         self.action, self._files = read_action(files)
         if not self.action.statements:
@@ -51,6 +52,9 @@ class FeynmanRules:
         self._terms: dict[Content, list[ActionTerm]] = {}
         self._expanded_to = 0
         self._vertices: dict[Fields, list[Part]] = {}
+        for fields in (fields for fields in self.contents(2, 1) if any(field.source for field in fields)):
+            hint = "In place of a source for one field, take that field as an external line."
+            raise InputError("a term with a source has at least three fields", self.terms(fields)[0].place, hint)
 
         quadratic = [order for pair in self.contents(2, 2) for order in dict.fromkeys([pair, pair[::-1]])]
         orders = [*quadratic, *(order for fields in self.contents(LOADED_LEGS) for order in orders_of(fields))]
@@ -73,9 +77,16 @@ class FeynmanRules:
 
     @cached_property
     def massless(self) -> FeynmanRules:
-        """The same theory without masses and linear terms, unless it declares propagators, which may hold them."""
+        """The same theory without masses, linear terms and sources, unless it declares propagators, which may hold
+        masses."""
         has_masses = any(_is_mass(term) for fields in self.contents(2, 1) for term in self.terms(fields))
-        return FeynmanRules(self._given, masses=False) if has_masses and not self.action.propagators else self
+        has_sources = self._masses and any(field.source for field in self.action.fields.values())
+        differs = (has_masses or has_sources) and not self.action.propagators
+        return FeynmanRules(self._given, masses=False) if differs else self
+
+    def extended(self, file: RuleFile) -> FeynmanRules:
+        """The same theory with further declarations."""
+        return feynman_rules((*self._given, file))
 
     @property
     def propagators(self) -> list[Propagator]:
@@ -146,7 +157,7 @@ class FeynmanRules:
             self._expanded_to = max(most, LOADED_LEGS)
             found = defaultdict(list)
             for term in terms(self.action, self._expanded_to):
-                if self._masses or not _is_mass(term):
+                if self._masses or not (_is_mass(term) or any(field.source for field in term.fields)):
                     found[_content(term.fields)].append(term)
             self._terms = dict(sorted(found.items(), key=lambda item: len(item[0])))
 

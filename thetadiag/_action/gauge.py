@@ -25,7 +25,7 @@ _GHOSTS = "d4theta ({c}bar + {d}) {V}/2 ({c} - {d}bar + coth({V}/2) ({c} + {d}ba
 class GaugeTerms:
     def __init__(self, rules: FeynmanRules, field: Superfield) -> None:
         self._rules, self.field, self._abelian = rules, field, rules.action.is_abelian
-        chiral = [each for each in rules.action.fields.values() if each.kind == "chiral"]
+        chiral = [each for each in rules.action.fields.values() if each.kind == "chiral" and not each.source]
         self.ghosts = [each for each in chiral if each.odd and not self._abelian]
         self.ghosts.sort(key=lambda ghost: is_negative(self._normalisation(ghost)))
         self._matter = [each for each in chiral if each not in self.ghosts]
@@ -91,6 +91,8 @@ class GaugeTerms:
         """The vertices of up to `most` legs that are not those of a standard gauge theory, with standard ghosts."""
         expected = dict(self._standard_vertices(most))
         for fields in self._rules.contents(most, 1):
+            if any(field.source for field in fields):
+                continue
             if self.field in fields and len(fields) > 2:
                 expected.setdefault(fields, ("", ZERO))
             elif self._abelian and sum_of(map(self._signed_strength, fields)):

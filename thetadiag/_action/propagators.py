@@ -41,6 +41,8 @@ def _declared(action: Action, kernel: Kernel) -> list[Propagator]:
             start, end = action.fields[kind.start.name], action.fields[kind.end.name]
             if start.odd or end.odd:
                 raise InputError("an action cannot declare the line of an odd field", place, "Leave it to be derived.")
+            if start.source or end.source:
+                raise InputError("a source has no propagator", place, "Declare it as a field.")
             massive = any(factor.mass_squared for factor in kind.denominators)
             lines.append(Propagator(start, end, ONE, Element(name), massive))
     return lines

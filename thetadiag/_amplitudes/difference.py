@@ -85,7 +85,7 @@ def counterparts(externals: Sequence[External], less: Less) -> list[External]:
     theory = less.theory
     if less.externals and len(less.externals) != len(externals):
         raise InputError(f"{theory.name} needs {len(externals)} external lines, and is given {len(less.externals)}")
-    names = less.externals or [_same_name(line.name, theory) for line in externals]
+    names = less.externals or [same_name(line.name, theory) for line in externals]
     others = [external(theory.rules.action, name, theory.name) for name in names]
     for line, other in zip(externals, others, strict=True):
         same_lines = line.element == other.element or (line.amputated and other.amputated)
@@ -94,7 +94,7 @@ def counterparts(externals: Sequence[External], less: Less) -> list[External]:
     return others
 
 
-def _same_name(written: str, theory: NamedTheory) -> str:
+def same_name(written: str, theory: NamedTheory) -> str:
     """A field that the other theory numbers is taken as its first one: Phi is Phi1, and Phibar is Phi1bar."""
     name, dot, component = written.partition(".")
     stem = name.removesuffix("bar")
@@ -108,7 +108,7 @@ def _uncancelled(graphs: Sequence[Graph]) -> list[Graph]:
     """Only graphs of one θ structure can cancel: all of them together, or else in pairs."""
     alike: dict[Skeleton, list[Graph]] = defaultdict(list)
     for graph in graphs:
-        alike[graph.skeleton].append(graph)
+        alike[graph.skeleton.anonymous()].append(graph)
     cancelled: set[Graph] = set()
     for group in alike.values():
         if len({graph.subtracted for graph in group}) < 2:

@@ -23,7 +23,7 @@ Shifts = tuple[int, ...]
 
 def feynman_gauge_field(theory: NamedTheory, request: Request) -> Superfield:
     """The one real field of a theory, which must be a gauge field in the Feynman gauge."""
-    real = [field for field in theory.rules.action.fields.values() if field.kind == "real"]
+    real = [field for field in theory.rules.action.fields.values() if field.kind == "real" and not field.source]
     if len(real) != 1 or not real[0].gauge or real[0].flavours:
         raise LimitError(f"the non-local gauge needs one gauge field and no other real one, and {theory.name} differs")
     if any(line.start == real[0] and line.element.name != "VP" for line in theory.rules.propagators_at(request.values)):

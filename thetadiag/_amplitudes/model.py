@@ -125,11 +125,11 @@ def by_name(fields: Iterable[Superfield]) -> Fields:
 
 
 def _multiplets(action: Action, propagators: Sequence[Propagator]) -> dict[Superfield, Superfield]:
-    """The field that stands in for each. One with a line to another field stays apart."""
+    """The field that stands in for each. A source, and one with a line to another field, stays apart."""
     apart = {end for line in propagators if line.start.conjugate != line.end.name for end in (line.start, line.end)}
     multiplets = defaultdict(list)
     for field in action.fields.values():
-        if field not in apart:
+        if field not in apart and not field.source:
             multiplets[field.kind, field.odd, field.gauge, field.spaces].append(field)
     stand_ins: dict[Superfield, Superfield] = {}
     for members in multiplets.values():

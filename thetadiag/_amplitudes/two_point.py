@@ -92,8 +92,8 @@ class TwoPoint:
     @classmethod
     def of(cls, theory: NamedTheory, fields: Fields, request: Request, graphs: list[Graph]) -> TwoPoint:
         scale = substituted(_scale(theory, fields[1]), request.values)
-        # With flavours the wave also sees S [D², D̄²] S′, which is no part of Σ.
-        real = _EVEN if request.summed or fields[1].flavours else _REAL
+        # Between two flavours or two fields the wave also sees S [D², D̄²] S′, which is no part of Σ.
+        real = _EVEN if request.summed or fields[1].flavours or fields[0] != fields[1] else _REAL
         probes = [
             probe._replace(transverse=scale * probe.transverse, longitudinal=scale * probe.longitudinal)
             for probe in (real if fields[1].kind == "real" else _CHIRAL)
@@ -110,7 +110,7 @@ class TwoPoint:
         """The integrals of each graph, as deep in ε as they are needed where it is part of a higher order."""
         further, found = highest - self.request.loops, {}
         for graph in (graph for graph in self.graphs if graph.colour):
-            shifts = tuple(shifts_of(graph, further))
+            shifts = tuple(shifts_of(graph, further if self.request.non_local else 0))
             found[graph] = [Wanted(diagram, further, shifts) for diagram in self.diagrams[graph]]
         return found
 
@@ -152,7 +152,7 @@ def two_point(theory: NamedTheory, name: str, request: Request, less: Less | Non
         other = superfield(less.theory.rules.action, less.externals[-1], less.theory.name)
         less = less._replace(externals=tuple(sorted((other.conjugate, other.name), key=len, reverse=True)))
     for each in [theory, less.theory] if less else [theory]:
-        _require_massless(each, request)
+        require_massless(each, request)
         require_no_assumption(each)
     names, relative = [each.name for each in fields], ONE
     if less:
@@ -163,7 +163,9 @@ def two_point(theory: NamedTheory, name: str, request: Request, less: Less | Non
 
 
 def _scale(theory: NamedTheory, field: Superfield) -> Scalar:
-    """Σ is relative to the kinetic term."""
+    """Σ is relative to the kinetic term, which a source lacks."""
+    if field.source:
+        return ONE
     z = theory.rules.kernel.normalisation(theory.rules.action.fields[field.conjugate], field)
     if z == 0:
         raise LimitError(f"{field.name} lacks the usual kinetic term, to which Σ is relative", hint=_EXPORTS)
@@ -182,7 +184,7 @@ def require_loops(request: Request) -> None:
         raise LimitError(f"loop integrals are done to {MAX_LOOPS} loops, and this has {request.loops}", hint=hint)
 
 
-def _require_massless(theory: NamedTheory, request: Request) -> None:
+def require_massless(theory: NamedTheory, request: Request) -> None:
     for line in theory.rules.propagators_at(request.values):
         if line.massive:
             raise LimitError(f"only massless integrals are done, and {line.start.name} has a mass", hint=_EXPORTS)

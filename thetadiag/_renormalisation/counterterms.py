@@ -94,23 +94,35 @@ class Renormaliser:
         self._functions = [Function(role, own) for role, own in pairs.items()]
         self._sigma = {role: Expansion() for role in members}
         self._delta_z = {role: Expansion() for role in members}
+        self._yukawa = superpotential(theory, self._colours, 3)
         self._graphs = cache(self._list_graphs)
 
-    def subtractions(self, given: Expansion) -> Iterator[Subtraction]:
-        """`given` is the bare Σ of matter at an order past the integrals that are done here."""
+    def vary(self, change: Expansion) -> None:
+        """Add this to the Yukawa couplings, but not to their conjugates, before any subtraction is made."""
+        self._yukawa += change
+        self._model.add_counterterms(_at_vertices(change))
+
+    def subtractions(self, given: Expansion, *, matter_last: bool = False) -> Iterator[Subtraction]:
+        """`given` is the bare Σ of matter at an order past the integrals that are done here.
+
+        With `matter_last` the highest order has only Z of matter, which needs no other of that order."""
         highest = self._request.loops
         has_yukawa = bool(terms_with(self._theory, 3))
         own_loops = range(1, min(highest, MAX_LOOPS) + 1)
+
+        def functions(order: int) -> list[Function]:
+            return [x for x in self._functions if x.role == "matter" or order < highest or not matter_last]
+
         # All at once, so that a limit is met before the long work, and the workers are started once.
-        every = [x for function in self._functions for loops in own_loops for x in self._graphs(function, loops, 0)]
+        every = [x for loops in own_loops for function in functions(loops) for x in self._graphs(function, loops, 0)]
         evaluate((x for graphs in every for wanted in graphs.wanted(highest).values() for x in wanted), self._work)
         for order in range(1, highest + 1):
-            lines = self._gauge_lines()
-            self._model.add_counterterms(self._yukawa_counterterms(order - 1))
+            lines = self.gauge_lines()
+            self._model.add_counterterms(self.yukawa_counterterms(order - 1))
             # A graph of fewer loops comes to this order by counterterms at its vertices, or by its gauge lines.
             sizes = [(loops, k) for loops in reversed(own_loops) for k in range(order - loops + 1)]
             sizes = [(loops, k) for loops, k in sizes if (has_yukawa or not k) and (lines or loops + k == order)]
-            for function in self._functions:
+            for function in functions(order):
                 two_points = chain.from_iterable(self._graphs(function, *size) for size in sizes)
                 graphs = [x for each in two_points for x in self._contributions(each, order, lines)]
                 yield self._subtracted(function, order, graphs, given.of_order(order))
@@ -141,24 +153,29 @@ class Renormaliser:
         self._delta_z[role] += delta_z
         return Subtraction(function, order, graphs, given, products, delta_z)
 
-    def _gauge_lines(self) -> GaugeLines | None:
+    def gauge_lines(self, *, non_local: bool = True) -> GaugeLines | None:
+        """In the Feynman gauge they have the bare coupling alone."""
         if not self._content.gauge_fields:
             return None
         times, inverse = self._products.times, self._products.inverse
         gauge, ghost = (inverse(NUMBER_ONE, self._delta_z[role].without_legs()) for role in ("gauge", "ghost"))
-        return GaugeLines(self._products, self._sigma["gauge"].without_legs(), times(gauge, times(ghost, ghost)))
+        sigma = self._sigma["gauge"].without_legs() if non_local else Expansion()
+        return GaugeLines(self._products, sigma, times(gauge, times(ghost, ghost)))
 
-    def _yukawa_counterterms(self, order: int) -> Sequence[Counterterm]:
+    def yukawa_counterterms(self, order: int) -> Sequence[Counterterm]:
         """Those of the bare superpotential at one order."""
         if not order or not self._content.matter:
             return []
         products = Products(self._colours, order)
         inverse = products.inverse(Expansion.unit(self._functions[0].pairs, self._colours), self._delta_z["matter"])
-        bare = superpotential(self._theory, self._colours, 3)
+        bare = self._yukawa
         for leg in range(3):
             bare = products.times(bare, inverse, leg)
-        return [
-            (slot.order, slot.fields, Part(value.known(), ((ONE, slot.colour),), CUBIC["chiral"]))
-            for slot, value in bare.terms.items()
-            if slot.order == order
-        ]
+        return _at_vertices(bare.of_order(order))
+
+
+def _at_vertices(yukawa: Expansion) -> list[Counterterm]:
+    return [
+        (slot.order, slot.fields, Part(value.known(), ((ONE, slot.colour),), CUBIC["chiral"]))
+        for slot, value in yukawa.terms.items()
+    ]

@@ -48,7 +48,8 @@ def renormalisable(theory: NamedTheory, massless: NamedTheory, request: Request)
     if request.loops < 1:
         raise InputError("renormalisation needs at least one loop")
     require_no_assumption(massless)
-    real = [field for field in action.fields.values() if field.kind == "real"]
+    propagating = [field for field in action.fields.values() if not field.source]
+    real = [field for field in propagating if field.kind == "real"]
     if len(real) > 1 or any(not field.gauge for field in real):
         raise LimitError(f"{theory.name} has a real field that is not its one gauge field", hint=_SCOPE)
     for d in action.statements:
@@ -65,7 +66,7 @@ def renormalisable(theory: NamedTheory, massless: NamedTheory, request: Request)
             cause = f"the vertex {' '.join(field.name for field in fields)} is not from a cubic superpotential"
             raise LimitError(cause, rules.terms(fields)[0].place, _SCOPE)
     has_ghosts = bool(real) and action.has_simple_group
-    matter = [field for field in action.fields.values() if field.kind == "chiral" and not (field.odd and has_ghosts)]
+    matter = [field for field in propagating if field.kind == "chiral" and not (field.odd and has_ghosts)]
     for line in rules.propagators_at(request.values):
         is_usual = line.element.name == "CP" and substituted(line.coefficient, request.values) == 1
         if {line.start, line.end}.intersection(matter) and (line.start.odd or not is_usual):

@@ -11,7 +11,8 @@ from thetadiag._scalars import Series
 
 def terms_with(theory: NamedTheory, legs: int) -> list[Fields]:
     """The fields of each term that has so many."""
-    return [x for x in theory.rules.contents(legs, legs) if all(f.kind == "chiral" and not f.odd for f in x)]
+    contents = theory.rules.contents(legs, legs)
+    return [x for x in contents if all(f.kind == "chiral" and not f.odd and not f.source for f in x)]
 
 
 def coupling(theory: NamedTheory, colours: Colours, fields: Fields) -> ColourSum:
