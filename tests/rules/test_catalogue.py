@@ -11,7 +11,6 @@ from thetadiag import Limits
 from thetadiag._audit.instances import Instances, Shape
 from thetadiag._audit.rules import check_rule
 from thetadiag._audit.tally import audit_run
-from thetadiag._colour.rulebook import FAMILIES, shipped_files
 from thetadiag._run.run import Problem, Run
 from thetadiag._theory.catalogue import catalogue, gather, shipped_names, shipped_theories
 from thetadiag._theory.elements import ElementBook
@@ -79,13 +78,12 @@ def test_conditions_on_coinciding_dots_are_needed_and_tested(rule):
     assert verdict == ("passed" if rule.name in steering else "failed")
 
 
-@pytest.mark.parametrize("files", [FILES, *map(shipped_files, FAMILIES)])
-def test_the_shipped_files_pass_the_checks_that_loading_them_skips(files):
+def test_the_shipped_files_pass_the_checks_that_loading_them_skips():
     book = ElementBook()
     book.keywords["use"] = lambda _: None
-    for file in files:
+    for file in FILES:
         book.load(Source(file.name, file.text))
-    assert list(book.rules) == list(catalogue(files).rules)
+    assert list(book.rules) == list(SHIPPED.rules)
 
 
 def test_released_rule_names_stay():

@@ -47,7 +47,7 @@ class FeynmanRules:
         self._stems = {*names, *(re.sub("_[0-9]+$", "", name) for name in names)}
         """No derived vertex has one of these names, since its parts are numbered."""
         self._require_distinct_names()
-        self.algebra = Algebra(list(self.action.flavours), list(self.action.couplings.values()), None)
+        self.algebra = Algebra(list(self.action.flavours), list(self.action.couplings.values()))
         self._position = {name: k for k, name in enumerate(self.action.fields)}
         self._terms: dict[Content, list[ActionTerm]] = {}
         self._expanded_to = 0

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 
 from thetadiag._action.model import Colour
 from thetadiag._action.scalars import substituted
-from thetadiag._colour import Algebra, Group, TensorKind
+from thetadiag._colour import Algebra, GaugeFactor, Group, TensorKind
 from thetadiag._colour.tensors import renamed
 from thetadiag._scalars import ONE, ZERO, Scalar, Values
 from thetadiag_rewrite.errors import InputError
@@ -37,7 +37,7 @@ def with_values(total: ColourSum, values: Values) -> ColourSum:
 
 @lru_cache(maxsize=8)
 def _algebra(flavours: tuple[str, ...], couplings: tuple[TensorKind, ...], group: Group) -> Algebra:
-    return Algebra(flavours, couplings, group)
+    return Algebra(flavours, couplings, [GaugeFactor(group)])
 
 
 class Colours:

@@ -6,7 +6,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from thetadiag._colour import Algebra, Group
+from thetadiag._colour import Algebra, GaugeFactor, Group
 from thetadiag._colour.printing import show_sum
 from thetadiag._colour.reader import flavours_of, read_kind, read_sum
 from thetadiag._support.limits import Limits
@@ -52,8 +52,8 @@ def run(arguments: Namespace) -> int:
         raise InputError("--steps does not go with --format plain")
     source = load("-", limits) if arguments.factor == "-" else clean(arguments.factor, "<factor>", limits)
     tensors = [read_kind(clean(text, "--tensor", limits)) for text in arguments.tensor]
-    algebra = Algebra(flavours_of(source, tensors), tensors, Group.named(arguments.group), limits)
-    products = read_sum(source, algebra.kinds)
+    algebra = Algebra(flavours_of(source, tensors), tensors, [GaugeFactor(Group.named(arguments.group))], limits)
+    products = read_sum(source, algebra.names)
     form = algebra.reduce(products)
     result = show_sum([(value, product) for product, value in form.items()], style)
     audit = algebra.audit(products, arguments.seed) if arguments.audit else None
@@ -64,8 +64,6 @@ def run(arguments: Namespace) -> int:
 
             page = colour_view(algebra, products).page(folding=style == "html")
             print(written(page, style).rstrip("\n"), file=stream)
-            if algebra.group.n and style == "text":
-                print(f"\nAt N = {algebra.group.n} this is {result}", file=stream)
         else:
             print(result, file=stream)
             if style == "text":

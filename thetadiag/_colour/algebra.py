@@ -3,55 +3,48 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cache, cached_property, lru_cache
+from itertools import product as choices
 from typing import TYPE_CHECKING, NamedTuple
 
 from thetadiag._run.run import Problem
 from thetadiag._scalars import ONE, ZERO, Scalar, product_of, sum_of
 from thetadiag._support.limits import Limits
-from thetadiag._theory.catalogue import catalogue
+from thetadiag._support.wording import fresh_names
+from thetadiag._theory.catalogue import Catalogue
 from thetadiag_rewrite.errors import Source
 from thetadiag_rewrite.language import rule
 from thetadiag_rewrite.matching.labelling import labelling
-from thetadiag_rewrite.terms.factors import CACHED, flatten
+from thetadiag_rewrite.terms.factors import CACHED, Node, flatten
 
 from .coefficients import monomials, scalar_of
 from .factors import nodes_of, tensors_of, without_traces
-from .groups import Group
+from .groups import GaugeFactor
+from .notation import Notation
 from .notes import notes
+from .pieces import FLAVOURS, WHOLE, Splitter, joined, outline
 from .printing import show_sum
-from .rulebook import CONSTANTS, Spaces, shipped_files, theory_file
+from .rulebook import rulebook
 from .run import ColourRun
-from .tensors import (
-    ADJOINT,
-    AVERAGES,
-    BUILT_IN,
-    LOWER,
-    UPPER,
-    NormalForm,
-    Product,
-    Summands,
-    Tensor,
-    TensorKind,
-    averaged,
-    flavour_delta,
-    open_indices,
-    without_deltas,
-)
+from .spaces import Representation
+from .tensors import NormalForm, Product, Summands, Tensor, TensorKind, renamed, without_deltas
 
 if TYPE_CHECKING:
     from .audit import ColourReport
 
+Pieces = tuple[Product, ...]
+"""The canonical pieces of a product."""
+
 
 class _Reduction(NamedTuple):
     form: NormalForm
-    by_average: bool
-    """The rules started from the product's average over the group."""
+    averaged: tuple[str, ...] = ()
+    """If the rules started from the piece's average over the group, its two open indices, the upper one first."""
 
 
 class Algebra:
-    """Without a group, the results hold for every simple group and every irreducible representation R.
+    """The factors are the simple ones. In one without a family, the results hold for every simple group.
 
     >>> bubble = [Tensor("f", ("a", "x", "y")), Tensor("f", ("b", "x", "y"))]
     >>> Algebra().reduce([(Scalar(2), bubble)])
@@ -62,18 +55,29 @@ class Algebra:
         self,
         flavours: Sequence[str] = (),
         tensors: Sequence[TensorKind] = (),
-        group: Group | None = None,
+        factors: Sequence[GaugeFactor] = (GaugeFactor(),),
         limits: Limits | None = None,
     ) -> None:
-        self.group, self.flavours, self.tensors = group or Group(), tuple(flavours), tuple(tensors)
-        own = [theory_file(flavours, tensors, self.group)] if flavours or tensors else []
-        self.catalogue = catalogue((*shipped_files(self.group), *own))
-        self.kinds = {kind.name: kind for kind in (*BUILT_IN, *map(flavour_delta, flavours), *tensors)}
-        self._limits = limits or Limits()
-        self._deltas = {"deltaA", "deltaR", *(flavour_delta(flavour).name for flavour in flavours)}
-        self._canonical = lru_cache(CACHED)(self._make_canonical)
-        self._reduced = lru_cache(CACHED)(self._reduce_product)
+        self.names = names = Notation(factors, flavours, tensors)
+        self.factors, self.kinds = names.factors, names.kinds
+        self._factor_of = {name: k for k in range(len(factors)) for name in names.constants_of(k)}
+        self.constants = tuple(name for name, k in self._factor_of.items() if not factors[k].group.classical)
+        """The names of those that results can hold, besides the sizes of the groups."""
+        self._limits, self._splitter = limits or Limits(), Splitter(names)
+        self._canonical: dict[Hashable, tuple[int, Product]] = {}
+        self._joined = lru_cache(CACHED)(joined)
+        self._reduced = lru_cache(CACHED)(self._reduce_pieces)
+        self._reduced_piece = lru_cache(CACHED)(self._reduce_piece)
         self._constant = lru_cache(CACHED)(self._reduce_constant)
+        self._book = cache(self._rulebook)
+
+    def takes(self, name: str) -> bool:
+        """Whether this is the name of a tensor, a constant, a flavour space, or anything else in the rules."""
+        return name in self.names.taken
+
+    def conjugate(self, tensor: Tensor) -> Tensor:
+        """The complex conjugate of a tensor of the group. Any other is given back."""
+        return self.names.conjugate(tensor)
 
     def canonical(self, product: Sequence[Tensor]) -> tuple[int, Product]:
         """The product as a sign times the one form that it shares with all that differ from it only in writing.
@@ -81,115 +85,163 @@ class Algebra:
         That takes in the symmetry of each tensor, and the names of summed indices, with each δ that only renames one.
         The sign is 0 if the product is minus itself.
         """
-        return self._canonical(tuple(product))
+        sign, pieces = self._pieces(product)
+        return sign, self._joined(pieces)
 
     def reduce(self, products: Summands) -> NormalForm:
         """The normal form of a sum: each product that is left, with its coefficient."""
-        form = self._in_symbols(products)
-        if self.group.n:
-            form = {left: value.at({"N": Scalar(self.group.n)}) for left, value in form.items()}
+        collected: dict[Pieces, list[Scalar]] = {}
+        for coefficient, product in products:
+            sign, pieces = self._pieces(product)
+            if sign:
+                collected.setdefault(pieces, []).append(coefficient if sign > 0 else -coefficient)
+        total: dict[Product, list[Scalar]] = {}
+        has_constants = False
+        for pieces, coefficients in collected.items():
+            coefficient = sum_of(coefficients)
+            has_constants |= not coefficient.symbols.isdisjoint(self._factor_of)
+            for left, value in self._reduced(pieces).items():
+                total.setdefault(left, []).append(coefficient * value)
+        form = {left: sum_of(total[left]) for left in sorted(total)}
+        if has_constants:
+            form = {left: self.with_constants_reduced(value) for left, value in form.items()}
         return {left: value for left, value in form.items() if value}
 
+    def with_constants_reduced(self, value: Scalar) -> Scalar:
+        """The rules on the constants of the groups, for a coefficient to which the caller has added some."""
+        held = value.symbols.intersection(self._factor_of)
+        if known := held.difference(self.constants):
+            value = value.at({name: self._constant(Scalar.symbol(name), self._factor_of[name]) for name in known})
+        for k in sorted({self._factor_of[name] for name in held - known}):
+            terms = []
+            for term in value.summands():
+                powers = term.terms()[0].powers
+                own = product_of(Scalar.symbol(name) ** n for name, n in powers if self._factor_of.get(name) == k)
+                terms.append(term / own * self._constant(own, k))
+            value = sum_of(terms)
+        return value
+
+    @cached_property
+    def catalogue(self) -> Catalogue:
+        """All its rules. `reduce` loads only those that a piece needs."""
+        return self._book(WHOLE)
+
     def run(self, products: Summands) -> ColourRun:
-        """The derivation of a sum, step by step. It keeps N as a symbol, also where the group fixes it."""
+        """The derivation of a sum, step by step."""
         products = list(products)
         start = []
         for coefficient, product in products:
-            by_average = self._reduced(self.canonical(product)[1]).by_average
-            start.append((coefficient, averaged(product, self.kinds) if by_average else product))
-        return self._run(start, show_sum(products))
+            averaged = [self._reduced_piece(piece).averaged for piece in self._pieces(product)[1]]
+            start += self._terms(coefficient, product, self.catalogue, list(filter(None, averaged)))
+        return self._run(start, self.catalogue, show_sum(products))
 
     def audit(self, products: Summands, seed: int = 0) -> ColourReport:
         """Check each step of the derivation, and what `reduce` gives, with explicit matrices."""
         from .audit import audit_colour
 
         products = list(products)
-        form = self._in_symbols(products)
+        form = self.reduce(products)
         # In SU(N) a coefficient 1/dA has become 1/(N² − 1). Both sides are multiplied by all such denominators.
         below = product_of(dict.fromkeys(value.divisor for value in form.values()))
-        given = [(coefficient * below, product) for coefficient, product in products]
-        result = [(value * below, left) for left, value in form.items()]
-        theory = Spaces(self.group, self.flavours, self.tensors)
-        return audit_colour(self.run(products), self._terms(given), self._terms(result), theory, seed)
+        given = [term for number, product in products for term in self._terms(number * below, product, self.catalogue)]
+        result = [term for left, value in form.items() for term in self._terms(value * below, left, self.catalogue)]
+        return audit_colour(self.run(products), given, result, self.names, seed)
 
     def notes(self, products: Iterable[Sequence[Tensor]] = ()) -> list[str]:
         """Sentences for the foot of a result that holds these products."""
-        return notes(self.group, products)
+        return notes(self.names, products)
 
-    def _make_canonical(self, product: Product) -> tuple[int, Product]:
-        signature, normaliser = self.catalogue.signature, self.catalogue.planner.normaliser
-        open_indices(product, self.kinds)
-        factors = [flatten(node) for node in nodes_of(without_deltas(product, self._deltas), self.kinds, signature)]
+    def _rulebook(self, owner: int, notation: bool = False) -> Catalogue:
+        factors = {WHOLE: range(len(self.factors)), FLAVOURS: []}.get(owner, [owner])
+        return rulebook(self.names, factors, theory=owner < 0, notation=notation)
+
+    def _pieces(self, product: Sequence[Tensor]) -> tuple[int, Pieces]:
+        total, pieces = 1, []
+        for piece in self._splitter.pieces(product):
+            sign, canonical = self._canonical_piece(piece)
+            if not sign:
+                return 0, ()
+            total *= sign
+            pieces.append(canonical)
+        return total, tuple(pieces)
+
+    def _canonical_piece(self, piece: Sequence[Tensor]) -> tuple[int, Product]:
+        key = outline(piece)
+        if (found := self._canonical.get(key)) is None:
+            if len(self._canonical) > CACHED:
+                self._canonical.clear()
+            found = self._canonical[key] = self._labelled(piece)
+        return found
+
+    def _labelled(self, piece: Sequence[Tensor]) -> tuple[int, Product]:
+        self.names.open_indices(piece)
+        if len(short := without_deltas(piece, self.names.deltas)) < len(piece):
+            return self._canonical_piece(short)
+        book = self._book(self._splitter.owner(piece), notation=True)
+        signature, normaliser = book.signature, book.planner.normaliser
+        factors = [flatten(node) for node in nodes_of(piece, self.names, signature)]
         names, vanishes = labelling(factors, signature, normaliser)
         forms = [normaliser.canonical(tuple([names.get(atom, atom) for atom in factor])) for factor in factors]
         if vanishes or not all(scale for scale, _ in forms):
             return 0, ()
         sign = (-1) ** sum(scale < 0 for scale, _ in forms)
-        return sign, tuple(sorted(tensors_of([form for _, form in forms])))
+        return sign, tuple(sorted(tensors_of([form for _, form in forms], self.names)))
 
-    def _in_symbols(self, products: Summands) -> NormalForm:
-        """The normal form, with N still a symbol. Each canonical product is reduced once."""
-        collected: dict[Product, list[Scalar]] = {}
-        for coefficient, product in products:
-            sign, canonical = self.canonical(product)
-            if sign:
-                collected.setdefault(canonical, []).append(sign * coefficient)
-        total: dict[Product, list[Scalar]] = {}
-        has_constants = False
-        for canonical, coefficients in collected.items():
-            coefficient = sum_of(coefficients)
-            has_constants |= not coefficient.symbols.isdisjoint(CONSTANTS)
-            for left, value in self._reduced(canonical).form.items():
-                total.setdefault(left, []).append(coefficient * value)
-        form = {left: sum_of(total[left]) for left in sorted(total)}
-        return {left: self.with_constants_reduced(value) for left, value in form.items()} if has_constants else form
+    def _reduce_pieces(self, pieces: Pieces) -> NormalForm:
+        forms = [self._reduced_piece(piece).form.items() for piece in pieces]
+        return {
+            self._joined(tuple([left for left, _ in choice if left])): product_of([value for _, value in choice])
+            for choice in choices(*forms)
+        }
 
-    def with_constants_reduced(self, value: Scalar) -> Scalar:
-        """The rules on the group's constants, for a coefficient to which the caller has added some."""
-        if value.symbols.isdisjoint(CONSTANTS):
-            return value
-        if self.group.unitary:
-            return value.at({name: self._constant(Scalar.symbol(name)) for name in CONSTANTS})
-        terms = []
-        for term in value.summands():
-            held = product_of(Scalar.symbol(name) ** n for name, n in term.terms()[0].powers if name in CONSTANTS)
-            terms.append(term / held * self._constant(held))
-        return sum_of(terms)
+    def _reduce_piece(self, piece: Product) -> _Reduction:
+        owner, deltas = self._splitter.owner(piece), self.names.deltas
+        if owner == FLAVOURS and not any(t.head in deltas and t.indices[0] == t.indices[1] for t in piece):
+            return _Reduction({piece: ONE})  # The rules of flavour have only closed loops left to do.
+        form = self._derive(ONE, piece, owner)
+        # Schur's lemma. Nothing says that the tensors of a theory are invariant, so it is not for a whole product.
+        if owner >= 0 and not self.factors[owner].group.classical:
+            opened = self.names.open_indices(piece)
+            ends = sorted(opened, key=lambda index: (opened[index], index))
+            if len(ends) == 2 and any(t.head not in deltas and ends[0] in t.indices for left in form for t in left):
+                return _Reduction(self._derive(ONE, piece, owner, [ends]), tuple(ends))
+        return _Reduction(form)
 
-    def _reduce_constant(self, constant: Scalar) -> Scalar:
-        return self._derive(constant, ())[()]
+    def _reduce_constant(self, constant: Scalar, factor: int) -> Scalar:
+        return self._derive(constant, (), factor).get((), ZERO)
 
-    def _reduce_product(self, product: Product) -> _Reduction:
-        form = self._derive(ONE, product)
-        if self._is_multiple_of_delta(product):
-            opened = open_indices(product, self.kinds)
-            gauge = {index for index, slot in opened.items() if slot not in self.flavours}
-            if any(t.head not in self._deltas and gauge & set(t.indices) for left in form for t in left):
-                return _Reduction(self._derive(ONE, averaged(product, self.kinds)), by_average=True)
-        return _Reduction(form, by_average=False)
-
-    def _is_multiple_of_delta(self, product: Product) -> bool:
-        """Whether Schur's lemma applies. Nothing says that the tensors of a theory are invariant."""
-        own = [kind for kind in self.tensors if any(tensor.head == kind.name for tensor in product)]
-        slots = sorted(slot for slot in open_indices(product, self.kinds).values() if slot not in self.flavours)
-        invariant = all(slot in self.flavours for kind in own for slot in kind.slots)
-        return invariant and slots in ([ADJOINT, ADJOINT], [UPPER, LOWER])
-
-    def _derive(self, coefficient: Scalar, product: Sequence[Tensor]) -> NormalForm:
-        run = self._run([(coefficient, product)])
+    def _derive(
+        self, coefficient: Scalar, piece: Sequence[Tensor], owner: int, averaged: Sequence[Sequence[str]] = ()
+    ) -> NormalForm:
+        book = self._book(owner)
+        run = self._run(self._terms(coefficient, piece, book, averaged), book)
         deque(run.events(), maxlen=0)
         total: NormalForm = {}
         for factors, polynomial in run.derivation.terms().items():
-            sign, left = self.canonical(tensors_of(factors))
+            sign, left = self.canonical(tensors_of(factors, self.names))
             total[left] = total.get(left, ZERO) + sign * scalar_of(polynomial, run.derivation.ring)
-        return total
+        return {left: value for left, value in total.items() if value}
 
-    def _run(self, products: Summands, text: str = "") -> ColourRun:
-        return ColourRun(Problem(self.catalogue, Source("colour", text), self._terms(products), None, self._limits))
+    def _run(self, start: Sequence[rule.Product], book: Catalogue, text: str = "") -> ColourRun:
+        return ColourRun(Problem(book, Source("colour", text), start, None, self._limits))
 
-    def _terms(self, products: Summands) -> list[rule.Product]:
-        terms = []
-        for coefficient, product in products:
-            nodes = nodes_of(without_traces(product), self.kinds | AVERAGES, self.catalogue.signature)
-            terms += [term._replace(factors=(*term.factors, *nodes)) for term in monomials(coefficient)]
-        return terms
+    def _terms(
+        self, coefficient: Scalar, product: Sequence[Tensor], book: Catalogue, averaged: Sequence[Sequence[str]] = ()
+    ) -> list[rule.Product]:
+        """With the piece at each pair of `averaged` indices written as its own average over the group."""
+        tensors, averages = without_traces(product, self.names), []
+        opened = self.names.open_indices(tensors) if averaged else {}
+        for ends in averaged:
+            space = self.names.spaces[opened[ends[0]]]
+            assert isinstance(space, Representation)
+            unused = fresh_names("x" if space.is_adjoint else "k", {i for tensor in tensors for i in tensor.indices})
+            inner = next(unused), next(unused)
+            # δ to the new indices gives each index its sort. The average then takes the place of both δ.
+            tensors = list(renamed(tensors, dict(zip(ends, inner, strict=True))))
+            tensors += [space.delta(ends[0], inner[0]), space.delta(inner[1], ends[1])]
+            averages.append(space.head("AverageA" if space.is_adjoint else "AverageR"))
+        nodes = nodes_of(tensors, self.names, book.signature)
+        for head in reversed(averages):
+            (*_, y, b), (_, a, x) = flatten(nodes.pop()), flatten(nodes.pop())
+            nodes.insert(0, Node(head, (a, b, y, x)))
+        return [term._replace(factors=(*term.factors, *nodes)) for term in monomials(coefficient)]

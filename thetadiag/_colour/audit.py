@@ -14,14 +14,15 @@ from thetadiag._audit.tally import audit_run
 from thetadiag._audit.verdict import compared
 from thetadiag._components import NoMeaning
 from thetadiag._run.run import Run
-from thetadiag._theory.catalogue import Catalogue, catalogue
+from thetadiag._theory.catalogue import Catalogue
 from thetadiag_rewrite.language.rule import Binding, Product, Rule
 from thetadiag_rewrite.matching.ring import Ring
 from thetadiag_rewrite.terms.factors import flatten, rational
 
+from .copies import files_of
 from .meaning import Matrices
-from .rulebook import FAMILIES, THEORY_FILE, Spaces, shipped_files
-from .tensors import flavour_delta
+from .notation import Notation
+from .rulebook import FAMILIES, catalogue
 
 _LONGEST_LIST = 2
 
@@ -39,7 +40,7 @@ class ColourReport(Report):
 
 
 def audit_colour(
-    run: Run, given: Sequence[Product], result: Sequence[Product], spaces: Spaces, seed: int
+    run: Run, given: Sequence[Product], result: Sequence[Product], spaces: Notation, seed: int
 ) -> ColourReport:
     """Audit a run. Then hold the `result` that was given out against the sum as it was `given`."""
     witnesses: list[Matrices] = []
@@ -57,9 +58,7 @@ def audit_colour(
         row = {**report.counts[RESULT], (verdict.replay, verdict.meaning): 1}
         report = replace(report, counts={**report.counts, RESULT: row}, failures=(*report.failures, failure))
     # The theory's own heads and δ rules are no premises here: the matrices give them a meaning.
-    book = run.problem.catalogue
-    own = {name for name, rule in book.rules.items() if rule.place.source.name == THEORY_FILE}
-    own |= {kind.name for kind in (*spaces.tensors, *map(flavour_delta, spaces.flavours))}
+    own = {*run.problem.catalogue.rules, *run.problem.catalogue.signature.heads}
     report = replace(
         report,
         foreign_rules=tuple(name for name in report.foreign_rules if name not in own),
@@ -69,19 +68,17 @@ def audit_colour(
     return ColourReport(**vars(report), representations=matrices.representations, caveats=tuple(_caveats(spaces)))
 
 
-def _caveats(spaces: Spaces) -> Iterator[str]:
+def _caveats(spaces: Notation) -> Iterator[str]:
     if spaces.flavours:
         yield "Each flavour space had 3 or 4 members."
     if spaces.tensors:
         yield "The theory's own tensors had random components with their symmetries."
-    if spaces.group.n:
-        yield f"N was a symbol. Putting in N = {spaces.group.n} is arithmetic, and was not checked."
 
 
 class RuleChecker:
     """Tests rules alone. All indices of an instance that may be open are open, so it implies each contraction."""
 
-    def __init__(self, book: Catalogue, spaces: Spaces, seed: int = 0) -> None:
+    def __init__(self, book: Catalogue, spaces: Notation, seed: int = 0) -> None:
         self._signature = book.signature
         self._matrices = Matrices(spaces, Ring.around((), book), seed)
 
@@ -116,8 +113,8 @@ def _instances(rule: Rule) -> Iterator[Binding]:
 def check_colour_rules(seed: int = 0) -> list[RuleReport]:
     """Each shipped colour rule, in the matrices of the widest family of groups that has it."""
     reports: dict[str, RuleReport] = {}
-    for group in FAMILIES:
-        book = catalogue(shipped_files(group))
-        checker = RuleChecker(book, Spaces(group), seed)
+    for factor in FAMILIES[:1]:
+        book = catalogue(files_of(factor))
+        checker = RuleChecker(book, Notation([factor], [], []), seed)
         reports |= {name: checker.check(rule) for name, rule in book.rules.items() if name not in reports}
     return list(reports.values())

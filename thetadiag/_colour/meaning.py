@@ -21,8 +21,8 @@ from thetadiag_rewrite.terms.factors import CACHED, Atom, Factor, head_of, nest,
 from .groups import Group
 from .matrices import ASSORTED, FUNDAMENTALS, RADICANDS, Choice, Representation
 from .network import Entries, Node, Wire, contracted
-from .rulebook import Spaces
-from .tensors import ADJOINT, LOWER, UPPER, TensorKind, flavour_delta
+from .notation import Notation
+from .tensors import ADJOINT, UPPER, TensorKind, flavour_delta
 
 Networks = list[tuple[Fraction, list[Node]]]
 """A sum of networks."""
@@ -34,8 +34,8 @@ _MOST_ENTRIES = 1000
 class Matrices:
     """Compares two sides in each of several representations."""
 
-    def __init__(self, spaces: Spaces, ring: Ring, seed: int) -> None:
-        group, flavours, tensors = spaces
+    def __init__(self, names: Notation, ring: Ring, seed: int) -> None:
+        group, flavours, tensors = names.factors[0].group if names.factors else Group(), names.flavours, names.tensors
         radicands = [radicals.radicand(generator[1][1:]) for generator in ring.generators]
         self._ring, self._field = ring, Field(seed, (*RADICANDS, *filter(None, radicands)))
         worlds = [
@@ -68,7 +68,7 @@ class Matrices:
 def _choices(group: Group) -> Sequence[Choice]:
     if not group.unitary:
         return ASSORTED
-    return [FUNDAMENTALS[group.n]] if group.n in (2, 3) else list(FUNDAMENTALS.values())
+    return [FUNDAMENTALS[group.n]] if group.n and group.n in FUNDAMENTALS else list(FUNDAMENTALS.values())
 
 
 class _World:
@@ -82,7 +82,7 @@ class _World:
     ) -> None:
         self.name, self._field, self._seed = choice.name, field, seed
         self._matrices = matrices = Representation(choice, field)
-        self._sizes = {ADJOINT: matrices.dA, UPPER: matrices.dR, LOWER: matrices.dR} | flavours
+        self._sizes = {ADJOINT: matrices.dA, UPPER: matrices.dR, "Rbar": matrices.dR} | flavours
         self._numbers = flavours | {"N": choice.n}
         self._deltas = {"deltaA": ADJOINT} | {flavour_delta(name).name: name for name in flavours}
         self._kinds = {kind.name: kind for kind in tensors}

@@ -142,4 +142,5 @@ def _text(factor: Tensor) -> str:
 
 def _node(factor: Tensor) -> Node:
     """For the typesetter, which passes over the first character of each atom."""
-    return node_of(factor.head, [f" {index}" for index in factor.indices])
+    atoms = [f" {index}" for index in factor.indices]
+    return node_of(factor.head, "", atoms) if factor.head in ("T", "deltaR", TRACE) else Node(factor.head, tuple(atoms))

@@ -13,7 +13,8 @@ from thetadiag_rewrite.language.syntax import Ast, expression
 from thetadiag_rewrite.terms.radicals import LARGEST_RADICAND
 
 from .factors import string_of
-from .tensors import ADJOINT, LOWER, TRACE, UPPER, Kinds, Product, Tensor, TensorKind, open_indices
+from .notation import Notation
+from .tensors import TRACE, Product, Tensor, TensorKind
 
 _LARGEST_POWER = 100
 _MOST_PRODUCTS = 10_000
@@ -43,15 +44,15 @@ def read_kind(source: Source) -> TensorKind:
 def flavours_of(source: Source, tensors: Sequence[TensorKind]) -> list[str]:
     """The flavour spaces of the tensors, and those whose δ stands in the text."""
     named = {slot for kind in tensors for slot in kind.slots} | set(re.findall(r"\bdelta_(\w+)\s*\[", source.text))
-    return sorted(named - {ADJOINT, UPPER, LOWER})
+    return sorted(named - {"adjoint", "R", "Rbar"})
 
 
-def read_sum(source: Source, kinds: Kinds) -> list[tuple[Scalar, Product]]:
+def read_sum(source: Source, names: Notation) -> list[tuple[Scalar, Product]]:
     """The products, multiplied out. All must have the same open indices."""
     declaration = expression(source)
     assert declaration.right is not None
-    terms = _Reader(source, kinds).sum(declaration.right)
-    opened = [open_indices(term.tensors, kinds, term.places) for term in terms]
+    terms = _Reader(source, names).sum(declaration.right)
+    opened = [names.open_indices(term.tensors, term.places) for term in terms]
     for term, own in zip(terms, opened, strict=True):
         if differing := sorted(own.items() ^ opened[0].items()):
             cause = f"the terms of a sum need the same open indices, and these differ in {differing[0][0]}"
@@ -60,15 +61,15 @@ def read_sum(source: Source, kinds: Kinds) -> list[tuple[Scalar, Product]]:
 
 
 class _Reader:
-    def __init__(self, source: Source, kinds: Kinds) -> None:
-        self._source, self._kinds = source, kinds
+    def __init__(self, source: Source, names: Notation) -> None:
+        self._source, self._names = source, names
         self._links = fresh_names("i", set(re.findall(r"\w+", source.text)))
 
     def sum(self, tree: Ast) -> list[_ColourTerm]:
         match tree.kind:
             case "number":
                 return [_ColourTerm(Scalar(int(tree.text)))]
-            case "name" if tree.text.isidentifier() and tree.text not in (*self._kinds, TRACE):
+            case "name" if tree.text.isidentifier() and not self._is_tensor(tree.text):
                 return [_ColourTerm(I if tree.text in ("i", "I") else Scalar.symbol(tree.text))]
             case "apply":
                 tensors = self._tensors(tree)
@@ -120,10 +121,16 @@ class _Reader:
     def _tensors(self, tree: Ast) -> Product:
         """Derivations write a string as T[i,{a,b},j], and a trace as tr[{a,b}]."""
         kinds = [item.kind for item in tree.items]
-        if (tree.text, kinds) == ("T", ["name", "list", "name"]):
+        head = self._names.heads.get(tree.text)
+        if head and head.plain == "T" and kinds == ["name", "list", "name"]:
             upper, generators, lower = tree.items
-            return tuple(string_of(upper.text, self._indices(generators), lower.text, self._links))
-        return (Tensor(tree.text, self._indices(tree.items[0] if (tree.text, kinds) == (TRACE, ["list"]) else tree)),)
+            return tuple(string_of(head.space, upper.text, self._indices(generators), lower.text, self._links))
+        is_listed = head and head.plain in (TRACE, "eps", "epsbar") and kinds == ["list"]
+        return (Tensor(tree.text, self._indices(tree.items[0] if is_listed else tree)),)
+
+    def _is_tensor(self, name: str) -> bool:
+        """Without indices, eps is a symbol like any other."""
+        return name in self._names.kinds and name != "eps"
 
     def _indices(self, tree: Ast) -> tuple[str, ...]:
         for item in tree.items:

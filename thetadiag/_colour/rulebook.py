@@ -1,109 +1,106 @@
-"""The rule files of a colour algebra: the shipped ones for its group, and one for a theory's flavours and tensors."""
+"""The rulebook of a colour algebra: the rules of each factor, and a file for a theory's flavours and tensors."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Collection
+from functools import lru_cache
 
-from thetadiag._theory.catalogue import Files, RuleFile, catalogue, shipped_file
-from thetadiag_rewrite.errors import InputError
+from thetadiag._theory.catalogue import Catalogue, Files, RuleFile
+from thetadiag_rewrite.errors import Source
 from thetadiag_rewrite.language.rule import Rule
+from thetadiag_rewrite.language.syntax import Declaration
 
-from .groups import Group
-from .tensors import ADJOINT, AVERAGES, BUILT_IN, LOWER, TRACE, UPPER, TensorKind, flavour_delta
+from .copies import files_of
+from .groups import GaugeFactor, Group
+from .notation import Notation
+from .spaces import PAIRS, Representation
+from .tensors import flavour_delta
 
 CONSTANTS = ("CA", "CR", "TR", "dA", "dR")
+"""Those of a single general group and R."""
 THEORY_FILE = "<tensors of the theory>"
-MOST_SYMMETRIC_SLOTS = 5
-"""Every order of the indices of a symmetric tensor is tried when summed indices are renamed."""
 
-_RESERVED = {*CONSTANTS, *(kind.name for kind in BUILT_IN), *AVERAGES, TRACE}
-_RESERVED |= {"Sym", "Commutator", "Box", "Dot", "Symbol", "Exchange", "I", "i"}
-
-
-FAMILIES = (Group(), Group("SU", "N"), Group("SU", 2), Group("SU", 3))
+FAMILIES = (
+    GaugeFactor(),
+    *(GaugeFactor(Group(family, "N"), "", PAIRS) for family in ("SU", "SO", "Sp")),
+    *(GaugeFactor(Group("SU", n), "", PAIRS) for n in (3, 2)),
+    GaugeFactor(Group("SO", 5), "", PAIRS),
+)
 """Together their rulebooks hold every colour rule. Where two have a rule of one name, it is the same rule."""
 
 
-class Spaces(NamedTuple):
-    """What a theory declares of its indices."""
+class ColourCatalogue(Catalogue):
+    def load(self, source: Source, *, first: bool = False, tested: bool = False) -> None:
+        """The copies of the shipped files are tested with them."""
+        super().load(source, first=first, tested=True)
 
-    group: Group = Group()
-    flavours: Sequence[str] = ()
-    tensors: Sequence[TensorKind] = ()
+    def further_names(self, d: Declaration) -> set[str]:
+        """An abbreviation may run over the items of a list."""
+        return {"item"}
 
 
-def shipped_files(group: Group) -> Files:
-    family = "unitary" if group.unitary else "general"
-    names = ["notation", f"{family}-strategy", "deltas", "casimirs", family]
-    names += [f"su{group.n}"] if group.n in (2, 3) else []
-    return tuple(shipped_file(f"colour/{name}.rules") for name in names)
+@lru_cache(maxsize=32)
+def catalogue(files: Files) -> Catalogue:
+    return ColourCatalogue(files)
+
+
+def rulebook(names: Notation, factors: Collection[int], theory: bool = False, notation: bool = False) -> Catalogue:
+    """For some of the factors, and perhaps the theory's own tensors. With `notation`, it has only the symmetries."""
+    files = [file for k in factors for file in files_of(names.factors[k], names.with_eps(k), notation)]
+    return catalogue((*files, _theory_file(names, factors, notation)) if theory else tuple(files))
 
 
 def shipped_rules() -> dict[str, Rule]:
     """Every colour rule, in the order of the files."""
-    return {name: rule for group in FAMILIES for name, rule in catalogue(shipped_files(group)).rules.items()}
+    rules: dict[str, Rule] = {}
+    for factor in FAMILIES:
+        rules |= {name: rule for name, rule in catalogue(files_of(factor)).rules.items() if name not in rules}
+    return rules
 
 
-def theory_file(flavours: Sequence[str], tensors: Sequence[TensorKind], group: Group) -> RuleFile:
+def _theory_file(names: Notation, factors: Collection[int], notation: bool) -> RuleFile:
     """Declare flavour spaces and tensors. All that is known of a tensor is its symmetry, and that δ renames an index.
 
-    >>> print(theory_file([], [TensorKind("Y", ("R", "R"), "symmetric")], Group()).text)
-    phase deltas
+    >>> from .tensors import TensorKind
+    >>> names = Notation([GaugeFactor()], [], [TensorKind("Y", ("R", "R"), "symmetric")])
+    >>> print(_theory_file(names, [0], notation=False).text)
     head Y[index, index] symmetric "A tensor of the theory"
-    rule delta-Y-1 "δ renames a summed index"
+    rule delta-Y-1 in deltas "δ renames a summed index"
       T[a_, {}, x1_] Y[x1_, x2_] -> Y[a, x2]
     """
-    _check(flavours, tensors, group)
-    lines = ["phase deltas"]
-    for flavour in flavours:
-        delta, sort = flavour_delta(flavour).name, sort_of(flavour)
+    heads, rules = [], []
+    if not factors or names.factors[min(factors)].mark:
+        rules.append('stage flavours "Deltas of flavour" = repeat(deltas)')
+    for flavour in names.flavours:
+        delta, sort = flavour_delta(flavour).name, names.sort_of(flavour)
         loop = "n" if flavour == "m" else "m"
-        lines += [
+        heads += [
             f"symbol {flavour}",
             f"sort {sort} canonical",
             f'head {delta}[{sort}, {sort}] symmetric "δ among {flavour} flavours"',
-            f'rule dimension-{flavour} "A closed loop of flavour gives {flavour}"',
+        ]
+        rules += [
+            f'rule dimension-{flavour} in deltas "A closed loop of flavour gives {flavour}"',
             f"  {delta}[{loop}_, {loop}_] -> {flavour}",
-            f'rule {delta}-delta "δ renames a summed index"',
+            f'rule {delta}-delta in deltas "δ renames a summed index"',
             f"  {delta}[m_, x_] {delta}[x_, n_] -> {delta}[m, n]",
         ]
-    for name, slots, symmetry in tensors:
-        lines.append(f'head {name}[{", ".join(map(sort_of, slots))}] {symmetry} "A tensor of the theory"')
+    for name, slots, symmetry in names.tensors:
+        if any(names.factor_of[slot] not in factors for slot in slots if slot in names.factor_of):
+            continue
+        heads.append(f'head {name}[{", ".join(map(names.sort_of, slots))}] {symmetry} "A tensor of the theory"')
         indices = [f"x{k + 1}" for k in range(len(slots))]
         for k, slot in enumerate(slots[:1] if symmetry else slots):
-            x = indices[k]
-            deltas = {ADJOINT: f"deltaA[a_, {x}_]", UPPER: f"T[a_, {{}}, {x}_]", LOWER: f"T[{x}_, {{}}, a_]"}
-            delta = deltas.get(slot, f"{flavour_delta(slot).name}[a_, {x}_]")
+            x, space = indices[k], names.spaces[slot]
+            phase, delta = "deltas", f"{space.delta('a_', f'{x}_')}"
+            if isinstance(space, Representation):
+                phase = space.fundamental.head(phase)
+                if not space.is_adjoint:
+                    delta = "{}[{}, {{}}, {}]".format(space.head("T"), *space.delta("a_", f"{x}_").indices)
             before = ", ".join(f"{index}_" for index in indices)
             after = ", ".join("a" if index == x else index for index in indices)
-            lines += [
-                f'rule delta-{name}-{k + 1} "δ renames a summed index"',
+            rules += [
+                f'rule delta-{name}-{k + 1} in {phase} "δ renames a summed index"',
                 f"  {delta} {name}[{before}] -> {name}[{after}]",
             ]
-    return RuleFile("shipped", THEORY_FILE, "\n".join(lines))
-
-
-def sort_of(slot: str) -> str:
-    """The sort of the indices in a slot. Its first letter starts the names of the summed ones: a1, i1, m1."""
-    return {ADJOINT: "adjoint", UPPER: "index", LOWER: "index"}.get(slot, f"member_{slot}")
-
-
-def _check(flavours: Sequence[str], tensors: Sequence[TensorKind], group: Group) -> None:
-    taken = _RESERVED | ({"N"} if group.unitary else set())
-    for name in (*flavours, *(flavour_delta(flavour).name for flavour in flavours), *(t.name for t in tensors)):
-        if not name.isidentifier() or name.endswith("_"):
-            raise InputError(f"{name!r} cannot name a flavour space or a tensor", hint="Use letters and digits.")
-        if name in taken or (name in flavours and name in (ADJOINT, UPPER, LOWER, "A")):
-            raise InputError(f"the name {name} is in use in the colour algebra", hint="Choose another name.")
-        taken.add(name)
-    spaces = [ADJOINT, UPPER, LOWER, *flavours]
-    for name, slots, symmetry in tensors:
-        if not slots or not set(slots) <= set(spaces):
-            raise InputError(f"the tensor {name} needs indices, each of one of {', '.join(spaces)}")
-        if symmetry not in ("", "symmetric", "antisymmetric"):
-            raise InputError(f"the tensor {name} is symmetric, antisymmetric or neither, and cannot be {symmetry!r}")
-        if symmetry and len(set(slots)) > 1:
-            raise InputError(f"the tensor {name} cannot be {symmetry}, since its indices are of different kinds")
-        if symmetry and len(slots) > MOST_SYMMETRIC_SLOTS:
-            raise InputError(f"the {symmetry} tensor {name} is past the limit of {MOST_SYMMETRIC_SLOTS} indices")
+    return RuleFile("shipped", THEORY_FILE, "\n".join(heads if notation else heads + rules))

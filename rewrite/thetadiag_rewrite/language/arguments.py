@@ -89,7 +89,7 @@ class FactorReader:
     def _splice(self, tree: Ast, tags: str) -> Var | None:
         negate = tags == VECTOR and tree.kind == "sum" and [item.kind for item in tree.items] == ["negated"]
         tree = tree.items[0].items[0] if negate else tree
-        reverse = tags == VECTOR and (tree.kind, tree.text, len(tree.items)) == ("call", "reversed", 1)
+        reverse = tags != OPERATOR and (tree.kind, tree.text, len(tree.items)) == ("call", "reversed", 1)
         tree = tree.items[0] if reverse else tree
         variable = self.variables.get(tree.text.rstrip("_")) if tree.kind == "name" else None
         if variable is None or not variable.many:

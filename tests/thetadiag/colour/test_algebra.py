@@ -7,7 +7,7 @@ from itertools import permutations
 import pytest
 from colour_graphs import identity_at, product, random_graph
 
-from thetadiag._colour import Algebra, Group, Tensor, TensorKind, show
+from thetadiag._colour import Algebra, GaugeFactor, Group, Tensor, TensorKind, show
 from thetadiag._colour.printing import show_sum
 from thetadiag._colour.reader import read_sum
 from thetadiag._scalars import ONE, Scalar
@@ -19,11 +19,11 @@ MIXED = (TensorKind("h", ("adjoint", "R", "Rbar", "Nf")), TensorKind("E", ("R",)
 
 @cache
 def algebra(group=None):
-    return Algebra(["Nf"], YUKAWA + MIXED, Group.named(group))
+    return Algebra(["Nf"], YUKAWA + MIXED, [GaugeFactor(Group.named(group))])
 
 
 def reduced(text, group=None):
-    form = algebra(group).reduce(read_sum(Source("test", text), algebra(group).kinds))
+    form = algebra(group).reduce(read_sum(Source("test", text), algebra(group).names))
     return show_sum([(value, left) for left, value in form.items()])
 
 
@@ -154,10 +154,9 @@ def test_each_style(style, text):
 @pytest.mark.parametrize(
     ("flavours", "tensors", "group", "cause"),
     [
-        ([], [], "SO(10)", "no colour rules for the group 'SO(10)'"),
-        ([], [], "SU(1)", "no colour rules"),
-        ([], [], "SU(3)xSU(2)", "is a product"),
-        (["N"], [], "SU(N)", "the name N is in use"),
+        ([], [], "SU(1)", "no simple group"),
+        ([], [], "SU(CA)", "has a name that is in use"),
+        ([], [TensorKind("N", ("R",))], "SU(N)", "the name N is in use"),
         (["Nf", "Nf"], [], None, "the name Nf is in use"),
         (["i"], [], None, "the name i is in use"),
         (["N f"], [], None, "cannot name a flavour space"),
@@ -170,7 +169,7 @@ def test_each_style(style, text):
 )
 def test_a_faulty_declaration_is_refused(flavours, tensors, group, cause):
     with pytest.raises(InputError) as refusal:
-        Algebra(flavours, tensors, Group.named(group))
+        Algebra(flavours, tensors, [GaugeFactor(Group.named(group))])
     assert cause in str(refusal.value)
 
 

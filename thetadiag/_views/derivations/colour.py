@@ -10,6 +10,6 @@ from .view import View
 
 
 def colour_view(algebra: Algebra, products: Summands, options: Options | None = None, symbol: str = "") -> View:
-    group = algebra.group
-    title = f"A colour factor of {group}" + (f", in terms of N = {group.n}" if group.n else "")
+    groups = " × ".join(str(factor.group) for factor in algebra.factors)
+    title = f"A colour factor of {groups}" if groups else "A factor of flavour"
     return View(algebra.run(products), options or Options(steps=True), title, symbol)
