@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from thetadiag._action.model import Colour
 from thetadiag._results.finding import Finding
 from thetadiag._scalars import Scalar
+from thetadiag_rewrite.errors import InputError
 
 from .auditing import Audits, audits_of
 from .colours import ColourSum, add_to
 from .difference import Less, select
 from .evaluation import Diagram, Wanted, diagrams_of, evaluate
-from .externals import External
+from .externals import External, read_momenta
 from .graphs import Graph
+from .integration import ONE_MOMENTUM, Integrated, integrated, require_few_loops
 from .request import NamedTheory, Request, Work
 
 
@@ -45,6 +47,8 @@ class Amplitude:
     entries: list[Entry]
     notes: list[str]
     audits: Audits | None
+    values: Integrated | None = None
+    """Those of the integrals, if they are wanted."""
 
     def integrals(self) -> dict[int, Finding]:
         return {entry.integral: entry.z for entry in self.entries if entry.integral and entry.z}
@@ -67,8 +71,22 @@ def _divides_by_zero(z: Finding | None) -> bool:
     return any(factor.momentum == "0" and not factor.mass for line in lines for factor in line.denominators)
 
 
-def amplitude(theory: NamedTheory, names: Sequence[str], request: Request, work: Work, less: Less | None) -> Amplitude:
+def amplitude(
+    theory: NamedTheory,
+    names: Sequence[str],
+    request: Request,
+    work: Work,
+    less: Less | None,
+    momenta: str | None = None,
+    integrate: bool = False,
+) -> Amplitude:
+    given = [""] * len(names) if momenta is None else read_momenta(momenta, len(names), work.limits)
+    if integrate:
+        require_few_loops(request.loops)
+    if integrate and momenta is None and len(names) > 2:
+        raise InputError("only one momentum can flow through an integral", hint=ONE_MOMENTUM)
     externals, graphs, notes = select(theory, names, request, less)
+    externals = [external._replace(inflow=inflow) for external, inflow in zip(externals, given, strict=True)]
     diagrams = diagrams_of(graphs, externals, theory, request)
     outcomes = evaluate([Wanted(diagram) for graph, diagram in diagrams.items() if graph.colour], work)
     numbers: dict[Diagram, int] = {}
@@ -83,4 +101,5 @@ def amplitude(theory: NamedTheory, names: Sequence[str], request: Request, work:
             " Unless these tadpoles cancel, the fields are expanded about a point that is no vacuum."
         )
     audits = audits_of(graphs, (outcome.verdict for outcome in outcomes.values()), request, work)
-    return Amplitude(theory, less, externals, request, entries, notes, audits)
+    found = Amplitude(theory, less, externals, request, entries, notes, audits)
+    return replace(found, values=integrated(found.integrals(), work.limits)) if integrate else found

@@ -7,7 +7,11 @@ from typing import NamedTuple
 
 from thetadiag._action.kinetic import external_line
 from thetadiag._action.model import Action, Superfield
+from thetadiag._diagram.syntax import Element, parse
+from thetadiag._support.limits import Limits
+from thetadiag._support.text import clean
 from thetadiag_rewrite.errors import InputError, nearest
+from thetadiag_rewrite.terms.vectors import combine, show
 
 COMPONENTS = {
     "chiral": {"scalar": "ECSc", "spinor": "ECSp", "F": "EF"},
@@ -22,6 +26,8 @@ class External(NamedTuple):
     field: Superfield
     """The field at the vertex. A component line is not amputated, so that of φ ends on Φ̄."""
     element: str
+    inflow: str = ""
+    """Its momentum, if that is set."""
 
     @property
     def amputated(self) -> bool:
@@ -52,8 +58,22 @@ def external(action: Action, written: str, theory: str) -> External:
     return External(written, action.fields[field.conjugate], known[component])
 
 
+def read_momenta(text: str, number: int, limits: Limits) -> list[str]:
+    """Those that flow in along so many external lines, from a list as in a diagram."""
+    source = clean(f"momenta[{text}]", "the momenta", limits)
+    listed, *others = parse(source, limits)
+    if others or not isinstance(listed, Element) or len(listed.arguments) != number:
+        raise InputError(f"one momentum is needed for each of the {number} external lines", hint="Write q,0,-q.")
+    momenta = [argument.momentum(source) for argument in listed.arguments]
+    if left := combine((1, momentum) for momentum in momenta):
+        raise InputError(f"the momenta add up to {show(left)}, and must add up to 0", hint="They all flow in.")
+    return list(map(show, momenta))
+
+
 def inflows(externals: Sequence[External]) -> list[str]:
     """The momentum that flows in along each line."""
+    if all(external.inflow for external in externals):
+        return [external.inflow for external in externals]
     if len(externals) < 3:
         return [[], ["0"], ["q", "-q"]][len(externals)]
     names = [f"p{k}" for k in range(1, len(externals))]

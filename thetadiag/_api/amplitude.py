@@ -14,12 +14,13 @@ from thetadiag._action.review import tadpoles
 from thetadiag._amplitudes import amplitude as calculation
 from thetadiag._amplitudes.auditing import Audits
 from thetadiag._amplitudes.request import MOST_GRAPHS
-from thetadiag._reports import AMPLITUDE_STYLES
+from thetadiag._reports import AMPLITUDE_STYLES, SERIES_STYLES
 from thetadiag._reports.formats import formatted
 from thetadiag._reports.sheet import Card, Formula, Sheet
-from thetadiag._reports.sheets import amplitude_sheet, integral_symbol
+from thetadiag._reports.sheets import amplitude_sheet, in_integrals, integral_symbol
 from thetadiag._scalars import ONE
 from thetadiag._scalars.symbolic import to_sympy
+from thetadiag._support.arguments import require
 from thetadiag._support.limits import Limits
 from thetadiag_rewrite.errors import CheckError, InputError
 
@@ -60,7 +61,8 @@ class Graph:
 
     @property
     def value(self) -> Any:
-        """What it adds to the sum: to Σ, or to the amplitude in terms of its integrals."""
+        """What it adds to the sum: to Σ, or to the amplitude in terms of its integrals. In an integrated amplitude, it
+        is what it adds to the first structure."""
         if self._card.equations:
             return expression_of(self._card.equations[0].right.terms)
         integral = sympy.Symbol(self._card.integral) if self._card.integral else 0
@@ -115,20 +117,26 @@ class _WithGraphs(_Sheeted):
 
 
 class Amplitude(_WithGraphs):
-    """The graphs of one loop order, and their sum. Formats: `text`, `json`, `form`, `mathematica`, `latex`, `html`."""
+    """The graphs of one loop order, and their sum. Formats: `text`, `json`, `form`, `mathematica`, `latex`, `html`.
 
-    _styles = AMPLITUDE_STYLES
+    Once it is integrated, it has `plain` too."""
 
     def __init__(self, found: calculation.Amplitude, limits: Limits) -> None:
         super().__init__(amplitude_sheet(found, limits), found.audits)
-        self._found = found
+        self._found, self._styles = found, AMPLITUDE_STYLES if found.values is None else SERIES_STYLES
+
+    @property
+    def integrated(self) -> dict[str, Any]:
+        """With `integrate`: the coefficient through ε⁰ of each structure of the external superfields, by its text."""
+        if self._found.values is None:
+            raise InputError("this amplitude is not integrated", hint="Give integrate=True.")
+        values = (expression_of(right.terms) for _, right in self._sheet.equations)
+        return dict(zip(self._found.values.structures, values, strict=True))
 
     @property
     def total(self) -> dict[Any, Any]:
         """For each colour structure, its coefficient in the symbols I1, I2, … of `integrands`."""
-        return {
-            expression_of([(ONE, tensors)]): to_sympy(value) for value, tensors in self._sheet.equations[0].right.terms
-        }
+        return {expression_of([(ONE, x)]): to_sympy(value) for value, x in Formula.of(in_integrals(self._found)).terms}
 
     @property
     def integrands(self) -> dict[Any, Result]:
@@ -149,6 +157,8 @@ def amplitude(
     orders: Mapping[str, int] | None = None,
     containing: Iterable[str] = (),
     without: Iterable[str] = (),
+    momenta: str | Iterable[str | int] | None = None,
+    integrate: bool = False,
     max_graphs: int = MOST_GRAPHS,
     audit: bool = False,
     seed: int = 0,
@@ -180,6 +190,9 @@ def amplitude(
     work = requests.work_of(audit=audit, seed=seed, jobs=jobs, scheduler=scheduler, folder=folder, limits=limits)
     for warning in tadpoles(named.rules):
         work.note(warning)
-    result = Amplitude(calculation.amplitude(named, requests.names(fields), request, work, other), work.limits)
+    require(momenta, Iterable | None, "the momenta", 'Give a text such as "q, 0, -q", or a list.')
+    listed = momenta if momenta is None or isinstance(momenta, str) else ", ".join(map(str, momenta))
+    found = calculation.amplitude(named, requests.names(fields), request, work, other, listed, integrate)
+    result = Amplitude(found, work.limits)
     result._require_audit()
     return result

@@ -10,7 +10,7 @@ from thetadiag._results import integral
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Integral:
-    """∫ Z / Π k² of a massless two-point diagram, as a series in `ep`, where the external momentum has the square 1."""
+    """∫ Z / Π k² of a massless diagram, as a series in `ep`, where the one momentum that flows has the square 1."""
 
     _integral: integral.Integral
 

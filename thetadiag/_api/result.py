@@ -95,7 +95,7 @@ class Result:
         return self._of(as_integrand(self._finding))
 
     def integrate(self, order: int = 0, *, limits: Limits | None = None) -> Integral:
-        """The loop integral of a massless two-point diagram of up to three loops, through ε^order.
+        """The loop integral of a massless diagram with one momentum and up to three loops, through ε^order.
 
         >>> from thetadiag import Diagram
         >>> Diagram.example("paper-one-loop").evaluate().integrate()

@@ -11,19 +11,24 @@ from dataclasses import replace
 from thetadiag._action.review import tadpoles
 from thetadiag._amplitudes.amplitude import amplitude
 from thetadiag._api.requests import names
-from thetadiag._reports import AMPLITUDE_STYLES
-from thetadiag._reports.sheets import amplitude_sheet
+from thetadiag._reports import AMPLITUDE_STYLES, SERIES_STYLES
+from thetadiag._reports.sheets import amplitude_sheet, amplitude_verdicts
+from thetadiag_rewrite.errors import InputError
 
-from . import graph_options
+from . import graph_options, options
 
 EXAMPLE = """\
   thetadiag amplitude Phibar Phi --theory wess-zumino --loops 2
+  thetadiag amplitude Phi Phi Phi --theory wess-zumino --loops 2 --momenta q,0,-q --integrate
   thetadiag amplitude Phi.scalar Phibar.scalar --theory n2 --less n4 --loops 2 -o graphs.html"""
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("fields", nargs="+", metavar="FIELD", help="an external superfield or component")
-    graph_options.add(parser, AMPLITUDE_STYLES, less=True)
+    graph_options.add(parser, SERIES_STYLES, less=True)
+    options.allow_leading_minus(parser)
+    parser.add_argument("--momenta", action=graph_options.Once, metavar="P,…", help="those that flow in, as q,0,-q")
+    parser.add_argument("--integrate", action="store_true", help="do the loop integrals, where one momentum flows")
     group = parser.add_argument_group("which graphs")
     group.add_argument("--connected", action="store_true", help="also those that are one-particle reducible")
     group.add_argument("--scaleless", action="store_true", help="also those whose integral has no scale")
@@ -42,7 +47,9 @@ def _order(text: str) -> tuple[str, int]:
 
 
 def run(arguments: Namespace) -> int:
-    setting = graph_options.Setting(arguments, AMPLITUDE_STYLES)
+    if arguments.format == "plain" and not arguments.integrate:
+        raise InputError("--format plain needs --integrate")
+    setting = graph_options.Setting(arguments, SERIES_STYLES if arguments.integrate else AMPLITUDE_STYLES)
     request = replace(
         setting.request,
         connected=arguments.connected,
@@ -53,6 +60,6 @@ def run(arguments: Namespace) -> int:
     )
     for warning in tadpoles(setting.theory.rules):
         setting.work.note(warning)
-    found = amplitude(setting.theory, names(arguments.fields), request, setting.work, setting.less)
-    verdicts = found.audits.notes() if found.audits else []
-    return setting.write_sheet(amplitude_sheet(found, setting.work.limits), found.audits, verdicts)
+    fields, work = names(arguments.fields), setting.work
+    found = amplitude(setting.theory, fields, request, work, setting.less, arguments.momenta, arguments.integrate)
+    return setting.write_sheet(amplitude_sheet(found, work.limits), found.audits, amplitude_verdicts(found))

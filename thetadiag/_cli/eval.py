@@ -36,7 +36,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--form", choices=get_args(Form), default="expanded", help="traces leaves traces as they are")
     loops = parser.add_mutually_exclusive_group()
     loops.add_argument("--integrand", action="store_true", help="add the denominators and the loop momenta")
-    loops.add_argument("--integrate", action="store_true", help="do the loop integral of a massless two-point diagram")
+    loops.add_argument("--integrate", action="store_true", help="do the loop integral: massless, with one momentum")
     parser.add_argument("--check", action="store_true", help="compare Z with the whole diagram in explicit components")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="draws another point and prime for it (0)")
     options.add_output(parser, "FILE|FOLDER")

@@ -28,7 +28,7 @@ T = TypeVar("T")
 _ENDINGS = {**SUFFIXES, "html": ".html"}
 
 
-class _Once(Action):
+class Once(Action):
     """Left to itself, argparse keeps the last of several."""
 
     def __call__(self, _: ArgumentParser, arguments: Namespace, value: object, option: str | None = None) -> None:
@@ -38,16 +38,16 @@ class _Once(Action):
 
 
 def add(parser: ArgumentParser, styles: Sequence[str], *, less: bool) -> None:
-    parser.add_argument("--loops", action=_Once, type=whole, required=True, metavar="L", help="the loop order")
-    parser.add_argument("--group", action=_Once, metavar="NAME", help="SU(N), or SU(3) and its like (any simple group)")
+    parser.add_argument("--loops", action=Once, type=whole, required=True, metavar="L", help="the loop order")
+    parser.add_argument("--group", action=Once, metavar="NAME", help="SU(N), or SU(3) and its like (any simple group)")
     parser.add_argument(
         "--set", action="append", default=[], type=assignment, metavar="NAME=VALUE", help="as Nf=2N (repeatable)"
     )
     if less:
         parser.add_argument(
-            "--less", action=_Once, metavar="THEORY[:FIELDS]", help="subtract the same of another theory"
+            "--less", action=Once, metavar="THEORY[:FIELDS]", help="subtract the same of another theory"
         )
-    parser.add_argument("--format", action=_Once, choices=styles, help=options.FORMAT_HELP.format("text"))
+    parser.add_argument("--format", action=Once, choices=styles, help=options.FORMAT_HELP.format("text"))
     parser.add_argument("--fragment", action="store_true", help="LaTeX without a preamble, to \\input")
     parser.add_argument("--audit", action="store_true", help="check every θ and colour step of every graph")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the audit (0)")

@@ -10,14 +10,13 @@ from thetadiag._printing.spelling import Spelling
 from thetadiag._results.export.shared import Entry, document, introduce, mentioned_in
 from thetadiag._results.integrand import Integrand
 
-from .sheet import Formula, Sheet
+from .sheet import Equation, Formula, Sheet
 
 
 def plain_of(sheet: Sheet) -> str:
-    """A self-energy is Σ alone."""
     entries, spelling = [Entry(left, right.multiplied_out()) for left, right in sheet.equations], Spelling()
     introduce(spelling, mentioned_in(entries), "plain")
-    if sheet.kind == "self-energy":
+    if sheet.is_one_value:
         lines = [plain(entries[0].coefficient, spelling)]
     else:
         lines = [f"{entry.name} = {plain(entry.coefficient, spelling)}" for entry in entries]
@@ -29,11 +28,13 @@ def export_of(sheet: Sheet, style: str) -> str:
     if sheet.kind == "amplitude":
         entries, legend = _integrands(sheet)
         return document(style, entries, notes + legend, total="Amplitude")
-    counted = [(f"G{n}", card) for n, card in enumerate((card for card in sheet.cards if card.equations), 1)]
-    named = [*((name, card.equations[0].right) for name, card in counted), *sheet.equations]
-    legend = [f"{name} is what graph {card.graph.label} adds to Sigma." for name, card in counted]
-    if sheet.request.non_local:
-        legend = [" ".join([line, *card.remarks]) for line, (_, card) in zip(legend, counted, strict=True)]
+    named, legend = [], []
+    shares = [(card, equation) for card in sheet.cards for equation in card.equations]
+    for n, (card, (total, share)) in enumerate(shares, 1):
+        remarks = card.remarks if sheet.request.non_local else []
+        legend.append(" ".join([f"G{n} is what graph {card.graph.label} adds to {total}.", *remarks]))
+        named.append(Equation(f"G{n}", share))
+    named += sheet.equations
     return document(style, [Entry(name, formula.multiplied_out()) for name, formula in named], notes + legend)
 
 

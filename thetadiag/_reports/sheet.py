@@ -251,7 +251,7 @@ class Derivation(NamedTuple):
 
 class Sheet(NamedTuple):
     kind: str
-    """`amplitude`, `self-energy` or `renormalisation`."""
+    """`amplitude`, `integrated-amplitude`, `self-energy` or `renormalisation`."""
     title: str
     theory: NamedTheory
     request: Request
@@ -261,6 +261,8 @@ class Sheet(NamedTuple):
     limits: Limits
     derivation: Derivation | None = None
     """That of a renormalisation, if it is wanted. Its steps hold all the cards."""
+    is_one_value: bool = False
+    """The `plain` format has the right side of its first equation alone."""
 
     def matrices(self) -> Matrices:
         theories = [self.theory, *(card.graph.theory for card in self.cards)]

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from thetadiag._action.vertices import Fields
-from thetadiag._amplitudes.amplitude import Amplitude
+from thetadiag._amplitudes.amplitude import Amplitude, Entry
 from thetadiag._amplitudes.auditing import Audits
-from thetadiag._amplitudes.colours import Colours, ColourSum
+from thetadiag._amplitudes.colours import Colours, ColourSum, add_to
 from thetadiag._amplitudes.difference import Less
 from thetadiag._amplitudes.externals import inflows
 from thetadiag._amplitudes.graphs import Graph
+from thetadiag._amplitudes.integration import Integrated
 from thetadiag._amplitudes.request import NamedTheory, Request
 from thetadiag._amplitudes.self_energy import SelfEnergy, at_q_one
 from thetadiag._amplitudes.two_point import Contribution
@@ -23,8 +24,8 @@ from thetadiag._support.wording import counted
 
 from .sheet import Card, Equation, Formula, Sheet, Shown
 
-_MEASURE = "The scheme is DR-bar, in d = 4 − 2ε, and each loop leaves out a factor 1/(16π²)."
-_INTEGRALS = "the loop integrals"
+MEASURE = "The scheme is DR-bar, in d = 4 − 2ε, and each loop leaves out a factor 1/(16π²)."
+INTEGRALS = "the loop integrals"
 PARTS = "A graph whose vertices have several colour structures has a part for each: 7.1, 7.2 and so on."
 WITH_INSERTIONS = "It is a graph of {} with Σ of the gauge field on its gauge lines."
 _NON_LOCAL = (
@@ -39,6 +40,13 @@ def integral_symbol(number: int) -> str:
     return f"I{number}"
 
 
+def in_integrals(amplitude: Amplitude) -> ColourSum:
+    return {
+        tensors: sum_of(c * Scalar.symbol(integral_symbol(n)) for n, c in row.items())
+        for tensors, row in amplitude.total().items()
+    }
+
+
 def amplitude_sheet(amplitude: Amplitude, limits: Limits) -> Sheet:
     request, names = amplitude.request, [external.name for external in amplitude.externals]
     cards = []
@@ -47,27 +55,65 @@ def amplitude_sheet(amplitude: Amplitude, limits: Limits) -> Sheet:
         integral = integral_symbol(entry.integral) if entry.integral else ""
         remarks = [f"Its integral of Z over the denominators is {integral}."] if integral else []
         cards.append(Card(entry.graph, names, shown, entry.vanishes, [], remarks, integral))
-    total = {
-        tensors: sum_of(c * Scalar.symbol(integral_symbol(n)) for n, c in row.items())
-        for tensors, row in amplitude.total().items()
-    }
+    total = in_integrals(amplitude)
     integrals = [integral_symbol(n) for n in amplitude.integrals()]
     which = "connected" if request.connected else "one-particle irreducible"
     graphs = [entry.graph for entry in amplitude.entries]
     notes = [
         f"{_count(graphs)}, {which}. Each is N times T times the integral of Z over the denominators.",
-        "Each loop has the measure ∫d^{d}k/(2π)^d.",
+        "Each loop has the measure ∫d^{d}k/(2π)^d." if amplitude.values is None else MEASURE,
         "The weight is e^S, so the one-particle irreducible graphs are added to S.",
         *_external_notes(amplitude),
         *_selection_notes(request, graphs),
         *amplitude.notes,
         *_assumption_notes(entry.z for entry in amplitude.entries if entry.z),
         *Colours(amplitude.theory, request).notes(total),
-        *_audit_notes(amplitude.audits),
+        *amplitude_verdicts(amplitude),
     ]
     title = f"Amplitude {' '.join(names)} in {_where(amplitude.theory, amplitude.less, request)}"
     equations = [Equation("Amplitude", Formula.of(total, integrals))]
-    return Sheet("amplitude", title, amplitude.theory, request, cards, equations, notes, limits)
+    sheet = Sheet("amplitude", title, amplitude.theory, request, cards, equations, notes, limits)
+    return sheet if amplitude.values is None else _integrated(sheet, amplitude.entries, amplitude.values)
+
+
+def _integrated(sheet: Sheet, entries: Sequence[Entry], values: Integrated) -> Sheet:
+    """With a value for each structure of the external superfields, in place of the names of the integrals."""
+    names = _structure_names(values)
+    totals: dict[str, ColourSum] = {name: {} for name in names.values()}
+    cards = []
+    for card, entry in zip(sheet.cards, entries, strict=True):
+        equations = []
+        for structure, name in names.items() if entry.integral else ():
+            own: ColourSum = {}
+            add_to(own, card.graph.weights(), values.coefficients[entry.integral].get(structure, 0))
+            add_to(totals[name], own)
+            equations.append(Equation(name, _series(own)))
+        soft = " and ".join(values.soft.get(entry.integral, ()))
+        remarks = [f"It may have an infrared pole, from {soft} near 0."] if soft else []
+        cards.append(card._replace(equations=equations, remarks=remarks, integral=""))
+    equations = [Equation(name, _series(total)) for name, total in totals.items()]
+    return sheet._replace(kind="integrated-amplitude", cards=cards, equations=equations, is_one_value=len(names) == 1)
+
+
+def _structure_names(values: Integrated) -> dict[str, str]:
+    found = values.structures
+    return {x: f"Amplitude({n})" if len(found) > 1 else "Amplitude" for n, x in enumerate(found, 1)}
+
+
+def amplitude_verdicts(amplitude: Amplitude) -> list[str]:
+    """What a user must hear, in whichever format."""
+    if (values := amplitude.values) is None:
+        return _audit_notes(amplitude.audits)
+    notes = [f"{name} is the coefficient of {x}." for x, name in _structure_names(values).items() if x]
+    notes += [
+        "It is bare, and is given through ε^0.",
+        *values.notes,
+    ]
+    if soft := [entry.graph.label for entry in amplitude.entries if values.soft.get(entry.integral)]:
+        notes.append(f"Infrared poles may be mixed with the ultraviolet ones, in graph {', '.join(soft)}.")
+    if amplitude.request.loops and not amplitude.request.scaleless:
+        notes.append("The graphs without a scale, which are 0, were not examined for infrared poles.")
+    return notes + _audit_notes(amplitude.audits, [INTEGRALS])
 
 
 def _external_notes(amplitude: Amplitude) -> list[str]:
@@ -93,7 +139,7 @@ def self_energy_sheet(sigma: SelfEnergy, limits: Limits, *, total_only: bool = F
     title = f"Self-energy of {graphs.field.name} in {_where(graphs.theory, graphs.less, request)}"
     equations = [Equation("Sigma", _series(sigma.total))]
     if total_only:
-        return Sheet("self-energy", title, graphs.theory, request, [], equations, [], limits)
+        return Sheet("self-energy", title, graphs.theory, request, [], equations, [], limits, is_one_value=True)
     if real:
         equations.append(Equation("Sigma_L", _series(sigma.longitudinal)))
     cards = [_self_energy_card(contribution, request.loops) for contribution in sigma.contributions]
@@ -101,14 +147,14 @@ def self_energy_sheet(sigma: SelfEnergy, limits: Limits, *, total_only: bool = F
     notes = [
         f"{_count([card.graph for card in cards])}. Σ is bare, and is given through ε^0 at q² = μ² = 1.",
         f"The effective action has {action}.",
-        _MEASURE,
+        MEASURE,
         *_index_notes(pair),
         *_selection_notes(request, graphs.graphs),
         *graphs.notes,
         *Colours(graphs.theory, request).notes(sigma.total),
         *self_energy_verdicts(sigma),
     ]
-    return Sheet("self-energy", title, graphs.theory, request, cards, equations, notes, limits)
+    return Sheet("self-energy", title, graphs.theory, request, cards, equations, notes, limits, is_one_value=True)
 
 
 def self_energy_verdicts(sigma: SelfEnergy) -> list[str]:
@@ -126,7 +172,7 @@ def self_energy_verdicts(sigma: SelfEnergy) -> list[str]:
             "Single graphs can have infrared poles at soft photon lines. "
             "Assumed: these cancel in the sum, by the Ward identity."
         )
-    return notes + _audit_notes(sigma.audits, [_INTEGRALS])
+    return notes + _audit_notes(sigma.audits, [INTEGRALS])
 
 
 def _self_energy_card(contribution: Contribution, loops: int) -> Card:
@@ -158,7 +204,7 @@ def renormalisation_sheet(result: Renormalisation, limits: Limits) -> Sheet:
     equations = [Equation(f"{each.function}({each.subject})", Formula.of(each.value, couplings)) for each in running]
     notes = [
         "β is the derivative of a coupling by ln μ. The sign of γ is such that β = 3yγ for the superpotential yΦ³.",
-        _MEASURE,
+        MEASURE,
     ]
     if any(tensors for each in result.gammas for tensors in each.value):
         notes.append("In γ, the indices that end in 1 and 2 belong to the antichiral and the chiral field.")
@@ -173,7 +219,7 @@ def renormalisation_sheet(result: Renormalisation, limits: Limits) -> Sheet:
 
 
 def renormalisation_verdicts(result: Renormalisation) -> list[str]:
-    return [*result.notes, *_audit_notes(result.audits, [_INTEGRALS, "the subtraction of poles"])]
+    return [*result.notes, *_audit_notes(result.audits, [INTEGRALS, "the subtraction of poles"])]
 
 
 def _where(theory: NamedTheory, less: Less | None, request: Request, preposition: str = "at") -> str:

@@ -169,8 +169,10 @@ class Typesetter:
     def _left(self, left: str) -> Maths:
         """Σ, Σ_L, δZ, or γ or β with its subject below."""
         function, subject = re.split(r"[_(]|$", left.removesuffix(")"), maxsplit=1)
+        if function == "deltaZ":
+            return [Symbol("δ"), Symbol("Z")]
         if function not in LETTERS:
-            return [Symbol("δ"), Symbol("Z")] if function == "deltaZ" else [Symbol(function, "word")]
+            return [Symbol(function, "word", sub=[number(int(subject))] if subject else [])]
         names, _, indices = subject.partition("[")
         labels = list(map(name, re.findall(r"\w+", indices)))
         symbol = Symbol(LETTERS[function], sub=list(map(self._name, names.split())))

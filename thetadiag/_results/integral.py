@@ -1,4 +1,4 @@
-"""The loop integral of a two-point diagram: its series in ε, in each format, and the program for Forcer."""
+"""The loop integral of a diagram: its series in ε, in each format, and the program for Forcer."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from .export.shared import Entry, document
 from .expression import Expression
 from .factor import Names, ResultFactor, grouped
 from .finding import Finding
-from .loops import Piece, infrared_lines, integrals, may_be_ambiguous, pieces, require_integrable
+from .loops import Piece, external_momentum, infrared_lines, integrals, may_be_ambiguous, pieces, require_integrable
 from .origin import Origin
 from .superspace.projectors import shown_projections
 
@@ -50,7 +50,7 @@ class Integral(NamedTuple):
             if re.fullmatch("ep|z[0-9]+", name):
                 raise InputError(f"the symbol {name} has a name that the series in ep needs", hint="Rename it.")
         kept = [(part, own) for part, own in zip(parts, integrals(parts, order, limits), strict=True) if own]
-        remarks = _scale([part for part, _ in kept], finding.origin)
+        remarks = scale_notes([part for part, _ in kept], finding.origin)
         if projections := shown_projections(*finding):
             for name, z in ("Pi_T", projections.transverse), ("Pi_L", projections.longitudinal):
                 own = cls.of(Finding(z, finding.origin), order, limits).format("plain")
@@ -127,12 +127,12 @@ def forcer_program(finding: Finding) -> str:
     terms = [(product_of(map(as_scalar, factors)), integrand) for factors, integrand in parts]
     in_form = forcer.names_in_form(meanings)
     legend = [f"{in_form[name]} is {text}." for name, text in meanings.items()]
-    notes = [*_scale(parts, finding.origin), *_MEASURE, *_cautions(parts), *finding.origin.notes(), *legend]
+    notes = [*scale_notes(parts, finding.origin), *_MEASURE, *_cautions(parts), *finding.origin.notes(), *legend]
     return forcer.forcer_program(terms, meanings, comments=notes)
 
 
-def _scale(parts: Sequence[Piece], origin: Origin) -> list[str]:
-    momentum = origin.outside[0].momentum
+def scale_notes(parts: Sequence[Piece], origin: Origin) -> list[str]:
+    momentum = external_momentum(origin)
     q = parts[0].integrand.external if parts else grouped(momentum)
     notes = [] if q in (momentum.lstrip("-"), grouped(momentum)) else [f"{q} is the external momentum {momentum}."]
     powers = {n for part in parts for n in _integrals.split_by_dimension(part.integrand)}

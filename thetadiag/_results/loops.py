@@ -1,4 +1,4 @@
-"""From the Z of a two-point diagram to the scalar integrands that `_integrals` takes."""
+"""From the Z of a diagram through which one momentum flows to the scalar integrands that `_integrals` takes."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from thetadiag_rewrite.errors import InputError, LimitError
 from thetadiag_rewrite.terms import vectors
 from thetadiag_rewrite.terms.factors import fraction
 from thetadiag_rewrite.terms.polynomials import monomials
+from thetadiag_rewrite.terms.vectors import Vector
 
 from .expression import Expression
 from .factor import OTHER, Names, ResultFactor, ordered, vector
@@ -22,7 +23,7 @@ from .finding import Finding
 from .integrand import Integrand, loop_number
 from .kinds.sigma import TRACES
 from .origin import Origin
-from .substitution import solution, substituted
+from .substitution import independent_momenta, names_of, solution, substituted
 from .values import require_value
 
 _EXPORTS = "The integrand exports remain: --integrand, with --format form or mathematica."
@@ -42,14 +43,14 @@ def require_integrable(origin: Origin, most_loops: int = _integrals.MAX_LOOPS) -
     """All the refusals that need no Z, and so can come before it is computed."""
 
     def refuse(what: str) -> InputError:
-        return InputError(
-            f"only massless two-point diagrams without open indices are integrated: {what}", hint=_EXPORTS
-        )
+        cause = f"only massless diagrams with one momentum and no open indices are integrated: {what}"
+        return InputError(cause, hint=_EXPORTS)
 
     if not origin.of_diagrams:
         raise InputError("only the result of a diagram can be integrated: a θ-expression has no propagators")
-    if len(origin.outside) != 2:
-        raise refuse(f"this one has {len(origin.outside)} external {'line' if len(origin.outside) == 1 else 'lines'}")
+    flowing = _flowing(origin)
+    if (rank := len(independent_momenta(flowing, names_of(flowing))) if flowing else 0) > 1:
+        raise refuse(f"{rank} momenta flow through this one, which has {len(origin.outside)} external lines")
     for line in origin.outside:
         if line.kind in ("vector", "undotted", "dotted"):
             raise refuse(f"{line.line} has {'a polarisation' if line.kind == 'vector' else 'a spinor index'}")
@@ -58,13 +59,34 @@ def require_integrable(origin: Origin, most_loops: int = _integrals.MAX_LOOPS) -
             raise refuse(f"{propagator.line} has a mass")
     if any(d.mass for d in origin.denominators):
         raise refuse("a denominator has a mass")
-    if origin.outside[0].momentum == "0":
+    if not flowing:
         raise InputError("no momentum flows through this diagram, so its integral has no scale", hint=_EXPORTS)
     loops = len(origin.measure.loops) if origin.measure else loop_number(origin)
     if loops > most_loops:
         forcer = f"Up to {_integrals.FORCER_LOOPS} loops, --format forcer writes a program for Forcer. "
         cause = f"this diagram has {loops} loops, which is past the limit of {most_loops} for integrals"
         raise LimitError(cause, hint=forcer + _EXPORTS if loops <= _integrals.FORCER_LOOPS else _EXPORTS)
+
+
+def external_momentum(origin: Origin) -> str:
+    """The one that flows through a diagram which can be integrated, or the empty text if none does."""
+    return next(map(vectors.show, _flowing(origin)), "")
+
+
+def _flowing(origin: Origin) -> list[Vector]:
+    """The momenta other than 0 that enter the propagators from outside, with those of single external lines first."""
+    given = [vector(line.momentum) for line in origin.outside]
+    if len(given) <= 2:
+        return list(filter(None, given[:1]))
+    if not origin.propagators:
+        return list(filter(None, given))
+    # Several external lines may end on one vertex, and then only their sum flows.
+    leaving = defaultdict(list)
+    for line in origin.propagators:
+        leaving[line.start].append((1, vector(line.momentum)))
+        leaving[line.end].append((-1, vector(line.momentum)))
+    inflows = [p for p in map(vectors.combine, leaving.values()) if p]
+    return sorted(inflows, key=lambda p: given.index(p) if p in given else len(given))
 
 
 def pieces(
@@ -102,7 +124,7 @@ def integrals(parts: Sequence[Piece], order: int, limits: Limits) -> list[Series
 
 def _with_one_external_name(integrand: Integrand) -> tuple[Integrand, str]:
     numerator, origin, _ = integrand
-    momentum = vector(origin.outside[0].momentum)
+    momentum = vector(external_momentum(origin))
     if len(momentum) == 1 and abs(momentum[0][1]) == 1:
         return integrand, momentum[0][0]
     taken = {*origin.momentum_names, *Names.of(numerator.factors()).vectors}
