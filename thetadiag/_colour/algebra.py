@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
 from functools import cache, cached_property, lru_cache
 from itertools import product as choices
 from typing import TYPE_CHECKING, NamedTuple
@@ -137,9 +138,12 @@ class Algebra:
 
     def audit(self, products: Summands, seed: int = 0) -> ColourReport:
         """Check each step of the derivation, and what `reduce` gives, with explicit matrices."""
-        from .audit import audit_colour
+        from .audit import LARGEST_SIZES, audit_colour
 
         products = list(products)
+        for k, (group, _, _) in enumerate(self.factors):
+            if group.n and group.n > LARGEST_SIZES[group.family]:
+                return self._audit_with_symbol(k, products, seed)
         form = self.reduce(products)
         # In SU(N) a coefficient 1/dA has become 1/(N² − 1). Both sides are multiplied by all such denominators.
         below = product_of(dict.fromkeys(value.divisor for value in form.values()))
@@ -150,6 +154,18 @@ class Algebra:
     def notes(self, products: Iterable[Sequence[Tensor]] = ()) -> list[str]:
         """Sentences for the foot of a result that holds these products."""
         return notes(self.names, products)
+
+    def _audit_with_symbol(
+        self, k: int, products: Sequence[tuple[Scalar, Sequence[Tensor]]], seed: int
+    ) -> ColourReport:
+        """For a factor that is too large for its own matrices."""
+        factors, group = list(self.factors), self.factors[k].group
+        taken = self.names.taken.union([str(f.group.size) for f in factors], *(value.symbols for value, _ in products))
+        size = next(fresh_names("N", taken))
+        factors[k] = factors[k]._replace(group=group._replace(size=size))
+        report = Algebra(self.names.flavours, self.names.tensors, factors, self._limits).audit(products, seed)
+        caveat = f"The size of {group} was a symbol. Putting in {group.n} is arithmetic, and was not checked."
+        return replace(report, caveats=(*report.caveats, caveat))
 
     def _rulebook(self, owner: int, notation: bool = False) -> Catalogue:
         factors = {WHOLE: range(len(self.factors)), FLAVOURS: []}.get(owner, [owner])

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import combinations, permutations
+from math import prod
 from typing import NamedTuple
 
+from flint import fmpz
+
 from thetadiag._components import Field, NoMeaning
+from thetadiag_rewrite.terms.factors import permutation_sign
 
 from .network import Entries, Wire, contracted
 
-RADICANDS = (2, 3, 5)
-"""The square roots that the diagonal generators of SU(2) to SU(5) need."""
+RADICANDS = (2, 3, 5, 7)
+"""The square roots that the diagonal matrices need, up to the size 10."""
 
 Matrix = dict[tuple[int, int], int]
 State = dict[tuple[int, ...], int]
@@ -21,61 +25,125 @@ State = dict[tuple[int, ...], int]
 
 def special_unitary(n: int, field: Field) -> list[Matrix]:
     """Gell-Mann's matrices, halved."""
-    half = field.inverse(2)
+    half, scale = field.inverse(2), _inverse_root(2, field)
     generators: list[Matrix] = []
     for j, k in combinations(range(n), 2):
         generators += [{(j, k): half, (k, j): half}, {(j, k): -field.i * half, (k, j): field.i * half}]
-    roots = {4: 2, 12: 2 * field.root(3), 24: 2 * field.root(2) * field.root(3), 40: 2 * field.root(2) * field.root(5)}
-    for k in range(1, n):
-        norm = field.inverse(roots[2 * k * (k + 1)])
-        generators.append({(j, j): norm for j in range(k)} | {(k, k): -k * norm})
-    return generators
+    return generators + [{(j, j): scale * x for j, x in enumerate(vector)} for vector in _traceless(n, field)]
 
 
 def special_orthogonal(n: int, field: Field) -> list[Matrix]:
     """The rotations in each plane."""
-    return [{(j, k): -field.i, (k, j): field.i} for j, k in combinations(range(n), 2)]
+    entry = field.i * _inverse_root(2, field)
+    return [{(j, k): -entry, (k, j): entry} for j, k in combinations(range(n), 2)]
+
+
+def symplectic(n: int, field: Field) -> list[Matrix]:
+    """In blocks of two: symmetric matrices times Pauli's, and antisymmetric ones times 1."""
+    paulis, scale = special_unitary(2, field), _inverse_root(2, field)
+    half = {(0, 0): field.inverse(2), (1, 1): field.inverse(2)}
+    products = [({(j, j): 1}, pauli) for j in range(n // 2) for pauli in paulis]
+    products += [({(j, k): scale, (k, j): scale}, pauli) for j, k in combinations(range(n // 2), 2) for pauli in paulis]
+    products += [(rotation, half) for rotation in special_orthogonal(n // 2, field)]
+    return [
+        {(2 * j + r, 2 * k + s): x * y for (j, k), x in outer.items() for (r, s), y in inner.items()}
+        for outer, inner in products
+    ]
+
+
+_DEFINING = {"SU": special_unitary, "SO": special_orthogonal, "Sp": symplectic}
+
+
+def _traceless(n: int, field: Field) -> list[list[int]]:
+    """Orthonormal vectors whose components add up to 0."""
+    return [[x * _inverse_root(k * (k + 1), field) for x in [1] * k + [-k]] for k in range(1, n)]
+
+
+def _inverse_root(n: int, field: Field) -> int:
+    return field.inverse(prod(field.root(int(prime)) ** power for prime, power in fmpz(n).factor()))
+
+
+def _pair_basis(family: str, n: int, name: str, field: Field) -> list[Matrix]:
+    """An orthonormal basis of the symmetric or antisymmetric matrices that have no invariant trace."""
+    scale = _inverse_root(2, field)
+    mirrored = scale if name == "Sym" else -scale
+    basis = {(j, k): {(j, k): scale, (k, j): mirrored} for j, k in combinations(range(n), 2)}
+    basis |= {(j, j): {(j, j): 1} for j in range(n) if name == "Sym"}
+    traces = {("SO", "Sym"): [(j, j) for j in range(n)], ("Sp", "Anti"): [(j, j + 1) for j in range(0, n, 2)]}
+    traced = [basis.pop(place) for place in traces.get((family, name), [])]
+    return [*basis.values()] + [
+        {place: x * entry for x, matrix in zip(vector, traced, strict=False) for place, entry in matrix.items()}
+        for vector in _traceless(len(traced), field)
+    ]
 
 
 class Choice(NamedTuple):
     """A group, and the largest irreducible part of a product of its defining representation and the conjugate."""
 
-    name: str
-    defining: Callable[[int, Field], list[Matrix]]
+    family: str
     n: int
     upper: int = 1
     lower: int = 0
+    pair: str = ""
+    """Or else `Sym` or `Anti`."""
 
 
-FUNDAMENTALS = {n: Choice(f"the {n} of SU({n})", special_unitary, n) for n in (2, 3, 4, 5)}
 ASSORTED = (
-    Choice("the 4 of SU(2)", special_unitary, 2, upper=3),
-    FUNDAMENTALS[3],
-    # Unlike the others, it holds the adjoint twice in its product with its conjugate.
-    Choice("the 15 of SU(3)", special_unitary, 3, upper=2, lower=1),
-    FUNDAMENTALS[4],
-    Choice("the 5 of SO(5)", special_orthogonal, 5),
+    Choice("SU", 2, upper=3),
+    Choice("SU", 3),
+    # The 15. Unlike the others, it holds the adjoint twice in its product with its conjugate.
+    Choice("SU", 3, upper=2, lower=1),
+    Choice("SU", 4),
+    Choice("SO", 5),
 )
 
 
-class Representation:
+class RepresentationMatrices:
     """The invariant tensors of one representation R, each worked out from the matrices by its definition."""
 
     def __init__(self, choice: Choice, field: Field) -> None:
         self.choice, self._field = choice, field
-        defining = choice.defining(choice.n, field)
-        self.generators: Entries = _in_product(defining, choice, field)
-        """(T^a)^i_j, by a, i and j."""
-        self.dA, self.dR = len(defining), 1 + max(i for _, i, _ in self.generators)
+        defining = _DEFINING[choice.family](choice.n, field)
+        self.dA = len(defining)
+        if choice.pair:
+            basis = _pair_basis(choice.family, choice.n, choice.pair, field)
+            self.Pair = self.Pairbar = _stacked(basis)
+            self.generators, self.dR = self._on_pairs(_stacked(defining)), len(basis)
+        else:
+            self.generators = _in_product(defining, choice, field)
+            """(T^a)^i_j, by a, i and j."""
+            self.dR = 1 + max(i for _, i, _ in self.generators)
+        bar = "bar" if choice.lower > choice.upper and choice.n > 2 else ""
+        self.name = f"the {self.dR}{bar} of {choice.family}({choice.n})"
+
+    def _on_pairs(self, generators: Entries) -> Entries:
+        """T ⊗ 1 + 1 ⊗ T, between the matrices of the basis."""
+        total: Entries = {}
+        for bra, ket in ("xij", "ykj"), ("xji", "yjk"):
+            nodes = [(tuple(bra), self.Pairbar), (tuple("aik"), generators), (tuple(ket), self.Pair)]
+            for place, entry in contracted(nodes, "axy", self._field.prime).items():
+                total[place] = total.get(place, 0) + entry
+        return total
 
     @cached_property
     def constants(self) -> dict[str, int]:
-        square, adjoint_square = self._string(self.generators, "aa"), self._string(self.adjoint, "aa")
-        return {"CA": adjoint_square[0, 0], "CR": square[0, 0], "TR": self._index, "dA": self.dA, "dR": self.dR}
+        casimir = self._string(self.generators, "aa").get((0, 0), 0)
+        return {"CR": casimir, "TR": self._index, "dA": self.dA, "dR": self.dR}
+
+    @cached_property
+    def CA(self) -> int:
+        return self._string(self.adjoint, "aa")[0, 0]
+
+    @cached_property
+    def eps(self) -> Entries:
+        n = self.choice.n
+        if self.choice.family == "Sp":
+            return {(j, j ^ 1): (-1) ** j for j in range(n)}
+        return {order: permutation_sign(order) for order in permutations(range(n))}
 
     @cached_property
     def _index(self) -> int:
-        return self._trace(self.generators, "ab")[0, 0]
+        return self._trace(self.generators, "ab").get((0, 0), 0)
 
     @cached_property
     def f(self) -> Entries:
@@ -103,11 +171,11 @@ class Representation:
         return self._averaged_trace(self.adjoint)
 
     @cached_property
-    def average_A(self) -> Entries:
+    def AverageA(self) -> Entries:
         return self._group_average(self.adjoint, self.dA)
 
     @cached_property
-    def average_R(self) -> Entries:
+    def AverageR(self) -> Entries:
         return self._group_average(self.generators, self.dR)
 
     def _averaged_trace(self, generators: Entries) -> Entries:
@@ -127,7 +195,7 @@ class Representation:
             solved.add(equation)
         free = [(i, j) for i in range(size) for j in range(size) if (i, j) not in solved.basis]
         if len(free) != 1:
-            raise NoMeaning(f"{self.choice.name} has {len(free)} invariant matrices")
+            raise NoMeaning(f"{self.name} has {len(free)} invariant matrices")
         matrix: State = {free[0]: 1} | {pivot: -row[free[0]] for pivot, row in solved.basis.items() if free[0] in row}
         norm = self._field.inverse(sum(entry * matrix.get(place[::-1], 0) for place, entry in matrix.items()))
         return {(*p, *q): m * n * norm % prime for p, m in matrix.items() for q, n in matrix.items()}
@@ -173,6 +241,10 @@ class _Span:
     def _less(self, vector: State, multiple: int, other: State) -> State:
         changed = {place: (vector.get(place, 0) - multiple * n) % self._field.prime for place, n in other.items()}
         return {place: entry for place, entry in (vector | changed).items() if entry}
+
+
+def _stacked(matrices: Sequence[Matrix]) -> Entries:
+    return {(k, *place): entry for k, matrix in enumerate(matrices) for place, entry in matrix.items()}
 
 
 def _in_product(defining: Sequence[Matrix], choice: Choice, field: Field) -> Entries:

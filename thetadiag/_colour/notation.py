@@ -190,9 +190,7 @@ class Notation:
     def _hint(self, head: str) -> str:
         for factor in self.factors:
             if head in map(Representation(UPPER, factor.mark).head, ("eps", "epsbar")) and not has_eps(factor.group):
-                return (
-                    f"SU(n) and SO(n) have ε for a number n up to {MOST_EPS_INDICES}, but for SO(4)."
-                )
+                return f"SU(n) and SO(n) have ε for a number n up to {MOST_EPS_INDICES}, but for SO(4)."
         return nearest(head, self.kinds) or f"The tensors are {', '.join(self.kinds)}."
 
     def _words(self, slot: str) -> str:
