@@ -71,3 +71,36 @@ def _is_tadpole(graph, index):
     near = _component(graph, index)
     sides = [[t for k, t in enumerate(graph) if (k in near) == side] for side in (True, False)]
     return all(sides) and any(all(len(name) > 1 for t in side for name in t.indices) for side in sides)
+
+
+def random_network(rng: random.Random, names, heads, vertices, opened=()):
+    """Tensors with these heads, joined at random by conjugate slots, with open indices o0, o1, … in these slots.
+
+    No line closes on its own tensor, and the network is connected.
+    """
+
+    def line(slot):
+        conjugate = str(names.spaces[slot].conjugate)
+        return min(slot, conjugate), names.is_real(slot), slot > conjugate
+
+    while True:
+        kinds = [names.kinds[rng.choice(heads)] for _ in range(vertices)]
+        ends = {}
+        for k, kind in enumerate(kinds):
+            for n, slot in enumerate(kind.slots):
+                space, real, barred = line(slot)
+                ends.setdefault((space, real), ([], []))[barred and not real].append((k, n))
+        for places in (side for sides in ends.values() for side in sides):
+            rng.shuffle(places)
+        indices = {}
+        for n, (space, real, barred) in enumerate(map(line, opened)):
+            if places := ends.get((space, real), ([], []))[barred and not real]:
+                indices[places.pop()] = f"o{n}"
+        lines = [(a[::2], a[1::2]) if real else (a, b) for (_, real), (a, b) in ends.items()]
+        if len(indices) < len(opened) or any(len(a) != len(b) for a, b in lines):
+            continue
+        pairs = [pair for a, b in lines for pair in zip(a, b, strict=True)]
+        indices |= {place: f"x{n}" for n, pair in enumerate(pairs) for place in pair}
+        graph = [Tensor(t.name, tuple(indices[k, n] for n in range(len(t.slots)))) for k, t in enumerate(kinds)]
+        if all(a[0] != b[0] for a, b in pairs) and _connected(graph):
+            return graph

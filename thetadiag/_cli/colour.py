@@ -6,9 +6,10 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from thetadiag._colour import Algebra, GaugeFactor, Group
+from thetadiag._colour import Algebra
 from thetadiag._colour.printing import show_sum
-from thetadiag._colour.reader import flavours_of, read_kind, read_sum
+from thetadiag._colour.reader import flavours_of, read_factors, read_kind, read_sum
+from thetadiag._scalars import Scalar
 from thetadiag._support.limits import Limits
 from thetadiag._support.output import writing
 from thetadiag._support.text import clean, load
@@ -18,14 +19,23 @@ from . import options
 
 EXAMPLE = """\
   thetadiag colour "f[a,c,d] f[b,c,d]"
-  thetadiag colour "tr[a,x,y,b,x,y]" --group 'SU(N)' --steps --audit"""
+  thetadiag colour "tr[a,x,y,b,x,y]" --group 'SU(N)' --steps --audit
+  thetadiag colour "tr_Sym[a,b]" --group 'SO(N)'
+  thetadiag colour "eps_W[i,j] epsbar_W[i,k] tr_G[a,a]" --group 'W=SU(2)' --group 'G=SU(3)'\
+"""
 
 _STYLES = ("text", "plain", "latex", "html")
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("factor", metavar="FACTOR", help="a sum of products, or - to read it from standard input")
-    parser.add_argument("--group", help="SU(N), or SU(2), SU(3) and so on (any simple group)")
+    parser.add_argument(
+        "--group",
+        action="append",
+        default=[],
+        help="SU(N), SO(N) or Sp(N), with a number or a symbol; for a product, repeat it with names, as in 'W=SU(2)' "
+        "(any simple group)",
+    )
     parser.add_argument(
         "--tensor",
         action="append",
@@ -52,8 +62,13 @@ def run(arguments: Namespace) -> int:
         raise InputError("--steps does not go with --format plain")
     source = load("-", limits) if arguments.factor == "-" else clean(arguments.factor, "<factor>", limits)
     tensors = [read_kind(clean(text, "--tensor", limits)) for text in arguments.tensor]
-    algebra = Algebra(flavours_of(source, tensors), tensors, [GaugeFactor(Group.named(arguments.group))], limits)
+    factors = read_factors([clean(text, "--group", limits) for text in arguments.group], source, tensors)
+    algebra = Algebra(flavours_of(source, tensors, factors), tensors, factors, limits)
     products = read_sum(source, algebra.names)
+    (group, mark, _), *_ = factors
+    if group.n and not mark and not algebra.takes("N"):
+        # The text of a result for SU(N) can be given back with a number for N.
+        products = [(value.at({"N": Scalar(group.n)}), product) for value, product in products]
     form = algebra.reduce(products)
     result = show_sum([(value, product) for product, value in form.items()], style)
     audit = algebra.audit(products, arguments.seed) if arguments.audit else None

@@ -14,7 +14,7 @@ from thetadiag._printing.typeset import named_maths
 from thetadiag._printing.words import bracketed, listed, stem, summed
 from thetadiag._scalars import IMAGINARY_UNIT
 from thetadiag._support.wording import added
-from thetadiag_rewrite.terms.factors import Node
+from thetadiag_rewrite.terms.factors import Node, flatten
 from thetadiag_rewrite.terms.radicals import radicand
 
 from .factors import node_of
@@ -35,7 +35,7 @@ def show(product: Sequence[Tensor], style: str = "text", spelling: Latex | None 
         return " ".join(map(_text, _joined(product))) or "1"
     if style == "latex":
         primed = (spelling or Latex()).primed
-        return r"\,".join(latex(primed(tensor_maths(_node(factor)))) for factor in _joined(product)) or "1"
+        return r"\,".join(latex(primed(tensor_maths(factor))) for factor in _joined(product)) or "1"
     return "*".join(f"{head}({','.join(indices)})" for head, indices in product) or "1"
 
 
@@ -43,7 +43,7 @@ def sum_maths(terms: Iterable[tuple[Sum, Sequence[Maths], Sequence[Tensor]]]) ->
     """Coefficients times factors that are typeset already, times products."""
     typeset = []
     for coefficient, given, product in terms:
-        own, tensors = named_maths(coefficient), [tensor_maths(_node(factor)) for factor in _joined(product)]
+        own, tensors = named_maths(coefficient), [tensor_maths(factor) for factor in _joined(product)]
         tensors = [*given, *tensors]
         if tensors and own in ([number(1)], [mark("−"), number(1)]):
             typeset.append([*own[:-1], *listed(tensors, [GAP])])
@@ -113,34 +113,45 @@ def _place(scalar: tuple[object, int]) -> int:
     return 2 if under is None else 1 if under < 0 else 0
 
 
-def _joined(product: Sequence[Tensor]) -> list[Tensor]:
-    """Here a T may have several adjoint indices: T[a,b,i,j] is (T^a T^b)^i_j."""
-    following = {tensor.indices[1]: tensor for tensor in product if tensor.head == "T"}
-    lowers = {tensor.indices[2] for tensor in following.values()}
+def _joined(product: Sequence[Tensor]) -> list[Node]:
+    """Its factors for the typesetter, which passes over the first character of each atom."""
+    waiting = [t for t in product if t.head.partition("_")[0] == "T" and len(t.indices) == 3]
+    generators, lowers = set(waiting), {(t.head, t.indices[2]) for t in waiting}
     factors = []
     # Open strings are followed from their first generator. What is left of the generators forms traces.
-    for tensor in sorted(product, key=lambda tensor: tensor.head == "T" and tensor.indices[1] in lowers):
-        if tensor.head != "T":
-            factors.append(tensor)
-        elif tensor.indices[1] in following:
-            upper = end = tensor.indices[1]
-            generators = []
-            while end in following:
-                generator, _, end = following.pop(end).indices
-                generators.append(generator)
-            string = Tensor("T", (*generators, upper, end))
-            factors.append(Tensor(TRACE, tuple(generators)) if end == upper else string)
+    for tensor in sorted(product, key=lambda t: t in generators and (t.head, t.indices[1]) in lowers):
+        plain, _, ending = tensor.head.partition("_")
+        indices = list(tensor.indices)
+        if tensor in waiting:
+            string = _string_from(tensor, waiting)
+            indices, ends = [t.indices[0] for t in string], [tensor.indices[1], string[-1].indices[2]]
+            plain, indices = (TRACE, indices) if ends[0] == ends[1] else (plain, indices + ends)
+        elif tensor in generators:
+            continue
+        elif plain == "T" or (plain == "deltaR" and len(indices) != 2):
+            plain, ending = tensor.head, ""  # It is a theory's own.
+        factors.append(node_of(plain, ending, [f" {index}" for index in indices]))
     return factors
 
 
-def _text(factor: Tensor) -> str:
-    if factor.head != "T" or len(factor.indices) == 3:
-        return str(factor)
-    *generators, upper, lower = factor.indices
-    return f"T[{upper},{{{','.join(generators)}}},{lower}]"
+def _string_from(first: Tensor, waiting: list[Tensor]) -> list[Tensor]:
+    """The generators that are multiplied with it on the right. They are taken out of those that are waiting."""
+    string, following = [], [first]
+    while following:
+        string.append(last := following[0])
+        waiting.remove(last)
+        following = [t for t in waiting if (t.head, t.indices[1]) == (last.head, last.indices[2])]
+    return string
 
 
-def _node(factor: Tensor) -> Node:
-    """For the typesetter, which passes over the first character of each atom."""
-    atoms = [f" {index}" for index in factor.indices]
-    return node_of(factor.head, "", atoms) if factor.head in ("T", "deltaR", TRACE) else Node(factor.head, tuple(atoms))
+def _text(factor: Node) -> str:
+    head = factor.head
+    match factor.args:
+        case upper, tuple(generators), lower if len(generators) > 1:
+            return f"{head}[{upper[1:]},{{{','.join(index[1:] for index in generators)}}},{lower[1:]}]"
+        case upper, tuple(generators), lower:
+            head = head if generators else head.replace("T", "deltaR", 1)
+            atoms = (*generators, upper, lower)
+        case _:
+            atoms = flatten(factor)[1:]
+    return str(Tensor(head, tuple(atom[1:] for atom in atoms)))

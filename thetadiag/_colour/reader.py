@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from thetadiag._scalars import ONE, I, Scalar, sum_of
@@ -13,9 +13,12 @@ from thetadiag_rewrite.language.syntax import Ast, expression
 from thetadiag_rewrite.terms.radicals import LARGEST_RADICAND
 
 from .factors import string_of
+from .groups import GaugeFactor, Group
 from .notation import Notation
+from .spaces import PAIRS
 from .tensors import TRACE, Product, Tensor, TensorKind
 
+_GENERAL = "general"
 _LARGEST_POWER = 100
 _MOST_PRODUCTS = 10_000
 _MOST_TENSORS = 100
@@ -41,10 +44,45 @@ def read_kind(source: Source) -> TensorKind:
     return TensorKind(found[1], tuple(slot.strip() for slot in found[2].split(",")), found[3])
 
 
-def flavours_of(source: Source, tensors: Sequence[TensorKind]) -> list[str]:
+def read_factors(groups: Sequence[Source], source: Source, tensors: Sequence[TensorKind]) -> list[GaugeFactor]:
+    """Each is `SU(3)` or `G=SU(3)`, and gets the representations that the text and the tensors name.
+
+    >>> read_factors([Source("example", "G=SU(5)")], Source("example", "tr_Anti_G[a,b]"), [])
+    [GaugeFactor(group=Group(family='SU', size=5), mark='G', representations=('Anti',))]
+    """
+    words = set(re.findall(r"\w+", source.text)).difference(kind.name for kind in tensors)
+    words.update(slot for kind in tensors for slot in kind.slots)
+    factors: list[GaugeFactor] = []
+    for given in groups or [Source("--group", _GENERAL)]:
+        place = Place(given, 0)
+        mark, equals, name = (part.strip() for part in given.text.rpartition("="))
+        if (equals or len(groups) > 1) and not re.fullmatch(r"[^\W\d_]\w*(?<!_)", mark):
+            hint = "Write it as in --group 'W=SU(2)' --group 'G=SU(3)'. Their tensors are then T_W, f_G and so on."
+            raise InputError("this factor of the group needs a name", place, hint)
+        if mark in PAIRS or any(factor.mark == mark for factor in factors):
+            raise InputError(f"the name {mark} is in use", place, "Choose another name.")
+        if name.count("(") > 1:
+            raise InputError(f"{name} is a product", place, "Give each factor apart, as in --group 'W=SU(2)'.")
+        group = Group.named(None if name == _GENERAL else name, place)
+        if group.abelian:
+            raise InputError("U(1) has charges, and no colour indices", place)
+        factors.append(GaugeFactor(group, mark, _representations(group, mark, words)))
+    return factors
+
+
+def _representations(group: Group, mark: str, words: Collection[str]) -> tuple[str, ...]:
+    """A slot R1 alone may be a flavour."""
+    own, slot = ("Sym|Anti", "(Sym|Anti)(?:bar)?") if group.classical else ("[1-9][0-9]?", "R([1-9][0-9]?)bar")
+    ending = re.escape(f"_{mark}" if mark else "")
+    pattern = re.compile(f"(?:(?:T|tr|deltaR|d|dR4|Pair|Pairbar|CR|TR|dR)_({own})|{slot}){ending}")
+    named = {found[1] or found[2] for found in map(pattern.fullmatch, words) if found}
+    return tuple(name for name in PAIRS if name in named) or tuple(f"R{n}" for n in sorted(named, key=int))
+
+
+def flavours_of(source: Source, tensors: Sequence[TensorKind], factors: Sequence[GaugeFactor]) -> list[str]:
     """The flavour spaces of the tensors, and those whose δ stands in the text."""
     named = {slot for kind in tensors for slot in kind.slots} | set(re.findall(r"\bdelta_(\w+)\s*\[", source.text))
-    return sorted(named - {"adjoint", "R", "Rbar"})
+    return sorted(named - Notation(factors, [], []).spaces.keys())
 
 
 def read_sum(source: Source, names: Notation) -> list[tuple[Scalar, Product]]:

@@ -30,6 +30,31 @@ CONSTANTS = frozenset({"ep", "z3", "z4", "z5", "z6", "z7", "CF", *GROUP_CONSTANT
 _THETAS = ("thetaPath", "thetaOpen", "thetaSquare")
 
 
+def group_constant(name: str) -> maths.Symbol | None:
+    r"""One of a further representation, or of one factor of a product of groups.
+
+    >>> print(*(maths.latex([group_constant(name)]) for name in ("CA_W", "dR_1", "TR_Sym_V2")))
+    C_{A,W} d_{R_{1}} T_{\mathrm{Sym},V_{2}}
+    """
+    found = re.fullmatch(r"(C[AR]|TR|d[AR])_(\w+)", name)
+    return found and maths.Symbol(name[0], sub=subscripts(found[2], name[1]), typed=("symbol", name))
+
+
+def subscripts(ending: str, space: str = "") -> maths.Maths:
+    """The representation and the factor that a name ends in. A representation takes the place of the `space` R."""
+    own, _, factor = ending.partition("_")
+    if own in ("Sym", "Anti"):
+        parts = [maths.Symbol(own, "word")]
+    elif own.isdigit():
+        parts = [maths.Symbol(space, sub=[maths.number(own)]) if space else maths.number(own)]
+    else:
+        parts, factor = [maths.Symbol(space)] if space else [], ending
+    if factor:
+        parts += [maths.mark(",")] if parts else []
+        parts.append(maths.name(factor)._replace(typed=None))
+    return parts
+
+
 class Name(NamedTuple):
     """A symbol in a sum, or a function of indices such as f(a,b,c). A root has its name from `radicals`."""
 
@@ -310,6 +335,11 @@ class Latex(Spelling):
         k k_{1} \alpha_{12} \lambda \xi_{2} \mathit{pin}
         """
         return maths.latex([maths.name(name)]).rstrip()
+
+    def wish(self, role: Role, name: str) -> str:
+        if role == "symbol" and "CA" in self._constants and (constant := group_constant(name)):
+            return maths.latex([constant])
+        return super().wish(role, name)
 
     def constant(self, name: str) -> str:
         if name[0] == "z":

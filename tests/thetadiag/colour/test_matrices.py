@@ -7,13 +7,12 @@ from functools import cache
 import pytest
 from colour_graphs import product, random_graph
 
-from thetadiag._colour import Algebra, Group, TensorKind
+from thetadiag._colour import Algebra, GaugeFactor, Group, TensorKind
 from thetadiag._colour.audit import RuleChecker, check_colour_rules
-from thetadiag._colour.matrices import ASSORTED, RADICANDS, Representation
-from thetadiag._colour.rulebook import Spaces
+from thetadiag._colour.matrices import ASSORTED, RADICANDS, Choice, RepresentationMatrices
+from thetadiag._colour.rulebook import ColourCatalogue
 from thetadiag._components import Field
 from thetadiag._scalars import ONE, Scalar
-from thetadiag._theory.catalogue import Catalogue
 from thetadiag_rewrite.language.rule import Compound
 
 TENSORS = (TensorKind("Y", ("Nf",) * 3, "symmetric"), TensorKind("h", ("adjoint", "R", "Rbar")))
@@ -22,32 +21,37 @@ GROUPS = (None, "SU(N)", "SU(2)", "SU(3)")
 
 @cache
 def algebra(group):
-    return Algebra(["Nf"], TENSORS, Group.named(group))
+    return Algebra(["Nf"], TENSORS, [GaugeFactor(Group.named(group))])
 
 
 @cache
 def checker(group):
-    return RuleChecker(algebra(group).catalogue, Spaces(algebra(group).group, ["Nf"], TENSORS))
+    return RuleChecker(algebra(group).catalogue, algebra(group).names)
 
 
 def distinct_rules():
     found = {}
     for group in GROUPS:
         for rule in algebra(group).catalogue.rules.values():
-            found.setdefault(rule.text, (group, rule))
+            found.setdefault(rule.name, (group, rule))
     return list(found.values())
 
 
 def test_the_matrices_have_their_textbook_constants():
     field = Field(0, RADICANDS)
-    representations = {choice.name: Representation(choice, field) for choice in ASSORTED}
-    found = {name: [str(field.fraction(n)) for n in r.constants.values()] for name, r in representations.items()}
+    pairs = [Choice(family, 6, pair=pair) for family, pair in [("SU", "Anti"), ("SO", "Sym"), ("Sp", "Anti")]]
+    representations = [RepresentationMatrices(choice, field) for choice in (*ASSORTED, Choice("Sp", 4), *pairs)]
+    found = {r.name: [str(field.fraction(n)) for n in (r.CA, *r.constants.values())] for r in representations}
     assert found == {  # CA, CR, TR, dA, dR
         "the 4 of SU(2)": ["2", "15/4", "5", "3", "4"],
         "the 3 of SU(3)": ["3", "4/3", "1/2", "8", "3"],
         "the 15 of SU(3)": ["3", "16/3", "10", "8", "15"],
         "the 4 of SU(4)": ["4", "15/8", "1/2", "15", "4"],
-        "the 5 of SO(5)": ["6", "4", "2", "10", "5"],
+        "the 5 of SO(5)": ["3", "2", "1", "10", "5"],
+        "the 4 of Sp(4)": ["3", "5/4", "1/2", "10", "4"],
+        "the 15 of SU(6)": ["6", "14/3", "2", "35", "15"],
+        "the 20 of SO(6)": ["4", "6", "8", "15", "20"],
+        "the 14 of Sp(6)": ["4", "3", "2", "21", "14"],
     }
 
 
@@ -85,9 +89,9 @@ def test_every_sign_and_coefficient_mutant_is_caught():
 
 def changed(group, old, new):
     """An algebra whose rule files have one fault."""
-    faulty = Algebra(group=Group.named(group))
+    faulty = Algebra(factors=[GaugeFactor(Group.named(group))])
     assert sum(file.text.count(old) for file in faulty.catalogue.files) == 1
-    faulty.catalogue = Catalogue(tuple(f._replace(text=f.text.replace(old, new)) for f in faulty.catalogue.files))
+    faulty.catalogue = ColourCatalogue(tuple(f._replace(text=f.text.replace(old, new)) for f in faulty.catalogue.files))
     return faulty
 
 
@@ -102,7 +106,7 @@ def test_the_audit_names_a_false_rule():
 def test_the_audit_catches_a_result_that_is_not_what_the_steps_give(monkeypatch):
     faulty, graph = Algebra(), product("f[a,x,y] f[b,x,y]")
     monkeypatch.setattr(
-        faulty, "canonical", lambda tensors: (-1, tuple(tensors)) if "f" in tensors[0] else (1, tuple(tensors))
+        faulty, "_labelled", lambda tensors: (-1, tuple(tensors)) if "f" in tensors[0] else (1, tuple(tensors))
     )
     report = faulty.audit([(ONE, graph)])
     assert report.failed == 1 and "the result as it is given out" in str(report)
@@ -115,7 +119,7 @@ def test_what_holds_only_in_some_representations_fails():
         "rule wrong\n  d[a_, b_, c_] T[i_, {a_, b_}, j_] -> T[i, {c}, j] d[a, b, x] d[a, b, x] / (2 dA) if fresh(x)\n"
     )
     book = changed(None, old, rule + old).catalogue
-    assert "the 15 of SU(3)" in RuleChecker(book, Spaces()).check(book.rules["wrong"]).detail
+    assert "the 15 of SU(3)" in RuleChecker(book, Algebra().names).check(book.rules["wrong"]).detail
 
 
 @pytest.mark.parametrize(
@@ -130,7 +134,7 @@ def test_what_holds_only_in_some_representations_fails():
 def test_random_graphs_pass_the_audit(group, shapes):
     rng = random.Random(5)
     graphs = [(Scalar.symbol(f"c{k}"), random_graph(rng, *shape, "fTTd")) for k, shape in enumerate(shapes * 2)]
-    report = Algebra(group=Group.named(group)).audit(graphs, seed=1)
+    report = Algebra(factors=[GaugeFactor(Group.named(group))]).audit(graphs, seed=1)
     assert report.ok and report.steps > 20, str(report)
     assert f"of {group if group != 'SU(N)' and group else 'SU(4)'}" in str(report)
 
