@@ -44,7 +44,7 @@ def select(
             "a theory that is subtracted cannot declare its own propagators", place, "Leave them to be derived."
         )
     others = counterparts(externals, less)
-    request = _with_common_group(request, theory, less)
+    request = with_common_group(request, theory, less)
     # A filter on a field that only one of the theories has says nothing about the other.
     known = {*theory.rules.action.fields, *less.theory.rules.action.fields}
     own = _graphs(theory, externals, _for(theory, request, known))
@@ -66,7 +66,7 @@ def _graphs(theory: NamedTheory, externals: Sequence[External], request: Request
     return [graph for graph in list_graphs(Model(theory, request), fields, request.loops) if graph.fields == fields]
 
 
-def _with_common_group(request: Request, theory: NamedTheory, less: Less) -> Request:
+def with_common_group(request: Request, theory: NamedTheory, less: Less) -> Request:
     """A group that one of the two files fixes holds for both."""
     factors = [each.rules.action.factor for each in (theory, less.theory)]
     if request.group or not all(factor and not factor.group.abelian for factor in factors):

@@ -92,8 +92,8 @@ class TwoPoint:
     @classmethod
     def of(cls, theory: NamedTheory, fields: Fields, request: Request, graphs: list[Graph]) -> TwoPoint:
         scale = substituted(_scale(theory, fields[1]), request.values)
-        # Between two flavours or two fields the wave also sees S [D², D̄²] S′, which is no part of Σ.
-        real = _EVEN if request.summed or fields[1].flavours or fields[0] != fields[1] else _REAL
+        # With flavours or sources the wave also sees S [D², D̄²] S′, which is no part of Σ.
+        real = _EVEN if request.summed or fields[1].flavours or fields[1].source else _REAL
         probes = [
             probe._replace(transverse=scale * probe.transverse, longitudinal=scale * probe.longitudinal)
             for probe in (real if fields[1].kind == "real" else _CHIRAL)

@@ -82,16 +82,21 @@ def _released_order(mark: tuple[Colour, Scalar]) -> str:
 def _fingerprint(self_energies: Sequence[TwoPoint]) -> str:
     """Of the request itself, and of nothing that depends on how its graphs are listed."""
     first = self_energies[0]
-    rules, request, colours = first.theory.rules, first.request, Colours(first.theory, first.request)
-    facts = [f"{request.loops} loops", f"less {first.less.theory.name}" if first.less else ""]
+    facts = [f"{first.request.loops} loops", f"less {first.less.theory.name}" if first.less else ""]
     facts += [" ".join(field.name for field in graphs.fields) for graphs in self_energies]
-    for line in rules.propagators_at(request.values):
-        facts.append(f"{line.start.name} {line.element.rule} {substituted(line.coefficient, request.values)}")
-    for legs in rules.contents(request.loops + 2):
-        fields = in_standard_order(by_name(legs))
-        value = sorted(f"{show(tensors)}: {c}" for tensors, c in coupling(first.theory, colours, fields).items())
-        facts.append(f"{[field.name for field in fields]} {value}")
+    facts += rule_facts(first.theory, first.request, first.request.loops + 2)
     return digest("\n".join(sorted(facts)))[:16]
+
+
+def rule_facts(theory: NamedTheory, request: Request, most: int) -> Iterator[str]:
+    """Each propagator, and each vertex of up to `most` legs, as a text for a fingerprint."""
+    colours = Colours(theory, request)
+    for line in theory.rules.propagators_at(request.values):
+        yield f"{line.start.name} {line.element.rule} {substituted(line.coefficient, request.values)}"
+    for legs in theory.rules.contents(most):
+        fields = in_standard_order(by_name(legs))
+        value = sorted(f"{show(tensors)}: {c}" for tensors, c in coupling(theory, colours, fields).items())
+        yield f"{[field.name for field in fields]} {value}"
 
 
 def highest_order(theory: NamedTheory, content: Content, request: Request) -> list[TwoPoint]:
@@ -107,7 +112,8 @@ def highest_order(theory: NamedTheory, content: Content, request: Request) -> li
     return [TwoPoint.of(theory, pair, request, graphs) for pair, graphs in by_pair.items()]
 
 
-def program(self_energies: Sequence[TwoPoint], work: Work) -> str:
+def program(self_energies: Sequence[TwoPoint], work: Work, fingerprint: str = "") -> str:
+    """It has the fingerprint of these self-energies, unless another is given."""
     names, loops = _Names(self_energies), self_energies[0].request.loops
     if loops > FORCER_LOOPS:
         cause = f"Forcer takes at most {FORCER_LOOPS} loops, and this has {loops}"
@@ -137,7 +143,7 @@ def program(self_energies: Sequence[TwoPoint], work: Work) -> str:
     if may_be_ambiguous([piece for _, piece in every]):
         notes.append(AMBIGUITY)
     terms = [(weight, piece.integrand) for weight, piece in every]
-    return forcer_program(terms, spelt, comments=notes, fingerprint=_fingerprint(self_energies))
+    return forcer_program(terms, spelt, comments=notes, fingerprint=fingerprint or _fingerprint(self_energies))
 
 
 def read_results(
