@@ -8,16 +8,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
 
-from thetadiag._colour import Algebra
-from thetadiag._scalars import Scalar, Values
+from thetadiag._scalars import ONE, ZERO, Scalar, Values
 from thetadiag._theory.catalogue import Files, RuleFile, catalogue, shipped_file
 from thetadiag_rewrite.errors import InputError, LimitError, Place, Source
 from thetadiag_rewrite.language.rule import Compound
+from thetadiag_rewrite.language.syntax import Declaration
 from thetadiag_rewrite.terms.factors import Node
 
 from .declarations import read_action
 from .kinetic import Kernel, Propagator
-from .model import CHIRAL_MEASURES, ActionTerm, Superfield
+from .model import CHIRAL_MEASURES, ActionTerm, Colour, Superfield, private
 from .notation import formula
 from .propagators import check, propagators
 from .structures import LEGS
@@ -47,11 +47,12 @@ class FeynmanRules:
         self._stems = {*names, *(re.sub("_[0-9]+$", "", name) for name in names)}
         """No derived vertex has one of these names, since its parts are numbered."""
         self._require_distinct_names()
-        self.algebra = Algebra(list(self.action.flavours), list(self.action.couplings.values()))
+        self.algebra = self.action.algebra
         self._position = {name: k for k, name in enumerate(self.action.fields)}
         self._terms: dict[Content, list[ActionTerm]] = {}
         self._expanded_to = 0
         self._vertices: dict[Fields, list[Part]] = {}
+        self._line_colours: dict[Fields, tuple[Scalar, Colour]] = {}
         for fields in (fields for fields in self.contents(2, 1) if any(field.source for field in fields)):
             hint = "In place of a source for one field, take that field as an external line."
             raise InputError("a term with a source has at least three fields", self.terms(fields)[0].place, hint)
@@ -64,7 +65,7 @@ class FeynmanRules:
         )
         self._refusal: InputError | None = None
         try:
-            self._lines = propagators(self.action, self.kernel, {})
+            self._lines = self._with_colours(propagators(self.action, self.kernel, {}))
             check(self.action, self.kernel, self._lines)
         except InputError as refusal:
             # Renormalisation needs no massive line, so masses that have none are refused only where one is asked for.
@@ -113,7 +114,7 @@ class FeynmanRules:
                 cause = f"{symbol} cannot be set, since the declared propagator {name} holds it"
                 raise InputError(cause, place, "Write the value in the file.")
         lines = self.propagators
-        return propagators(self.action, self.kernel, values) if values else lines
+        return self._with_colours(propagators(self.action, self.kernel, values)) if values else lines
 
     def holds(self, line: Element, symbol: str) -> bool:
         """Whether the rule of a line has this symbol, which is then inside Z or the denominators."""
@@ -136,8 +137,10 @@ class FeynmanRules:
         self._expand(len(fields))
         return self._terms.get(_content(fields), [])
 
-    def is_shipped(self, term: ActionTerm) -> bool:
-        return any(file.origin == "shipped" and file.name == term.place.source.name for file in self.files)
+    def is_standard(self, term: ActionTerm | Declaration) -> bool:
+        """Whether it is shipped, or comes with `gauge` or `matter`."""
+        is_shipped = any(file.origin == "shipped" and file.name == term.place.source.name for file in self._files)
+        return is_shipped or term.place in self.action.standard
 
     def vertex(self, fields: Fields) -> list[Part]:
         if fields not in self._vertices:
@@ -173,13 +176,42 @@ class FeynmanRules:
         return name
 
     def _quadratic(self, first: Superfield, second: Superfield) -> list[Part]:
+        """Each part is a multiple of δ. A mass term may have another tensor C, such as ε: see `_mass_colour`."""
         parts = self.vertex((first, second))
-        for part in parts:
+        if first.spaces == tuple(space.conjugate for space in second.spaces):
             _, unit = self.algebra.canonical(second.delta(1, 2))
-            if [colour for _, colour in part.colour] != [unit]:
-                cause = f"the term {first.name} {second.name} mixes colours or flavours, which a propagator cannot"
-                raise InputError(cause, self.terms((first, second))[0].place, "Declare a field for each flavour.")
+            if all([colour for _, colour in part.colour] == [unit] for part in parts):
+                return parts
+        terms, fields = self.terms((first, second)), self.action.fields
+        if parts and all(map(_is_mass, terms)):
+            is_chiral = first.kind == "chiral"
+            chiral = sorted((x if is_chiral else fields[x.conjugate] for x in (first, second)), key=lambda x: x.name)
+            if found := self._mass_colour(*chiral):
+                colour, conjugate, norm = found
+                pair = tuple(x if is_chiral else fields[x.conjugate] for x in chiral)
+                sign, expected = self.algebra.canonical(colour if is_chiral else conjugate)
+                if all([x for _, x in part.colour] == [expected] for part in self.vertex(pair)):
+                    self._line_colours[pair] = (1 / norm, conjugate) if is_chiral else (ONE, colour)
+                    scale = ONE if is_chiral else sign * norm
+                    return [part._replace(coupling=part.coupling * scale) for part in self.vertex(pair)]
+        if parts:
+            cause = f"the term {first.name} {second.name} mixes colours or flavours, which a propagator cannot"
+            raise InputError(
+                cause, terms[0].place, "Declare a field for each flavour. `renormalise` needs no such line."
+            )
         return parts
+
+    def _mass_colour(self, first: Superfield, second: Superfield) -> tuple[Colour, Colour, Scalar] | None:
+        """C, its conjugate, and the n of C C̄ = n δ. With C̄/n as its inverse, the lines are found as for δ."""
+        colours = [colour for part in self.vertex((first, second)) for _, colour in part.colour]
+        if len(set(colours)) != 1 or any(tensor.head in self.action.couplings for tensor in colours[0]):
+            return None
+        colour, conjugate = colours[0], tuple(map(self.action.conjugate_tensor, private(colours[0], "c")))
+        norm, size = (self.algebra.reduce([(ONE, x)]).get((), ZERO) for x in (colour + conjugate, first.delta(1, 1)))
+        return (colour, conjugate, norm / size) if (norm / size).rational else None
+
+    def _with_colours(self, lines: Iterable[Propagator]) -> list[Propagator]:
+        return [line._replace(colour=self._line_colours.get((line.start, line.end))) for line in lines]
 
 
 @lru_cache(maxsize=8)

@@ -5,19 +5,22 @@ A keyword is one only in the first column, and any other word only where its pro
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import NamedTuple
+import re
+from collections.abc import Callable, Collection
+from typing import NamedTuple, TypeVar
 
 from thetadiag_rewrite.errors import InputError, Place
 from thetadiag_rewrite.language.syntax import Declaration, Passage
 
 from .notation import FormulaParser
 
+T = TypeVar("T")
+
 _ONCE = {
     "odd": "Leave one out.",
-    "in": "A field is in one representation: R, Rbar or adjoint. Declare a field for each.",
-    "charge": "There is one U(1), so a field has one charge.",
-    "times": "A field has one flavour index. Write the whole number, as in `times 6`, or declare several fields.",
+    "in": "A field has one representation for each factor of the group, as in `in (3, 2)`.",
+    "charge": "With several factors, the charges stand among the representations, as in `in (1/6, 2)`.",
+    "times": "Two flavour indices are written `times (3, Nf)`.",
 }
 """The clauses of a field, each with what to do in place of a second one."""
 _NUMBERS = ("real", "complex")
@@ -35,14 +38,37 @@ class Symbol(NamedTuple):
     lacks_comma: bool
 
 
+class Entry(NamedTuple):
+    """A representation or a charge. Only its factor of the group tells which."""
+
+    word: Word
+    formula: Declaration
+
+
 class Field(NamedTuple):
     name: Word
     kind: str
-    odd: bool
-    representation: Word | None
-    charge: Declaration | None
-    flavours: Word | None
+    odd: bool = False
+    entries: tuple[Entry, ...] = ()
+    charge: Declaration | None = None
+    flavours: tuple[Word, ...] = ()
     source: bool = False
+
+
+class Factor(NamedTuple):
+    group: Word
+    """With its bracket, as in SU(3)."""
+    label: Word | None
+
+
+class Gauge(NamedTuple):
+    factor: Factor
+    field: Word
+    coupling: Entry
+
+
+class Matter(NamedTuple):
+    fields: list[Field]
 
 
 class Coupling(NamedTuple):
@@ -57,8 +83,8 @@ class Abbreviation(NamedTuple):
     body: Declaration
 
 
-Declared = list[Symbol] | Word | Field | Coupling | Abbreviation | Declaration
-"""A word is the name of a group, with its bracket as in SU(3). A declaration holds terms of the action."""
+Declared = list[Symbol] | Factor | Gauge | Field | Matter | Coupling | Abbreviation | Declaration
+"""A declaration holds terms of the action."""
 
 
 def parse(passage: Passage) -> tuple[Declared, int]:
@@ -93,33 +119,81 @@ class _DeclarationParser(FormulaParser):
             lacks_comma = not self._accept(",")
         return symbols
 
-    def group(self) -> Word:
+    def group(self) -> Factor:
+        """group ("for" NAME)?"""
+        name = self._group()
+        return Factor(name, self._name() if self._accept_word("for") else None)
+
+    def gauge(self) -> Gauge:
+        """NAME group "coupling" sum"""
+        field, group = self._name(), self._group()
+        self._require("coupling")
+        return Gauge(Factor(group, field), field, self._entry(stops=()))
+
+    def _group(self) -> Word:
         """NAME ("(" (NAME | NUMBER) ")")?"""
         name = self._name()
         if self._accept_word("("):
             name = name._replace(text=f"{name.text}({self._size().text})")
             self._require(")")
-        if self.kind in ("name", "*", "⊗", ","):
-            hint = "Declare one U(1) or one simple group. A global symmetry can be a flavour: field Q chiral times Nf"
-            raise InputError("this is a product of groups, which is not supported", name.place, hint)
+        elif self.token == "coupling" or self.kind == "end":
+            return name
+        if self.kind in ("*", "⊗", "×", ",") or self.token in ("x", "times", "U", "SU", "SO", "Sp"):
+            hint = "Give each factor a line of its own, as in: gauge W SU(2) coupling g2"
+            raise InputError("this is a product of groups", name.place, hint)
         return name
 
     def field(self) -> Field:
-        """NAME ("chiral" | "real") ("odd" | "in" NAME | "charge" sum | "times" (NAME | NUMBER))*"""
-        field, seen = Field(self._name(), self._require("chiral", "real"), False, None, None, None), set()
-        while self.token in _ONCE:
+        """NAME ("chiral" | "real") clauses"""
+        return self._clauses(Field(self._name(), self._require("chiral", "real")), _ONCE)
+
+    def matter(self) -> Matter:
+        """NAME ("," NAME)* clauses"""
+        names = [self._name()]
+        while self._accept(","):
+            names.append(self._name())
+        field = self._clauses(Field(names[0], "chiral"), ("in", "times"))
+        return Matter([field._replace(name=name) for name in names])
+
+    def _clauses(self, field: Field, allowed: Collection[str]) -> Field:
+        """("odd" | "in" several(sum) | "charge" sum | "times" several(NAME | NUMBER))*"""
+        seen = set()
+        while self.token in allowed:
             if self.token in seen:
                 raise InputError(f"`{self.token}` stands twice", self.at(self.offset), _ONCE[self.token])
             seen.add(clause := self._advance())
             if clause == "odd":
                 field = field._replace(odd=True)
             elif clause == "in":
-                field = field._replace(representation=self._size())
+                field = field._replace(entries=self._several(self._entry))
             elif clause == "charge":
                 field = field._replace(charge=self.formula(stops=_ONCE))
             else:
-                field = field._replace(flavours=self._size())
+                field = field._replace(flavours=self._several(self._size))
         return field
+
+    def _several(self, entry: Callable[[], T]) -> tuple[T, ...]:
+        """entry | "(" entry ("," entry)* ")" """
+        if not self._accept_word("("):
+            return (entry(),)
+        entries = [entry()]
+        while self._accept(","):
+            entries.append(entry())
+        self._require(")")
+        return tuple(entries)
+
+    def _entry(self, stops: Collection[str] = _ONCE) -> Entry:
+        start, formula = self.offset, self.formula(stops)
+        return Entry(Word(self._text_since(start), self.at(start)), formula)
+
+    def _text_since(self, start: int) -> str:
+        """On one line, and without comments."""
+        return " ".join(re.sub("#.*", "", self._text[start : self.passed]).split())
+
+    def superpotential(self) -> Declaration:
+        """sum, which is also kept as it is written"""
+        start, d = self.offset, self.formula()
+        return d._replace(keyword="superpotential", statement=self._text_since(start))
 
     def source(self) -> Field:
         return self.field()._replace(source=True)
@@ -167,10 +241,13 @@ class _DeclarationParser(FormulaParser):
 
 _PRODUCTIONS: dict[str, tuple[Callable[[_DeclarationParser], Declared], str]] = {
     "symbol": (_DeclarationParser.symbols, "NAME, NAME [real|complex]"),
-    "group": (_DeclarationParser.group, "U(1)|SU(N)|SU(3)|G"),
+    "gauge": (_DeclarationParser.gauge, "FIELD GROUP coupling g, as in: gauge W SU(2) coupling g2"),
+    "matter": (_DeclarationParser.matter, "NAME in (1/6, 2, 3) [times NUMBER|NAME], with one entry for each factor"),
+    "superpotential": (_DeclarationParser.superpotential, "TERMS"),
+    "group": (_DeclarationParser.group, "U(1)|SU(N)|SO(N)|Sp(N)|SU(3)|G [for FIELD]"),
     "field": (
         _DeclarationParser.field,
-        "NAME chiral|real [odd] [in R|Rbar|adjoint] [charge NUMBER] [times NUMBER|NAME]",
+        "NAME chiral|real [odd] [in R|(1/6, 2, 3)] [charge NUMBER] [times NUMBER|NAME]",
     ),
     "source": (_DeclarationParser.source, "NAME chiral|real, and then as a field"),
     "coupling": (_DeclarationParser.coupling, "Y[n, n, n] [symmetric|antisymmetric]. Without indices: symbol y"),

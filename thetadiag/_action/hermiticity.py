@@ -7,15 +7,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from thetadiag._colour import ADJ
-
 from .comparison import expanded
 from .feynman import LOADED_LEGS, FeynmanRules
-from .gauge import PURE_GAUGE
-from .items import CONJUGATES, conjugate_tensor
+from .items import CONJUGATES
 from .model import Action, ActionTerm, Operand, Superfield
 from .products import polynomial_degree
 from .scalars import conjugate
+from .standard import PURE_GAUGE
 from .structures import LEGS
 from .terms import terms
 from .vertices import MOST_IDENTICAL, Fields, in_standard_order, vertex_parts
@@ -42,7 +40,7 @@ def unhermitian_vertex(rules: FeynmanRules) -> Fields | None:
 
 
 def _longer_vertices(rules: FeynmanRules) -> Iterator[Fields]:
-    for d in rules.action.statements:
+    for d in (d for d in rules.action.statements if d.place not in rules.action.standard):
         assert d.right is not None
         legs = min(polynomial_degree(rules.action, d.right), len(LEGS))
         for term in terms(replace(rules.action, statements=[d]), legs) if legs > LOADED_LEGS else ():
@@ -52,9 +50,11 @@ def _longer_vertices(rules: FeynmanRules) -> Iterator[Fields]:
 
 def _is_of_yang_mills(rules: FeynmanRules, fields: Fields) -> bool:
     """Whether it is a real multiple of the shipped vertex, whose test takes seconds."""
-    if not (fields[0].gauge and fields[0].spaces == (ADJ,) and len(set(fields)) == 1 and len(fields) <= MOST_IDENTICAL):
+    first = fields[0]
+    is_gauge = first.gauge and first.representations and not first.flavours
+    if not is_gauge or len(set(fields)) > 1 or len(fields) > MOST_IDENTICAL:
         return False
-    own, shipped = rules.vertex(fields), rules.vertex_from(PURE_GAUGE.format(V=fields[0].name), fields)
+    own, shipped = rules.vertex(fields), rules.vertex_from(PURE_GAUGE.format(V=first.name, g="(1/2)"), fields)
     if [(part.colour, part.element) for part in own] != [(part.colour, part.element) for part in shipped]:
         return False
     ratios = {mine.coupling / other.coupling for mine, other in zip(own, shipped, strict=True)}
@@ -62,11 +62,11 @@ def _is_of_yang_mills(rules: FeynmanRules, fields: Fields) -> bool:
 
 
 def _doubtful(rules: FeynmanRules, fields: Sequence[Superfield]) -> list[ActionTerm]:
-    """A shipped action is hermitian by itself, unless another file has made one of its symbols complex."""
+    """Standard terms are hermitian by themselves, unless a file has made one of their symbols complex."""
     return [
         term
         for term in rules.terms(fields)
-        if not rules.is_shipped(term) or not term.coefficient.symbols.isdisjoint(rules.action.conjugates)
+        if not rules.is_standard(term) or not term.coefficient.symbols.isdisjoint(rules.action.conjugates)
     ]
 
 
@@ -87,7 +87,7 @@ def _conjugate(term: ActionTerm, action: Action) -> ActionTerm:
         coefficient=sign * conjugate(term.coefficient, action.conjugates),
         measure=CONJUGATES.get(term.measure, term.measure),
         fields=tuple(action.fields[field.conjugate] for field in term.fields),
-        colour=tuple(conjugate_tensor(tensor, action) for tensor in term.colour),
+        colour=tuple(map(action.conjugate_tensor, term.colour)),
         operands=operands,
     )
 

@@ -19,7 +19,7 @@ def not_understood(action: Action, d: Declaration, tree: Ast) -> InputError:
     if name == CONJUGATION:
         return d.error("h.c. stands as a term of its own: … + h.c.", tree)
     if name in action.couplings:
-        return d.error(f"{name} needs its indices, in square brackets", tree)
+        return d.error(f"the indices of {name} stand in square brackets", tree)
     if name in FUNCTIONS or name in DERIVATIVES:
         return d.error(f"this is written {spelling(name)}", tree)
     if name in (*declared, *MEASURES, *IMAGINARY):
@@ -43,11 +43,9 @@ def _hints(action: Action, d: Declaration, name: str, known: list[str]) -> Itera
         return
     if len(name) > 1 and (close := nearest(name, [*known, *FUNCTIONS] if len(name) > 2 else known)):
         yield close
-    yield f"Declare it first, as in `symbol {name}` or `field {name} chiral`."
-    if action.has_simple_group:
-        yield "A field may go on with `in R`, `in Rbar` or `in adjoint`, and needs a kinetic term."
+    yield f"Declare it first, as in `symbol {name}` or `matter {name}{' in …' if action.factors else ''}`."
     if name in ("V", "g"):
-        yield "`use yang-mills` declares V and g, with the gauge terms."
+        yield "`gauge V SU(N) coupling g` declares V and g, with the gauge terms."
     if f"{name}(" in d.text:
         yield f"The functions are {', '.join(FUNCTIONS)}."
 

@@ -30,6 +30,11 @@ class Item(NamedTuple):
     """Those that it stood in, by number."""
     coefficient: Scalar | None = None
     """On the mark of a `- h.c.` that shares its sign with the terms before it: that of its product, as it was made."""
+    conjugated: bool = False
+    """It comes from h.c."""
+    in_anticommutator: bool = False
+    leg: int = 0
+    """The fields of a finished product are numbered."""
 
 
 class Product(NamedTuple):
@@ -53,24 +58,14 @@ def conjugate_product(product: Product, action: Action) -> Product:
     """The order of the factors is reversed, and (D X)† is D̄ X† for an even X and −D̄ X† for an odd one."""
     on_odd = sum(_is_odd(item.inner[0], action) for item in _spinor_derivatives(product.items))
     coefficient = conjugate(product.coefficient, action.conjugates) * (-1) ** on_odd
-    return Product(coefficient, _conjugates(product.items, action), product.degree)
-
-
-def conjugate_tensor(tensor: Tensor, action: Action) -> Tensor:
-    """The generators are hermitian, and f and d are real."""
-    head, indices = tensor
-    if head in action.couplings:
-        return Tensor(head + "bar" if head + "bar" in action.couplings else head.removesuffix("bar"), indices)
-    if head in ("T", "deltaR"):
-        return Tensor(head, (*indices[:-2], indices[-1], indices[-2]))
-    return tensor
+    return Product(coefficient, conjugate_items(product.items, action), product.degree)
 
 
 def fields_in(items: Sequence[Item]) -> list[str]:
-    return [item.name for item in _walk(items) if item.kind == "field"]
+    return [item.name for item in walk(items) if item.kind == "field"]
 
 
-def _conjugates(items: Sequence[Item], action: Action) -> tuple[Item, ...]:
+def conjugate_items(items: Sequence[Item], action: Action) -> tuple[Item, ...]:
     return tuple(_conjugate(item, action) for item in reversed(items))
 
 
@@ -80,11 +75,13 @@ def _conjugate(item: Item, action: Action) -> Item:
         name = action.fields[name].conjugate
     elif item.kind != "tensor":
         name = CONJUGATES.get(name, name)
-    else:
-        name, indices = conjugate_tensor(Tensor(name, indices), action)
-    inner = tuple(_conjugates(items, action) for items in reversed(item.inner))
+    elif name in action.couplings:
+        name = action.conjugate_tensor(Tensor(name, indices)).head
+    elif name == "T":
+        indices = indices[0], indices[2], indices[1]
+    inner = tuple(conjugate_items(items, action) for items in reversed(item.inner))
     operator = item.operator and item.operator._replace(name=name)
-    return item._replace(name=name, indices=indices, inner=inner, operator=operator)
+    return item._replace(name=name, indices=indices, inner=inner, operator=operator, conjugated=not item.conjugated)
 
 
 def _is_odd(items: Sequence[Item], action: Action) -> bool:
@@ -93,11 +90,11 @@ def _is_odd(items: Sequence[Item], action: Action) -> bool:
 
 
 def _spinor_derivatives(items: Sequence[Item]) -> list[Item]:
-    return [item for item in _walk(items) if item.operator and item.operator.spinor]
+    return [item for item in walk(items) if item.operator and item.operator.spinor]
 
 
-def _walk(items: Sequence[Item]) -> Iterator[Item]:
+def walk(items: Sequence[Item]) -> Iterator[Item]:
     for item in items:
         yield item
         for inner in item.inner:
-            yield from _walk(inner)
+            yield from walk(inner)

@@ -15,7 +15,7 @@ from thetadiag._support.limits import Limits
 from thetadiag._theory.catalogue import Files, catalogue
 from thetadiag_rewrite.errors import Source
 
-from .model import Superfield
+from .model import Colour, Superfield
 from .vertices import Element, Fields, Part
 
 Q_SQUARED = "q_.q_"
@@ -34,6 +34,8 @@ class Propagator(NamedTuple):
     coefficient: Scalar
     element: Element
     massive: bool = False
+    colour: tuple[Scalar, Colour] | None = None
+    """Between the indices of the legs 1 and 2, where that is not δ."""
 
 
 def external_line(element: str, field: Superfield, label: object, vertex: object, inflow: str) -> str:

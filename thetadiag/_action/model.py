@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple
 
-from thetadiag._colour import Flavour, GaugeFactor, Representation, Space, Tensor, TensorKind
+from thetadiag._colour import Algebra, Flavour, GaugeFactor, Group, Representation, Space, Tensor, TensorKind
+from thetadiag._colour.tensors import renamed
 from thetadiag._scalars import Scalar
 from thetadiag_rewrite.errors import Place
 from thetadiag_rewrite.language.syntax import Declaration
@@ -23,32 +25,46 @@ Colour = tuple[Tensor, ...]
 """A product of colour and flavour tensors."""
 
 
+FLAVOUR_LETTERS = "mnlr"
+"""Those with which the names of a field's flavour indices start."""
+
+
 @dataclass(frozen=True)
 class Superfield:
     name: str
     kind: Kind
     conjugate: str
     odd: bool = False
-    gauge: bool = False
-    """It is real and in the adjoint, so it acts on the fields to its right."""
     spaces: tuple[Space, ...] = ()
-    """What each of its indices runs over: its representation first, and then its flavour."""
-    charge: Scalar | None = None
+    """What each of its indices runs over: its representations in the order of the factors, and then its flavours."""
+    charges: Mapping[str, Scalar] = field(default_factory=dict)
+    """Under each U(1) for which it declares one, by the label of that."""
+    adjoint_of: str | None = None
+    """The label of a factor, if it is in the adjoint of that and of no other. Under U(1) no index shows this."""
     source: bool = False
     """It does not propagate."""
 
-    @property
-    def representation(self) -> Representation | None:
-        """None for a singlet, and for every field under U(1)."""
-        return next((space for space in self.spaces if isinstance(space, Representation)), None)
+    @cached_property
+    def gauge(self) -> bool:
+        """Whether it is real and in the adjoint, and so acts on the fields to its right."""
+        return self.kind == "real" and self.adjoint_of is not None and not self.source
 
-    @property
+    @cached_property
+    def representations(self) -> tuple[Representation, ...]:
+        return tuple(space for space in self.spaces if isinstance(space, Representation))
+
+    @cached_property
     def flavours(self) -> tuple[Flavour, ...]:
         return tuple(space for space in self.spaces if isinstance(space, Flavour))
 
+    @cached_property
+    def _stems(self) -> list[str]:
+        stems = [("a" if space.is_adjoint else "i") + space.mark for space in self.representations]
+        return [f"{stem}_" if stem[-1].isdigit() else stem for stem in stems] + [*FLAVOUR_LETTERS[: len(self.flavours)]]
+
     def indices(self, leg: object) -> list[str]:
         """The names of its indices at a numbered leg or on a numbered line."""
-        return [f"{'m' if isinstance(x, Flavour) else 'a' if x.is_real else 'i'}{leg}" for x in self.spaces]
+        return [f"{stem}{leg}" for stem in self._stems]
 
     def delta(self, conjugate_leg: object, leg: object) -> Colour:
         """δ in all its spaces, between its conjugate at one leg and itself at another."""
@@ -68,19 +84,26 @@ class Superfield:
 class Action:
     """The declarations of some action files."""
 
-    factor: GaugeFactor | None = None
+    factors: dict[str, GaugeFactor] = field(default_factory=dict)
+    """By label, in their order. That of a `group` without `for` is empty."""
+    sizes: dict[str, str] = field(default_factory=dict)
+    """For each symbol such as the N of SU(N), the label of a factor that was declared with it."""
     symbols: set[str] = field(default_factory=set)
     conjugates: dict[str, str] = field(default_factory=dict)
     """Of each complex symbol. Any other is real."""
     fields: dict[str, Superfield] = field(default_factory=dict)
-    adjoint: set[str] = field(default_factory=set)
-    """The fields that are declared so. Under U(1) they have no index to show it."""
     places: dict[str, Place] = field(default_factory=dict)
     """Where each name is first declared."""
     flavours: dict[str, Flavour] = field(default_factory=dict)
     couplings: dict[str, TensorKind] = field(default_factory=dict)
     abbreviations: dict[str, Macro] = field(default_factory=dict)
     statements: list[Declaration] = field(default_factory=list)
+    long_forms: dict[Place, list[str]] = field(default_factory=dict)
+    """What each `gauge`, `matter` and `superpotential` is short for."""
+    gauge_couplings: dict[str, str] = field(default_factory=dict)
+    """The symbol that each `gauge` has for its field."""
+    standard: set[Place] = field(default_factory=set)
+    """The places of the terms that `gauge` and `matter` bring."""
     propagators: dict[str, Place] = field(default_factory=dict)
     """The lines that the files of the action declare themselves."""
     elements: dict[str, Place] = field(default_factory=dict)
@@ -92,12 +115,50 @@ class Action:
         self.doubts[warning(place, text)] = None
 
     @property
-    def is_abelian(self) -> bool:
-        return self.factor is not None and self.factor.group.abelian
+    def numbers(self) -> set[str]:
+        """The names that a coefficient can hold."""
+        return self.symbols | self.sizes.keys()
 
     @property
-    def has_simple_group(self) -> bool:
-        return self.factor is not None and not self.factor.group.abelian
+    def simple(self) -> dict[str, GaugeFactor]:
+        return {label: factor for label, factor in self.factors.items() if not factor.group.abelian}
+
+    @property
+    def abelian(self) -> list[str]:
+        """The label of each U(1)."""
+        return [label for label, factor in self.factors.items() if factor.group.abelian]
+
+    @property
+    def gauge_fields(self) -> list[Superfield]:
+        return [field for field in self.fields.values() if field.gauge]
+
+    def group_of(self, space: Space) -> Group:
+        assert isinstance(space, Representation)
+        return next(factor.group for factor in self.simple.values() if factor.mark == space.mark)
+
+    @property
+    def algebra(self) -> Algebra:
+        return self.algebra_for(tuple(self.simple.values()))
+
+    def algebra_for(self, factors: tuple[GaugeFactor, ...]) -> Algebra:
+        return _algebra(tuple(self.flavours), tuple(self.couplings.values()), factors)
+
+    def conjugate_tensor(self, tensor: Tensor) -> Tensor:
+        head = tensor.head
+        if head in self.couplings:
+            return tensor._replace(head=head + "bar" if head + "bar" in self.couplings else head.removesuffix("bar"))
+        return self.algebra.conjugate(tensor)
+
+
+@lru_cache(maxsize=8)
+def _algebra(flavours: tuple[str, ...], couplings: tuple[TensorKind, ...], factors: tuple[GaugeFactor, ...]) -> Algebra:
+    return Algebra(flavours, couplings, factors)
+
+
+def private(colour: Colour, mark: str) -> Colour:
+    """With its summed indices marked, so that they meet no others."""
+    indices = [index for tensor in colour for index in tensor.indices]
+    return renamed(colour, {index: index + mark for index in indices if indices.count(index) == 2})
 
 
 def warning(place: Place, text: str) -> str:

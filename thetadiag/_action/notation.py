@@ -39,6 +39,7 @@ _UNCLEAR = {
 """What no token may start, though the grammar might find a reading for it."""
 _ANY_UNCLEAR = re.compile("|".join(f"({pattern})" for pattern in _UNCLEAR))
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
+_COMMUTATORS = {"[": "commutator", "{": "anticommutator"}
 _HINTS = {
     '"': COMMENT,
     "*": CONJUGATE_SYMBOL,
@@ -116,14 +117,11 @@ class FormulaParser(Parser):
         return tree
 
     def _bracket(self) -> Ast:
-        """OPENING sum CLOSING | "[" sum "," sum "]" """
+        """OPENING sum CLOSING | "[" sum "," sum "]" | "{" sum "," sum "}" """
         offset, opening = self.offset, self._advance()
         tree = self._sum()
-        if self.kind == "," and opening == "{":
-            hint = "In the adjoint, write its indices: d[a, b, c] A[a] B[b] C[c]. A commutator is [A, B]."
-            raise InputError("an anticommutator is not supported", self.at(offset), hint)
-        if opening == "[" and self._accept(","):
-            tree = Ast("commutator", "", (tree, self._sum()), offset)
+        if opening in _COMMUTATORS and self._accept(","):
+            tree = Ast(_COMMUTATORS[opening], "", (tree, self._sum()), offset)
         self._expect(_CLOSING[opening])
         return tree
 

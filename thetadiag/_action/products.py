@@ -17,6 +17,7 @@ from .items import Item, Product, Sum, conjugate_product, fields_in
 from .model import CHIRAL_MEASURES, DERIVATIVES, MEASURES, Action, Operator
 from .notation import CONJUGATE_SYMBOL, CONJUGATION
 from .scalars import IMAGINARY, bounded, conjugate, power, reciprocal, scalar
+from .written import slots_of
 
 _MOST_PRODUCTS = 20_000
 _MOST_STEPS = 100_000
@@ -43,11 +44,11 @@ def polynomial_degree(action: Action, tree: Ast) -> int:
     if tree.text in action.abbreviations and tree.kind != "upper":
         macro = action.abbreviations[tree.text]
         return polynomial_degree(action, macro.expand(tree)) if len(tree.items) == len(macro.parameters) else 0
-    if tree.text in _SERIES or (tree.kind == "apply" and len(tree.items) > 2) or tree.text in action.couplings:
-        return 0
     field = action.fields.get(tree.text)
-    if field and len(tree.items) <= len(field.spaces):
+    if field and len(tree.items) <= len(slots_of(field)):
         return 1
+    if tree.text in (*_SERIES, "eps", *action.couplings) or (tree.kind == "apply" and len(tree.items) > 2):
+        return 0
     degrees = [polynomial_degree(action, item) for item in tree.items]
     if tree.kind == "sum":
         return max(degrees)
@@ -95,6 +96,8 @@ class _Expander:
                 return total
             case "commutator":
                 return self._written_commutator(tree)
+            case "anticommutator":
+                return self._anticommutator(tree)
             case "inverse":
                 return self._inverse(tree)
             case "starred":
@@ -103,7 +106,7 @@ class _Expander:
                 return self._named(tree)
             case "dot" if tree.items[0].kind != "number":
                 raise self._d.error("a space multiplies, and a dot does not", tree)
-        return [Product(scalar(self._d, tree, self._action.symbols))]
+        return [Product(scalar(self._d, tree, self._action.numbers))]
 
     def _sum(self, summands: Sequence[Ast]) -> Sum:
         total: Sum = []
@@ -166,7 +169,10 @@ class _Expander:
             return self._abbreviation(tree)
         if applied and name in DERIVATIVES and (name not in action.fields or self._holds_a_field(tree)):
             return self._derivative(tree, self.expand(tree.items[-1]) if tree.items else [])
-        if applied and (name in action.couplings or (name in ("f", "d", "T") and len(tree.items) == 3)):
+        is_eps = name == "eps" and name not in action.places and tree.items
+        if (name in action.couplings and tree.kind != "call") or (
+            applied and (is_eps or (name in ("f", "d", "T") and len(tree.items) == 3 and not self._is_indexed(name)))
+        ):
             return [Product(ONE, (Item("tensor", name, tree, self._indices(tree)),))]
         if applied and self._is_before_a_commutator(tree):
             return self._product([tree._replace(kind="name", items=()), tree._replace(kind="commutator", text="")])
@@ -179,10 +185,14 @@ class _Expander:
         if tree.kind == "call" and len(tree.items) == 1 and name in ("tr", "Tr"):
             return [self._wrapped(p, Item("tr", "tr", tree)) for p in self.expand(tree.items[0])]
         if (tree.kind, name) == ("call", "sqrt") or (
-            tree.kind == "name" and (name in action.symbols or name in IMAGINARY)
+            tree.kind == "name" and (name in action.numbers or name in IMAGINARY)
         ):
-            return [Product(scalar(self._d, tree, action.symbols))]
+            return [Product(scalar(self._d, tree, action.numbers))]
         raise not_understood(action, self._d, tree)
+
+    def _is_indexed(self, name: str) -> bool:
+        """Whether it is a field that can have three indices, as a quark called d can."""
+        return name in self._action.fields and len(slots_of(self._action.fields[name])) > 2
 
     def _holds_a_field(self, tree: Ast) -> bool:
         names = (part.text for part in islice(tree.walk(), 1, _MOST_STEPS))
@@ -191,7 +201,7 @@ class _Expander:
     def _is_before_a_commutator(self, tree: Ast) -> bool:
         """As in g[V, c] and tr(A[B, C]), where the bracket cannot hold indices."""
         field = self._action.fields.get(tree.text)
-        without_two_indices = len(field.spaces) < 2 if field else tree.text in (*self._action.symbols, *IMAGINARY)
+        without_two_indices = len(slots_of(field)) < 2 if field else tree.text in (*self._action.symbols, *IMAGINARY)
         return without_two_indices and len(tree.items) == 2 and self._holds_a_field(tree)
 
     def _abbreviation(self, tree: Ast) -> Sum:
@@ -297,19 +307,28 @@ class _Expander:
 
     def _written_commutator(self, tree: Ast) -> Sum:
         left, right = map(self.expand, tree.items)
-        for product in (*left, *right) if self._action.is_abelian else ():
-            if not product.degree or not self._action.adjoint.issuperset(fields_in(product.items)):
+        for product in filter(self._commutes, (*left, *right)):
+            if not product.degree or any(self._action.fields[x].adjoint_of is None for x in fields_in(product.items)):
                 raise self._d.error("both sides of a commutator must be in the adjoint", tree)
         return self._commutator(left, right, tree)
 
+    def _commutes(self, product: Product) -> bool:
+        """Whether it has no matrix, and can so be in the adjoint of a U(1) only."""
+        fields = self._action.fields
+        return bool(self._action.abelian) and not any(fields[x].representations for x in fields_in(product.items))
+
     def _commutator(self, left: Sum, right: Sum, tree: Ast) -> Sum:
-        if self._action.is_abelian:
-            return []
         item = Item("commutator", "", tree)
         return [
             Product(a.coefficient * b.coefficient, (item._replace(inner=(a.items, b.items)),), a.degree + b.degree)
             for a, b in self._pairs(left, right)
+            if not self._commutes(a) and not self._commutes(b)
         ]
+
+    def _anticommutator(self, tree: Ast) -> Sum:
+        left, right = map(self.expand, tree.items)
+        both = [*self._multiply(left, right), *self._multiply(right, left)]
+        return [p._replace(items=tuple(item._replace(in_anticommutator=True) for item in p.items)) for p in both]
 
     def _derivative(self, tree: Ast, subject: Sum) -> Sum:
         name, indexed = tree.text, DERIVATIVES[tree.text]

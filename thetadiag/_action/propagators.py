@@ -15,6 +15,7 @@ from thetadiag_rewrite.errors import InputError, Place
 from .kinetic import Q_SQUARED, STATES, Kernel, Propagator
 from .model import Action, Superfield
 from .scalars import substituted
+from .standard import acts_on, kinetic_term
 from .vertices import Element, Fields
 
 _LONGITUDINAL = "(D2[Dbar2[Delta4[i, j]]] + Dbar2[D2[Delta4[i, j]]])"
@@ -103,20 +104,19 @@ class _Usual:
         bar = self._action.fields[field.conjugate]
         z = self._kernel.normalisation(bar, field)
         if z == 0:
-            raise self._without_kinetic_term(field, f"d4theta {bar.name} {self._exponential(field)}{field.name}")
+            gauges = {gauge: "g" for gauge in self._action.gauge_fields if acts_on(gauge, field)}
+            raise self._without_kinetic_term(field, kinetic_term(field, gauges))
         return z
-
-    def _exponential(self, field: Superfield) -> str:
-        gauge = [each for each in self._action.fields.values() if each.gauge and (field.representation or field.charge)]
-        return "".join(f"exp(2 g {each.name}) " for each in gauge[:1])
 
     def _mass(self, first: Superfield, second: Superfield) -> Scalar:
         return self._kernel.value(first, second, STATES[first.kind]).coefficient(Q_SQUARED, 0)
 
     def _without_kinetic_term(self, field: Superfield, example: str) -> InputError:
         hint = f"Add one, as in: action {example}"
-        if field.gauge and self._action.has_simple_group:
-            hint = "`use yang-mills` in place of this declaration brings V with its gauge terms and its ghosts."
+        if field.gauge and field.representations:
+            hint = f"`gauge {field.name} SU(N) coupling g` brings a group and its field, with gauge terms and ghosts."
+        elif field.kind == "chiral":
+            hint = f"`matter` in the place of `field` brings it. Or add it, as in: action {example}"
         return InputError(f"the field {field.name} has no kinetic term", self._action.places[field.name], hint)
 
     def _line(

@@ -11,7 +11,7 @@ from thetadiag_rewrite.errors import InputError, LimitError, Place
 from .feynman import LOADED_LEGS, FeynmanRules
 from .gauge import GaugeTerms
 from .hermiticity import unhermitian_vertex
-from .model import Superfield, warning
+from .model import warning
 from .products import polynomial_degree
 from .scalars import HIGHEST_DEGREE, is_negative
 from .structures import LEGS
@@ -55,14 +55,15 @@ def _require_couplings_of_their_own(rules: FeynmanRules) -> None:
 
 
 def _gauge_couplings(rules: FeynmanRules) -> Doubts:
-    gauge_fields = [GaugeTerms(rules, field) for field in rules.action.fields.values() if field.gauge]
-    # Several real fields in the adjoint need not all be gauge fields.
-    for gauge in gauge_fields if len(gauge_fields) == 1 else ():
+    labels = [field.adjoint_of for field in rules.action.gauge_fields]
+    # Several real fields in one adjoint need not all be gauge fields.
+    for gauge in (GaugeTerms(rules, x) for x in rules.action.gauge_fields if labels.count(x.adjoint_of) == 1):
         gauge.require_no_slip()
         for field in gauge.uncoupled():
             doubt = f"{field.name} has no cubic vertex with {gauge.field.name}, so the action is not gauge invariant"
             yield rules.action.places[field.name], doubt
-        for field in (field for field, strength in gauge.strengths.items() if _holds_its_charge(strength, field)):
+        written = {x: n for x, n in gauge.strengths.items() if rules.action.places[x.name] not in rules.action.standard}
+        for field in (x for x, strength in written.items() if _holds_its_charge(strength, gauge.charge(x))):
             doubt = f"the charge of {field.name} counts twice: it is declared, and is in the exponent as well"
             yield rules.action.places[field.name], doubt
         for field in gauge.with_unit_charge():
@@ -70,14 +71,14 @@ def _gauge_couplings(rules: FeynmanRules) -> Doubts:
             yield rules.action.places[field.name], doubt
 
 
-def _holds_its_charge(strength: Scalar, field: Superfield) -> bool:
+def _holds_its_charge(strength: Scalar, charge: Scalar | None) -> bool:
     """As in exp(2 g x V), for the charge x. But exp(g V) is usual, also for the charge 1/2."""
-    if not field.charge or not strength:
+    if not charge or not strength:
         return False
-    if field.charge.symbols:
-        return not field.charge.symbols.isdisjoint(strength.symbols)
+    if charge.symbols:
+        return not charge.symbols.isdisjoint(strength.symbols)
     is_usual = any(abs(number) in (1, 2) for number, _ in strength.terms())
-    return not is_usual and all(abs(number) == 2 for number, _ in (strength / field.charge).terms())
+    return not is_usual and all(abs(number) == 2 for number, _ in (strength / charge).terms())
 
 
 def _hermiticity(rules: FeynmanRules) -> Doubts:

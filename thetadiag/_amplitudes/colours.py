@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from functools import cache, lru_cache
+from functools import cache
 
-from thetadiag._action.model import Colour
+from thetadiag._action.factors import fixed_factors, sizes_of
+from thetadiag._action.model import Colour, private
 from thetadiag._action.scalars import substituted
-from thetadiag._colour import Algebra, GaugeFactor, Group, TensorKind
 from thetadiag._colour.tensors import renamed
 from thetadiag._scalars import ONE, ZERO, Scalar, Values
-from thetadiag_rewrite.errors import InputError
 
 from .request import NamedTheory, Request
 
@@ -35,45 +34,29 @@ def with_values(total: ColourSum, values: Values) -> ColourSum:
     return {tensors: coefficient for tensors, coefficient in found.items() if coefficient}
 
 
-@lru_cache(maxsize=8)
-def _algebra(flavours: tuple[str, ...], couplings: tuple[TensorKind, ...], group: Group) -> Algebra:
-    return Algebra(flavours, couplings, [GaugeFactor(group)])
-
-
 class Colours:
     """The colour algebra of one theory, for the group and the values of one request."""
 
     def __init__(self, theory: NamedTheory, request: Request) -> None:
         action = theory.rules.action
-        if request.group and not action.has_simple_group:
-            raise InputError(f"{theory.name} has no simple group, so it cannot be {request.group}")
-        own = action.factor.group if action.factor else Group()
-        group = request.group or own
-        if own.n and own != group:
-            raise InputError(f"{theory.name} has the group {own}, so it cannot be {group}")
-        if group.unitary and not group.n and "N" in action.symbols | action.flavours.keys():
-            raise InputError(f"{theory.name} declares N, which would also be the N of {group}", hint="Rename it.")
-        self.algebra = _algebra(tuple(action.flavours), tuple(action.couplings.values()), group)
-        self._simple = action.has_simple_group
+        self.factors = fixed_factors(action, request.group, theory.name)
+        self.algebra = action.algebra_for(self.factors)
         sizes = {name: space.dimension for name, space in action.flavours.items() if not space.dimension.symbols}
-        self.values = sizes | dict(request.values)
+        # A coefficient of the action may hold the N of SU(N), and that of a trace holds T_R.
+        of_group = {"TR": self.algebra.with_constants_reduced(Scalar.symbol("TR"))} if request.group else {}
+        of_group |= {name: size.at(request.values) for name, size in sizes_of(action, self.factors).items()}
+        self.values = sizes | of_group | dict(request.values)
         self.joined = cache(self._joined)
 
     def notes(self, products: Iterable[Colour]) -> list[str]:
         """The conventions, where there is a group."""
-        return self.algebra.notes(products) if self._simple else []
+        return self.algebra.notes(products) if self.factors else []
 
     def reduce(self, products: Sequence[tuple[Scalar, Colour]]) -> ColourSum:
         return with_values(self.algebra.reduce(products), self.values)
 
     def _joined(self, first: Colour, second: Colour, links: IndexPairs, ends: IndexPairs) -> ColourSum:
         """Their product. Each link joins an index of the first with one of the second, whose `ends` get new names."""
-        left = renamed(_private(first, "l"), {own: f"link{k}" for k, (own, _) in enumerate(links)})
-        right = renamed(_private(second, "r"), {own: f"link{k}" for k, (_, own) in enumerate(links)} | dict(ends))
+        left = renamed(private(first, "l"), {own: f"link{k}" for k, (own, _) in enumerate(links)})
+        right = renamed(private(second, "r"), {own: f"link{k}" for k, (_, own) in enumerate(links)} | dict(ends))
         return self.reduce([(ONE, left + right)])
-
-
-def _private(colour: Colour, mark: str) -> Colour:
-    """With its summed indices marked, so that they meet no others."""
-    indices = [index for tensor in colour for index in tensor.indices]
-    return renamed(colour, {index: index + mark for index in indices if indices.count(index) == 2})

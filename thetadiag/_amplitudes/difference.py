@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from thetadiag._colour import Group
 from thetadiag._scalars import ONE, Scalar
 from thetadiag_rewrite.errors import InputError
 
-from .colours import ColourSum, add_to
+from .colours import Colours, ColourSum, add_to
 from .externals import External, external
 from .graphs import Graph, Skeleton, list_graphs
 from .listing import require_couplings
@@ -66,12 +67,24 @@ def _graphs(theory: NamedTheory, externals: Sequence[External], request: Request
     return [graph for graph in list_graphs(Model(theory, request), fields, request.loops) if graph.fields == fields]
 
 
+def common_group(group: Group | None, theories: Sequence[NamedTheory]) -> Group | None:
+    """Where each theory has one simple factor, a group that one of their files fixes holds for all."""
+    factors = [list(theory.rules.action.simple.values()) for theory in theories]
+    if group or len(theories) < 2 or any(len(own) != 1 for own in factors):
+        return group
+    fixed = [factor.group for (factor,) in factors if factor.group.classical]
+    return max(fixed, key=lambda each: each.n is not None, default=None)
+
+
 def with_common_group(request: Request, theory: NamedTheory, less: Less) -> Request:
-    """A group that one of the two files fixes holds for both."""
-    factors = [each.rules.action.factor for each in (theory, less.theory)]
-    if request.group or not all(factor and not factor.group.abelian for factor in factors):
-        return request
-    return replace(request, group=next((factor.group for factor in factors if factor and factor.group.unitary), None))
+    """The tensors of two theories are added by their names, so each name must belong to one group."""
+    request = replace(request, group=common_group(request.group, [theory, less.theory]))
+    groups = {factor.mark: factor.group for factor in Colours(theory, request).factors}
+    for factor in Colours(less.theory, request).factors:
+        if groups and groups.get(factor.mark) != factor.group:
+            cause = f"{less.theory.name} has a factor {factor.group} that {theory.name} does not have under that name"
+            raise InputError(cause, hint="Give both theories the same simple factors, with the same gauge fields.")
+    return request
 
 
 def _for(theory: NamedTheory, request: Request, known: set[str]) -> Request:

@@ -124,7 +124,7 @@ def _choices(model: Model, topology: Topology, counterterms: int) -> Iterator[li
         orders = tuple(part.order for part in parts)
         weighted = topology._replace(symmetry=topology.symmetry * times)
         table = _couplings(model, topology, parts, all_legs)
-        written = _written_colour(parts, all_legs) if table else ()
+        written = _written_colour(topology, parts, all_legs) if table else ()
         for kept, by_fields in _of_wanted_orders(model, written, table):
             colour = model.colours.reduce(kept)
             yield [
@@ -145,21 +145,27 @@ def _couplings(model: Model, topology: Topology, parts: Sequence[VertexPart], al
     return contracted(network, [(n + 1, False) for n in range(len(topology.externals))], model.request.limits)
 
 
-def _written_colour(parts: Sequence[VertexPart], all_legs: Legs) -> WrittenColour:
-    inner = count(1)
-    sums = [_on_lines(part, legs, inner) for part, legs in zip(parts, all_legs, strict=True)]
+def _written_colour(topology: Topology, parts: Sequence[VertexPart], all_legs: Legs) -> WrittenColour:
+    """The two ends of a line share their indices, unless the line has a tensor between them."""
+    lines = enumerate((line.propagator for line in topology.lines), len(topology.externals) + 1)
+    inner, coloured = count(1), {n: line for n, line in lines if line.colour}
+
+    def placed(colour: WrittenColour, legs: Sequence[FieldLeg]) -> list[tuple[Scalar, Colour]]:
+        """With the indices of the lines, and with new names for those that it sums itself."""
+        names: dict[str, str] = {}
+        for k, (field, line, at_end) in enumerate(legs, 1):
+            end = f"{line}e" if at_end and line in coloured else line
+            names |= zip(field.indices(k), field.indices(end), strict=True)
+        for index in (index for _, tensors in colour for tensor in tensors for index in tensor.indices):
+            if index not in names:
+                names[index] = f"x{next(inner)}"
+        return [(number, renamed(tensors, names)) for number, tensors in colour]
+
+    sums = [placed(part.colour, legs) for part, legs in zip(parts, all_legs, strict=True)]
+    for n, line in coloured.items():
+        assert line.colour
+        sums.append(placed((line.colour,), [FieldLeg(line.start, n), FieldLeg(line.end, n, at_end=True)]))
     return tuple((product_of(n for n, _ in terms), sum((c for _, c in terms), ())) for terms in product(*sums))
-
-
-def _on_lines(part: VertexPart, legs: Sequence[FieldLeg], inner: Iterator[int]) -> list[tuple[Scalar, Colour]]:
-    """The colour of a vertex, with the indices of its lines, and with new names for those that it sums itself."""
-    names: dict[str, str] = {}
-    for k, leg in enumerate(legs, 1):
-        names |= zip(leg.field.indices(k), leg.field.indices(leg.line), strict=True)
-    for index in (index for _, colour in part.colour for tensor in colour for index in tensor.indices):
-        if index not in names:
-            names[index] = f"x{next(inner)}"
-    return [(number, renamed(colour, names)) for number, colour in part.colour]
 
 
 def _of_wanted_orders(model: Model, written: WrittenColour, table: Table) -> Iterator[tuple[WrittenColour, Table]]:

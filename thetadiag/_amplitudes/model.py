@@ -130,7 +130,7 @@ def _multiplets(action: Action, propagators: Sequence[Propagator]) -> dict[Super
     multiplets = defaultdict(list)
     for field in action.fields.values():
         if field not in apart and not field.source:
-            multiplets[field.kind, field.odd, field.gauge, field.spaces].append(field)
+            multiplets[field.kind, field.odd, field.adjoint_of if field.gauge else None, field.spaces].append(field)
     stand_ins: dict[Superfield, Superfield] = {}
     for members in multiplets.values():
         name, conjugate = _name([field.name for field in members]), _name([field.conjugate for field in members])

@@ -6,14 +6,24 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from thetadiag._action.vertices import Fields
 from thetadiag_rewrite.errors import InputError, LimitError
 
 from .auditing import Audits, audits_of
 from .colours import Colours, ColourSum
 from .expansion import Expansion, Products
-from .gauge_lines import GaugeLines, feynman_gauge_field
+from .gauge_lines import GaugeLines, feynman_gauge_fields
+from .model import Model
 from .request import Request, Work
-from .two_point import Contribution, TwoPoint, require_transverse, two_point
+from .two_point import (
+    Contribution,
+    TwoPoint,
+    between,
+    photon_pairs,
+    require_no_kinetic_mixing,
+    require_transverse,
+    two_point,
+)
 
 
 @dataclass(frozen=True)
@@ -40,9 +50,8 @@ class SelfEnergy:
     @property
     def infrared_cancels(self) -> bool:
         """A soft photon does not couple to a loop without charge, by the Ward identity."""
-        photon = self.two_point.field
-        abelian = photon.gauge and self.two_point.theory.rules.action.is_abelian
-        return abelian and not self.longitudinal and all(c.soft_fields == {photon} for c in self.infrared)
+        fields = {self.two_point.field}.union(*(each.soft_fields for each in self.infrared))
+        return not self.longitudinal and all(field.gauge and not field.representations for field in fields)
 
     def infrared_reason(self) -> str:
         """Why infrared poles may be mixed in, or nothing if they cannot."""
@@ -85,24 +94,30 @@ def _non_local(graphs: TwoPoint, work: Work) -> SelfEnergy:
     theory, request = graphs.theory, graphs.request
     if graphs.less:
         raise InputError("the non-local gauge is each theory's own, so it does not go with subtracting one")
-    gauge, products = feynman_gauge_field(theory, request), Products(Colours(theory, request), request.loops)
+    gauges, products = feynman_gauge_fields(theory, request), Products(Colours(theory, request), request.loops)
+    if not gauges:
+        raise LimitError(f"the non-local gauge needs a gauge field, and {theory.name} has none")
+    inserted, lower = dict.fromkeys(gauges, Expansion()), list[Contribution]()
 
-    def through(name: str, order: int, sigma: Expansion, summed: bool) -> Iterator[Contribution]:
+    def through(pair: Fields, order: int, model: Model) -> Iterator[Contribution]:
+        lines = GaugeLines(products, inserted, {})
         for loops in range(order, 0, -1):
-            own = two_point(theory, name, replace(request, loops=loops, summed=summed))
-            for found in own.contributions(work, order, request.loops, GaugeLines(products, sigma)):
+            for found in between(model, pair, loops).contributions(work, order, request.loops, lines):
                 if loops == order:
                     yield found
                 elif found.sigma or found.longitudinal:
                     yield found._replace(graph=replace(found.graph, label=f"{loops}-{found.graph.label}"))
 
-    inserted, lower = Expansion(), list[Contribution]()
+    summed = Model(theory, replace(request, summed=True))
     for order in range(1, request.loops):
-        found = list(through(gauge.name, order, inserted, True))
-        _require_insertable(found, gauge.name)
-        inserted += Expansion.sum(each.sigma for each in found).without_legs()
-        lower += found
-    found = list(through(graphs.field.name, request.loops, inserted, request.summed))
+        for pair in photon_pairs(gauges):
+            require_no_kinetic_mixing(list(through(pair, order, summed)), order)
+        for gauge in gauges:
+            found = list(through((gauge, gauge), order, summed))
+            _require_insertable(found, gauge.name)
+            inserted[gauge] += Expansion.sum(each.sigma for each in found).without_legs()
+            lower += found
+    found = list(through(graphs.fields, request.loops, Model(theory, request)))
     return SelfEnergy(graphs, found, audits_of_contributions(found + lower, request, work))
 
 

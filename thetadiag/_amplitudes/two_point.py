@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import chain, combinations
 from typing import NamedTuple
 
 from thetadiag._action.kinetic import STATES
@@ -16,6 +16,7 @@ from thetadiag._action.scalars import substituted
 from thetadiag._action.vertices import Fields
 from thetadiag._integrals import FORCER_LOOPS, MAX_LOOPS
 from thetadiag._scalars import ONE, ZERO, Scalar, Series
+from thetadiag._support.wording import counted
 from thetadiag._theory.catalogue import catalogue
 from thetadiag_rewrite.errors import CheckError, InputError, LimitError
 
@@ -24,7 +25,8 @@ from .evaluation import Diagram, Outcome, Wanted, diagrams_of, evaluate
 from .expansion import Expansion, Slot
 from .externals import External, external, superfield
 from .gauge_lines import GaugeLines, shifts_of
-from .graphs import Graph
+from .graphs import Graph, list_graphs
+from .model import Model
 from .request import NamedTheory, Request, Work
 
 _EXPORTS = "`thetadiag amplitude` still gives the integrands, in FORM's and Mathematica's formats among others."
@@ -175,6 +177,31 @@ def _scale(theory: NamedTheory, field: Superfield) -> Scalar:
 def require_transverse(sigma: Sequence[Contribution], what: str) -> None:
     if Expansion.sum(each.longitudinal for each in sigma):
         raise CheckError(f"{what} is not transverse, so the action is not gauge invariant")
+
+
+def photon_pairs(gauge_fields: Sequence[Superfield]) -> list[Fields]:
+    """The gauge fields that can mix are those of two U(1)."""
+    return list(combinations([field for field in gauge_fields if not field.representations], 2))
+
+
+def require_no_kinetic_mixing(sigma: Sequence[Contribution], order: int) -> None:
+    """Of the graphs between the two fields of a pair."""
+    if Expansion.sum(each.sigma for each in sigma):
+        first, second = (field.name for field in sigma[0].graph.fields)
+        cause = f"{first} and {second} have kinetic mixing at {counted(order, 'loop')}, which is not computed"
+        hint = f"`thetadiag amplitude {first} {second}` gives its graphs. " + (
+            "Combinations of the two U(1) whose charges are orthogonal have none at one loop."
+            if order == 1
+            else "Fewer loops can still be done."
+        )
+        raise LimitError(cause, hint=hint)
+
+
+def between(model: Model, pair: Fields, loops: int, counterterms: int = 0, *, alone: bool = True) -> TwoPoint:
+    """Unless it is `alone`, a pair stands for all that its two multiplets have."""
+    graphs = [x for x in list_graphs(model, pair, loops, counterterms) if x.fields == pair or not alone]
+    found = TwoPoint.of(model.theory, pair, replace(model.request, loops=loops), graphs)
+    return replace(found, order=loops + counterterms)
 
 
 def require_loops(request: Request) -> None:

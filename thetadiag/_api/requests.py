@@ -8,9 +8,10 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
+from thetadiag._action.factors import fixed_factors
 from thetadiag._action.feynman import feynman_rules
 from thetadiag._action.values import read_values
-from thetadiag._amplitudes.difference import Less
+from thetadiag._amplitudes.difference import Less, common_group
 from thetadiag._amplitudes.request import NamedTheory, Request, Work
 from thetadiag._batch.task import Note
 from thetadiag._batch.workers import Workers
@@ -67,7 +68,8 @@ def values_of(values: Values | None, theories: Sequence[NamedTheory], group: str
     for name, value in (values or {}).items():
         require(value, (int, Fraction, str), f"the value of {name}", "Give an int, a Fraction or a formula as text.")
     texts = {str(name): str(value) for name, value in (values or {}).items()}
-    return read_values(texts, [theory.rules.action for theory in theories], group_of(group))
+    common = common_group(group_of(group), theories)
+    return read_values(texts, [(x.rules.action, fixed_factors(x.rules.action, common, x.name)) for x in theories])
 
 
 def group_of(group: str | None) -> Group | None:

@@ -3,17 +3,14 @@
 from .algebra import Algebra
 from .groups import GaugeFactor, Group
 from .printing import show
-from .spaces import ADJ, RBAR, Flavour, R, Representation, Space
+from .spaces import Flavour, Representation, Space
 from .tensors import Tensor, TensorKind
 
 __all__ = [
-    "ADJ",
-    "RBAR",
     "Algebra",
     "Flavour",
     "GaugeFactor",
     "Group",
-    "R",
     "Representation",
     "Space",
     "Tensor",

@@ -29,7 +29,8 @@ class Group(NamedTuple):
         if name is None:
             return cls()
         if not (found := _NAME.fullmatch(name.replace(" ", ""))):
-            raise InputError(f"unknown group {name}", place, GROUPS)
+            product = "A product of groups is declared in the action, with a `gauge` for each factor."
+            raise InputError(f"unknown group {name}", place, product if name.count("(") > 1 else GROUPS)
         family = found[1].upper().replace("SP", "Sp")
         group = cls(family, found[3] or int(found[2]))
         if family == "U" and group.n != 1:

@@ -101,9 +101,3 @@ class Representation(Space):
 
     def __str__(self) -> str:
         return self.name + ("bar" if self.barred else "") + (f"_{self.mark}" if self.mark else "")
-
-
-ADJ, R = Representation(ADJOINT), Representation(UPPER)
-RBAR = R.conjugate
-REPRESENTATIONS = {str(space): space for space in (R, RBAR, ADJ)}
-INVARIANTS = {"f": (ADJ, ADJ, ADJ), "d": (ADJ, ADJ, ADJ), "T": (ADJ, R, RBAR)}

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
 from thetadiag._action.gauge import GaugeTerms
-from thetadiag._action.model import Action
+from thetadiag._action.model import Action, Colour
 from thetadiag._action.scalars import conjugate
 from thetadiag._action.vertices import Fields
 from thetadiag._amplitudes.colours import Colours, ColourSum, add_to, with_values
 from thetadiag._amplitudes.expansion import Expansion, Products, stripped
 from thetadiag._amplitudes.request import NamedTheory, Request
-from thetadiag._scalars import Scalar, Values
+from thetadiag._scalars import ONE, ZERO, Scalar, Values
 from thetadiag_rewrite.errors import LimitError
 
 from .superpotential import coupling, superpotential, terms_with
@@ -52,15 +52,17 @@ class GaugeCoupling(NamedTuple):
 
     @classmethod
     def of(cls, theory: NamedTheory, gauge: GaugeTerms) -> GaugeCoupling:
-        squares, fields = gauge.coupling_squared, theory.rules.action.fields.values()
-        charges = {symbol for field in fields if field.charge for symbol in field.charge.symbols}
+        squares, action = gauge.coupling_squared, theory.rules.action
+        if declared := action.gauge_couplings.get(gauge.field.name):
+            return cls(declared, 2)
+        charges = {symbol for field in gauge.matter for symbol in (gauge.charge(field) or ZERO).symbols}
         symbols = {symbol for square in squares for symbol in square.symbols} - charges
         if len(symbols) == 1 and all(square.divisor == 1 for square in squares):
             powers = {power for square in squares for power in square.by_power(min(symbols))}
             if len(powers) == 1:
                 return cls(min(symbols), powers.pop())
         hint = "Write exp(2 g V), with symbol g. Declare any charges, as in: field Q chiral charge x"
-        raise LimitError(f"no one symbol of {theory.name} is its gauge coupling", hint=hint)
+        raise LimitError(f"no one symbol of {theory.name} is the gauge coupling of {gauge.field.name}", hint=hint)
 
     def beta(self, gamma: Expansion, values: Values) -> Running:
         """From the number with which the logarithm of the coupling runs."""
@@ -68,18 +70,30 @@ class GaugeCoupling(NamedTuple):
         return Running("beta", self.symbol, gamma.scaled(scale).by_fields().get((), {}))
 
 
-def superpotential_betas(theory: NamedTheory, request: Request, gamma: Expansion, gauge_symbol: str) -> list[Running]:
+def gauge_betas(theory: NamedTheory, gammas: Mapping[GaugeTerms, Expansion], values: Values) -> list[Running]:
+    """Where factors share a symbol and do not agree on its β, each is named by its gauge field."""
+    betas = {gauge.field.name: GaugeCoupling.of(theory, gauge).beta(gamma, values) for gauge, gamma in gammas.items()}
+    named = {}
+    for field, beta in betas.items():
+        agree = all(other == beta for other in betas.values() if other.subject == beta.subject)
+        named[beta.subject if agree else field] = beta
+    return [beta._replace(subject=name) for name, beta in named.items()]
+
+
+def superpotential_betas(
+    theory: NamedTheory, request: Request, gamma: Expansion, gauge_symbols: Container[str]
+) -> list[Running]:
     """The coefficient of each term runs with γ of each of its legs. It is named by its symbol, if it has one to itself,
     and else by its fields."""
     unset = Colours(theory, replace(request, values={}))
     by_symbol: dict[str, list[tuple[Fields, ColourSum, ColourSum]]] = defaultdict(list)
     for legs in 3, 2, 1:
         for fields, beta in _betas(theory, request, gamma, legs):
-            name, relative = _as_coupling(coupling(theory, unset, fields), beta, theory)
+            name, relative = _as_coupling(coupling(theory, unset, fields), beta, theory.rules.action)
             by_symbol[name].append((fields, beta, relative))
     betas, relatives = [], {name: [relative for _, _, relative in found] for name, found in by_symbol.items()}
     for name, found in by_symbol.items():
-        if name and name != gauge_symbol and _has_one_beta(name, relatives, theory.rules.action):
+        if name and name not in gauge_symbols and _has_one_beta(name, relatives, theory.rules.action):
             betas.append(Running("beta", name, found[0][2]))
             # Where β of a symbol holds closed tensors, release 0.3 named it by the fields alone, and that name stays.
             if "[" in name or not any(found[0][2]):
@@ -110,22 +124,38 @@ def _betas(theory: NamedTheory, request: Request, gamma: Expansion, legs: int) -
         yield fields, betas.get(fields, {})
 
 
-def _as_coupling(vertex: ColourSum, beta: ColourSum, theory: NamedTheory) -> tuple[str, ColourSum]:
+def _as_coupling(vertex: ColourSum, beta: ColourSum, action: Action) -> tuple[str, ColourSum]:
     """The coupling that a vertex is a multiple of, with its β; or no name."""
-    if len(vertex) != 1:
+    if not vertex:
         return "", beta
-    ((tensors, coefficient),) = vertex.items()
-    relative: ColourSum = {}
-    if len(tensors) == 1 and tensors[0].head in theory.rules.action.couplings and not coefficient.symbols:
-        add_to(relative, beta, 1 / coefficient)
-        return f"{tensors[0].head}[{','.join(tensors[0].indices)}]", relative
-    symbols = coefficient.symbols
-    if len(symbols) != 1 or (coefficient / Scalar.symbol(min(symbols))).symbols:
+    tensors, coefficient = next(iter(vertex.items()))
+    couplings = tuple(tensor for tensor in tensors if tensor.head in action.couplings)
+    symbols = coefficient.symbols - action.sizes.keys()
+    if len(couplings) == 1 and not symbols:
+        name, own = str(couplings[0]), ONE
+    elif not couplings and len(symbols) == 1:
+        name, own = min(symbols), Scalar.symbol(min(symbols))
+    else:
         return "", beta
-    for product, value in beta.items():
-        # The tensors of the vertex have all open indices. So the rest is closed, as d^{abc} d^{abc} is.
-        if not {*tensors} <= {*product}:
-            return "", beta
-        sign, closed = theory.rules.algebra.canonical([tensor for tensor in product if tensor not in tensors])
-        add_to(relative, {closed: sign * value}, Scalar.symbol(min(symbols)) / coefficient)
-    return min(symbols), relative
+    counts = Counter(index for tensor in tensors for index in tensor.indices)
+    ends = {index for tensor in tensors if tensor not in couplings for index in tensor.indices if counts[index] == 1}
+    frames, found = _by_frame(vertex, ends, action), _by_frame(beta, ends, action)
+    if not found.keys() <= frames.keys() or any([*rest] != [couplings] for rest in frames.values()):
+        return "", beta
+    numbers = {frame: rest[couplings] / own for frame, rest in frames.items()}
+    first, *others = ({x: value / n for x, value in found.get(frame, {}).items()} for frame, n in numbers.items())
+    fits = all(other == first for other in others) and all(n.symbols <= action.sizes.keys() for n in numbers.values())
+    return (name, first) if fits else ("", beta)
+
+
+def _by_frame(total: ColourSum, ends: set[str], action: Action) -> dict[Colour, ColourSum]:
+    """A frame is the part of a product that hangs on these indices. The rest has couplings and closed tensors."""
+    found: dict[Colour, ColourSum] = defaultdict(dict)
+    for product, value in total.items():
+        reached, rest = set(ends), list(product)
+        while touching := [tensor for tensor in rest if reached.intersection(tensor.indices)]:
+            reached.update(index for tensor in touching for index in tensor.indices)
+            rest = [tensor for tensor in rest if tensor not in touching]
+        (sign, frame), (other_sign, left) = map(action.algebra.canonical, ([x for x in product if x not in rest], rest))
+        add_to(found[frame], {left: value}, sign * other_sign)
+    return found

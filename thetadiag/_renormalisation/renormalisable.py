@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
-from thetadiag._action.gauge import GaugeTerms
+from thetadiag._action.gauge import GaugeTerms, anomaly, departures
 from thetadiag._action.model import Superfield
 from thetadiag._action.products import polynomial_degree
 from thetadiag._action.review import require_hermitian
 from thetadiag._action.scalars import substituted
 from thetadiag._action.structures import LEGS
-from thetadiag._action.vertices import Element
+from thetadiag._action.terms import terms
+from thetadiag._action.vertices import Element, Fields, in_standard_order
 from thetadiag._amplitudes.colours import Colours
-from thetadiag._amplitudes.gauge_lines import feynman_gauge_field
+from thetadiag._amplitudes.gauge_lines import feynman_gauge_fields
 from thetadiag._amplitudes.request import NamedTheory, Request
 from thetadiag._amplitudes.two_point import require_no_assumption
 from thetadiag._integrals import MAX_LOOPS
@@ -20,8 +24,8 @@ from thetadiag_rewrite.errors import CheckError, InputError, LimitError
 
 CUBIC = {"chiral": Element("C3outward"), "antichiral": Element("C3inward")}
 _SCOPE = (
-    "Chiral fields with a superpotential of up to three fields, and at most one gauge field, can be renormalised. "
-    "`thetadiag amplitude` gives the integrands of any theory."
+    "Chiral fields with a superpotential of up to three fields, and a gauge field for each factor of the group, can be"
+    " renormalised. `thetadiag amplitude` gives the integrands of any theory."
 )
 _BARE = "`thetadiag self-energy` still gives the bare Σ."
 _ANOMALOUS_FROM = 3
@@ -30,15 +34,11 @@ _ANOMALOUS_FROM = 3
 
 class Content(NamedTuple):
     matter: list[Superfield]
-    gauge: GaugeTerms | None
+    gauges: list[GaugeTerms]
 
     @property
     def gauge_fields(self) -> list[Superfield]:
-        return [self.gauge.field] if self.gauge else []
-
-    @property
-    def ghosts(self) -> list[Superfield]:
-        return self.gauge.ghosts if self.gauge else []
+        return [gauge.field for gauge in self.gauges]
 
 
 def renormalisable(theory: NamedTheory, massless: NamedTheory, request: Request) -> Content:
@@ -48,15 +48,14 @@ def renormalisable(theory: NamedTheory, massless: NamedTheory, request: Request)
     if request.loops < 1:
         raise InputError("renormalisation needs at least one loop")
     require_no_assumption(massless)
-    propagating = [field for field in action.fields.values() if not field.source]
-    real = [field for field in propagating if field.kind == "real"]
-    if len(real) > 1 or any(not field.gauge for field in real):
-        raise LimitError(f"{theory.name} has a real field that is not its one gauge field", hint=_SCOPE)
-    for d in action.statements:
+    gauges = [GaugeTerms(theory.rules, field) for field in feynman_gauge_fields(massless, request)]
+    own = [d for d in action.statements if d.place not in action.standard]
+    for d in own:
         if d.right and polynomial_degree(action, d.right) > len(LEGS):
             raise LimitError(f"a term here has more than {len(LEGS)} fields", d.place, _SCOPE)
-    for fields in rules.contents(len(LEGS)):
-        if any(field.gauge for field in fields):
+    for term in terms(replace(action, statements=own), len(LEGS)):
+        fields = in_standard_order(sorted(term.fields, key=list(action.fields.values()).index))
+        if len(fields) < 3 or any(field.gauge or field.source for field in fields):
             continue
         if (
             len(fields) > 3
@@ -64,9 +63,9 @@ def renormalisable(theory: NamedTheory, massless: NamedTheory, request: Request)
             or any(part.element != CUBIC.get(fields[0].kind) for part in rules.vertex(fields))
         ):
             cause = f"the vertex {' '.join(field.name for field in fields)} is not from a cubic superpotential"
-            raise LimitError(cause, rules.terms(fields)[0].place, _SCOPE)
-    has_ghosts = bool(real) and action.has_simple_group
-    matter = [field for field in propagating if field.kind == "chiral" and not (field.odd and has_ghosts)]
+            raise LimitError(cause, term.place, _SCOPE)
+    ghosts = {ghost for gauge in gauges for ghost in gauge.ghosts}
+    matter = [x for x in action.fields.values() if x.kind == "chiral" and not x.source and x not in ghosts]
     for line in rules.propagators_at(request.values):
         is_usual = line.element.name == "CP" and substituted(line.coefficient, request.values) == 1
         if {line.start, line.end}.intersection(matter) and (line.start.odd or not is_usual):
@@ -74,35 +73,45 @@ def renormalisable(theory: NamedTheory, massless: NamedTheory, request: Request)
                 f"{line.start.name} is not an even field whose kinetic term is the usual one, with the coefficient 1"
             )
             raise LimitError(cause, action.places[line.start.name], _SCOPE)
-    return Content(matter, _standard_gauge_terms(theory, massless, request) if real else None)
+    content = Content(matter, gauges)
+    _require_standard_gauge_terms(theory, content, request)
+    if request.loops >= _ANOMALOUS_FROM and (found := anomalies(theory, gauges, request)):
+        cause = f"{anomaly_text(found)}, and from three loops on this spoils gauge invariance"
+        raise LimitError(cause, action.places[found[0][0].name], "Two loops can still be done.")
+    return content
 
 
-def is_anomalous(theory: NamedTheory, gauge: GaugeTerms, request: Request) -> bool:
-    return bool(Colours(theory, request).reduce(gauge.anomaly()))
+def anomalies(theory: NamedTheory, gauges: Sequence[GaugeTerms], request: Request) -> list[Fields]:
+    """Each three gauge fields for which the trace of the generators over the chiral fields is not 0."""
+    colours, triples = Colours(theory, request), combinations_with_replacement(gauges, 3)
+    return [tuple(gauge.field for gauge in three) for three in triples if colours.reduce(anomaly(three))]
 
 
-def compared_legs(is_simple: bool, request: Request) -> int:
+def anomaly_text(found: Sequence[Fields]) -> str:
+    triangles = ", of ".join(" ".join(field.name for field in three) for three in found)
+    return f"the gauge anomaly does not cancel in the triangle of {triangles}"
+
+
+def compared_legs(content: Content, request: Request) -> int:
     """At least all that enter: a vertex with more than loops + 2 legs stands only in graphs without a scale."""
-    return min(2 * request.loops + 2, MAX_LOOPS + 2 if is_simple else len(LEGS))
+    is_abelian = all(gauge.abelian for gauge in content.gauges)
+    return min(2 * request.loops + 2, len(LEGS) if is_abelian else MAX_LOOPS + 2)
 
 
-def _standard_gauge_terms(theory: NamedTheory, massless: NamedTheory, request: Request) -> GaugeTerms:
+def _require_standard_gauge_terms(theory: NamedTheory, content: Content, request: Request) -> None:
     """β is read off self-energies. That rests on the Ward identity, or on what is known of the usual ghosts."""
-    rules, field = theory.rules, feynman_gauge_field(massless, request)
-    gauge, place, abelian = GaugeTerms(rules, field), rules.action.places[field.name], rules.action.is_abelian
-    if not gauge.has_its_ghosts:
-        cause = f"{theory.name} does not have just the two ghosts of yang-mills, on which β rests"
-        raise LimitError(cause, place, _BARE)
-    for fields in gauge.departures(compared_legs(not abelian, request)):
-        terms, names = rules.terms(fields), " ".join(each.name for each in fields)
+    rules, gauges = theory.rules, content.gauges
+    for gauge in (gauge for gauge in gauges if not gauge.has_its_ghosts):
+        cause = (
+            f"{theory.name} does not have just the two ghosts of yang-mills for {gauge.field.name}, on which β rests"
+        )
+        raise LimitError(cause, rules.action.places[gauge.field.name], _BARE)
+    for fields in departures(rules, gauges, compared_legs(content, request)) if gauges else ():
+        written, names = rules.terms(fields), " ".join(each.name for each in fields)
         cause = f"the vertex {names} is not that of a renormalisable, gauge invariant theory"
-        cause += "" if abelian else " with the ghosts of yang-mills"
-        if terms:
-            raise CheckError(cause, terms[0].place, _BARE)
-        hint = f"The action lacks it. A charged field X has the kinetic term Xbar exp(2 g {field.name}) X."
+        cause += "" if all(gauge.abelian for gauge in gauges) else " with the ghosts of yang-mills"
+        if written:
+            raise CheckError(cause, written[0].place, _BARE)
+        exponentials = " ".join(f"exp(2 g {field.name})" for field in dict.fromkeys(fields) if field.gauge)
+        hint = f"The action lacks it. A charged field X has the kinetic term Xbar {exponentials} X."
         raise CheckError(cause, rules.action.places[fields[0].name], hint)
-    if request.loops >= _ANOMALOUS_FROM and is_anomalous(theory, gauge, request):
-        what = "the cubes of the charges" if abelian else "the traces of three generators over the chiral fields"
-        cause = f"{what} do not add up to 0, and from three loops on this anomaly spoils gauge invariance"
-        raise LimitError(cause, place, "Two loops can still be done.")
-    return gauge

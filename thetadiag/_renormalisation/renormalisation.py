@@ -5,19 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from thetadiag._action.model import Superfield
 from thetadiag._amplitudes.auditing import Audits
+from thetadiag._amplitudes.colours import Colours
 from thetadiag._amplitudes.expansion import Expansion
 from thetadiag._amplitudes.request import NamedTheory, Request, Work
 from thetadiag._amplitudes.self_energy import audits_of_contributions
-from thetadiag._colour.rulebook import CONSTANTS
 from thetadiag._integrals import FORCER_LOOPS, MAX_LOOPS
-from thetadiag._support.wording import counted
+from thetadiag._support.wording import counted, listed
 from thetadiag_rewrite.errors import InputError, LimitError, Source
 
-from .beta import GaugeCoupling, Running, entries, entry_name, superpotential_betas
+from .beta import GaugeCoupling, Running, entries, entry_name, gauge_betas, superpotential_betas
 from .counterterms import Renormaliser, Subtraction
 from .forcer import highest_order, program, read_results
-from .renormalisable import Content, compared_legs, is_anomalous, renormalisable
+from .renormalisable import Content, anomalies, anomaly_text, compared_legs, renormalisable
 
 
 @dataclass(frozen=True)
@@ -34,11 +35,12 @@ class Renormalisation:
 def renormalise(theory: NamedTheory, request: Request, work: Work, printed: Sequence[Source] = ()) -> Renormalisation:
     """`printed` has Forcer's results for the highest order, where that is past the embedded integrals."""
     # The rules relate the constants of a general group, which they could not do with their values.
-    last = {name: value for name, value in request.values.items() if name in CONSTANTS}
+    constants = Colours(theory, request).algebra.constants
+    last = {name: value for name, value in request.values.items() if name in constants}
     values = {name: value for name, value in request.values.items() if name not in last}
     massless, request = _without_masses(theory), replace(request, values=values, summed=True, non_local=True)
     content = renormalisable(theory, massless, request)
-    coupling = content.gauge and GaugeCoupling.of(theory, content.gauge)
+    gauge_symbols = [GaugeCoupling.of(theory, gauge).symbol for gauge in content.gauges]
     given, notes = Expansion(), list[str]()
     if printed:
         _require_forcers_case(content, request)
@@ -46,21 +48,21 @@ def renormalise(theory: NamedTheory, request: Request, work: Work, printed: Sequ
     elif request.loops > MAX_LOOPS:
         forcer = f"At {FORCER_LOOPS} loops, --format forcer writes a program whose result --forcer reads."
         cause = f"loop integrals are done to {MAX_LOOPS} loops, and this needs {request.loops}"
-        raise LimitError(cause, hint=None if content.gauge else forcer)
+        raise LimitError(cause, hint=None if content.gauges else forcer)
     subtractions = list(Renormaliser(massless, content, request, work).subtractions(given))
 
-    matter, ghost, gauge = (_gamma(subtractions, role) for role in ("matter", "ghost", "gauge"))
-    betas = superpotential_betas(theory, request, matter, coupling.symbol if coupling else "")
-    if coupling:
-        betas.insert(0, coupling.beta(gauge.without_legs() + ghost.without_legs().scaled(2), request.values))
+    matter = Expansion.sum(each.gamma for each in subtractions if each.function.role == "matter")
+    of_gauges = {gauge: Expansion.sum(_gamma(subtractions, x) for x in gauge.in_coupling) for gauge in content.gauges}
+    betas = gauge_betas(theory, of_gauges, request.values)
+    betas += superpotential_betas(theory, request, matter, gauge_symbols)
     fields, found = theory.rules.action.fields, entries(matter)
     pairs = [(fields[first.conjugate], second) for first in content.matter for second in content.matter]
     shown = [pair for pair in pairs if pair in found or pair[0].conjugate == pair[1].name]
     gammas = [Running("gamma", entry_name(pair), found.get(pair, {})) for pair in shown]
     audits = audits_of_contributions([graph for each in subtractions for graph in each.graphs], request, work)
     notes = [*_checked_and_assumed(content, request, subtractions), *notes]
-    if content.gauge and is_anomalous(theory, content.gauge, request):
-        notes.append("The gauge anomaly of these fields does not cancel. It would first enter γ and β at three loops.")
+    if anomalous := anomalies(theory, content.gauges, request):
+        notes.append(f"Warning: {anomaly_text(anomalous)}. It would first enter γ and β at three loops.")
     if last:
         gammas, betas = ([each.at(last) for each in own] for own in (gammas, betas))
         notes.append(f"Set in the results alone: {', '.join(f'{name} = {value}' for name, value in last.items())}.")
@@ -81,27 +83,32 @@ def _without_masses(theory: NamedTheory) -> NamedTheory:
 
 
 def _require_forcers_case(content: Content, request: Request) -> None:
-    if content.gauge or request.loops != FORCER_LOOPS:
+    if content.gauges or request.loops != FORCER_LOOPS:
         hint = "`thetadiag self-energy --format forcer` writes a program for any self-energy."
         raise InputError(f"renormalisation uses Forcer only for a superpotential at {FORCER_LOOPS} loops", hint=hint)
 
 
-def _gamma(subtractions: Sequence[Subtraction], role: str) -> Expansion:
-    return Expansion.sum(each.gamma for each in subtractions if each.function.role == role)
+def _gamma(subtractions: Sequence[Subtraction], field: Superfield) -> Expansion:
+    """Of a gauge field or a ghost, as a number."""
+    return Expansion.sum(each.gamma for each in subtractions if each.function.pairs[0][1] == field).without_legs()
 
 
 def _checked_and_assumed(content: Content, request: Request, subtractions: Sequence[Subtraction]) -> Iterator[str]:
+    names = listed([field.name for field in content.gauge_fields])
+    simple, photons = ([x.field.name for x in content.gauges if x.abelian == which] for which in (False, True))
     if request.loops > 1:
         yield "Checked: no pole holds a logarithm of q², so every higher pole is what the lower orders make it."
-    for gauge in content.gauge_fields:
-        yield f"Checked: Σ of {gauge.name} is transverse at each order."
+    if len(photons) > 1:
+        yield f"Checked: {listed(photons)} have no kinetic mixing through this order."
+    if content.gauges:
+        yield f"Checked: Σ of {names} is transverse at each order."
         if request.loops > 1:
-            yield f"The gauge is the non-local one, in which each line of {gauge.name} is divided by 1 + Σ."
-        if content.ghosts:
-            yield f"Assumed: the vertex of the ghosts with {gauge.name} is finite, so that β/g = γ_V + 2γ_c."
-        else:
+            yield f"The gauge is the non-local one, in which each line of {names} is divided by 1 + Σ."
+        if simple:
+            yield f"Assumed: the vertex of the ghosts with {listed(simple)} is finite, so that β/g = γ_V + 2γ_c."
+        if photons:
             yield "Assumed: the Ward identity, by which β/g is γ of the photon."
-        legs = compared_legs(bool(content.ghosts), request)
+        legs = compared_legs(content, request)
         yield f"Assumed: vertices of over {legs} legs, which do not enter, keep the gauge symmetry."
         if request.loops > 1:
             yield "Assumed: the graphs without a scale, which are 0, hide no infrared pole."

@@ -1,14 +1,13 @@
-"""The graphs of every two-point function that has a counterterm."""
+"""The graphs between all chiral fields that can mix."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
-from thetadiag._action.vertices import Fields
-from thetadiag._amplitudes.graphs import list_graphs
+from thetadiag._action.invariants import GaugeIndex, invariants
+from thetadiag._action.model import Superfield
 from thetadiag._amplitudes.model import Model
-from thetadiag._amplitudes.two_point import TwoPoint
+from thetadiag._amplitudes.two_point import TwoPoint, between
 
 from .renormalisable import Content
 
@@ -19,16 +18,16 @@ def of_matter(model: Model, content: Content, loops: int, counterterms: int = 0)
     firsts = {model.stand_ins([field]): field for field in reversed(content.matter)}
     for first in reversed(firsts.values()):
         for second in reversed(firsts.values()):
-            if first.representation == second.representation:
-                yield _two_point(model, (fields[first.conjugate], second), loops, counterterms)
+            if _has_invariant(model, fields[first.conjugate], second):
+                yield between(model, (fields[first.conjugate], second), loops, counterterms, alone=False)
 
 
-def of_one_field(model: Model, pair: Fields, loops: int, counterterms: int = 0) -> TwoPoint:
-    every = _two_point(model, pair, loops, counterterms)
-    return replace(every, graphs=[graph for graph in every.graphs if graph.fields == pair])
-
-
-def _two_point(model: Model, pair: Fields, loops: int, counterterms: int) -> TwoPoint:
-    graphs = list_graphs(model, pair, loops, counterterms)
-    found = TwoPoint.of(model.theory, pair, replace(model.request, loops=loops), graphs)
-    return replace(found, order=loops + counterterms)
+def _has_invariant(model: Model, *pair: Superfield) -> bool:
+    """Representations of different names may be the same, as 2 and 2bar of SU(2) are."""
+    groups = {factor.mark: factor.group for factor in model.colours.factors}
+    indices = [
+        GaugeIndex(space, groups[space.mark], name)
+        for leg, field in enumerate(pair, 1)
+        for space, name in zip(field.representations, field.indices(leg), strict=False)
+    ]
+    return bool(invariants(tuple(indices), (), model.colours.algebra))

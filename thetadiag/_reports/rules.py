@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from thetadiag._action.feynman import LOADED_LEGS
 from thetadiag._action.vertices import Element, Fields, in_standard_order
 from thetadiag._amplitudes.externals import superfield
 from thetadiag._amplitudes.request import NamedTheory
 from thetadiag._printing.spelling import Text
+from thetadiag._support.text import printable
 from thetadiag_rewrite.errors import InputError
 
 from .sheet import Formula
@@ -28,8 +29,8 @@ def feynman_rules_text(theory: NamedTheory, names: Sequence[str] = ()) -> str:
     else:
         vertices = rules.contents(LOADED_LEGS)
         for line in rules.propagators:
-            deltas = line.end.delta(1, 2)
-            factor = typed(Formula([(line.coefficient, deltas)]))
+            number, colour = line.colour or (1, line.end.delta(1, 2))
+            factor = typed(Formula([(line.coefficient * number, colour)]))
             lines.append(f"⟨{line.start.name} {line.end.name}⟩ = {factor} × {line.element.name}")
             elements.append(line.element)
     for fields in vertices:
@@ -41,7 +42,15 @@ def feynman_rules_text(theory: NamedTheory, names: Sequence[str] = ()) -> str:
     if not names and len(rules.contents(LOADED_LEGS + 2)) > len(vertices):
         notes.append(f"Name the fields of a vertex with more than {LOADED_LEGS} legs to see it.")
     declarations = [element.declaration for element in dict.fromkeys(elements) if element.declaration]
-    return "\n\n".join(["\n".join([*lines, *Text().comments(notes)]), *declarations])
+    return "\n\n".join(
+        [*([] if names else _long_forms(theory)), "\n".join([*lines, *Text().comments(notes)]), *declarations]
+    )
+
+
+def _long_forms(theory: NamedTheory) -> Iterator[str]:
+    for place, lines in theory.rules.action.long_forms.items():
+        short = place.source.text.splitlines()[place.line - 1].partition("#")[0].strip()
+        yield "\n".join([f"# {printable(short)}", *lines])
 
 
 def _vertex(theory: NamedTheory, fields: Fields) -> list[str]:

@@ -62,16 +62,20 @@ def with_derivation(sheet: Sheet, result: Renormalisation) -> Sheet:
     tags = _tags(list(dict.fromkeys(pair for _, pair in found)))
     steps = [_step(each, pair, f"{tags[pair]}-{each.order}", result.request.loops) for each, pair in found]
     gammas = entries(Expansion.sum(each.gamma for each in result.subtractions))
-    others = {step.role: step.fields for step in steps if step.role != "matter"}
+    others = {step.fields: step.role for step in steps if step.role != "matter"}
     couplings = sorted(result.theory.rules.action.symbols)
-    equations = [Equation(f"gamma({entry_name(x)})", Formula.of(gammas.get(x, {}), couplings)) for x in others.values()]
+    equations = [Equation(f"gamma({entry_name(x)})", Formula.of(gammas.get(x, {}), couplings)) for x in others]
     conclusion = ["Each γ is the sum of its subtotals, one for each order."]
-    if "gauge" in others:
-        ghost = f", plus twice γ of {entry_name(others['ghost'])}" if "ghost" in others else ""
-        conclusion.append(f"The logarithm of the gauge coupling runs with γ of {entry_name(others['gauge'])}{ghost}.")
-    if len(result.betas) > ("gauge" in others):
+    gauges = [pair[1] for pair, role in others.items() if role == "gauge"]
+    for gauge in gauges:
+        ghosts = [field for _, field in others if field.odd and field.adjoint_of == gauge.adjoint_of]
+        ghost = "".join(f", plus twice γ of {field.name}" for field in ghosts)
+        conclusion.append(
+            f"The logarithm of {'a' if gauges[1:] else 'the'} gauge coupling runs with γ of {gauge.name}{ghost}."
+        )
+    if len(result.betas) > len(gauges):
         conclusion.append("The superpotential has no counterterm. So β of a coefficient has γ on each leg in turn.")
-    how = [*_HOW, *_HOW_WITH_GAUGE] if "gauge" in others else list(_HOW)
+    how = [*_HOW, *_HOW_WITH_GAUGE] if gauges else list(_HOW)
     cards = [card for step in steps for card in step.cards]
     # Single graphs have tensors that cancel in the result.
     tensors = Colours(result.theory, result.request).notes({x for card in cards for x in card.graph.colour})

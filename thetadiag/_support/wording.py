@@ -15,6 +15,14 @@ def counted(n: int, one: str, many: str = "") -> str:
     return f"{n:,} {one if n == 1 else many or one + 's'}"
 
 
+def listed(words: Sequence[str]) -> str:
+    """
+    >>> listed(["B", "W", "G"])
+    'B, W and G'
+    """
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
 def primed_if(dotted: bool, name: str) -> str:
     """A prime marks a dotted index or a θ̄."""
     return name + "'" if dotted else name

@@ -9,11 +9,14 @@ from thetadiag_rewrite.errors import Place, Source
 from thetadiag_rewrite.language.syntax import Declaration, Passage, declarations, split
 
 _SIGNS = (
-    r"(?:action|group|coupling|source)[ \t]+\w",
+    r"(?:action|group|coupling|source|gauge|matter)[ \t]+\w",
+    r"superpotential\s+[-+(\w](?![^\n]*(?:->|=))",
     r"action(?:[ \t]+[-+][^>]|\s[^=]*?d\^?[24](?:theta|θ))",
     r"field[ \t]+\w+[ \t][^#\n]*\b(?:in|charge|times)[ \t]+[^\s#]",
 )
-_START = re.compile(r"^(?:[a-z]+(?=[ \t]+\w)|(?:action|group|coupling|field|symbol|use)\b)", re.MULTILINE)
+_START = re.compile(
+    r"^(?:[a-z]+(?=[ \t]+\w)|(?:action|group|coupling|field|symbol|use|superpotential)\b)", re.MULTILINE
+)
 COMMENT = "A comment starts with #."
 
 

@@ -9,6 +9,7 @@ from thetadiag import Error
 from thetadiag._action.declarations import read_action
 from thetadiag._action.feynman import FeynmanRules
 from thetadiag._action.review import review
+from thetadiag._action.standard import field_declaration
 from thetadiag._action.terms import terms
 from thetadiag._theory.catalogue import RuleFile, gather
 
@@ -35,6 +36,14 @@ field Q chiral charge 2 x times 3
 field c chiral odd
 let Gamma[α] = Dbar2[D[α, V]]
 action -d4theta (D[^β, V] Gamma[β] + D2[V] Dbar2[V])/8 + d4theta (Qbar exp(2 g V) Q + cbar c)
+""",
+    """gauge B U(1) coupling sqrt(3) e
+gauge W Sp(4) coupling g
+matter H in (1/2, 4) times (2, n)
+matter K in (-1/2, Rbar) times 2
+matter A in (0, Anti) times n
+coupling Y[2, 2]
+superpotential 3 Y[k, l] H[r, k, m] A[s, t, m] K[t, l] eps[r, s]
 """,
 ]
 WORD = re.compile(r"h\.c\.|\w[\w\u0304]*|[-+^†/]")
@@ -73,22 +82,13 @@ def formula(tree):
     return tree.text
 
 
-def field_line(field, action):
-    words = ["field", field.name, field.kind]
-    if field.odd:
-        words.append("odd")
-    if field.representation or field.name in action.adjoint:
-        words.append(f"in {field.representation or 'adjoint'}")
-    if field.charge is not None:
-        words.append(f"charge {field.charge}")
-    return " ".join([*words, *(f"times {space.dimension}" for space in field.flavours)])
-
-
 def printed(action):
-    factor = action.factor
-    lines = [f"group {factor if factor.abelian or factor.group.unitary else 'G'}"] if factor else []
+    lines = [
+        f"group {factor.group if factor.group.family else 'G'} {f'for {label}' if label else ''}"
+        for label, factor in action.factors.items()
+    ]
     lines += [f"symbol {name}" for name in sorted(action.symbols)]
-    lines += [field_line(field, action) for field in action.fields.values() if field.kind != "antichiral"]
+    lines += [field_declaration(field, action) for field in action.fields.values() if field.kind != "antichiral"]
     for name, slots, symmetry in list(action.couplings.values())[::2]:
         lines.append(f"coupling {name}[{', '.join(str(action.flavours[s].dimension) for s in slots)}] {symmetry}")
     for name, macro in action.abbreviations.items():
@@ -98,10 +98,11 @@ def printed(action):
 
 def read(text):
     """The action, and all that its Feynman rules follow from, with what it leaves to the catalogue."""
-    action, (rest,) = read_action((RuleFile("user", "fuzz.rules", text),))
-    found = [term[:-1] for term in terms(action, 4)]
-    declared = (action.factor, action.symbols, action.conjugates, action.fields, action.adjoint, action.couplings)
-    left = [line for line in rest.text.splitlines() if not re.match(r"symbol |field .* like |\s*(#|$)", line)]
+    action, rest = read_action((RuleFile("user", "fuzz.rules", text),))
+    found = [term[:-1] for term in terms(action, 3 if len(action.factors) > 1 else 4)]
+    declared = (action.factors, action.symbols, action.conjugates, action.fields, action.couplings)
+    lines = [line for file in rest for line in file.text.splitlines()]
+    left = [line for line in lines if not re.match(r"symbol |field .* like |\s*(#|$)", line)]
     return action, (declared, found, left)
 
 
@@ -133,7 +134,7 @@ def test_no_word_is_dropped_replaced_or_doubled_unnoticed(k):
 
 
 def scrambled(rng):
-    text = rng.choice(GOOD)
+    text = rng.choices(GOOD, [3, 3, 3, 1])[0]
     for _ in range(rng.randint(1, 2)):
         at = rng.randrange(len(text))
         text = text[:at] + rng.choice([*MARKS, "", f" {rng.choice(OTHER_WORDS)} "]) + text[at + rng.randint(0, 2) :]

@@ -1,5 +1,7 @@
 """Hermiticity, complex symbols, the values that are set for symbols, and limits."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from thetadiag import InputError, LimitError
@@ -7,8 +9,8 @@ from thetadiag._action import hermiticity
 from thetadiag._action.declarations import read_action
 from thetadiag._action.feynman import feynman_rules
 from thetadiag._action.terms import terms
-from thetadiag._action.values import read_values
-from thetadiag._colour import Group
+from thetadiag._amplitudes.request import NamedTheory
+from thetadiag._api.requests import values_of
 from thetadiag._theory.catalogue import RuleFile, gather, shipped_actions
 
 X = "field X chiral\naction d4theta Xbar X\n"
@@ -105,7 +107,8 @@ def test_how_a_symbol_is_made_complex(symbols, conjugates):
 
 def values(text, given, group=None):
     actions = [feynman_rules(gather([each])).action if each.isidentifier() else action_of(each) for each in text]
-    found = read_values(dict(each.split("=") for each in given.split(",")), actions, group and Group.named(group))
+    theories = [NamedTheory(SimpleNamespace(action=action), "theory", "") for action in actions]
+    found = values_of(dict(each.split("=") for each in given.split(",")), theories, group)
     return ",".join(f"{name}={value}" for name, value in found.items())
 
 

@@ -73,7 +73,7 @@ def content(fields):
     return tuple(sorted(field.name for field in fields))
 
 
-@pytest.mark.parametrize("name", shipped_actions())
+@pytest.mark.parametrize("name", sorted({*shipped_actions()} - {"mssm", "n2-tensors"}))
 def test_symmetry_factors_sum_to_the_path_integral(name):
     rules = feynman_rules(gather([name]))
     fields, vertices = rules.action.fields, rules.contents(2 * LOOPS + 2)

@@ -186,7 +186,7 @@ def test_infrared_poles_are_not_passed_off_as_ultraviolet():
 
 
 def test_a_wrong_higher_pole_is_caught(monkeypatch):
-    monkeypatch.setattr(counterterms.Renormaliser, "_yukawa_counterterms", lambda self, order: [])
+    monkeypatch.setattr(counterterms.Renormaliser, "yukawa_counterterms", lambda self, order: [])
     with pytest.raises(CheckError, match="higher poles of the 2-loop Σ of Phi"):
         renormalise("wess-zumino", loops=2)
 

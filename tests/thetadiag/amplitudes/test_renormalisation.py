@@ -328,5 +328,5 @@ def test_the_non_local_gauge_is_refused_where_it_does_not_exist(write):
     text = "use sqed\nfield S chiral\naction d4theta Sbar S + d4theta V S S + h.c."
     with pytest.raises(CheckError, match="not transverse"):
         self_energy("Q", theory=write("broken.rules", text), loops=2, non_local=True)
-    with pytest.raises(LimitError, match="needs one gauge field"):
+    with pytest.raises(LimitError, match="needs a gauge field"):
         self_energy("Phi", theory="wess-zumino", loops=1, non_local=True)

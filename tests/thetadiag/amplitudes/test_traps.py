@@ -94,7 +94,7 @@ def test_the_coupling_may_stand_before_the_gauge_terms(write):
     [
         ("use yang-mills\naction d4theta g cbar V c", "vertex cbar V c is not"),
         ("use yang-mills\nsymbol h\nfield Q chiral in R\naction d4theta Qbar exp(h V) Q", "vertex Qbar V Q is not"),
-        ("use yang-mills\nfield b chiral odd\naction d4theta bbar b", "two ghosts"),
+        ("use yang-mills\nfield b chiral odd in adjoint\naction d4theta bbar b", "two ghosts"),
         ("use yang-mills\naction -1/4 d4theta tr(D2[V] Dbar2[V])", "Feynman gauge"),
         ("use yang-mills\naction d4theta g tr(V [D2[V], Dbar2[V]])", "vertex V V V is not"),
         ("use sqed\naction d4theta g^2 Qbar V V Q", "vertex Qbar V V Q is not"),
@@ -108,7 +108,7 @@ def test_no_beta_function_rests_on_a_symmetry_that_is_broken(text, cause, write)
 
 def test_an_anomaly_is_named(write):
     text = "use sqed\nfield P chiral charge 2\naction d4theta Pbar exp(2 g V) P"
-    with pytest.raises(Error, match="cubes of the charges"):
+    with pytest.raises(Error, match="anomaly does not cancel in the triangle of V V V"):
         renormalise(write("anomalous.rules", text), loops=3)
 
 

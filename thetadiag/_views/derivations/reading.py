@@ -158,7 +158,7 @@ class Reading:
         sorts = self._signature.sorts
         if not self._signature.canonical:
             return dummy_names()
-        letters = next((letters for sort, letters in _LETTERS.items() if atom[0] in sorts[sort]), "mnrs")
+        letters = next((letters for sort, letters in _LETTERS.items() if atom[0] in sorts.get(sort, "")), "mnrs")
         return (f"{letter}{n or ''}" for n in count() for letter in letters)
 
 
