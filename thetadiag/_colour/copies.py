@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 from thetadiag._theory.catalogue import Files, RuleFile, shipped_file
+from thetadiag_rewrite.errors import InputError
 
 from .groups import GaugeFactor, Group
 from .spaces import PAIRS, Representation
@@ -29,6 +30,7 @@ _KEYWORDS |= {"repeat", "each", "longest", "coefficients"}
 _DECLARATION = re.compile(r"^.*\n(?: .*\n)*", re.MULTILINE)
 _WORD = re.compile(r'"[^"]*"|#.*|^(?:rule|symmetry) \S+|([A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*)', re.MULTILINE)
 """Statements, comments and the names of rules hold no words."""
+_TITLE = re.compile(r'^stage .*?"', re.MULTILINE)
 _RULE_NAME = re.compile(r"^(?:rule|symmetry) \S+", re.MULTILINE)
 
 
@@ -53,7 +55,8 @@ def files_of(factor: GaugeFactor, with_eps: bool = True, notation: bool = False)
             if re.search(r"^(?!phase|#|$)", text, re.MULTILINE):
                 files.append(shipped._replace(text=text))
     names = _own_names(files, factor)
-    return tuple(file._replace(text=_renamed(file.text, names, factor.mark)) for file in files)
+    title = rf"\g<0>{factor.mark}: " if factor.mark else r"\g<0>"
+    return tuple(file._replace(text=_TITLE.sub(title, _renamed(file.text, names, factor.mark))) for file in files)
 
 
 def _file_names(factor: GaugeFactor, with_eps: bool) -> Iterator[str]:
@@ -110,6 +113,8 @@ def _own_names(files: list[RuleFile], factor: GaugeFactor) -> dict[str, str]:
     names = {word: f"{word}_{factor.mark}" for word in declared - _KEYWORDS} if factor.mark else {}
     if isinstance(size := factor.group.size, int):
         return names | {"N": f"({size})"}
+    if len(size) > 1 and any(size in _words(d) for d in declarations):
+        raise InputError(f"the size of {factor.group} is a word of the colour rules", hint="Choose another name.")
     # A variable of the rules gives way to a size of its name.
     return {size: f"{size}0"} | names | {"N": size}
 
