@@ -250,8 +250,10 @@ class _Reader:
         """A gauge field, or else a ghost."""
         factor, real = self.action.factors[label], kind == "real"
         spaces = () if factor.group.abelian else (Representation(ADJOINT, factor.mark),)
-        conjugate_name = word.text if real else word.text + "bar"
-        field = Superfield(word.text, kind, conjugate_name, odd=not real, spaces=spaces, adjoint_of=label)
+        field = Superfield(word.text, kind, word.text, spaces=spaces, adjoint_of=label)
+        if not real:
+            charges = dict.fromkeys(self.action.abelian, ZERO)
+            field = replace(field, conjugate=word.text + "bar", odd=True, charges=charges)
         self._ahead.append(_for_the_catalogue(self._added(field, word.place)))
         return field
 
