@@ -176,8 +176,9 @@ class _Reader:
                     self._require_entries(each)
                     self._ahead.append(_for_the_catalogue(field := self._field(each)))
                     self._short.add_matter(field)
-            case grammar.Coupling():
-                self._coupling(declared)
+            case grammar.Couplings():
+                for coupling in declared.couplings:
+                    self._coupling(coupling)
             case grammar.Abbreviation():
                 self._abbreviation(declared)
             case Declaration(keyword="superpotential"):

@@ -77,13 +77,17 @@ class Coupling(NamedTuple):
     symmetry: str
 
 
+class Couplings(NamedTuple):
+    couplings: list[Coupling]
+
+
 class Abbreviation(NamedTuple):
     name: Word
     parameters: list[Word]
     body: Declaration
 
 
-Declared = list[Symbol] | Factor | Gauge | Field | Matter | Coupling | Abbreviation | Declaration
+Declared = list[Symbol] | Factor | Gauge | Field | Matter | Couplings | Abbreviation | Declaration
 """A declaration holds terms of the action."""
 
 
@@ -198,7 +202,14 @@ class _DeclarationParser(FormulaParser):
     def source(self) -> Field:
         return self.field()._replace(source=True)
 
-    def coupling(self) -> Coupling:
+    def couplings(self) -> Couplings:
+        """coupling ("," coupling)*"""
+        couplings = [self._coupling()]
+        while self._accept(","):
+            couplings.append(self._coupling())
+        return Couplings(couplings)
+
+    def _coupling(self) -> Coupling:
         """NAME "[" size ("," size)* "]" ("symmetric" | "antisymmetric")?"""
         name = self._name()
         self._require("[")
@@ -250,7 +261,7 @@ _PRODUCTIONS: dict[str, tuple[Callable[[_DeclarationParser], Declared], str]] = 
         "NAME chiral|real [odd] [in R|(1/6, 2, 3)] [charge NUMBER] [times NUMBER|NAME]",
     ),
     "source": (_DeclarationParser.source, "NAME chiral|real, and then as a field"),
-    "coupling": (_DeclarationParser.coupling, "Y[n, n, n] [symmetric|antisymmetric]. Without indices: symbol y"),
+    "coupling": (_DeclarationParser.couplings, "Y[n, n, n] [symmetric|antisymmetric]. Without indices: symbol y"),
     "let": (_DeclarationParser.abbreviation, "NAME[a, b] = expression"),
     "action": (_DeclarationParser.formula, "TERMS"),
 }

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, combinations
+from itertools import chain, combinations, islice
 from typing import NamedTuple
 
 from thetadiag._action.kinetic import STATES
@@ -214,7 +214,9 @@ def require_loops(request: Request) -> None:
 def require_massless(theory: NamedTheory, request: Request) -> None:
     for line in theory.rules.propagators_at(request.values):
         if line.massive:
-            raise LimitError(f"only massless integrals are done, and {line.start.name} has a mass", hint=_EXPORTS)
+            held = (x for x in sorted(theory.rules.action.symbols) if theory.rules.holds(line.element, x))
+            hint = "".join(f"Take it away with --set {name}=0. " for name in islice(held, 1)) + _EXPORTS
+            raise LimitError(f"only massless integrals are done, and {line.start.name} has a mass", hint=hint)
 
 
 def require_no_assumption(theory: NamedTheory) -> None:

@@ -63,6 +63,8 @@ def renormalise(theory: NamedTheory, request: Request, work: Work, printed: Sequ
     notes = [*_checked_and_assumed(content, request, subtractions), *notes]
     if anomalous := anomalies(theory, content.gauges, request):
         notes.append(f"Warning: {anomaly_text(anomalous)}. It would first enter γ and β at three loops.")
+    elif content.gauges:
+        notes.append("Checked: the gauge anomalies cancel.")
     if last:
         gammas, betas = ([each.at(last) for each in own] for own in (gammas, betas))
         notes.append(f"Set in the results alone: {', '.join(f'{name} = {value}' for name, value in last.items())}.")

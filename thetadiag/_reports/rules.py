@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from thetadiag._action.feynman import LOADED_LEGS
+from thetadiag._action.gauge import GaugeTerms
 from thetadiag._action.vertices import Element, Fields, in_standard_order
 from thetadiag._amplitudes.externals import superfield
-from thetadiag._amplitudes.request import NamedTheory
+from thetadiag._amplitudes.request import NamedTheory, Request
 from thetadiag._printing.spelling import Text
+from thetadiag._renormalisation.renormalisable import anomalies, anomaly_text
 from thetadiag._support.text import printable
 from thetadiag_rewrite.errors import InputError
 
@@ -41,6 +43,10 @@ def feynman_rules_text(theory: NamedTheory, names: Sequence[str] = ()) -> str:
         notes.append("A line is also divided by p², or by the denominator that it declares.")
     if not names and len(rules.contents(LOADED_LEGS + 2)) > len(vertices):
         notes.append(f"Name the fields of a vertex with more than {LOADED_LEGS} legs to see it.")
+    gauges = [GaugeTerms(rules, field) for field in rules.action.gauge_fields if not names]
+    if gauges:
+        found = anomalies(theory, gauges, Request(loops=0))
+        notes.append(f"Warning: {anomaly_text(found)}." if found else "Checked: the gauge anomalies cancel.")
     declarations = [element.declaration for element in dict.fromkeys(elements) if element.declaration]
     return "\n\n".join(
         [*([] if names else _long_forms(theory)), "\n".join([*lines, *Text().comments(notes)]), *declarations]

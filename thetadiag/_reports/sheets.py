@@ -14,13 +14,13 @@ from thetadiag._amplitudes.graphs import Graph
 from thetadiag._amplitudes.integration import Integrated
 from thetadiag._amplitudes.request import NamedTheory, Request
 from thetadiag._amplitudes.self_energy import SelfEnergy, at_q_one
-from thetadiag._amplitudes.two_point import Contribution
+from thetadiag._amplitudes.two_point import Contribution, photon_pairs
 from thetadiag._renormalisation.renormalisation import Renormalisation
 from thetadiag._results.finding import Finding
 from thetadiag._scalars import EPSILON, Scalar, sum_of
 from thetadiag._support.limits import Limits
 from thetadiag._support.text import printable
-from thetadiag._support.wording import counted
+from thetadiag._support.wording import counted, listed
 
 from .sheet import Card, Equation, Formula, Sheet, Shown
 
@@ -165,6 +165,11 @@ def self_energy_verdicts(sigma: SelfEnergy) -> list[str]:
     if sigma.two_point.field.gauge:
         failed = "Σ_L is NOT 0: these graphs are not gauge invariant."
         notes.append(failed if sigma.longitudinal else "Checked: Σ_L = 0, as gauge invariance demands.")
+    field = sigma.two_point.field
+    for pair in photon_pairs(sigma.two_point.theory.rules.action.gauge_fields):
+        if field in pair:
+            names = [each.name for each in pair]
+            notes.append(f"Any kinetic mixing of {listed(names)} is not in Σ: see `amplitude {' '.join(names)}`.")
     if reason := sigma.infrared_reason():
         notes.append(f"Infrared poles may be mixed with the ultraviolet ones: {reason}.")
     elif sigma.infrared:
