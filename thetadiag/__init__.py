@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ._api.amplitude import Amplitude, Graph, amplitude
     from ._api.audit import Audit, RuleCheck, audit_trace
     from ._api.comparison import Comparison, compare
+    from ._api.correlator import Correlator, correlator
     from ._api.derivation import Derivation
     from ._api.diagram import Diagram, examples
     from ._api.integral import Integral
@@ -37,6 +38,7 @@ _HOMES = {
     "._api.audit": "Audit RuleCheck audit_trace",
     "._api.amplitude": "Amplitude Graph amplitude",
     "._api.self_energy": "Renormalisation SelfEnergy renormalise self_energy",
+    "._api.correlator": "Correlator correlator",
     "._api.integral": "Integral",
     "._api.term": "Step Term",
     "._support.limits": "Limits",
@@ -51,6 +53,7 @@ __all__ = [
     "Audit",
     "CheckError",
     "Comparison",
+    "Correlator",
     "Derivation",
     "Diagram",
     "Error",
@@ -71,6 +74,7 @@ __all__ = [
     "audit_trace",
     "check_rules",
     "compare",
+    "correlator",
     "examples",
     "renormalise",
     "self_energy",

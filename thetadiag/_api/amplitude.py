@@ -78,7 +78,7 @@ class Graph:
 
 
 class _Sheeted:
-    """What the three results share."""
+    """What the results from an action share."""
 
     _styles: tuple[str, ...]
 

@@ -1,4 +1,4 @@
-"""The arguments of `amplitude`, `self_energy` and `renormalise`, checked."""
+"""The arguments of `amplitude`, `self_energy`, `renormalise` and `correlator`, checked."""
 
 from __future__ import annotations
 

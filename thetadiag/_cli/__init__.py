@@ -28,6 +28,7 @@ _COMMANDS = {
     "amplitude": "list the graphs of an action, each with its factor, colour and Z",
     "self-energy": "compute a self-energy from an action",
     "renormalise": "compute anomalous dimensions and β functions",
+    "correlator": "compute the two-point function of a composite operator",
     "rules": "list, show and check rules",
     "examples": "list or print the paper's diagrams",
 }

@@ -1,4 +1,4 @@
-"""What `amplitude`, `self-energy` and `renormalise` share: their options, and the writing of their results."""
+"""What the commands that start from an action share: their options, and the writing of their results."""
 
 from __future__ import annotations
 

@@ -30,8 +30,9 @@ def export_of(sheet: Sheet, style: str) -> str:
         return document(style, entries, notes + legend, total="Amplitude")
     named, legend = [], []
     shares = [(card, equation) for card in sheet.cards for equation in card.equations]
-    for n, (card, (total, share)) in enumerate(shares, 1):
-        remarks = card.remarks if sheet.request.non_local else []
+    for n, (card, (left, share)) in enumerate(shares, 1):
+        remarks = card.remarks if sheet.request.non_local or sheet.kind == "correlator" else []
+        total = sheet.equations[0].left if sheet.is_one_value else left
         legend.append(" ".join([f"G{n} is what graph {card.graph.label} adds to {total}.", *remarks]))
         named.append(Equation(f"G{n}", share))
     named += sheet.equations

@@ -28,6 +28,7 @@ from thetadiag._results.finding import Finding
 from thetadiag._scalars import Scalar, ScalarTerm
 from thetadiag._support.limits import Limits
 from thetadiag._support.wording import counted
+from thetadiag._theory.catalogue import Files
 
 from .matrices import Matrices
 
@@ -251,7 +252,7 @@ class Derivation(NamedTuple):
 
 class Sheet(NamedTuple):
     kind: str
-    """`amplitude`, `integrated-amplitude`, `self-energy` or `renormalisation`."""
+    """`amplitude`, `integrated-amplitude`, `self-energy`, `renormalisation` or `correlator`."""
     title: str
     theory: NamedTheory
     request: Request
@@ -263,6 +264,10 @@ class Sheet(NamedTuple):
     """That of a renormalisation, if it is wanted. Its steps hold all the cards."""
     is_one_value: bool = False
     """The `plain` format has the right side of its first equation alone."""
+    typed: Sequence[str] = ()
+    """Texts of the user's in its title and notes, which are shown as they were typed."""
+    files: Files = ()
+    """Those that its diagrams need besides the files of its theory."""
 
     def matrices(self) -> Matrices:
         theories = [self.theory, *(card.graph.theory for card in self.cards)]

@@ -64,13 +64,13 @@ def amplitude_sheet(amplitude: Amplitude, limits: Limits) -> Sheet:
         "Each loop has the measure ∫d^{d}k/(2π)^d." if amplitude.values is None else MEASURE,
         "The weight is e^S, so the one-particle irreducible graphs are added to S.",
         *_external_notes(amplitude),
-        *_selection_notes(request, graphs),
+        *selection_notes(request, graphs),
         *amplitude.notes,
         *_assumption_notes(entry.z for entry in amplitude.entries if entry.z),
         *Colours(amplitude.theory, request).notes(total),
         *amplitude_verdicts(amplitude),
     ]
-    title = f"Amplitude {' '.join(names)} in {_where(amplitude.theory, amplitude.less, request)}"
+    title = f"Amplitude {' '.join(names)} in {where(amplitude.theory, amplitude.less, request)}"
     equations = [Equation("Amplitude", Formula.of(total, integrals))]
     sheet = Sheet("amplitude", title, amplitude.theory, request, cards, equations, notes, limits)
     return sheet if amplitude.values is None else _integrated(sheet, amplitude.entries, amplitude.values)
@@ -103,7 +103,7 @@ def _structure_names(values: Integrated) -> dict[str, str]:
 def amplitude_verdicts(amplitude: Amplitude) -> list[str]:
     """What a user must hear, in whichever format."""
     if (values := amplitude.values) is None:
-        return _audit_notes(amplitude.audits)
+        return audit_notes(amplitude.audits)
     notes = [f"{name} is the coefficient of {x}." for x, name in _structure_names(values).items() if x]
     notes += [
         "It is bare, and is given through ε^0.",
@@ -113,7 +113,7 @@ def amplitude_verdicts(amplitude: Amplitude) -> list[str]:
         notes.append(f"Infrared poles may be mixed with the ultraviolet ones, in graph {', '.join(soft)}.")
     if amplitude.request.loops and not amplitude.request.scaleless:
         notes.append("The graphs without a scale, which are 0, were not examined for infrared poles.")
-    return notes + _audit_notes(amplitude.audits, [INTEGRALS])
+    return notes + audit_notes(amplitude.audits, [INTEGRALS])
 
 
 def _external_notes(amplitude: Amplitude) -> list[str]:
@@ -136,7 +136,7 @@ def self_energy_sheet(sigma: SelfEnergy, limits: Limits, *, total_only: bool = F
     """The `plain` format needs the total only."""
     graphs = sigma.two_point
     request, pair, real = graphs.request, graphs.fields, graphs.field.kind == "real"
-    title = f"Self-energy of {graphs.field.name} in {_where(graphs.theory, graphs.less, request)}"
+    title = f"Self-energy of {graphs.field.name} in {where(graphs.theory, graphs.less, request)}"
     equations = [Equation("Sigma", _series(sigma.total))]
     if total_only:
         return Sheet("self-energy", title, graphs.theory, request, [], equations, [], limits, is_one_value=True)
@@ -149,7 +149,7 @@ def self_energy_sheet(sigma: SelfEnergy, limits: Limits, *, total_only: bool = F
         f"The effective action has {action}.",
         MEASURE,
         *_index_notes(pair),
-        *_selection_notes(request, graphs.graphs),
+        *selection_notes(request, graphs.graphs),
         *graphs.notes,
         *Colours(graphs.theory, request).notes(sigma.total),
         *self_energy_verdicts(sigma),
@@ -177,13 +177,14 @@ def self_energy_verdicts(sigma: SelfEnergy) -> list[str]:
             "Single graphs can have infrared poles at soft photon lines. "
             "Assumed: these cancel in the sum, by the Ward identity."
         )
-    return notes + _audit_notes(sigma.audits, [INTEGRALS])
+    return notes + audit_notes(sigma.audits, [INTEGRALS])
 
 
 def _self_energy_card(contribution: Contribution, loops: int) -> Card:
     own, equations = contribution.graph.topology.loops, [Equation("Sigma", _series(at_q_one(contribution.sigma)))]
     remarks = [WITH_INSERTIONS.format(counted(own, "loop"))] if own < loops else []
-    second = "-lowest" if contribution.graph.fields[1].flavours else "-wave"
+    field = contribution.graph.fields[1]
+    second = "-lowest" if field.flavours or field.source else "-wave"
     return contribution_card(contribution, f"graph-{contribution.graph.label}", second, equations, remarks)
 
 
@@ -219,15 +220,15 @@ def renormalisation_sheet(result: Renormalisation, limits: Limits) -> Sheet:
         *Colours(theory, result.request).notes({tensors: c for each in running for tensors, c in each.value.items()}),
         *renormalisation_verdicts(result),
     ]
-    title = f"Renormalisation of {_where(theory, None, result.request, 'to')}"
+    title = f"Renormalisation of {where(theory, None, result.request, 'to')}"
     return Sheet("renormalisation", title, theory, result.request, [], equations, notes, limits)
 
 
 def renormalisation_verdicts(result: Renormalisation) -> list[str]:
-    return [*result.notes, *_audit_notes(result.audits, [INTEGRALS, "the subtraction of poles"])]
+    return [*result.notes, *audit_notes(result.audits, [INTEGRALS, "the subtraction of poles"])]
 
 
-def _where(theory: NamedTheory, less: Less | None, request: Request, preposition: str = "at") -> str:
+def where(theory: NamedTheory, less: Less | None, request: Request, preposition: str = "at") -> str:
     words = printable(f"{theory.name} less {less.theory.name}" if less else theory.name)
     words += f", for {request.group}," if request.group else ""
     return f"{words} {preposition} {counted(request.loops, 'loop')}"
@@ -238,7 +239,7 @@ def _count(graphs: Sequence[Graph]) -> str:
     return "1 graph" if number == 1 else f"{number} graphs"
 
 
-def _selection_notes(request: Request, graphs: Sequence[Graph]) -> list[str]:
+def selection_notes(request: Request, graphs: Sequence[Graph]) -> list[str]:
     chosen = [f"of order {name}^{power}" for name, power in request.orders.items()]
     chosen += [f"with a line of {name}" for name in request.containing]
     chosen += [f"without a line of {name}" for name in request.without]
@@ -263,5 +264,5 @@ def _assumption_notes(findings: Iterable[Finding]) -> list[str]:
     return [f"Assumed: {', '.join(assumed)}."] if assumed else []
 
 
-def _audit_notes(audits: Audits | None, not_covered: Sequence[str] = ()) -> list[str]:
+def audit_notes(audits: Audits | None, not_covered: Sequence[str] = ()) -> list[str]:
     return audits.notes(not_covered) if audits else []

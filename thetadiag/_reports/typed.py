@@ -98,7 +98,8 @@ def diagram_files(sheet: Sheet, options: str) -> dict[str, str]:
     # Where several listings each have a vertices.rules, a name tells the content. So no later run changes its meaning.
     if sheet.derivation or len({*names.values()}) < len(names):
         names = {file: file.name.replace(".", f"-{digest(file.text)[:8]}.") for file in names}
-    files = {name: file.text for file, name in names.items()}
+    files = {file.name: file.text for file in sheet.files} | {name: file.text for file, name in names.items()}
+    options += "".join(f" --theory {file.name}" for file in sheet.files)
     for card, shown in every:
         further = "".join(f" --theory {names[file]}" for file in shown.diagram.further)
         comments = [

@@ -48,6 +48,10 @@ _TWO_STATES = (
     "Z′ has {}. The product of the denominators is 𝒟."
 )
 _WAVE, _LOWEST = "V = exp(−θ p θ̄) on the second, and gives Σ_L", "V = 1 on the second, and gives Σ + Σ_L"
+_TWO_SOURCES = (
+    "Z has θ² θ̄² for both sources, and Z′ has 1 for the second. G takes a quarter of the first integral, and the"
+    " second over q². The product of the denominators is 𝒟."
+)
 _GREEK = "|".join(name for name in LETTERS if name[0].isupper())
 _SPELLINGS = {
     "N times T times the integral of Z over the denominators": "𝒩 𝒯 ∫ Z/𝒟, where 𝒟 is the product of its denominators",
@@ -87,7 +91,8 @@ class Typesetter:
         spelling.introduce("field", {words.stem(x) for action in actions for x in (*action.fields, *action.couplings)})
         self._renamed = {old: role for role, old in spelling.given if spelling.primes(role, old)}
         self._verbatim = {theory.name for theory in theories if not re.fullmatch(r"[a-z0-9-]+", theory.name)}
-        """The names of files."""
+        """The names of files, and what else stays as it was typed."""
+        self._verbatim.update(sheet.typed)
 
     def page(self) -> Page:
         told: list[Phrase] = [
@@ -257,8 +262,10 @@ def _notes(sheet: Sheet) -> list[str]:
         notes.append("With spinor indices, p stands for p_μ σ^μ and p̄ for p_μ σ̄^μ.")
     if sheet.kind == "self-energy" and sheet.cards:
         field = sheet.cards[0].graph.fields[1]
-        second = _LOWEST if field.flavours else _WAVE
+        second = _LOWEST if field.flavours or field.source else _WAVE
         notes.append(_TWO_STATES.format(second) if field.kind == "real" else _SCALARS)
+    if sheet.kind == "correlator" and sheet.cards:
+        notes.append(_TWO_SOURCES if sheet.cards[0].graph.fields[1].kind == "real" else _SCALARS)
     return notes
 
 
