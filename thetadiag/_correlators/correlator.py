@@ -28,7 +28,7 @@ from thetadiag._support.wording import counted
 from thetadiag_rewrite.errors import CheckError, InputError, LimitError, Source
 
 from .graphs import Graphs, derivative, two_point
-from .mixing import descendant
+from .mixing import DESCENDANT, NOT_DONE
 from .operators import Sourced, counterparts, with_sources
 
 
@@ -195,10 +195,11 @@ class _Calculation:
         """The counterterms come from other graphs, so this is a check of both."""
         for times in range(1, self._host.free_loops + order + 1):
             if any(value.poles() for value in derivative(total, times).terms.values()):
-                operators = self._host.operators
-                if operators[0].size > 2 and times == 1 and order > 1:
-                    raise descendant(operators, order)
-                raise CheckError(f"the counterterms leave a pole in the correlator at {counted(order, 'loop')}")
+                cause = f"the counterterms leave a pole in the correlator at {counted(order, 'loop')}"
+                # Every other mixing was looked for, and refused, before.
+                if self._host.free_loops > 1 and times == 1 and order > 1:
+                    raise LimitError(f"{cause}, as they do where an operator mixes with {DESCENDANT}", hint=NOT_DONE)
+                raise CheckError(cause)
 
     def _share(self, terms: Expansion) -> ColourSum:
         value = derivative(terms).by_fields().get((), {})

@@ -10,7 +10,6 @@ z follows from Z of the fields, and no pole of the correlator is used to find it
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, cached_property
 
@@ -33,6 +32,7 @@ from thetadiag_rewrite.errors import LimitError
 from .operators import Operator, Sourced, bare_tensor, is_neutral, tensor_of, terms_of
 
 NOT_DONE = "That mixing is not taken into account."
+DESCENDANT = "a descendant, D̄² of a product with an antichiral field, through the superpotential"
 _SOURCE = "a constant source"
 """A symbol that no user can write."""
 _EVANESCENT = "In dimensional reduction it then mixes with the evanescent mass term of the ε-scalars."
@@ -73,13 +73,7 @@ def _require_no_descendant(theory: NamedTheory, operator: Operator, request: Req
         if 2 in ends.values():
             add_to(norms, graph.weights())
     if norms:
-        raise descendant([operator], 1)
-
-
-def descendant(operators: Sequence[Operator], loops: int) -> LimitError:
-    what = "a descendant, D̄² of a product with an antichiral field, through the superpotential"
-    names = " or ".join(operator.text for operator in operators)
-    return LimitError(f"{names} mixes with {what}, from {counted(loops, 'loop')} on", hint=NOT_DONE)
+        raise LimitError(f"{operator.text} mixes with {DESCENDANT}, from 1 loop on", hint=NOT_DONE)
 
 
 def _require_no_anomaly(theory: NamedTheory, current: Operator, request: Request) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from thetadiag._action.model import MEASURES, Action, Superfield
 from thetadiag._action.notation import CONJUGATION, formula, names_in
-from thetadiag._action.products import polynomial_degree
+from thetadiag._action.products import polynomial_degree, products
 from thetadiag._action.structures import LEGS, Structure
 from thetadiag._action.vertices import Fields, orders_of
 from thetadiag._amplitudes.colours import Colours
@@ -92,7 +92,9 @@ def with_sources(theory: NamedTheory, texts: Sequence[str], request: Request, ta
         kinds = {field.kind for field in _fields_in(action, d.right)}
         if kinds == {"antichiral"}:
             raise d.error("this is antichiral", d.right, "Write the chiral operator. Its conjugate is the other end.")
-        if (size := polynomial_degree(action, d.right)) == 1:
+        # A word that is not understood is told here, in the user's own text.
+        list(products(replace(action, statements=[d]), 2))
+        if (size := polynomial_degree(action, d.right)) < 2:
             raise d.error("this is no composite operator", d.right, "`thetadiag self-energy` takes a single field.")
         is_chiral = kinds <= {"chiral"}
         if is_chiral and size >= len(LEGS):

@@ -81,10 +81,10 @@ def _definition(result: Correlator) -> Iterator[str]:
     if len(operators) > 1:
         yield "The correlator is that of O1 with the conjugate of O2."
     if operators[0].is_current:
-        yield f"Between the sources {last.name} and {first.name}, the graphs have the part q² G Π_T under ∫d⁴θ."
+        yield f"The graphs sum to ∫d⁴θ {last.name} q² G Π_T {first.name}, and to other parts, which are left out."
     else:
         power = {2: "", 3: "q² "}.get(operators[0].size, f"(q²)^{operators[0].size - 2} ")
-        yield f"Between the sources {last.name} and {first.name}, the graphs sum to {power}G under ∫d⁴θ."
+        yield f"The graphs sum to ∫d⁴θ {last.name} {power}G {first.name}."
     yield "Free is dG/d ln q² of the free graph. The correlator is dG/d ln q² over that, and has no contact terms."
     yield "The dimension of an operator is its number of chiral and antichiral fields, plus its γ."
 
