@@ -19,9 +19,9 @@ from thetadiag._amplitudes.self_energy import audits_of_contributions
 from thetadiag._amplitudes.two_point import Contribution, TwoPoint
 from thetadiag._batch.records import digest
 from thetadiag._colour import show
-from thetadiag._colour.rulebook import CONSTANTS
 from thetadiag._integrals import FORCER_LOOPS, MAX_LOOPS
 from thetadiag._renormalisation.forcer import program, read_result, rule_facts
+from thetadiag._renormalisation.renormalisation import without_constants
 from thetadiag._results.forcer import fingerprint_in
 from thetadiag._scalars import ONE, Scalar
 from thetadiag._support.wording import counted
@@ -90,10 +90,8 @@ class _Calculation:
     def __init__(
         self, theory: NamedTheory, texts: Sequence[str], request: Request, work: Work, less: Less | None
     ) -> None:
-        # The rules relate the constants of a general group, which they could not do with their values.
-        self._last = {name: value for name, value in request.values.items() if name in CONSTANTS}
-        request = replace(request, values={name: x for name, x in request.values.items() if name not in self._last})
         request = with_common_group(request, theory, less) if less else request
+        request, self._last = without_constants(theory, request)
         self._theory, self._request, self._work, self._notes = theory, request, work, list[str]()
         taken = {*less.theory.rules.action.places} if less else set()
         self._host = with_sources(theory, texts, request, taken)
@@ -114,12 +112,8 @@ class _Calculation:
         facts = [f"{request.loops} loops", str(request.group), *sorted(f"{x}={y}" for x, y in request.values.items())]
         # Gauge invariance, which was checked, fixes the longer vertices.
         for sourced in (side.sourced for side in (self._own, self._other) if side):
-            factor = sourced.theory.rules.action.factor
-            facts += [
-                str(factor and factor.group),
-                *_names(sourced),
-                *sorted(rule_facts(sourced.theory, request, legs)),
-            ]
+            groups = [str(factor.group) for factor in sourced.theory.rules.action.factors.values()]
+            facts += [*groups, *_names(sourced), *sorted(rule_facts(sourced.theory, request, legs))]
         return digest("\n".join(facts))[:16]
 
     def bare(self, order: int) -> TwoPoint:

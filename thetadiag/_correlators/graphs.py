@@ -12,6 +12,7 @@ from functools import cache, cached_property
 from thetadiag._action.scalars import substituted
 from thetadiag._amplitudes.colours import ColourSum
 from thetadiag._amplitudes.expansion import NUMBER_ONE, Expansion, Products
+from thetadiag._amplitudes.gauge_lines import GaugeLines
 from thetadiag._amplitudes.graphs import Graph, list_graphs
 from thetadiag._amplitudes.model import Model
 from thetadiag._amplitudes.request import NamedTheory, Request, Work
@@ -39,6 +40,14 @@ def two_point(host: Sourced, request: Request, graphs: list[Graph], order: int) 
     scale = 2 if host.operators[0].is_current else 1
     probes = [probe._replace(transverse=scale * probe.transverse, longitudinal=ZERO) for probe in found.probes]
     return replace(found, probes=probes, order=order)
+
+
+def _with_bare_couplings(found: Contribution, lines: GaugeLines | None, order: int) -> Expansion:
+    """Those of the gauge fields, through an order."""
+    if lines is None:
+        return found.sigma
+    no_shifts = (0,) * len(found.graph.topology.lines)
+    return Expansion.sum(lines.dressed(found.sigma, found.graph, no_shifts, n) for n in range(order + 1))
 
 
 class Graphs:
@@ -93,8 +102,7 @@ class Graphs:
             # The free graph has no Yukawa vertex.
             for k in range(order - loops + 1 if loops else 1):
                 for each in self._listed(host, subtracted, loops, k):
-                    dressed = (lines.dressed(each.sigma, each.graph, (), n) for n in range(order + 1) if lines)
-                    if value := times(Expansion.sum(dressed) if lines else each.sigma, z).of_order(order):
+                    if value := times(_with_bare_couplings(each, lines, order), z).of_order(order):
                         yield each._replace(sigma=value)
 
     def _list(self, host: Sourced, subtracted: Scalar | None, loops: int, counterterms: int) -> list[Contribution]:

@@ -19,7 +19,7 @@ from thetadiag._amplitudes.expansion import NUMBER_ONE, Expansion, Products, Slo
 from thetadiag._amplitudes.graphs import list_graphs
 from thetadiag._amplitudes.model import Model
 from thetadiag._amplitudes.request import NamedTheory, Request, Work
-from thetadiag._amplitudes.two_point import TwoPoint
+from thetadiag._amplitudes.two_point import between
 from thetadiag._colour.tensors import renamed
 from thetadiag._integrals import MAX_LOOPS
 from thetadiag._renormalisation.counterterms import Renormaliser, Subtraction
@@ -29,7 +29,7 @@ from thetadiag._scalars import Scalar, Series
 from thetadiag._support.wording import counted
 from thetadiag_rewrite.errors import LimitError
 
-from .operators import Operator, Sourced, bare_tensor, is_neutral, tensor_of, terms_of
+from .operators import Operator, Sourced, bare_tensor, tensor_of, terms_of
 
 NOT_DONE = "That mixing is not taken into account."
 DESCENDANT = "a descendant, D̄² of a product with an antichiral field, through the superpotential"
@@ -51,12 +51,11 @@ def require_no_other_kind(sourced: Sourced, operator: Operator, request: Request
 def _require_no_single_line(theory: NamedTheory, operator: Operator, request: Request, work: Work) -> None:
     """Then the one-particle irreducible graphs are all that the correlator has."""
     model, source = Model(theory, replace(request, summed=True)), operator.source
-    singlets = [x for x in theory.rules.action.fields.values() if is_neutral(x) and not (x.source or x.odd)]
+    singlets = [x for x in theory.rules.action.fields.values() if not (x.representations or x.source or x.odd)]
     ends = [field for field in singlets if field.kind == operator.conjugate.kind]
     for loops in range(1, min(request.loops, MAX_LOOPS) + 1):
         for end in {model.stand_ins([field]): field for field in ends}.values():
-            graphs = list_graphs(model, (end, source), loops)
-            two_point = TwoPoint.of(theory, (end, source), replace(model.request, loops=loops), graphs)
+            two_point = between(model, (end, source), loops, alone=False)
             mixed = Expansion.sum(each.sigma for each in two_point.contributions(work.aside(), loops, loops))
             for field, _ in mixed.by_fields():
                 what = f"the equation of motion of {field.name}" if field.gauge else f"the descendant D̄² {field.name}"

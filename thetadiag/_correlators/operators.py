@@ -17,7 +17,6 @@ from thetadiag._amplitudes.difference import Less, same_name
 from thetadiag._amplitudes.expansion import Expansion, Products, Slot
 from thetadiag._amplitudes.externals import superfield
 from thetadiag._amplitudes.request import NamedTheory, Request
-from thetadiag._colour import Flavour
 from thetadiag._integrals import FORCER_LOOPS
 from thetadiag._renormalisation.superpotential import coupling
 from thetadiag._scalars import Series
@@ -191,11 +190,6 @@ def _checked(theory: NamedTheory, request: Request, text: str, name: str, conjug
     return Operator(text, source, conjugate, min(sizes))
 
 
-def is_neutral(field: Superfield) -> bool:
-    """Whether it has no index of a simple group."""
-    return all(isinstance(space, Flavour) for space in field.spaces)
-
-
 def _gauge_vertices(theory: NamedTheory, colours: Colours, most: int) -> Expansion:
     """Those of the matter, with up to so many gauge fields."""
     contents = (x for x in theory.rules.contents(most + 2) if x[1].gauge and not any(f.odd or f.source for f in x))
@@ -221,7 +215,7 @@ def _require_its_gauge_fields(theory: NamedTheory, colours: Colours, source: Sup
 def _require_no_charge(theory: NamedTheory, colours: Colours, operator: Expansion, text: str) -> None:
     """A charge need not be declared: it may stand in the exponent of the kinetic term alone."""
     vertices = _gauge_vertices(theory, colours, 1)
-    for photon in dict.fromkeys(slot.fields[1] for slot in vertices.terms if is_neutral(slot.fields[1])):
+    for photon in dict.fromkeys(slot.fields[1] for slot in vertices.terms if not slot.fields[1].representations):
         charges = Expansion(
             (Slot(fields=slot.fields[::2], colour=slot.fields[2].delta(1, 2)), value)
             for slot, value in vertices.terms.items()

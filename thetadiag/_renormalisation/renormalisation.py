@@ -12,6 +12,7 @@ from thetadiag._amplitudes.expansion import Expansion
 from thetadiag._amplitudes.request import NamedTheory, Request, Work
 from thetadiag._amplitudes.self_energy import audits_of_contributions
 from thetadiag._integrals import FORCER_LOOPS, MAX_LOOPS
+from thetadiag._scalars import Values
 from thetadiag._support.wording import counted, listed
 from thetadiag_rewrite.errors import InputError, LimitError, Source
 
@@ -34,11 +35,8 @@ class Renormalisation:
 
 def renormalise(theory: NamedTheory, request: Request, work: Work, printed: Sequence[Source] = ()) -> Renormalisation:
     """`printed` has Forcer's results for the highest order, where that is past the embedded integrals."""
-    # The rules relate the constants of a general group, which they could not do with their values.
-    constants = Colours(theory, request).algebra.constants
-    last = {name: value for name, value in request.values.items() if name in constants}
-    values = {name: value for name, value in request.values.items() if name not in last}
-    massless, request = _without_masses(theory), replace(request, values=values, summed=True, non_local=True)
+    request, last = without_constants(theory, request)
+    massless, request = _without_masses(theory), replace(request, summed=True, non_local=True)
     content = renormalisable(theory, massless, request)
     gauge_symbols = [GaugeCoupling.of(theory, gauge).symbol for gauge in content.gauges]
     given, notes = Expansion(), list[str]()
@@ -69,6 +67,13 @@ def renormalise(theory: NamedTheory, request: Request, work: Work, printed: Sequ
         gammas, betas = ([each.at(last) for each in own] for own in (gammas, betas))
         notes.append(f"Set in the results alone: {', '.join(f'{name} = {value}' for name, value in last.items())}.")
     return Renormalisation(theory, request, subtractions, gammas, betas, notes, audits)
+
+
+def without_constants(theory: NamedTheory, request: Request) -> tuple[Request, Values]:
+    """The values of the constants of a general group go into the results alone, since the rules relate those."""
+    constants = Colours(theory, request).algebra.constants
+    last = {name: value for name, value in request.values.items() if name in constants}
+    return replace(request, values={name: x for name, x in request.values.items() if name not in last}), last
 
 
 def forcer_program(theory: NamedTheory, request: Request, work: Work) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from thetadiag._amplitudes.colours import Colours, ColourSum
+from thetadiag._amplitudes.colours import Colours
 from thetadiag._batch.records import digest
 from thetadiag._correlators.correlator import Correlator, Order, Share
 from thetadiag._scalars import EPSILON
@@ -43,7 +43,7 @@ def correlator_sheet(result: Correlator, limits: Limits, *, total_only: bool = F
         *selection_notes(request, [card.graph for card in cards]),
         *result.notes,
         *Colours(result.theory, request).notes({*result.free, *(x for card in cards for x in card.graph.colour)}),
-        *correlator_verdicts(result),
+        *_verdicts(result),
     ]
     name = f"{result.theory.name} less {result.less.theory.name}" if result.less else result.theory.name
     title = f"Correlator of {' and '.join(texts)} in {where(replace(result.theory, name=name), None, request, 'to')}"
@@ -90,7 +90,14 @@ def _definition(result: Correlator) -> Iterator[str]:
 
 
 def correlator_verdicts(result: Correlator) -> list[str]:
-    """What a user must hear, in whichever format."""
+    """What a user must hear, in whichever format. The `plain` one has no room for γ."""
+    couplings = sorted(result.theory.rules.action.symbols)
+    named = zip(_operator_names(result), result.gammas, strict=True)
+    gammas = [f"gamma({name}) = {typed(Formula.of(gamma, couplings))}" for name, gamma in named if gamma]
+    return [*gammas, *_verdicts(result)]
+
+
+def _verdicts(result: Correlator) -> list[str]:
     loops, notes = result.request.loops, []
     if not result.free:
         notes.append("The free value is 0. So the result is no ratio: it is dG/d ln q² itself.")
@@ -107,8 +114,6 @@ def correlator_verdicts(result: Correlator) -> list[str]:
             "Fields have counterterms here, so the result is renormalised, at q² = μ² and in the couplings at μ."
             " Where these run or γ is not 0, it depends on the scheme, and is not the ratio at separated points."
         )
-    for name, gamma in zip(_operator_names(result), result.gammas, strict=True):
-        notes += [f"The anomalous dimension of {name} is {_written(gamma, result)}."] if gamma else []
     if loops:
         notes += _checked_and_assumed(result)
     not_covered = [INTEGRALS, "the subtraction of poles"]
@@ -119,10 +124,6 @@ def correlator_verdicts(result: Correlator) -> list[str]:
             " Assumed: their four-dimensional Z hides no Gram determinant of the five momenta."
         )
     return notes + audit_notes(result.audits, not_covered)
-
-
-def _written(gamma: ColourSum, result: Correlator) -> str:
-    return typed(Formula.of(gamma, sorted(result.theory.rules.action.symbols)))
 
 
 def _checked_and_assumed(result: Correlator) -> Iterator[str]:

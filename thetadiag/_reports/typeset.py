@@ -252,7 +252,7 @@ def _in_unicode(text: str) -> str:
 
     for plain, typeset in _SPELLINGS.items():
         text = re.sub(plain, typeset, text)
-    return re.sub(rf"\b({_GREEK}|[A-Z](?=bar))([0-9]*)(bar)?\b", field, text)
+    return re.sub(rf"\b({_GREEK}|[A-Z](?=bar)|[JO](?=[0-9]))([0-9]*)(bar)?\b", field, text)
 
 
 def _notes(sheet: Sheet) -> list[str]:

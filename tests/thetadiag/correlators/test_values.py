@@ -1,5 +1,7 @@
 """Correlators, against localisation and against what symmetry and renormalisation demand."""
 
+from pathlib import Path
+
 import pytest
 import sympy
 
@@ -97,6 +99,14 @@ def test_the_difference_is_one_plus_that_of_the_ratios(operator, other, tmp_path
     found = correlator(operator, theory="abc.rules", loops=2, less="other.rules", less_fields=[other] if other else [])
     assert same(found.value, 1 + own - subtracted)
     assert same(sum(graph.value for graph in found.graphs), found.value)
+
+
+def test_two_nodes_of_a_quiver_correlate_as_in_the_matrix_model():
+    """Its action has 24 ζ₃ g² h² tr a² tr b², and the variance of each trace is (N² − 1)/2."""
+    quiver = Path(__file__).parents[2] / "cases" / "actions" / "two-nodes.rules"
+    found = correlator("tr(Phi^2)", "tr(Psi^2)", theory=quiver, loops=2)
+    assert found.free == 0
+    assert same(found.value, -24 * z3 * g**2 * sympy.Symbol("h") ** 2 * ((N**2 - 1) / 2) ** 2)
 
 
 def test_masses_can_be_set_to_zero():
