@@ -2,9 +2,11 @@
 
 import random
 import re
+from fractions import Fraction
 
 from thetadiag._colour import Tensor
 from thetadiag._scalars import ONE, I
+from thetadiag_rewrite.language.rule import Compound
 
 
 def product(text):
@@ -104,3 +106,14 @@ def random_network(rng: random.Random, names, heads, vertices, opened=()):
         graph = [Tensor(t.name, tuple(indices[k, n] for n in range(len(t.slots)))) for k, t in enumerate(kinds)]
         if all(a[0] != b[0] for a, b in pairs) and _connected(graph):
             return graph
+
+
+def mutants(expression):
+    """Each number one larger, and each summand with the other sign."""
+    if isinstance(expression, Fraction) and expression:
+        yield expression + 1
+    elif isinstance(expression, Compound):
+        for k, item in enumerate(expression.items):
+            negated = [Compound("multiply", (Fraction(-1), item))] * (expression.kind == "add")
+            for other in (*negated, *mutants(item)):
+                yield expression._replace(items=(*expression.items[:k], other, *expression.items[k + 1 :]))

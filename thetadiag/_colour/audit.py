@@ -26,7 +26,7 @@ from .meaning import Matrices
 from .notation import Notation
 from .rulebook import FAMILIES, catalogue, rulebook
 
-_LONGEST_LIST = 2
+_LONGEST_LIST, _LONGEST_ONLY_LIST = 2, 3
 _FILLED = ("eps", "epsbar", "Det", "DetTrace")
 _MOST_FILLINGS = 8
 _LARGEST_DETERMINANT = 4
@@ -108,7 +108,8 @@ class RuleChecker:
         """The lists hold one index each, or else all but one are empty. Those of an ε have to fill it."""
         lists = [name for name, variable in rule.variables.items() if variable.many]
         is_filled = any(node.head in _FILLED for node in rule.pattern)
-        longest = max(_LONGEST_LIST, self._eps_indices) if is_filled else _LONGEST_LIST
+        longest = _LONGEST_LIST if len(lists) > 1 else _LONGEST_ONLY_LIST
+        longest = max(longest, self._eps_indices) if is_filled else longest
         found = []
         for lengths in product(range(longest + 1), repeat=len(lists)):
             binding = _binding(rule, dict(zip(lists, lengths, strict=True)))

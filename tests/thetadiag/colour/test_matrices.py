@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import cache
 
 import pytest
-from colour_graphs import product, random_graph
+from colour_graphs import mutants, product, random_graph
 
 from thetadiag._colour import Algebra, GaugeFactor, Group, TensorKind
 from thetadiag._colour.audit import RuleChecker, check_colour_rules
@@ -57,18 +57,7 @@ def test_the_matrices_have_their_textbook_constants():
 
 def test_every_shipped_rule_holds():
     reports = check_colour_rules()
-    assert len(reports) > 55 and [str(report) for report in reports if report.verdict != "passed"] == []
-
-
-def mutants(expression):
-    """Each number one larger, and each summand with the other sign."""
-    if isinstance(expression, Fraction) and expression:
-        yield expression + 1
-    elif isinstance(expression, Compound):
-        for k, item in enumerate(expression.items):
-            negated = [Compound("multiply", (Fraction(-1), item))] * (expression.kind == "add")
-            for other in (*negated, *mutants(item)):
-                yield expression._replace(items=(*expression.items[:k], other, *expression.items[k + 1 :]))
+    assert len(reports) > 180 and [str(report) for report in reports if report.verdict != "passed"] == []
 
 
 def test_every_sign_and_coefficient_mutant_is_caught():

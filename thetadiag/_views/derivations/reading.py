@@ -158,7 +158,8 @@ class Reading:
         sorts = self._signature.sorts
         if not self._signature.canonical:
             return dummy_names()
-        letters = next((letters for sort, letters in _LETTERS.items() if atom[0] in sorts.get(sort, "")), "mnrs")
+        widest = max((sort for sort in sorts if atom[0] in sorts[sort]), key=lambda sort: len(sorts[sort]))
+        letters = _LETTERS.get(widest.partition("_")[0], "mnrs")
         return (f"{letter}{n or ''}" for n in count() for letter in letters)
 
 
