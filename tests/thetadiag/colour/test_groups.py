@@ -172,9 +172,7 @@ def test_marks_and_representations_are_subscripts(capsys):
     assert colour(capsys, "tr_1_V[a,a]", "V=general", options=["--format", "latex"]) == "T_{R_{1},V} d_{A,V}\n"
     text = "eps_G[i,j,k] T_G[a,k,l] epsbar_G[i,m,n] eps_W[p,q] T_W[b,q,r] Pair_Anti_G[x,s,t]"
     for style in "text", "latex", "html":
-        assert "determinants of" in colour(
-            capsys, text, "G=SU(3)", "W=Sp(N)", options=["--steps", "--format", style]
-        )
+        assert "determinants of" in colour(capsys, text, "G=SU(3)", "W=Sp(N)", options=["--steps", "--format", style])
 
 
 @pytest.mark.parametrize(
