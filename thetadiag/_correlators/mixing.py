@@ -152,5 +152,7 @@ class Factors:
             slot = min((slot for slot, value in rest.terms.items() if value), key=lambda slot: slot.order)
             names, loops = " ".join(field.name for field in slot.fields), counted(slot.order, "loop")
             hint = f"{NOT_DONE} Give a combination that has one anomalous dimension."
-            raise LimitError(f"{operator.text} mixes with another operator of {names}, from {loops} on", hint=hint)
+            raise LimitError(
+                f"{operator.text} mixes with another operator, which has the fields {names}, from {loops} on", hint=hint
+            )
         return z

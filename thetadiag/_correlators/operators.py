@@ -96,8 +96,7 @@ def with_sources(theory: NamedTheory, texts: Sequence[str], request: Request, ta
         if (size := polynomial_degree(action, d.right)) < 2:
             raise d.error("this is no composite operator", d.right, "`thetadiag self-energy` takes a single field.")
         is_chiral = kinds <= {"chiral"}
-        if is_chiral and size >= len(LEGS):
-            require_few_loops(size - 1, request.loops)
+        _require_few_loops(size - 1 if is_chiral else 1, request.loops)
         source = next(names)
         conjugate = source + "bar" if is_chiral else next(names)
         template = _CHIRAL if is_chiral else _CURRENT
@@ -112,11 +111,10 @@ def with_sources(theory: NamedTheory, texts: Sequence[str], request: Request, ta
     operators = tuple(_checked(theory, request, *each) for each in declared)
     if len({operator.is_current for operator in operators}) > 1:
         raise InputError("a chiral operator and a current have no correlator in common", hint="Give two of one kind.")
-    require_few_loops(min(operator.size for operator in operators) - 1, request.loops)
     return Sourced(theory, operators, "".join(blocks))
 
 
-def require_few_loops(free_loops: int, loops: int) -> None:
+def _require_few_loops(free_loops: int, loops: int) -> None:
     if free_loops + loops > FORCER_LOOPS:
         raise LimitError(
             f"this needs integrals of {free_loops + loops} loops, since the free graph has {free_loops},"
