@@ -27,7 +27,7 @@ from .written import WrittenIndices
 SUPERPOTENTIAL = "superpotential"
 _MATRICES = "Write a commutator [A, B], or a trace such as tr(A B C)."
 _SEVERAL = (
-    "Say which: with brackets, as in (L H)^2 or Qt (A B) Q; with traces, as in tr(A {B, C}) or tr(A^2)^2; or with"
+    "Say which: with brackets, as in (L H)^2; with traces, as in tr(A {B, C}) or tr(A^2)^2; or with"
     " indices, as in f[a, b, c] A[a] B[b] C[c]."
 )
 
@@ -214,7 +214,7 @@ class _Contraction:
                 if self._invariants([each for each in inside if each.gauge.space.mark == mark], symmetric=False)
             }
             inside = [each for each in inside if each.gauge.space.mark in closing]
-            if inside and len(found := self._invariants(inside)) == 1:
+            if inside and not _is_a_matrix(inside, left) and len(found := self._invariants(inside)) == 1:
                 total, left = total.times(found[0]), [each for each in left if each not in inside]
         return total.times(found[0]) if len(found := self._invariants(left)) == 1 else None
 
@@ -289,6 +289,14 @@ class _Contraction:
                 else:
                     waiting.append(index)
         return waiting
+
+
+def _is_a_matrix(inside: Sequence[_Open], whole: Sequence[_Open]) -> bool:
+    """Whether fields in the adjoint stand between two that they can act on, as in Qt (A B) Q."""
+    space, start = inside[0].gauge.space, whole.index(inside[0])
+    vectors = [k for k, (index, _) in enumerate(whole) if index.space.mark == space.mark and index.space != space]
+    is_between = bool(vectors) and vectors[0] < start < vectors[-1]
+    return is_between and all(each.gauge.space.is_adjoint for each in inside)
 
 
 def _turnings(ends: Sequence[GaugeIndex]) -> list[Sequence[GaugeIndex]]:

@@ -1,4 +1,4 @@
-"""`renormalise` of gauge theories: its time for `sqcd`, and every published result at three loops."""
+"""`renormalise` of gauge theories: its time for `sqcd` and `mssm`, and every published result at three loops."""
 
 import json
 import os
@@ -37,9 +37,16 @@ def table(arguments):
         (ours, memory), (base, _) = medians([job("gauge-sqcd-3loop"), forcer], 1)
         row("3 loops", f"{ours:.0f}", "Forcer on Σ of V", f"{base:.1f}", f"{ours / base:.0f}", f"{memory:.0f}")
 
+    heading("loops", "`mssm`, s", "`sqcd`, s", "ratio", "peak MB")
+    for loops, repeats in (2, arguments.repeats), (3, 1):
+        jobs = [job(f"group-mssm-{loops}loop"), job(f"gauge-sqcd-{loops}loop")]
+        (ours, memory), (base, _) = medians(jobs, repeats)
+        row(loops, f"{ours:.1f}", f"{base:.1f}", f"{ours / base:.1f}", f"{memory:.0f}")
+
     heading("three loops, in turn in one folder", "seconds", "peak MB")
-    for theory in "sqcd", "yang-mills", "sqed", "n2", "n4", "n4-yukawa":
-        command, check = job(f"gauge-{theory}-3loop", "-o", "kept/")
+    for theory in "sqcd", "yang-mills", "sqed", "n2", "n4", "su5", "so7", "n4-yukawa":
+        (name,) = (name for name in CASES if name.partition("-")[2] == f"{theory}-3loop")
+        command, check = job(name, "-o", "kept/")
         seconds, memory, _ = measure(command)
         with open("kept/renormalisation.plain") as written:
             output = written.read()
