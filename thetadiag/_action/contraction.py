@@ -181,6 +181,7 @@ class _Contraction:
             ends.append([index for _, own in opened for index in own])
         if len(ends) < 2 or any(len(own) != 2 for own in ends):
             hint = "A matrix is a field in the adjoint, in Sym or Anti, or in the fundamentals of two factors."
+            hint += " Its gauge indices are not written."
             raise self._d.error("tr takes a product of two or more matrices", item.tree, hint)
         for first in _turnings(ends[0]):
             chain = [first]

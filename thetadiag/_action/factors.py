@@ -125,7 +125,9 @@ def _by_dimension(group: Group) -> dict[str, str]:
 def _choices(group: Group, written: str) -> str:
     names = ["1", UPPER, ADJOINT, *_pairs(group)]
     close = _SYNONYMS.get(written.lower())
-    said = f"Did you mean {close}?" if close else nearest(written, [*names[2:], "Rbar"]) if written[0].isalpha() else ""
+    said = f"Did you mean {close}?" if close else ""
+    if not close and written[0].isalpha() and written.removesuffix("bar") not in PAIRS:
+        said = nearest(written, [*names[2:], "Rbar"]) or ""
     if not group.classical:
         choices = (
             "Write 1, R, adjoint, or R1, R2 and so on for further ones, with bar for a conjugate."

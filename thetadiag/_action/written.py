@@ -17,7 +17,7 @@ from .model import Action, Superfield
 
 _ORDER = (
     "A field's indices stand in the order of the factors of the group, and then its flavours."
-    " T[a, i, j] goes with Qbar[i] Q[j]."
+    " If some are left out, one is a flavour only where a coupling has it too. T[a, i, j] goes with Qbar[i] Q[j]."
 )
 
 

@@ -109,7 +109,7 @@ def _has_one_beta(name: str, betas: Mapping[str, list[ColourSum]], action: Actio
         kin = {head, head + "bar", head.removesuffix("bar")}
         if any(other != name and other.partition("[")[0] in kin for other in betas):
             return False
-    barred = betas.get(action.conjugates.get(name, ""), [])
+    barred = betas.get(action.conjugates[name], []) if name in action.conjugates else []
     conjugates = [{tensors: conjugate(c, action.conjugates) for tensors, c in beta.items()} for beta in barred]
     return all(beta == own for beta in [*betas[name], *conjugates])
 

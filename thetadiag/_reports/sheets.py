@@ -214,6 +214,11 @@ def renormalisation_sheet(result: Renormalisation, limits: Limits) -> Sheet:
     ]
     if any(tensors for each in result.gammas for tensors in each.value):
         notes.append("In γ, the indices that end in 1 and 2 belong to the antichiral and the chiral field.")
+    if any("[" in each.subject for each in result.betas):
+        notes.append(
+            "In β of a coupling, the index that ends in k belongs to field k of its term, in the order of their"
+            " declarations. Only where those fields are the same does β keep a symmetry of the coupling."
+        )
     if any(" " in each.subject for each in result.betas):
         notes.append("Where β is named by fields, it is that of the superpotential differentiated by each of them.")
     notes += [

@@ -208,6 +208,11 @@ def test_a_matrix_of_masses_runs(write):
     assert "beta(M[m1,m2]) = (M Y† Y)[m1,m2] + (Y Y† M)[m1,m2]" in found.format()
 
 
+def test_a_coupling_keeps_its_name_beside_a_term_that_has_none(write):
+    text = "matter A times 2\nmatter B, C\ncoupling y[2]\nsymbol h\nsuperpotential y A B C + h^2 C^3"
+    assert {"y[m1]", "C C C"} <= renormalise(write("named.rules", text), loops=1).beta.keys()
+
+
 PHOTONS = "gauge A U(1) coupling a\ngauge B U(1) coupling b\n"
 
 
