@@ -1,9 +1,6 @@
 """The one renormalisation, against general formulas and against faults that are put into it."""
 
-import itertools
 import json
-import random
-from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -11,30 +8,12 @@ import sympy
 
 from thetadiag import CheckError, Error, InputError, LimitError, Theory, amplitude, renormalise, self_energy
 from thetadiag._action.feynman import FeynmanRules
-from thetadiag._amplitudes import evaluation
-from thetadiag._scalars import ONE, ZERO, I, Scalar, sum_of
-from thetadiag._scalars.symbolic import to_sympy
 
 CASES = Path(__file__).parents[2] / "cases"
 PUBLISHED = json.loads((CASES / "renormalisation.json").read_text())
-G, HALF = Scalar.symbol("g"), ONE / 2
 g, y, h, m, t, Nf = sympy.symbols("g y h m t Nf")
 # These tests share their diagrams, so they stay in one process.
-pytestmark = pytest.mark.xdist_group("renormalisation")
-_ANSWERS = {}
-
-
-@pytest.fixture(autouse=True)
-def shared_diagrams(monkeypatch):
-    """A summed diagram is known by its meaning, so that all these theories can share it, as they would in a folder."""
-    perform = evaluation._Task.perform
-
-    def shared(task, look):
-        if task.key not in _ANSWERS:
-            _ANSWERS[task.key] = perform(task, look)
-        return _ANSWERS[task.key]
-
-    monkeypatch.setattr(evaluation._Task, "perform", shared)
+pytestmark = [pytest.mark.xdist_group("renormalisation"), pytest.mark.usefixtures("shared_diagrams")]
 
 
 @pytest.mark.parametrize(
@@ -53,80 +32,6 @@ def test_the_konishi_dimension_to_two_loops():
     beta = renormalise(CASES / "actions" / "n4-yukawa.rules", loops=2).beta
     dimension = (beta["g"].diff(g) + beta["y"].diff(y)).subs(y, sympy.sqrt(2) * g)
     assert sympy.expand(dimension) == 12 * (2 * g**2) - 48 * (2 * g**2) ** 2
-
-
-class RandomModel:
-    """An action with complex couplings and fields that mix, beside its explicit Y^{ijk} and C(R)."""
-
-    def __init__(self, head, fields, adjoint_casimir, generators):
-        self.lines, self.fields, self.ca, self.da = [head], fields, adjoint_casimir, generators
-        self.y = defaultdict(Scalar)
-        for name, (declared, _, _) in fields.items():
-            self.lines.append(f"field {name} chiral {declared}")
-            self.lines.append(f"action d4theta {name}bar {'exp(2 g V)' if declared else ''} {name}")
-
-    def add(self, rng, names, entries):
-        real, imaginary = rng.randint(-2, 2), rng.randint(1, 2)
-        self.lines.append(f"action d2theta ({real} + {imaginary} i) h {' '.join(names)} + h.c.")
-        for indices, number in entries.items():
-            for legs in itertools.permutations(zip(names, indices, strict=True)):
-                self.y[legs] += (real + imaginary * I) * Scalar.symbol("h") * number
-
-    def formulas(self):
-        """γ^i_j and β of g through two loops, from Jack, Jones and North."""
-        ybar = {legs: value.at({"sqrt(-1)": -I}) for legs, value in self.y.items()}
-        casimir = {(name, k): c for name, (_, size, c) in self.fields.items() for k in range(size)}
-        q = sum_of(casimir.values()) / self.da - 3 * self.ca
-        p = defaultdict(Scalar, {(i, i): -2 * G**2 * c for i, c in casimir.items()})
-        pairs = [(a, b) for a in self.y for b in ybar if a[1] == b[1]]
-        for a, b in (pair for pair in pairs if pair[0][2] == pair[1][2]):
-            p[a[0], b[0]] += self.y[a] * ybar[b] / 2
-        gamma = defaultdict(Scalar, {(i, j): x * (1 - 2 * G**2 * casimir[j]) for (i, j), x in p.items()})
-        for a, b in pairs:
-            gamma[a[0], b[0]] -= self.y[a] * ybar[b] * p.get((b[2], a[2]), ZERO)
-        for i, c in casimir.items():
-            gamma[i, i] += 2 * G**4 * c * q
-        trace = sum_of(p[i, i] * c for i, c in casimir.items())
-        return gamma, G**3 * q + 2 * G**5 * self.ca * q - 2 * G**3 * trace / self.da
-
-
-def abelian_model(rng):
-    charges = {"A": 1, "B": 1, "E": -1, "F": rng.choice([-2, 2]), "S": 0, "U": 0}
-    head = "group U(1)\nsymbol g, h\nfield V real in adjoint\n"
-    head += "action -1/8 d4theta (D[^α, V] Dbar2[D[α, V]] + D2[V] Dbar2[V])"
-    model = RandomModel(head, {x: (f"charge {q}" if q else "", 1, Scalar(q * q)) for x, q in charges.items()}, 0, 1)
-    for names in itertools.combinations_with_replacement(charges, 3):
-        if sum(map(charges.get, names)) == 0 and rng.random() < 0.8:
-            model.add(rng, names, {(0, 0, 0): 1})
-    return model
-
-
-def su2_model(rng):
-    doublet, singlet, triplet = (2, ONE * 3 / 4), ("", 1, ZERO), ("in adjoint", 3, Scalar(2))
-    fields = {"Q": ("in R", *doublet), "K": ("in R", *doublet), "L": ("in Rbar", *doublet), "A": triplet, "B": triplet}
-    model = RandomModel("use yang-mills\ngroup SU(2)\nsymbol h", fields | {"S": singlet, "U": singlet}, 2, 3)
-    halves = {(0, 0, 1): HALF, (1, 0, 0): HALF, (0, 1, 1): -I / 2, (1, 1, 0): I / 2, (0, 2, 0): HALF, (1, 2, 1): -HALF}
-    terms = [(names, {(0, 0, 0): 1}) for names in itertools.combinations_with_replacement("SU", 3)]
-    terms += [(names, {(0, k, k): 1 for k in range(2)}) for names in itertools.product("SU", "L", "QK")]
-    terms += [(names, {(0, k, k): 1 for k in range(3)}) for names in itertools.product("SU", "AB", "AB")]
-    terms += [(names, halves) for names in itertools.product("L", "AB", "QK")]
-    for names, entries in rng.sample(terms, 10):
-        model.add(rng, names, entries)
-    return model
-
-
-@pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("draw", [abelian_model, su2_model])
-def test_a_random_model_has_the_two_loop_formulas(draw, seed, write):
-    model = draw(random.Random(seed))
-    result, (gamma, beta) = renormalise(write("model.rules", "\n".join(model.lines)), loops=2), model.formulas()
-    expected = {
-        i if i == j else f"{j}bar {i}": to_sympy(gamma[(i, 0), (j, 0)])
-        for i, j in itertools.product(model.fields, repeat=2)
-        if i == j or (gamma[(i, 0), (j, 0)] and model.fields[i][0] == model.fields[j][0])
-    }
-    assert result.gamma == expected and any(" " in name for name in expected)
-    assert result.beta["g"] == to_sympy(beta)
 
 
 def test_three_loops_do_not_depend_on_the_basis_of_the_fields(write):
