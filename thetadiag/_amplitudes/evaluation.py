@@ -113,6 +113,11 @@ class Outcome:
     def verdict(self) -> Verdict | None:
         return Verdict(*self._record["audit"]) if "audit" in self._record else None
 
+    @property
+    def integral_verdict(self) -> Verdict | None:
+        """On the way from Z to `integrals`."""
+        return Verdict(*self._record["integral_audit"]) if "integral_audit" in self._record else None
+
 
 def _term(stored: Any) -> ScalarTerm:
     ratio, powers = stored
@@ -171,15 +176,24 @@ class _Task(NamedTuple):
         sums = [pieces(z, shifts=shifts) if z.expression.terms else [] for shifts in shifted]
         soft = {vector_of(VECTOR + momentum) for momentum in infrared_lines(sums[0])}
         soft |= {vectors.combine([(-1, momentum)]) for momentum in soft}
-        return {
-            "integrals": [_stored(self._integral(parts, order)) for parts in sums],
+        values = [integrals(parts, order, self.limits) for parts in sums]
+        record: dict[str, Any] = {
+            "integrals": [_stored(_total(parts, own)) for parts, own in zip(sums, values, strict=True)],
             "dimensions": sorted({n for _, integrand in sums[0] for n in split_by_dimension(integrand)}),
             "soft": [n for n, line in enumerate(z.origin.propagators) if vector_of(VECTOR + line.momentum) in soft],
         }
+        if self.audit_seed is not None:
+            from thetadiag._results.loop_audit import Claim, audit_integrals
 
-    def _integral(self, parts: Sequence[Piece], order: int) -> Series:
-        pairs = zip(parts, integrals(parts, order, self.limits), strict=True)
-        return Series.sum(series * Expression.of(1, part.factors).as_scalar() for part, series in pairs)
+            stored = Outcome(json.loads(json.dumps(record))).integrals
+            claims = [Claim(z, *own) for own in zip(sums, values, shifted, stored, strict=True)]
+            record["integral_audit"] = audit_integrals(claims, order, self.audit_seed)
+        return record
+
+
+def _total(parts: Sequence[Piece], values: Sequence[Series]) -> Series:
+    pairs = zip(parts, values, strict=True)
+    return Series.sum(series * Expression.of(1, part.factors).as_scalar() for part, series in pairs)
 
 
 def evaluate(wanted: Iterable[Wanted], work: Work) -> dict[Wanted, Outcome]:

@@ -26,6 +26,20 @@ class _Remainder(NamedTuple):
     """The invariants of the old family, and q², in those of the new."""
 
 
+class Move(NamedTuple):
+    """Some integrals that leave their family. The audit asks where they went."""
+
+    family: Family
+    terms: Terms
+    placement: Placement | None
+    """None if they were dropped as scaleless."""
+
+
+def move_of(family: Family, terms: Terms, cancelled: tuple[int, ...]) -> Move:
+    remainder = _remainder(family, cancelled)
+    return Move(family, terms, remainder.placement if remainder else None)
+
+
 def drop_lines(family: Family, powers: Powers, cancelled: tuple[int, ...]) -> Step:
     """Move one integral."""
     remainder = _remainder(family, cancelled)
@@ -36,7 +50,7 @@ def drop_lines(family: Family, powers: Powers, cancelled: tuple[int, ...]) -> St
     return [Part(remainder.placement.family, times(scalar, _rewritten(family, cancelled, numerator)))]
 
 
-def drop_lines_together(numerators: Numerators) -> Step:
+def drop_lines_together(numerators: Numerators, moves: list[Move] | None = None) -> Step:
     """Expand long numerators. Terms that leave the same denominator are moved as one polynomial, which is faster."""
     waiting: dict[Family, dict[Powers, fmpq]] = defaultdict(lambda: defaultdict(fmpq))
 
@@ -55,10 +69,12 @@ def drop_lines_together(numerators: Numerators) -> Step:
         for denominator, terms in _by_denominator(waiting.pop(family)).items():
             cancelled = family.cancelled(denominator)
             remainder = _remainder(family, cancelled)
-            if remainder is None:
-                continue
-            if not cancelled or len(terms) <= _FEW_TERMS:
+            if remainder is not None and (not cancelled or len(terms) <= _FEW_TERMS):
                 left += terms
+                continue
+            if moves is not None:
+                moves.append(move_of(family, terms, cancelled))
+            if remainder is None:
                 continue
             exponents = {(*(max(-power, 0) for power in powers), 0): number for powers, number in terms}
             numerator = ring(family.loops).from_dict(exponents).compose(*remainder.invariants)

@@ -29,7 +29,7 @@ def eliminate(family: Family, target: Powers) -> Step:
     difficulty = cache(partial(_difficulty, family))
     bound = difficulty(target)
     pivots: dict[Powers, Equation] = {}
-    for seed in _seeds(family, target):
+    for seed in seeds_near(family, target):
         for rule in _sorted_identities(family):
             weights = equation(family, rule, seed)
             while weights:
@@ -59,7 +59,7 @@ def _free_invariant(family: Family) -> int:
     return free
 
 
-def _seeds(family: Family, target: Powers) -> Iterator[Powers]:
+def seeds_near(family: Family, target: Powers) -> Iterator[Powers]:
     """Powers near the target at which to use the identities, most promising first."""
     free = _free_invariant(family)
     seen = set()

@@ -64,6 +64,8 @@ class Placement(NamedTuple):
     """Each line is its length times the family's line."""
     scalar_products: list[fmpq_mpoly]
     """The scalar products of the given routing, in the family's invariants."""
+    momenta: tuple[Vector, ...]
+    """The given loop momenta and q, in the family's."""
 
     def powers(self, of_lines: Sequence[int]) -> Powers:
         """The integral that has these powers of the given lines, and the numerator 1."""
@@ -94,7 +96,8 @@ def place(loops: int, lines: tuple[Vector, ...], shifts: tuple[int, ...]) -> Pla
     family = _family(loops, routing.lines, tuple(shifts[n] for n in order), method)
     positions = tuple(order.index(n) for n in range(len(lines)))
     lengths = tuple(routing.lengths[position] for position in positions)
-    return Placement(family, positions, lengths, [family.in_invariants(p) for p in products(routing.momenta)])
+    scalar_products = [family.in_invariants(p) for p in products(routing.momenta)]
+    return Placement(family, positions, lengths, scalar_products, routing.momenta)
 
 
 _family = cache(Family)

@@ -42,7 +42,7 @@ class _Bubble(NamedTuple):
 
 
 def integrate_bubble(family: Family, powers: Powers) -> Step:
-    bubble = _bubble(family)
+    bubble = bubble_of(family)
     a = (powers[0], family.shifts[0])
     b = (powers[bubble.partner], family.shifts[bubble.partner])
     degree, laplacians = _laplacians(family, powers[len(family.lines) :])
@@ -58,7 +58,7 @@ def integrate_bubble(family: Family, powers: Powers) -> Step:
 
 
 @cache
-def _bubble(family: Family) -> _Bubble:
+def bubble_of(family: Family) -> _Bubble:
     loops = family.loops - 1
     (partner,) = (n for n, line in enumerate(family.lines) if n and line[0])
     sign, *remainder = family.lines[partner]
@@ -88,7 +88,7 @@ def _laplacians(family: Family, numerator: Powers) -> tuple[int, list[Terms]]:
     degree = sum(int(polynomial.degrees()[n]) for n in with_k.values())
     laplacians = []
     for j in range(degree // 2 + 1):
-        laplacians.append(terms_of(polynomial.compose(*_bubble(family).at_p)))
+        laplacians.append(terms_of(polynomial.compose(*bubble_of(family).at_p)))
         box = ring(loops).constant(0)
         for v, k_v in with_k.items():
             for w, k_w in with_k.items():

@@ -35,7 +35,7 @@ def integrate(integrand: Integrand, order: int = 0) -> Series:
 
 def integrate_sum(terms: Iterable[tuple[Rational, Integrand]], order: int = 0) -> Series:
     """Σ weight × integral, as `integrate` gives each. Faster, since like graphs are added before they are reduced."""
-    total = drop_lines_together(_in_families(terms))
+    total = drop_lines_together(in_families(terms))
     if sum(reducer.size() for reducer in _reducers.values()) > _MAX_REMEMBERED:
         _reducers.clear()
     depth = _DEPTH
@@ -57,7 +57,7 @@ def weight_of(given: Integrand, order: int = 0) -> int:
     graph needs elimination r counts half, since the other methods lower a power at less cost.
     """
     integrand = given.collected
-    placement = _placed(integrand)
+    placement = placed(integrand)
     if placement is None:
         return 0
     raised = sum(abs(power - 1) for power in integrand.powers)
@@ -68,7 +68,7 @@ def weight_of(given: Integrand, order: int = 0) -> int:
     return int(isqrt(raised**2 + degree**2) ** (integrand.loops + 1)) * (1 + max(order, 0))
 
 
-def _placed(integrand: Collected) -> Placement | None:
+def placed(integrand: Collected) -> Placement | None:
     if vanishes(integrand):
         return None
     if integrand.loops > MAX_LOOPS:
@@ -76,12 +76,12 @@ def _placed(integrand: Collected) -> Placement | None:
     return place(integrand.loops, integrand.lines, integrand.shifts)
 
 
-def _in_families(terms: Iterable[tuple[Rational, Integrand]]) -> Numerators:
+def in_families(terms: Iterable[tuple[Rational, Integrand]]) -> Numerators:
     numerators: Numerators = {}
     for weight, given in terms:
         integrand = given.collected
         factor = exact(weight)
-        placement = _placed(integrand)
+        placement = placed(integrand)
         if placement is None:
             continue
         stretch = integrand.stretch

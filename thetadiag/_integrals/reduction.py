@@ -51,7 +51,7 @@ class Reducer:
             if step is not None:
                 known[powers] = self._add_up(step)
             elif powers not in known:
-                outcome = _next_step(family, powers)
+                outcome = next_step(family, powers)
                 if isinstance(outcome, Master):
                     known[powers] = Reduced(0, {outcome: fmpq_poly([1])})
                 else:
@@ -97,7 +97,7 @@ class Reducer:
         ]
 
 
-def _next_step(family: Family, powers: Powers) -> Step | Master:
+def next_step(family: Family, powers: Powers) -> Step | Master:
     if not family.loops:
         return Master()
     if cancelled := family.cancelled(powers):

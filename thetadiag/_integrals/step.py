@@ -21,18 +21,18 @@ class GammaRatio:
     def __init__(self, numerator: fmpq_poly, denominator: fmpq_poly, gammas: Gammas = ()) -> None:
         self.leading_power = lowest_power(numerator) - lowest_power(denominator)
         self.gammas = gammas
-        self._numerator = numerator.right_shift(lowest_power(numerator))
-        self._denominator = denominator.right_shift(lowest_power(denominator))
+        self.numerator = numerator.right_shift(lowest_power(numerator))
+        self.denominator = denominator.right_shift(lowest_power(denominator))
         self._expansions: dict[int, fmpq_poly] = {}
 
     def expansion(self, depth: int) -> fmpq_poly:
         """The first `depth` terms of the ratio, divided by its leading power of ε."""
         if depth not in self._expansions:
-            inverse = fmpq_poly([1 / self._denominator[0]])
+            inverse = fmpq_poly([1 / self.denominator[0]])
             # Each of Newton's steps doubles the number of correct terms.
             for _ in range(depth.bit_length()):
-                inverse = inverse.mul_low(2 - self._denominator.mul_low(inverse, depth), depth)
-            self._expansions[depth] = self._numerator.mul_low(inverse, depth)
+                inverse = inverse.mul_low(2 - self.denominator.mul_low(inverse, depth), depth)
+            self._expansions[depth] = self.numerator.mul_low(inverse, depth)
         return self._expansions[depth]
 
 

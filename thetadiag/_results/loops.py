@@ -98,7 +98,7 @@ def pieces(
     """
     require_integrable(finding.origin, most_loops)
     require_value(finding.expression.factors(), "cannot be integrated", or_export=True)
-    (numerator, origin, measure), external = _with_one_external_name(Integrand.of(*finding).in_line_momenta())
+    (numerator, origin, measure), external = routed(finding)
     lines = [_integrals.Denominator(dict(vector(d.momentum)), d.power) for d in measure.denominators]
     for position, shift in sorted((shifts or {}).items()):
         lines.append(_integrals.Denominator(dict(vector(origin.propagators[position].momentum)), 0, shift))
@@ -122,7 +122,9 @@ def integrals(parts: Sequence[Piece], order: int, limits: Limits) -> list[Series
         raise InputError(str(error), hint="If this is a sum of integrands, integrate each by itself.") from None
 
 
-def _with_one_external_name(integrand: Integrand) -> tuple[Integrand, str]:
+def routed(finding: Finding) -> tuple[Integrand, str]:
+    """With lines as its loop momenta, and one name for the momentum that flows through. That name comes second."""
+    integrand = Integrand.of(*finding).in_line_momenta()
     numerator, origin, _ = integrand
     momentum = vector(external_momentum(origin))
     if len(momentum) == 1 and abs(momentum[0][1]) == 1:
