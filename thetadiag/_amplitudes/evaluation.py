@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
@@ -32,6 +33,8 @@ from .externals import External
 from .gauge_lines import Shifts
 from .graphs import Graph, Skeleton
 from .request import NamedTheory, Request, Work
+
+_ELEMENT = re.compile(r"(\w+)\[")
 
 
 class Diagram(NamedTuple):
@@ -80,6 +83,8 @@ class Outcome:
     """What a worker found, read only as far as it is needed."""
 
     _record: dict[str, Any]
+    _text: str
+    """Of the diagram that was wanted. The record may be of one that has other names for the same elements."""
 
     @cached_property
     def z(self) -> Finding | None:
@@ -111,7 +116,12 @@ class Outcome:
 
     @property
     def verdict(self) -> Verdict | None:
-        return Verdict(*self._record["audit"]) if "audit" in self._record else None
+        if "audit" not in self._record:
+            return None
+        verdict = Verdict(*self._record["audit"])
+        pairs = zip(_ELEMENT.findall(self._record["audited"]), _ELEMENT.findall(self._text), strict=True)
+        twins = [own for audited, own in pairs if audited in verdict.given]
+        return verdict._replace(given=list(dict.fromkeys([*verdict.given, *twins])))
 
     @property
     def integral_verdict(self) -> Verdict | None:
@@ -140,18 +150,14 @@ class _Task(NamedTuple):
 
     @property
     def key(self) -> Hashable:
-        """All that the answer depends on. An audit names the rules of its own theory."""
+        """Of the tasks that share it, the first is done for all."""
         diagram, order, shifts = self.wanted
-        return (
-            diagram.meaning if diagram.meaning and self.audit_seed is None else diagram,
-            order,
-            shifts,
-            self.audit_seed,
-        )
+        return diagram.meaning or diagram, order, shifts, self.audit_seed
 
     @property
     def recipe(self) -> str:
-        return json.dumps(self.key)
+        """The record of an audit also depends on the theory, and on what that calls its vertices."""
+        return json.dumps(self.key if self.audit_seed is None else (*self.wanted, self.audit_seed))
 
     def perform(self, look: Look) -> Answer:
         record: dict[str, Any] = {}
@@ -160,9 +166,12 @@ class _Task(NamedTuple):
         if self.audit_seed is None:
             run.advance(look)
         else:
+            from thetadiag._audit.recall import recalling
             from thetadiag._audit.tally import audit_run
 
-            record["audit"] = Verdict.of(audit_run(run, self.audit_seed))
+            witness = recalling(run.problem.catalogue, self.audit_seed)
+            record["audit"] = Verdict.of(audit_run(run, self.audit_seed, witness=witness))
+            record["audited"] = self.name
         notes, z = verify(run), run.result()
         record["zero"] = not z.expression.terms
         if not self.wanted.diagram.meaning:
@@ -202,10 +211,12 @@ def evaluate(wanted: Iterable[Wanted], work: Work) -> dict[Wanted, Outcome]:
     for each in dict.fromkeys(wanted):
         by_theory[each.diagram.further].append(_Task(each, work.limits, work.seed if work.audit else None))
     tasks = [task for group in by_theory.values() for task in group]
-    new = {task.key: task for task in tasks if task.key not in work.done}
+    new: dict[Hashable, _Task] = {}
+    for task in (task for task in tasks if task.key not in work.done):
+        new.setdefault(task.key, task)
     if new:
         answers = perform_all([*new.values()], work.workers, noun="diagram", note=work.note, folder=work.folder)
         work.done.update(zip(new, answers, strict=True))
         for note in dict.fromkeys(note for answer in answers for note in answer.notes):
             work.note(note)
-    return {task.wanted: Outcome(json.loads(work.done[task.key].text)) for task in tasks}
+    return {task.wanted: Outcome(json.loads(work.done[task.key].text), task.name) for task in tasks}

@@ -24,7 +24,7 @@ from thetadiag_rewrite.terms.factors import CACHED, Factor, flatten, head_of
 from .changes import Examiner, Local
 from .ledger import Entry, Ledger, side_of
 from .premises import Premises
-from .provenance import Provenance
+from .provenance import provenance_of
 from .replay import Fault, Replay, names_of, sorting_sign
 from .sides import Side, WitnessMaker, side_from
 from .verdict import PASSED, Verdict, compared
@@ -64,7 +64,7 @@ class Auditor:
         diagram may stop before its normal form.
         """
         catalogue = problem.catalogue
-        self._problem, self._signature, self.provenance = problem, catalogue.signature, Provenance(catalogue)
+        self._problem, self._signature, self.provenance = problem, catalogue.signature, provenance_of(catalogue)
         self.input = side_from(problem.start)
         self.ring = Ring.around((factor for _, factors in self.input for factor in factors), catalogue)
         checked = seed_of(seed, subject, repr(self.input), *(file.text for file in catalogue.files))
@@ -77,15 +77,6 @@ class Auditor:
         self._lemmas: dict[int, _Lemma] = {}
         self._locals: dict[Change, Local] = {}
         self._used: set[str] = set()
-        self._bookkeeping: dict[str, Callable[[Step], Verdict]] = {
-            "stage": lambda _: PASSED,
-            "collect": self._collect,
-            "cancel": self._collect,
-            "factor": self._factor,
-            "lemma": self._lemma,
-            "proved": self._proved,
-            "vanish": self._vanish,
-        }
 
     def resume(self, live: dict[int, Entry]) -> None:
         """Begin in the middle, with these terms. Only the check of the whole sum vouches for them."""
@@ -98,8 +89,8 @@ class Auditor:
             if (step.kind == "start") == self._started:
                 raise Fault("a derivation starts once, with its first step")
             self._started = True
-            if step.kind in self._bookkeeping:
-                return self._bookkeeping[step.kind](step)
+            if step.kind in _BOOKKEEPING:
+                return _BOOKKEEPING[step.kind](self, step)
             assert step.change is not None
             local = self._local(step.kind, step.change)
             verdict = local.verdict
@@ -269,6 +260,17 @@ class Auditor:
         self._ledger.live.clear()
         verdict = compared(lambda: self.witness.difference(side, []))
         return verdict._replace(replay=verdict.meaning)
+
+
+_BOOKKEEPING: dict[str, Callable[[Auditor, Step], Verdict]] = {
+    "stage": lambda *_: PASSED,
+    "collect": Auditor._collect,
+    "cancel": Auditor._collect,
+    "factor": Auditor._factor,
+    "lemma": Auditor._lemma,
+    "proved": Auditor._proved,
+    "vanish": Auditor._vanish,
+}
 
 
 def _heads(terms: Terms) -> set[str]:

@@ -135,9 +135,10 @@ class Examiner:
         A vertex brings the integral over a point that other factors hold. Every other step `binds` in private.
         """
         # Writing 1 as m · 1/m is true, but under the assumption m = 0 it would prove anything.
-        brought = _inverted(factor for _, factors in summands(change) for factor in factors)
-        if self._may_assume and (new := brought - _inverted([*change.before, *granted])):
-            verdict = verdict.failing(f"it divides by {min(new)}, which might be 0")
+        if self._may_assume:
+            brought = _inverted(factor for _, factors in summands(change) for factor in factors)
+            if new := brought - _inverted([*change.before, *granted]):
+                verdict = verdict.failing(f"it divides by {min(new)}, which might be 0")
         replay, signature = self._replay, self._signature
         sides = [change.before, *(summand.factors for summand in change.after)]
         counts = [names_of(side) for side in sides]

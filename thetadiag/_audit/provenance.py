@@ -82,19 +82,27 @@ class Provenance:
 
     def _agrees_with_shipped(self, content: Content, name: str) -> bool:
         own = content(name, self.loaded)
-        alike = self.authentic == self.loaded.files or any(own == content(name, book) for book in self._books())
+        books = self._books(name if content is _rule else "")
+        alike = self.authentic == self.loaded.files or any(own == content(name, book) for book in books)
         return own is not None and alike
 
-    def _books(self) -> Iterator[Catalogue]:
-        """Books of shipped files alone, the likeliest first. Files that do not load together make none."""
+    def _books(self, word: str) -> Iterator[Catalogue]:
+        """Books of shipped files alone that hold the word, the likeliest first. Files that clash make none."""
         for files in self._selections:
-            with suppress(Error):
-                yield catalogue(files)
+            if any(word in file.text for file in files):
+                with suppress(Error):
+                    yield catalogue(files)
 
     @cached_property
     def _selections(self) -> list[Files]:
         namesakes = tuple(filter(None, map(installed, self.loaded.files)))
         return list(dict.fromkeys([self.authentic, namesakes, gather(shipped_names())]))
+
+
+@lru_cache(maxsize=8)
+def provenance_of(loaded: Catalogue) -> Provenance:
+    """One for all the derivations by these rules."""
+    return Provenance(loaded)
 
 
 def heads_in(rule: Rule) -> set[str]:

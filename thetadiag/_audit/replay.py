@@ -25,13 +25,15 @@ class Fault(Exception):
 
 def sorting_sign(factors: Sequence[Factor]) -> int:
     """The sign from sorting odd factors, by counting exchanges. The audit does not share the engine's."""
+    if len(factors) < 2:
+        return 1
     if len(set(factors)) < len(factors):
         return 0
     return -1 if sum(a > b for k, a in enumerate(factors) for b in factors[k + 1 :]) % 2 else 1
 
 
 def names_of(factors: Iterable[Factor]) -> Counter[Atom]:
-    return Counter(atom for factor in factors for atom in factor[1:] if atom[0] != VECTOR)
+    return Counter([atom for factor in factors for atom in factor[1:] if atom[0] != VECTOR])
 
 
 def summands(change: Change) -> list[tuple[fmpq, list[Factor]]]:

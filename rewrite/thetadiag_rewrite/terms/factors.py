@@ -91,17 +91,22 @@ def summands(atom: Atom) -> tuple[tuple[fmpq, Atom], ...]:
 
 def flatten(node: Node) -> Factor:
     atoms: list[Atom] = []
+    skeleton = node.head + _laid_flat(node.args, atoms)
+    return (skeleton, *atoms)
 
-    def layout(value: Any) -> str:
+
+def _laid_flat(values: tuple[Any, ...], atoms: list[Atom]) -> str:
+    """The skeleton of a list. Its atoms are added to `atoms`."""
+    parts = []
+    for value in values:
         if isinstance(value, str):
             atoms.append(value)
-            return "0"
-        if isinstance(value, Node):
-            return f'{{"{value.head}":{layout(value.args)}}}'
-        return f"[{','.join(map(layout, value))}]"
-
-    skeleton = node.head + layout(node.args)
-    return (skeleton, *atoms)
+            parts.append("0")
+        elif isinstance(value, Node):
+            parts.append(f'{{"{value.head}":{_laid_flat(value.args, atoms)}}}')
+        else:
+            parts.append(_laid_flat(value, atoms))
+    return f"[{','.join(parts)}]"
 
 
 def head_of(factor: Factor) -> str:
