@@ -102,4 +102,5 @@ def amplitude(
         )
     audits = audits_of(graphs, (outcome.verdict for outcome in outcomes.values()), request, work)
     found = Amplitude(theory, less, externals, request, entries, notes, audits)
-    return replace(found, values=integrated(found.integrals(), work.limits)) if integrate else found
+    audit_seed = work.seed if work.audit else None
+    return replace(found, values=integrated(found.integrals(), work.limits, audit_seed)) if integrate else found

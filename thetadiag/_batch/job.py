@@ -53,7 +53,7 @@ class Job(NamedTuple):
         if self.integrate:
             from thetadiag._results.integral import integrated
 
-            text, cautions = integrated(result, self.style, self.limits)
+            text, cautions = integrated(result, self.style, self.limits, self.seed if self.check else None)
             return Answer(text + "\n", (*notes, *cautions))
         return Answer(result.format(self.style, integrand=self.integrand) + "\n", tuple(notes))
 

@@ -37,7 +37,7 @@ def configure(parser: ArgumentParser) -> None:
     loops = parser.add_mutually_exclusive_group()
     loops.add_argument("--integrand", action="store_true", help="add the denominators and the loop momenta")
     loops.add_argument("--integrate", action="store_true", help="do the loop integral: massless, with one momentum")
-    parser.add_argument("--check", action="store_true", help="compare Z with the whole diagram in explicit components")
+    parser.add_argument("--check", action="store_true", help="compare Z with explicit components; audit any integral")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="draws another point and prime for it (0)")
     options.add_output(parser, "FILE|FOLDER")
     group = options.add_workers(parser)

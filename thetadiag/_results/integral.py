@@ -14,7 +14,7 @@ from thetadiag._printing.spelling import CONSTANTS, Name, Spelling
 from thetadiag._printing.sums import Monomial, Sum, multiplied, opened, written
 from thetadiag._scalars import Scalar, Series, product_of
 from thetadiag._support.limits import Limits
-from thetadiag_rewrite.errors import InputError
+from thetadiag_rewrite.errors import CheckError, InputError
 from thetadiag_rewrite.terms.factors import rational
 from thetadiag_rewrite.terms.radicals import inverted
 
@@ -42,20 +42,25 @@ class Integral(NamedTuple):
     remarks: Sequence[str]
     """On the external momentum, and on the transverse and longitudinal parts."""
     cautions: Sequence[str]
+    checked: Sequence[str] = ()
+    """What its audit has found, if it had one."""
 
     @classmethod
-    def of(cls, finding: Finding, order: int, limits: Limits) -> Integral:
+    def of(cls, finding: Finding, order: int, limits: Limits, audit_seed: int | None = None) -> Integral:
         parts = pieces(finding)
         for name in Names.of(finding.expression.factors()).symbol_names:
             if re.fullmatch("ep|z[0-9]+", name):
                 raise InputError(f"the symbol {name} has a name that the series in ep needs", hint="Rename it.")
-        kept = [(part, own) for part, own in zip(parts, integrals(parts, order, limits), strict=True) if own]
+        values = integrals(parts, order, limits)
+        checked = [] if audit_seed is None else [_checked(finding, parts, values, order, audit_seed)]
+        kept = [(part, own) for part, own in zip(parts, values, strict=True) if own]
         remarks = scale_notes([part for part, _ in kept], finding.origin)
         if projections := shown_projections(*finding):
             for name, z in ("Pi_T", projections.transverse), ("Pi_L", projections.longitudinal):
-                own = cls.of(Finding(z, finding.origin), order, limits).format("plain")
+                own = cls.of(Finding(z, finding.origin), order, limits, audit_seed).format("plain")
                 remarks.append(f"The coefficient of {name} between the two fields is {own}.")
-        return cls([(part.factors, own) for part, own in kept], order, finding.origin, remarks, _cautions(parts))
+        terms = [(part.factors, own) for part, own in kept]
+        return cls(terms, order, finding.origin, remarks, _cautions(parts), checked)
 
     def notes(self) -> list[str]:
         known = f"The series is cut after ep^{self.order}."
@@ -91,17 +96,26 @@ class Integral(NamedTuple):
         return "{\n" + ",\n".join(entries) + "\n}"
 
 
+def _checked(finding: Finding, parts: Sequence[Piece], values: Sequence[Series], order: int, seed: int) -> str:
+    from .loop_audit import Claim, audit_integrals
+
+    steps, given, failure = audit_integrals([Claim(finding, parts, values)], order, seed)
+    if failure:
+        raise CheckError(f"the check of the loop integral failed: {failure}")
+    return f"check passed: {steps} steps of the loop integral" + (f", given {', '.join(given)}" if given else "")
+
+
 def require_for(graph: Graph, style: str) -> None:
     """Refuse what cannot be integrated, before any time is spent on its Z."""
     require_integrable(Origin.of(graph), _integrals.FORCER_LOOPS if style == "forcer" else _integrals.MAX_LOOPS)
 
 
-def integrated(finding: Finding, style: str, limits: Limits) -> tuple[str, Sequence[str]]:
-    """The text in any format or for Forcer, and the cautions that it has no room for."""
+def integrated(finding: Finding, style: str, limits: Limits, audit_seed: int | None) -> tuple[str, Sequence[str]]:
+    """The text in any format or for Forcer, and the notes that it has no room for."""
     if style == "forcer":
         return forcer_program(finding), ()
-    integral = Integral.of(finding, 0, limits)
-    return integral.format(style), integral.cautions if style == "plain" else ()
+    integral = Integral.of(finding, 0, limits, audit_seed)
+    return integral.format(style), [*integral.checked, *(integral.cautions if style == "plain" else ())]
 
 
 def series_sum(series: Series) -> Sum:

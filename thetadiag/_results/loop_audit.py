@@ -19,7 +19,9 @@ from thetadiag_rewrite.terms.factors import rational
 from .expression import Expression
 from .factor import Names, Point, ResultFactor, vector
 from .finding import Finding
+from .free_dots import ThetaFactor
 from .loops import Piece, external_momentum, routed
+from .origin import Propagator
 from .values import random_point
 
 _SIZE = 1 << 62
@@ -67,15 +69,15 @@ def _check_pieces(claim: Claim, random: Random) -> None:
     (z, origin), parts = claim.finding, claim.parts
     if not z.terms:
         return require(not parts, "Z is 0, but has an integrand")
+    z = z._replace(terms=tuple((_with_values(factors), coefficient) for factors, coefficient in z.terms))
+    parts = [part._replace(factors=_with_values(part.factors)) for part in parts]
     (_, new_origin, measure), q = routed(claim.finding)
     point = random_point(Names.of([*z.factors(), *(f for part in parts for f in part.factors)]), random, _SIZE)
     new = {k: [fmpq(random.randint(-_SIZE, _SIZE)) for _ in range(4)] for k in measure.loops}
     new[q] = [fmpq(0), fmpq(0), fmpq(0), fmpq(1)]
     lines = [_at(vector(line.momentum), new) for line in new_origin.propagators]
     old = _solved([*(line.momentum for line in origin.propagators), external_momentum(origin)], lines, new[q])
-    rows = [[rational(dict(vector(x.momentum)).get(k, 0)) for k in measure.loops] for x in new_origin.propagators]
-    minors = (fmpq_mat(list(chosen)).det() for chosen in combinations(rows, len(measure.loops)))
-    require(not measure.loops or abs(next(filter(None, minors), 0)) == 1, "the loop momenta are not those of lines")
+    _check_measure(new_origin.propagators, measure.loops)
 
     expected = [(p, d.power, 0) for p, line in zip(lines, origin.propagators, strict=True) for d in line.denominators]
     expected += [(lines[n], 0, shift) for n, shift in claim.shifts.items()]
@@ -98,6 +100,21 @@ def _check_pieces(claim: Claim, random: Random) -> None:
         mean = sum_of(mirror.product(factors) for mirror in mirrors) / len(mirrors)
         means.append(mean * Expression(z.scalars, (((), coefficient),)).value(mirrors[0]))
     return require(sum_of(found) == sum_of(means), "the scalar integrand is not Z, projected on the external momentum")
+
+
+def _with_values(factors: Sequence[ResultFactor]) -> tuple[ResultFactor, ...]:
+    """A string between odd spinors is linear in its matrix, as a chain is. Its two ends get different numbers."""
+    thetas = zip(factors, map(ThetaFactor.of, factors), strict=True)
+    return tuple(ResultFactor("chain", (x.ends[0], *x.vectors, f"end {x.ends[1]}")) if x else f for f, x in thetas)
+
+
+def _check_measure(lines: Sequence[Propagator], loops: Sequence[str]) -> None:
+    ends = sorted({end for line in lines for end in (line.start, line.end)})
+    incidence = fmpq_mat(len(lines), len(ends), [(x.start == end) - (x.end == end) for x in lines for end in ends])
+    require(len(loops) == len(lines) - incidence.rank(), "the number of loop momenta is not that of the loops")
+    rows = [[rational(dict(vector(line.momentum)).get(k, 0)) for k in loops] for line in lines]
+    minors = (fmpq_mat(list(chosen)).det() for chosen in combinations(rows, len(loops)))
+    require(not loops or abs(next(filter(None, minors), 0)) == 1, "the loop momenta have a Jacobian")
 
 
 def _solved(momenta: Sequence[str], lines: Sequence[Sequence[fmpq]], q: Sequence[fmpq]) -> Momenta:

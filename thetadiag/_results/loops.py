@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
-from itertools import count
+from functools import cache
+from itertools import count, islice
 from typing import NamedTuple
 
 from thetadiag import _integrals
 from thetadiag._scalars import PrecisionError, Series
 from thetadiag._support.limits import Limits
-from thetadiag_rewrite.errors import InputError, LimitError
+from thetadiag._theory.catalogue import catalogue, gather
+from thetadiag_rewrite.errors import InputError, LimitError, Source
+from thetadiag_rewrite.running.derivation import Derivation
+from thetadiag_rewrite.running.rewriter import Budget
 from thetadiag_rewrite.terms import vectors
 from thetadiag_rewrite.terms.factors import fraction
 from thetadiag_rewrite.terms.polynomials import monomials
@@ -92,7 +96,7 @@ def _flowing(origin: Origin) -> list[Vector]:
 def pieces(
     finding: Finding, most_loops: int = _integrals.MAX_LOOPS, shifts: Mapping[int, int] | None = None
 ) -> list[Piece]:
-    """The integral is their sum, where the square of the external momentum is 1. A term with eps has none.
+    """The integral is their sum, where the square of the external momentum is 1. A term with a lone eps has none.
 
     `shifts` gives some propagators, by their positions, a further factor 1/(p²)^(shift × ε).
     """
@@ -139,37 +143,59 @@ def _without_tensors(numerator: Expression, loops: Collection[str], external: st
     """One momentum cannot saturate an eps, and is all that a loop momentum in a chain can become."""
     parts = []
     for factors, coefficient in numerator.terms:
-        moving = [f for f in factors if {*Names.of([f]).vectors} & {*loops}]
+        epsilons = [factor for factor in factors if factor.head == "eps"]
+        moving = [f for f in factors if f not in epsilons and {*Names.of([f]).vectors} & {*loops}]
         indices = Counter(x for factor in factors for x in factor.spinors)
         if any(factor.head in ("Eps", "Chain", *TRACES) for factor in factors):
             raise InputError("traces must be expanded before they are integrated", hint="Leave out --form traces.")
-        if any(factor.head == "eps" for factor in factors) and sum(f.head != "eps" for f in moving) < 2:
+        # Three matrices hide a second eps.
+        if len(epsilons) == 1 and len(moving) < 2 and all(len(factor.vectors) < 3 for factor in moving):
             continue
         strings = [factor for factor in moving if factor.head in ("chain", OTHER) and len(factor.vectors) <= 3]
         if 1 in indices.values() or len(moving) > 1 or moving != strings:
             held = " ".join(factor.plain() for factor in factors)
             raise InputError(f"a term with {held} is a tensor integral, which is not done", hint=_EXPORTS)
         term = Expression(numerator.scalars, (((), coefficient),))
+        if epsilons and not moving:
+            term = term.times(_projected(None, epsilons, external))
         for factor in factors:
-            term = term.times(_projected(factor, external) if factor in moving else Expression.of(1, [factor]))
+            if factor in moving:
+                term = term.times(_projected(factor, epsilons, external))
+            elif factor not in epsilons:
+                term = term.times(Expression.of(1, [factor]))
         parts.append((1, term._replace(terms=tuple((ordered(held), c) for held, c in term.terms))))
     return parts[0][1] if len(parts) == 1 else Expression.sum(parts)
 
 
-def _projected(chain: ResultFactor, q: str) -> Expression:
-    """What up to three matrices give under the integral at q² = 1: their part along the unit matrix, or along q."""
-    ((_, left),) = chain.kind.substituted(chain, [vectors.named(q)] if len(chain.vectors) % 2 else [])
+def _projected(chain: ResultFactor | None, epsilons: Sequence[ResultFactor], q: str) -> Expression:
+    """What a string of matrices times some eps gives under the integral at q² = 1.
 
-    def term(number: int, *pairs: tuple[str, str]) -> tuple[int, Expression]:
-        return number, substituted(Expression.of(1, [*(ResultFactor("Dot", pair) for pair in pairs), left]), {})
+    That is a multiple of the unit matrix or of q, so its trace with that one gives the factor.
+    """
+    string, along, left = list[str](), list[str](), []
+    if chain:
+        along = [q] * (len(chain.vectors) % 2)
+        left = [factor for _, factor in chain.kind.substituted(chain, list(map(vectors.named, along)))]
+        # A trace starts with σ, and a string at a dotted index with σ̄.
+        first = chain.args[0] if chain.head == "chain" else chain.args[0].partition(",")[0]
+        string = [*along, *chain.vectors] if first.endswith("'") else [*chain.vectors, *along]
+    given = [*string, *(p for eps in epsilons for p in eps.vectors)]
+    trace = substituted(_trace(len(string), len(epsilons)), {f"p{n}": vector(p) for n, p in enumerate(given)})
+    ((_, norm),) = _trace(2 * len(along), 0).terms
+    return trace.times(Expression.of(1 / norm.leading_coefficient(), left))
 
-    match chain.vectors:
-        case (a,):
-            return Expression.sum([term(1, (a, q))])
-        case (a, b):
-            return Expression.sum([term(-1, (a, b))])
-    a, b, c = chain.vectors
-    return Expression.sum([term(-1, (a, b), (c, q)), term(1, (a, c), (b, q)), term(-1, (b, c), (a, q))])
+
+@cache
+def _trace(matrices: int, epsilons: int) -> Expression:
+    """tr(p0 p̄1 …) times some eps of further vectors, by the shipped rules, without the terms that keep an eps."""
+    names = (f"p{n}" for n in count())
+    text = f"Tr[{{{','.join(islice(names, matrices))}}}]"
+    text += "".join(f" Eps[{','.join(islice(names, 4))}]" for _ in range(epsilons))
+    book, limits = catalogue(gather()), Limits()
+    derivation = Derivation(book.planner, book.term(Source("<trace>", text)), Budget(limits.steps, limits.terms))
+    deque(derivation.run(stage for stage in book.stages.values() if not stage.coefficients), maxlen=0)
+    whole = Finding.of(derivation, None).expression
+    return whole._replace(terms=tuple(term for term in whole.terms if not term[0]))
 
 
 def _by_factors(numerator: Expression) -> dict[tuple[ResultFactor, ...], dict[_integrals.Monomial, Fraction]]:

@@ -58,7 +58,7 @@ def test_symbols_ride_along():
 def test_a_chain_is_projected_as_its_trace_says(reduced, string):
     """Under the integral a chain is a multiple of q or of 1, so its trace with that fixes it."""
     odd = len(string) % 4 == 1
-    projected = _projected(ResultFactor("chain", ("1", *string.split(","), "2" + "'" * odd)), "q")
+    projected = _projected(ResultFactor("chain", ("1", *string.split(","), "2" + "'" * odd)), [], "q")
     ((_, coefficient),) = projected.terms
     expected = reduced(f"{'-' * odd}TrEven[{{{string}{',q' * odd}}}]/2")
     assert type(expected)(projected._replace(terms=(((), coefficient),)), expected._origin) == expected
