@@ -36,7 +36,7 @@ class FeynmanRules:
     def __init__(self, files: Files, *, masses: bool = True) -> None:
         """Without `masses`, the terms of the superpotential that have one or two fields are left out, and so are
         all terms with a source."""
-        self._given, self._masses = files, masses
+        self._given, self.masses = files, masses
         self.action, self._files = read_action(files)
         if not self.action.statements:
             place = next((self.action.places[name] for name in self.action.fields), None)
@@ -81,7 +81,7 @@ class FeynmanRules:
         """The same theory without masses, linear terms and sources, unless it declares propagators, which may hold
         masses."""
         has_masses = any(_is_mass(term) for fields in self.contents(2, 1) for term in self.terms(fields))
-        has_sources = self._masses and any(field.source for field in self.action.fields.values())
+        has_sources = self.masses and any(field.source for field in self.action.fields.values())
         differs = (has_masses or has_sources) and not self.action.propagators
         return FeynmanRules(self._given, masses=False) if differs else self
 
@@ -160,7 +160,7 @@ class FeynmanRules:
             self._expanded_to = max(most, LOADED_LEGS)
             found = defaultdict(list)
             for term in terms(self.action, self._expanded_to):
-                if self._masses or not (_is_mass(term) or any(field.source for field in term.fields)):
+                if self.masses or not (_is_mass(term) or any(field.source for field in term.fields)):
                     found[_content(term.fields)].append(term)
             self._terms = dict(sorted(found.items(), key=lambda item: len(item[0])))
 

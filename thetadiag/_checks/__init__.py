@@ -1,0 +1,1 @@
+"""The audit of a whole calculation: for each stage, a check that shares little with what it checks."""
