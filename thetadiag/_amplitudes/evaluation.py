@@ -194,7 +194,7 @@ class _Task(NamedTuple):
         if self.audit_seed is not None:
             from thetadiag._results.loop_audit import Claim, audit_integrals
 
-            stored = Outcome(json.loads(json.dumps(record))).integrals
+            stored = Outcome(json.loads(json.dumps(record)), self.name).integrals
             claims = [Claim(z, *own) for own in zip(sums, values, shifted, stored, strict=True)]
             record["integral_audit"] = audit_integrals(claims, order, self.audit_seed)
         return record

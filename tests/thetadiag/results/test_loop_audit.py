@@ -117,16 +117,16 @@ def record(seed):
 
 
 def test_a_task_keeps_the_verdict_on_what_it_stores(monkeypatch):
-    assert evaluation.Outcome(json.loads(record(None))).integral_verdict is None
+    assert evaluation.Outcome(json.loads(record(None)), THREE).integral_verdict is None
     first = record(1)
-    steps, given, failed = evaluation.Outcome(json.loads(first)).integral_verdict
+    steps, given, failed = evaluation.Outcome(json.loads(first), THREE).integral_verdict
     assert steps > 10
     assert "the scalar bubble in Γ functions" in given
     assert not failed
     assert record(1) == first
     right = evaluation._stored
     monkeypatch.setattr(evaluation, "_stored", lambda series: right(series * 2))
-    assert "that is kept" in evaluation.Outcome(json.loads(record(1))).integral_verdict.failure
+    assert "that is kept" in evaluation.Outcome(json.loads(record(1)), THREE).integral_verdict.failure
 
 
 def test_an_amplitude_audits_its_coefficients(monkeypatch):
