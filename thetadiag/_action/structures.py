@@ -22,20 +22,6 @@ class Structure(NamedTuple):
     def has_derivatives(self) -> bool:
         return any(operand.word for operand in self.operands)
 
-    def by_parts(self, legs: Sequence[int]) -> Structure:
-        """∫d⁴θ A D̄²B = ∫d⁴θ (D̄²A) B, and so for D², where that leaves it fewer fields to act on; or as many, with an
-        earlier one among them once leg k is renumbered as legs[k]."""
-        if self.measure != "d4theta" or len(self.operands) < 2:
-            return self
-        *others, last = self.operands
-        if len(last.word) != 1 or last.word[0].spinor or isinstance(last.subject, int):
-            return self
-        left, right = ([legs[k] for operand in side for k in operand.legs()] for side in (others, [last]))
-        if (len(left), min(left)) > (len(right), min(right)):
-            return self
-        inner = others[0] if len(others) == 1 else Operand((), tuple(others))
-        return self._replace(operands=(inner._replace(word=last.word + inner.word), *last.subject))
-
     def on_legs(self, legs: Sequence[int]) -> tuple[int, Structure]:
         """With leg k renumbered as legs[k], as a sign times a standard form: the factors in the order of their legs,
         and each summed index first high and then low."""

@@ -15,6 +15,7 @@ from thetadiag._scalars import Scalar, ScalarTerm, sum_of
 from thetadiag_rewrite.errors import LimitError
 from thetadiag_rewrite.terms.factors import fraction, permutation_sign, rational
 
+from .by_parts import by_parts
 from .model import ActionTerm, Colour, Superfield
 from .structures import LEGS, Structure, sum_text
 
@@ -117,10 +118,11 @@ def _orders(term: ActionTerm, fields: Fields, algebra: Algebra) -> Iterator[tupl
         for k, field in enumerate(term.fields):
             names |= zip(field.indices(k), field.indices(legs[k] + 1), strict=True)
         colour_sign, colour = algebra.canonical(renamed(term.colour, names))
-        structure_sign, moved = structure.by_parts(legs).on_legs(legs)
+        scale, moved = by_parts(structure, legs)
+        structure_sign, moved = moved.on_legs(legs)
         statistics = permutation_sign([leg for leg, field in zip(legs, term.fields, strict=True) if field.odd])
         for number, coupling in couplings if colour_sign else ():
-            yield coupling, colour, moved, number * colour_sign * structure_sign * statistics
+            yield coupling, colour, moved, number * scale * (colour_sign * structure_sign * statistics)
 
 
 def _assignments(written: Fields, fields: Fields) -> Iterator[list[int]]:

@@ -40,6 +40,7 @@ _FIRST_FILES = frozenset(
 _LATER_FILES = frozenset(
     {
         ("rules/leibniz.rules", "e06170e2f2f75513a9a348170bd1421e114b53c538bf01fbe9d2bb3d0029d05e"),
+        ("rules/leibniz.rules", "8b5121c68405ffb9c745f94d6d89cf90831498c14434cbc83dc5858edc24550d"),
         ("rules/notation.rules", "cdccbb33d0af6e590322463a888ade6fe70a6464f037718cc697a8fe0d214d1b"),
         ("rules/shortcuts.rules", "adfbfd179e28b5a3f63c4fe26bdaefc41e515cd86f7d3c6bef239af4ca5e15d1"),
         ("rules/strategy.rules", "f6ffbe5c347b101335104812e4314312d8d0e12dba6c7a7127b728b80b3b1172"),

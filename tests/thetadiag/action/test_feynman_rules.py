@@ -6,12 +6,14 @@ import pytest
 import sympy
 
 from thetadiag import Diagram, InputError, Theory, amplitude, self_energy
+from thetadiag._action import by_parts
 from thetadiag._action.feynman import FeynmanRules, feynman_rules
+from thetadiag._action.model import Operand, Operator
 from thetadiag._action.structures import Structure
 from thetadiag._colour import Algebra, Tensor
 from thetadiag._scalars import ONE, I, Scalar
 from thetadiag._scalars.symbolic import to_sympy
-from thetadiag._theory.catalogue import gather, shipped_actions
+from thetadiag._theory.catalogue import gather, shipped_actions, shipped_file
 
 g, ROOT = Scalar.symbol("g"), Scalar.sqrt(2)
 FLAVOUR = "delta_Nf"
@@ -103,9 +105,23 @@ def test_moving_derivatives_by_parts_changes_no_vertex(legs, monkeypatch):
         return weighted, parts[0].element.declaration
 
     moved = values(rules_of("yang-mills"))
-    monkeypatch.setattr(Structure, "by_parts", lambda self, legs: self)
+    monkeypatch.setattr("thetadiag._action.vertices.by_parts", lambda structure, legs: (1, structure))
     kept = values(FeynmanRules(gather(["yang-mills"])))
     assert moved[0] == kept[0] and any(moved[0].values()) and moved[1] != kept[1]
+
+
+def test_it_is_the_rule_that_moves_derivatives_by_parts(monkeypatch):
+    def with_a_minus(name):
+        file = shipped_file(name)
+        return file._replace(text=file.text.replace("-> Int[w] Int[w'] Acts", "-> -Int[w] Int[w'] Acts"))
+
+    field, pair = Operand((), 0), (Operand((), 1), Operand((), 2))
+    structure = Structure("d4theta", (field, Operand((Operator("Dbar2"),), pair)))
+    number, moved = by_parts.by_parts(structure, [0, 1, 2])
+    assert (number, moved.text()) == (1, "d4theta Dbar2[a] b c")
+    monkeypatch.setattr(by_parts, "shipped_file", with_a_minus)
+    monkeypatch.setattr(by_parts, "_step", by_parts._step.__wrapped__)
+    assert by_parts.by_parts(structure, [0, 1, 2]) == (-1, moved)
 
 
 def test_the_ghost_vertices_follow_the_series_of_coth():

@@ -162,6 +162,7 @@ def test_without_form_the_command_says_what_to_install(command, monkeypatch):
 def test_an_audit_that_fails_says_so(command, monkeypatch):
     import thetadiag_rewrite.running.rewriter as rewriter
 
+    assert command("rules", "show", "--theory", "sqcd")[0] == 0  # With the fault, its propagators would be refused.
     honest = rewriter.reordering_sign
     monkeypatch.setattr(rewriter, "reordering_sign", lambda *args: abs(honest(*args)))
     status, out, _ = command("amplitude", "V.gaugino", "V.antigaugino", "--theory", "sqcd", "--loops", 1, "--audit")
