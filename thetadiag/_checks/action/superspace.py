@@ -16,6 +16,7 @@ from thetadiag._action.model import CHIRAL_MEASURES, DERIVATIVES, MEASURES, Acti
 from thetadiag._action.notation import CONJUGATION
 from thetadiag._action.scalars import IMAGINARY, scalar
 from thetadiag._action.written import slots_of
+from thetadiag._components import NoMeaning
 from thetadiag._components.conventions import Derivatives
 from thetadiag._components.grassmann import Element, combine, multiply, reduced, rename
 from thetadiag._components.sample import Point
@@ -62,13 +63,13 @@ class Superspace:
         assert d.right is not None
         self._has_poles = "coth" in names_in(self._action, d.right)
         self._around: list[Ast] = []
-        """The factors of the products that are being evaluated."""
+        """The factors that multiply what is being evaluated."""
 
     @cached_property
     def _mirror(self) -> Superspace:
-        """X† on these waves is the adjoint of X on their adjoints. The matrix p of a wave becomes −pᵀ."""
+        """X† on these waves is the adjoint of X on their adjoints. With −i for i, the matrix p becomes −pᵀ."""
         waves = [
-            Wave(self._action.fields[field.conjugate], (-x, y, -z, -t), _adjoint(components))
+            Wave(self._action.fields[field.conjugate], (-x, -y, -z, t), _adjoint(components))
             for field, (x, y, z, t), components in self._waves
         ]
         return Superspace(self._world.conjugate, self._d, waves)
@@ -86,16 +87,14 @@ class Superspace:
             case "power":
                 return self._product(tree.items * int(tree.text))
             case "inverse":
-                return {Key(): {0: self._world.field.inverse(self._constant(tree.items[0]))}}
+                divisor = sum(element[0] for element in self.value(tree.items[0]).values())
+                return {Key(): {0: self._world.field.inverse(divisor)}}
             case "commutator":
                 return self._times(self.value(tree.items[0]), self.value(tree.items[1]), "commutator")
             case "anticommutator":
                 left, right = map(self.value, tree.items)
                 return self._added([(1, self._times(left, right)), (1, self._times(right, left))])
         return self._call(tree) if tree.kind == "call" else self._named(tree)
-
-    def _constant(self, tree: Ast) -> int:
-        return sum(element[0] for element in self.value(tree).values()) % self._world.field.prime
 
     def _holds_a_field(self, tree: Ast) -> bool:
         return not names_in(self._action, tree).isdisjoint(self._action.fields)
@@ -178,7 +177,7 @@ class Superspace:
     def _conjugates(self, summands: Sequence[Ast], subtracted: bool) -> tuple[int, Value]:
         """Of the terms under d²θ or d²θ̄, or else of the last summand. The answer has the sign."""
         chiral = [x for x in summands if any(MEASURES.get(n) in CHIRAL_MEASURES for n in names_in(self._action, x))]
-        chosen, value = chiral or summands[-1:], Value()
+        chosen, value, self._mirror._around = chiral or summands[-1:], Value(), self._around
         for key, element in self._added((1, self._mirror.value(tree)) for tree in chosen).items():
             measures = [letter.name for letter in key.word if letter.kind == "measure"]
             if chiral and CHIRAL_MEASURES.keys().isdisjoint(measures):
@@ -192,14 +191,15 @@ class Superspace:
             value[Key(word, key.legs, spinors)] = _adjoint(element)
         if subtracted and all(tree.kind == "negated" for tree in chosen):
             # −W − h.c. is −(W + h.c.), unless an imaginary factor multiplies it all.
-            factor = Ast("product", "", tuple(x for x in self._around if not self._holds_a_field(x)), 0)
-            subtracted = (self._constant(factor) + self._mirror._constant(factor)) % self._world.field.prime == 0
+            if any(names_in(self._action, x) & {*IMAGINARY} for x in self._around if x.text not in IMAGINARY):
+                raise NoMeaning("the sign of its - h.c. is a convention")
+            subtracted = sum(x.text in IMAGINARY for x in self._around) % 2 == 1
         return -1 if subtracted else 1, value
 
     def _product(self, factors: Sequence[Ast]) -> Value:
-        self._around += factors
-        total, k = {Key(): {0: 1}}, 0
+        total, k, outside = {Key(): {0: 1}}, 0, self._around
         while k < len(factors) and total:
+            self._around = [*outside, *factors[:k], *factors[k + 1 :]]
             length = self._similarity(factors[k : k + 3])
             value = reduce(self._times, map(self.value, factors[k : k + length]))
             terms = []
@@ -210,7 +210,7 @@ class Superspace:
                     key = key._replace(word=(Letter("("), *key.word, Letter(")")))
                 terms.append((1, {key: element}))
             total, k = self._times(total, self._added(terms)), k + length
-        del self._around[len(self._around) - len(factors) :]
+        self._around = outside
         return total
 
     def _similarity(self, factors: Sequence[Ast]) -> int:
