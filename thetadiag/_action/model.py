@@ -141,7 +141,7 @@ class Action:
         return self.algebra_for(tuple(self.simple.values()))
 
     def algebra_for(self, factors: tuple[GaugeFactor, ...]) -> Algebra:
-        return _algebra(tuple(self.flavours), tuple(self.couplings.values()), factors)
+        return algebra_of(tuple(self.flavours), tuple(self.couplings.values()), factors)
 
     def conjugate_tensor(self, tensor: Tensor) -> Tensor:
         head = tensor.head
@@ -151,7 +151,9 @@ class Action:
 
 
 @lru_cache(maxsize=8)
-def _algebra(flavours: tuple[str, ...], couplings: tuple[TensorKind, ...], factors: tuple[GaugeFactor, ...]) -> Algebra:
+def algebra_of(
+    flavours: tuple[str, ...], couplings: tuple[TensorKind, ...], factors: tuple[GaugeFactor, ...]
+) -> Algebra:
     return Algebra(flavours, couplings, factors)
 
 

@@ -11,7 +11,7 @@ from thetadiag._results.finding import Finding
 from thetadiag._scalars import Scalar
 from thetadiag_rewrite.errors import InputError
 
-from .auditing import Audits, audits_of
+from .auditing import Audits
 from .colours import ColourSum, add_to
 from .difference import Less, select
 from .evaluation import Diagram, Wanted, diagrams_of, evaluate
@@ -46,7 +46,7 @@ class Amplitude:
     request: Request
     entries: list[Entry]
     notes: list[str]
-    audits: Audits | None
+    audits: Audits | None = None
     values: Integrated | None = None
     """Those of the integrals, if they are wanted."""
 
@@ -64,6 +64,14 @@ class Amplitude:
             for tensors, coefficient in weights.items():
                 total[tensors][integral] = coefficient
         return dict(sorted(total.items()))
+
+    def integrated(self) -> dict[str, ColourSum]:
+        """For each structure of the external superfields, if the integrals are done."""
+        totals: dict[str, ColourSum] = {structure: {} for structure in self.values.structures} if self.values else {}
+        for entry in (entry for entry in self.entries if entry.integral):
+            for structure, value in self.values.coefficients[entry.integral].items() if self.values else ():
+                add_to(totals[structure], entry.graph.weights(), value)
+        return totals
 
 
 def _divides_by_zero(z: Finding | None) -> bool:
@@ -100,7 +108,8 @@ def amplitude(
             f"A massless line carries no momentum in graph {', '.join(singular)}, so the integrand there is Z/0."
             " Unless these tadpoles cancel, the fields are expanded about a point that is no vacuum."
         )
-    audits = audits_of(graphs, (outcome.verdict for outcome in outcomes.values()), request, work)
-    found = Amplitude(theory, less, externals, request, entries, notes, audits)
+    if request.journal:
+        request.journal.outcomes += outcomes.values()
+    found = Amplitude(theory, less, externals, request, entries, notes)
     audit_seed = work.seed if work.audit else None
     return replace(found, values=integrated(found.integrals(), work.limits, audit_seed)) if integrate else found

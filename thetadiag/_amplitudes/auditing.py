@@ -1,30 +1,20 @@
-"""Audit the θ and colour steps of every graph, and say what that leaves out."""
+"""The verdicts of an audit, and its report."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
-from functools import partial
 from typing import NamedTuple
 
 from thetadiag._audit.report import Report
-from thetadiag._scalars import Scalar
-from thetadiag._support.progress import progress
-
-from .colours import Colours
-from .graphs import Graph
-from .request import Request, Work
-
-_AT_ONCE = 50
-"""Colour factors in one audit."""
-NOT_COVERED = "the Feynman rules that are derived from the action, and the list of graphs with their factors"
 
 
 class Verdict(NamedTuple):
-    """What is kept of the audit of one derivation."""
+    """What is kept of one check, or of one stage."""
 
     steps: int
     given: Sequence[str]
-    """The definitions and assumptions that it rests on, but for the shipped ones."""
+    """What it rests on and does not check. Of a derivation, that is all but the shipped definitions."""
     failure: str = ""
     """The report, unless it passed."""
 
@@ -32,37 +22,33 @@ class Verdict(NamedTuple):
     def of(cls, report: Report) -> Verdict:
         return cls(report.steps, (*report.definitions, *report.assumptions), "" if report.ok else str(report))
 
+    @classmethod
+    def of_all(cls, verdicts: Iterable[Verdict]) -> Verdict:
+        """With the first failure."""
+        verdicts = list(verdicts)
+        given = sorted({name for verdict in verdicts for name in verdict.given})
+        return cls(
+            sum(verdict.steps for verdict in verdicts), given, next((x.failure for x in verdicts if x.failure), "")
+        )
+
+
+class Stage(NamedTuple):
+    name: str
+    done: str
+    """What was checked, and how."""
+    verdict: Verdict
+
 
 class Audits(NamedTuple):
-    theta: list[Verdict]
-    colour: list[Verdict]
+    stages: list[Stage]
 
     @property
     def failures(self) -> list[str]:
-        return [verdict.failure for verdict in (*self.theta, *self.colour) if verdict.failure]
+        return [f"{name}: {verdict.failure}" for name, _, verdict in self.stages if verdict.failure]
 
-    def notes(self, not_covered: Sequence[str] = ()) -> list[str]:
-        given = ", ".join(sorted({name for verdict in self.theta for name in verdict.given}))
-        passed = f"passed, given {given}" if given else "passed"
-        outcome = f"{len(self.failures)} FAILED" if self.failures else passed
-        theta, colour = (sum(verdict.steps for verdict in verdicts) for verdicts in (self.theta, self.colour))
-        return [
-            f"Audit of every graph, with {theta} θ steps and {colour} colour steps: {outcome}.",
-            f"The audit does not cover: {'; '.join([NOT_COVERED, *not_covered])}.",
-        ]
-
-
-def audits_of(graphs: Sequence[Graph], theta: Iterable[Verdict | None], request: Request, work: Work) -> Audits | None:
-    if not work.audit:
-        return None
-    colour: list[Verdict] = []
-    for theory in dict.fromkeys(graph.theory for graph in graphs):
-        algebra = Colours(theory, request).algebra
-        written = [tensors for graph in graphs if graph.theory is theory for _, tensors in graph.written_colour]
-        products = list(dict.fromkeys(filter(None, written)))
-        for start in range(0, len(products), _AT_ONCE):
-            # Each product has a symbol of its own, so that no fault in one can cancel against another.
-            marked = [(Scalar.symbol(f"mark{k}"), p) for k, p in enumerate(products[start : start + _AT_ONCE])]
-            with progress(partial(str, f"auditing colour: {start:,} of {len(products):,} factors")):
-                colour.append(Verdict.of(algebra.audit(marked, work.seed)))
-    return Audits([verdict for verdict in theta if verdict], colour)
+    def notes(self, others: Sequence[str]) -> list[str]:
+        """A line for each stage. The last one also has what the `others`, the notes of the result, assume."""
+        lines = [f"Audit of {x.name}, {x.done}: {'FAILED' if x.verdict.failure else 'passed'}." for x in self.stages]
+        assumed = [name for stage in self.stages for name in stage.verdict.given]
+        assumed += [found for note in others for found in re.findall(r"Assumed: (.+?)\.(?: |$)", note)]
+        return [*lines, f"Still assumed: {'; '.join(dict.fromkeys(assumed))}."]

@@ -18,6 +18,7 @@ from thetadiag_rewrite.terms.factors import permutation_sign
 
 from .colours import ColourSum, WrittenColour
 from .externals import External, inflows
+from .journal import Listed
 from .listing import Listing, times_in
 from .model import Model, VertexPart
 from .orbits import orbits
@@ -75,8 +76,8 @@ class Graph:
     colour: ColourSum
     skeleton: Skeleton
     scaleless: bool
-    counterterms: tuple[int, ...]
-    """The order of that at each vertex, or 0."""
+    parts: tuple[VertexPart, ...]
+    """One of each vertex."""
     subtracted: bool = False
     """It belongs to the theory that is subtracted."""
 
@@ -92,17 +93,20 @@ class Graph:
 
 def list_graphs(model: Model, externals: Fields, loops: int, counterterms: int = 0) -> list[Graph]:
     """Those between any fields of the multiplets of these external ones, with counterterms of this order in all."""
-    graphs: list[Graph] = []
-    topologies, number, done = Listing(model, model.stand_ins(externals), loops).topologies(), 0, 0
-    with progress(lambda: f"colour and couplings: {done:,} of {len(topologies):,} graphs"):
-        for done, topology in enumerate(topologies):  # noqa: B007
-            choices = list(_choices(model, topology, counterterms))
+    topologies, number = Listing(model, model.stand_ins(externals), loops).topologies(), 0
+    listed = Listed(model, externals, loops, counterterms, tuple(model.counterterms), [])
+    with progress(lambda: f"colour and couplings: {len(listed.graphs):,} of {len(topologies):,} graphs"):
+        for topology in topologies:
+            choices, graphs = list(_choices(model, topology, counterterms)), []
             if choices:
                 number += 1
             for k, alike in enumerate(choices, 1):
                 label = f"{number}.{k}" if len(choices) > 1 else str(number)
                 graphs += [replace(graph, label=label) for graph in alike]
-    return graphs
+            listed.graphs.append((topology, graphs))
+    if model.request.journal:
+        model.request.journal.listings.append(listed)
+    return [graph for _, graphs in listed.graphs for graph in graphs]
 
 
 def _choices(model: Model, topology: Topology, counterterms: int) -> Iterator[list[Graph]]:
@@ -119,16 +123,15 @@ def _choices(model: Model, topology: Topology, counterterms: int) -> Iterator[li
     for choice, times in (
         orbits(model, topology, wanted) if model.request.summed else dict.fromkeys(wanted, 1)
     ).items():
-        parts = [own[k] for own, k in zip(vertices, choice, strict=True)]
+        parts = tuple(own[k] for own, k in zip(vertices, choice, strict=True))
         skeleton = Skeleton(tuple(part.element for part in parts), lines, attached)
-        orders = tuple(part.order for part in parts)
         weighted = topology._replace(symmetry=topology.symmetry * times)
         table = _couplings(model, topology, parts, all_legs)
         written = _written_colour(topology, parts, all_legs) if table else ()
         for kept, by_fields in _of_wanted_orders(model, written, table):
             colour = model.colours.reduce(kept)
             yield [
-                Graph("", model.theory, fields, weighted, sign, couplings, kept, colour, skeleton, scaleless, orders)
+                Graph("", model.theory, fields, weighted, sign, couplings, kept, colour, skeleton, scaleless, parts)
                 for fields, couplings in by_fields.items()
             ]
 

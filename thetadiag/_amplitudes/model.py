@@ -57,6 +57,7 @@ class Model:
         # Without masses every snail is scaleless, and FORM need not even list those.
         self.has_snails = request.scaleless or any(line.massive for line in propagators)
         self._counterterms: dict[Fields, list[Counterterm]] = defaultdict(list)
+        self.counterterms: list[Counterterm] = []
         self.shapes: dict[Kinds, list[Shape]] = {}
         """Those that are listed so far. Other fields and counterterms mostly need the same."""
         self.vertex, self._kind, self._members = cache(self._vertex), cache(self._kind_of), cache(self._by_content)
@@ -64,6 +65,7 @@ class Model:
     def add_counterterms(self, counterterms: Iterable[Counterterm]) -> None:
         for counterterm in counterterms:
             self._counterterms[self.stand_ins(counterterm[1])].append(counterterm)
+            self.counterterms.append(counterterm)
             self.vertex.cache_clear()
 
     def stand_ins(self, fields: Iterable[Superfield]) -> Fields:

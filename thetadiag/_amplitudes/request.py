@@ -12,6 +12,8 @@ from thetadiag._colour import Group
 from thetadiag._scalars import Values
 from thetadiag._support.limits import Limits
 
+from .journal import Journal
+
 MOST_GRAPHS = 10_000
 MOST_LOOPS = 8
 MOST_EXTERNALS = 8
@@ -44,6 +46,8 @@ class Request:
     """Only the sum is wanted. Then one graph stands for all that differ in like fields, or by a symmetry."""
     non_local: bool = False
     """In the gauge in which a self-energy on a gauge line only multiplies that line. Such graphs are not listed."""
+    journal: Journal | None = None
+    """With an audit."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,12 +9,12 @@ from functools import cached_property
 from thetadiag._action.vertices import Fields
 from thetadiag_rewrite.errors import InputError, LimitError
 
-from .auditing import Audits, audits_of
+from .auditing import Audits
 from .colours import Colours, ColourSum
 from .expansion import Expansion, Products
 from .gauge_lines import GaugeLines, feynman_gauge_fields
 from .model import Model
-from .request import Request, Work
+from .request import Work
 from .two_point import (
     Contribution,
     TwoPoint,
@@ -30,7 +30,7 @@ from .two_point import (
 class SelfEnergy:
     two_point: TwoPoint
     contributions: list[Contribution]
-    audits: Audits | None
+    audits: Audits | None = None
     scaleless_infrared: str = ""
     """A scaleless integral is 0 also where an infrared pole cancels an ultraviolet one. The reason, if one can."""
 
@@ -77,16 +77,10 @@ def self_energy(graphs: TwoPoint, work: Work) -> SelfEnergy:
     if graphs.request.non_local:
         return _non_local(graphs, work)
     found = graphs.contributions(work, loops, loops)
-    sigma = SelfEnergy(graphs, found, audits_of_contributions(found, graphs.request, work))
+    sigma = SelfEnergy(graphs, found)
     if sigma.infrared:
         return sigma
     return replace(sigma, scaleless_infrared=_scaleless_infrared(graphs, work))
-
-
-def audits_of_contributions(contributions: Sequence[Contribution], request: Request, work: Work) -> Audits | None:
-    pairs = (pair for each in contributions for pair in zip(each.diagrams, each.outcomes, strict=False))
-    verdicts = (outcome.verdict for outcome in dict(pairs).values())
-    return audits_of([contribution.graph for contribution in contributions], verdicts, request, work)
 
 
 def _non_local(graphs: TwoPoint, work: Work) -> SelfEnergy:
@@ -97,7 +91,7 @@ def _non_local(graphs: TwoPoint, work: Work) -> SelfEnergy:
     gauges, products = feynman_gauge_fields(theory, request), Products(Colours(theory, request), request.loops)
     if not gauges:
         raise LimitError(f"the non-local gauge needs a gauge field, and {theory.name} has none")
-    inserted, lower = dict.fromkeys(gauges, Expansion()), list[Contribution]()
+    inserted = dict.fromkeys(gauges, Expansion())
 
     def through(pair: Fields, order: int, model: Model) -> Iterator[Contribution]:
         lines = GaugeLines(products, inserted, {})
@@ -116,9 +110,8 @@ def _non_local(graphs: TwoPoint, work: Work) -> SelfEnergy:
             found = list(through((gauge, gauge), order, summed))
             _require_insertable(found, gauge.name)
             inserted[gauge] += Expansion.sum(each.sigma for each in found).without_legs()
-            lower += found
     found = list(through(graphs.fields, request.loops, Model(theory, request)))
-    return SelfEnergy(graphs, found, audits_of_contributions(found + lower, request, work))
+    return SelfEnergy(graphs, found)
 
 
 def _require_insertable(sigma: Sequence[Contribution], name: str) -> None:
@@ -135,7 +128,7 @@ def _scaleless_infrared(graphs: TwoPoint, work: Work) -> str:
     # An irreducible graph of cubic vertices has no part that hangs on one vertex.
     if not any(each.rules.contents(2 * loops + 2, 4) for each in theories):
         return ""
-    every = two_point(theory, graphs.field.name, replace(graphs.request, scaleless=True), graphs.less)
+    every = two_point(theory, graphs.field.name, replace(graphs.request, scaleless=True, journal=None), graphs.less)
     scaleless = replace(every, graphs=[graph for graph in every.graphs if graph.scaleless])
-    found = SelfEnergy(scaleless, scaleless.contributions(work.aside(), loops, loops), None)
+    found = SelfEnergy(scaleless, scaleless.contributions(work.aside(), loops, loops))
     return found.infrared_reason().replace("a graph", "a scaleless graph").replace(", graph", ", the scaleless graph")

@@ -180,7 +180,7 @@ def amplitude(
         raise InputError("an amplitude needs at least one external line")
     loops = requests.whole(loops, "the number of loops")
     request = replace(
-        requests.request_of(named, other, loops, group, values, max_graphs, limits),
+        requests.request_of(named, other, loops, group, values, max_graphs, limits, audit),
         connected=connected,
         scaleless=scaleless,
         orders={name: requests.whole(n, f"the power of {name}") for name, n in (orders or {}).items()},
@@ -193,6 +193,6 @@ def amplitude(
     require(momenta, Iterable | None, "the momenta", 'Give a text such as "q, 0, -q", or a list.')
     listed = momenta if momenta is None or isinstance(momenta, str) else ", ".join(map(str, momenta))
     found = calculation.amplitude(named, requests.names(fields), request, work, other, listed, integrate)
-    result = Amplitude(found, work.limits)
+    result = Amplitude(requests.audited(found, request, work), work.limits)
     result._require_audit()
     return result

@@ -67,9 +67,10 @@ def correlator(
         require(text, str, "an operator", 'Give a str, such as "tr(Phi^2)".')
     named, other = requests.with_action(requests.loaded(theory, limits)), requests.subtracted(less, less_fields, limits)
     loops = requests.whole(loops, "the number of loops")
-    request = requests.request_of(named, other, loops, group, values, max_graphs, limits)
+    request = requests.request_of(named, other, loops, group, values, max_graphs, limits, audit)
     work = requests.work_of(audit=audit, seed=seed, jobs=jobs, scheduler=scheduler, folder=folder, limits=limits)
     printed = None if forcer is None else load(forcer, work.limits)
-    result = Correlator(calculation.correlator(named, texts, request, work, other, printed), work.limits)
+    found = calculation.correlator(named, texts, request, work, other, printed)
+    result = Correlator(requests.audited(found, request, work), work.limits)
     result._require_audit()
     return result

@@ -7,11 +7,13 @@ import shlex
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from thetadiag._action.factors import fixed_factors
 from thetadiag._action.feynman import feynman_rules
 from thetadiag._action.values import read_values
 from thetadiag._amplitudes.difference import Less, common_group
+from thetadiag._amplitudes.journal import Journal
 from thetadiag._amplitudes.request import NamedTheory, Request, Work
 from thetadiag._batch.task import Note
 from thetadiag._batch.workers import Workers
@@ -24,6 +26,9 @@ from thetadiag._theory.catalogue import shipped_actions
 from thetadiag_rewrite.errors import InputError
 
 from .theory import PathLike, Theory
+
+if TYPE_CHECKING:
+    from thetadiag._checks.whole import Calculation
 
 GivenTheory = Theory | PathLike
 Values = Mapping[str, int | Fraction | str]
@@ -85,6 +90,7 @@ def request_of(
     values: Values | None,
     max_graphs: int,
     limits: Limits | None,
+    audit: bool,
 ) -> Request:
     return Request(
         loops=loops,
@@ -92,7 +98,17 @@ def request_of(
         values=values_of(values, [theory, less.theory] if less else [theory], group),
         most_graphs=whole(max_graphs, "the limit on graphs", 1),
         limits=limits or Limits(),
+        journal=Journal() if audit else None,
     )
+
+
+def audited(result: Calculation, request: Request, work: Work) -> Calculation:
+    """If the request asks for that."""
+    if request.journal is None:
+        return result
+    from thetadiag._checks import whole
+
+    return whole.audited(result, request.journal, work)
 
 
 def work_of(

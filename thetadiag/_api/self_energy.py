@@ -89,10 +89,13 @@ def self_energy(
     named = requests.with_action(requests.loaded(theory, limits))
     other = requests.subtracted(less, [less_field] if less_field else [], limits)
     loops = requests.whole(loops, "the number of loops", 1)
-    request = replace(requests.request_of(named, other, loops, group, values, max_graphs, limits), non_local=non_local)
+    request = replace(
+        requests.request_of(named, other, loops, group, values, max_graphs, limits, audit), non_local=non_local
+    )
     require_loops(request)
     work = requests.work_of(audit=audit, seed=seed, jobs=jobs, scheduler=scheduler, folder=folder, limits=limits)
-    result = SelfEnergy(calculation.self_energy(two_point(named, field, request, other), work), work.limits)
+    found = calculation.self_energy(two_point(named, field, request, other), work)
+    result = SelfEnergy(requests.audited(found, request, work), work.limits)
     result._require_audit()
     return result
 
@@ -119,10 +122,10 @@ def renormalise(
     """
     named = requests.with_action(requests.loaded(theory, limits))
     loops = requests.whole(loops, "the number of loops", 1)
-    request = requests.request_of(named, None, loops, group, values, max_graphs, limits)
+    request = requests.request_of(named, None, loops, group, values, max_graphs, limits, audit)
     work = requests.work_of(audit=audit, seed=seed, jobs=jobs, scheduler=scheduler, folder=folder, limits=limits)
     paths = [forcer] if isinstance(forcer, str) or not isinstance(forcer, Iterable) else forcer
     found = renormalisation.renormalise(named, request, work, [load(path, work.limits) for path in paths])
-    result = Renormalisation(found, work.limits)
+    result = Renormalisation(requests.audited(found, request, work), work.limits)
     result._require_audit()
     return result

@@ -1,1 +1,1 @@
-"""The audit of a whole calculation: for each stage, a check that shares little with what it checks."""
+"""The audit of a whole calculation. Each stage is done again by other means, from the values that it used."""

@@ -62,4 +62,5 @@ def run(arguments: Namespace) -> int:
         setting.work.note(warning)
     fields, work = names(arguments.fields), setting.work
     found = amplitude(setting.theory, fields, request, work, setting.less, arguments.momenta, arguments.integrate)
+    found = setting.audited(found)
     return setting.write_sheet(amplitude_sheet(found, work.limits), found.audits, amplitude_verdicts(found))

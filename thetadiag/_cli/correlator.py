@@ -44,6 +44,6 @@ def run(arguments: Namespace) -> int:
         setting.write(forcer_program(setting.theory, texts, request, work, setting.less), "correlator")
         return 0
     printed = load(arguments.forcer[0], work.limits, arguments.encoding) if arguments.forcer else None
-    result = correlator(setting.theory, texts, request, work, setting.less, printed)
+    result = setting.audited(correlator(setting.theory, texts, request, work, setting.less, printed))
     sheet = correlator_sheet(result, work.limits, total_only=total_only)
     return setting.write_sheet(sheet, result.audits, correlator_verdicts(result))

@@ -7,7 +7,7 @@ import re
 import shlex
 from argparse import Action, ArgumentError, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from thetadiag._amplitudes.auditing import Audits
 from thetadiag._amplitudes.difference import Less
@@ -22,6 +22,9 @@ from thetadiag._support.output import writing
 from thetadiag_rewrite.errors import InputError
 
 from . import options
+
+if TYPE_CHECKING:
+    from thetadiag._checks.whole import Calculation
 
 T = TypeVar("T")
 
@@ -49,7 +52,7 @@ def add(parser: ArgumentParser, styles: Sequence[str], *, less: bool) -> None:
         )
     parser.add_argument("--format", action=Once, choices=styles, help=options.FORMAT_HELP.format("text"))
     parser.add_argument("--fragment", action="store_true", help="LaTeX without a preamble, to \\input")
-    parser.add_argument("--audit", action="store_true", help="check every θ and colour step of every graph")
+    parser.add_argument("--audit", action="store_true", help="check every stage, from the action to the result")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the audit (0)")
     parser.add_argument(
         "--max-graphs", type=options.positive, default=MOST_GRAPHS, metavar="N", help=f"({MOST_GRAPHS})"
@@ -106,6 +109,7 @@ class Setting:
             values,
             arguments.max_graphs,
             options.limits_of(arguments),
+            arguments.audit,
         )
         self._inputs = [file.name for theory in theories for file in theory.rules.files if file.origin == "user"]
         self._inputs += getattr(arguments, "forcer", [])
@@ -123,6 +127,9 @@ class Setting:
             seed=arguments.seed,
             note=options.note,
         )
+
+    def audited(self, result: Calculation) -> Calculation:
+        return requests.audited(result, self.request, self.work)
 
     def write(self, text: str, name: str) -> None:
         """In a folder, the file has this name."""

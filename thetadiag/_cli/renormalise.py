@@ -37,7 +37,7 @@ def run(arguments: Namespace) -> int:
         setting.write(forcer_program(setting.theory, setting.request, setting.work), "renormalisation")
         return 0
     printed = [load(path, setting.work.limits, arguments.encoding) for path in arguments.forcer]
-    result = renormalise(setting.theory, setting.request, setting.work, printed)
+    result = setting.audited(renormalise(setting.theory, setting.request, setting.work, printed))
     sheet = renormalisation_sheet(result, setting.work.limits)
     derived = with_derivation(sheet, result) if shown or setting.work.folder else sheet
     return setting.write_sheet(derived if shown else sheet, result.audits, renormalisation_verdicts(result), derived)

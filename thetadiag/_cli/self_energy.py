@@ -43,7 +43,7 @@ def run(arguments: Namespace) -> int:
 
         setting.write(program([graphs], setting.work), "self-energy")
         return 0
-    sigma = self_energy(graphs, setting.work)
+    sigma = setting.audited(self_energy(graphs, setting.work))
     total_only = setting.style == "plain" and not setting.work.folder
     sheet = self_energy_sheet(sigma, setting.work.limits, total_only=total_only)
     status = setting.write_sheet(sheet, sigma.audits, self_energy_verdicts(sigma))

@@ -15,7 +15,6 @@ from thetadiag._amplitudes.colours import Colours, ColourSum, add_to, with_value
 from thetadiag._amplitudes.difference import Less, select, with_common_group
 from thetadiag._amplitudes.expansion import Expansion
 from thetadiag._amplitudes.request import NamedTheory, Request, Work
-from thetadiag._amplitudes.self_energy import audits_of_contributions
 from thetadiag._amplitudes.two_point import Contribution, TwoPoint
 from thetadiag._batch.records import digest
 from thetadiag._colour import show
@@ -23,7 +22,7 @@ from thetadiag._integrals import FORCER_LOOPS, MAX_LOOPS
 from thetadiag._renormalisation.forcer import program, read_result, rule_facts
 from thetadiag._renormalisation.renormalisation import without_constants
 from thetadiag._results.forcer import fingerprint_in
-from thetadiag._scalars import ONE, Scalar
+from thetadiag._scalars import ONE, Scalar, Values
 from thetadiag._support.wording import counted
 from thetadiag_rewrite.errors import CheckError, InputError, LimitError, Source
 
@@ -63,7 +62,11 @@ class Correlator:
     """Some field has a counterterm."""
     has_gauge_field: bool
     notes: list[str]
-    audits: Audits | None
+    sides: list[Graphs]
+    """That of the theory, and of any that is subtracted."""
+    last: Values
+    """Those that are set in the results alone."""
+    audits: Audits | None = None
 
 
 def correlator(
@@ -144,8 +147,6 @@ class _Calculation:
         gammas = own.gammas()
         orders = [self._order(n, given if n == request.loops else None) for n in range(request.loops + 1)]
         subtractions = [each for side in sides for each in side.factors.subtractions]
-        found = [share.found for order in orders for share in (*order.graphs, *order.counterterms)]
-        found += [graph for each in subtractions for graph in each.graphs]
         if self._last:
             self._notes.append(f"Set in the results alone: {', '.join(f'{x} = {y}' for x, y in self._last.items())}.")
         return Correlator(
@@ -159,7 +160,8 @@ class _Calculation:
             any(each.counterterm for each in subtractions),
             any(side.content.gauge_fields for side in sides),
             self._notes,
-            audits_of_contributions(found, request, self._work),
+            sides,
+            self._last,
         )
 
     def _read(self, printed: Source) -> Expansion:

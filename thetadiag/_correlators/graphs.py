@@ -64,8 +64,8 @@ class Graphs:
         for operator in sourced.operators:
             require_no_other_kind(sourced, operator, request, work)
         self.sourced, self.factors = sourced, Factors(sourced, massless, self.content, request, work)
-        self._request, self._work, self._model = request, work, Model(sourced.theory, request)
-        self.colours = self._model.colours
+        self._request, self._work, self.model = request, work, Model(sourced.theory, request)
+        self.colours = self.model.colours
         self._products, self._listed = Products(self.colours, request.loops), cache(self._list)
 
     def contributions(self, graphs: TwoPoint) -> list[Contribution]:
@@ -96,7 +96,7 @@ class Graphs:
         if not any(each.counterterm for each in self.factors.subtractions):
             return
         renormaliser, _ = self.factors.renormalised
-        self._model.add_counterterms(renormaliser.yukawa_counterterms(order - 1))
+        self.model.add_counterterms(renormaliser.yukawa_counterterms(order - 1))
         lines = renormaliser.gauge_lines(non_local=False)
         for loops in range(order):
             # The free graph has no Yukawa vertex.
@@ -107,7 +107,7 @@ class Graphs:
 
     def _list(self, host: Sourced, subtracted: Scalar | None, loops: int, counterterms: int) -> list[Contribution]:
         request = replace(self._request, loops=self.sourced.free_loops + loops)
-        graphs = list_graphs(self._model, self.sourced.pair, request.loops, counterterms)
+        graphs = list_graphs(self.model, self.sourced.pair, request.loops, counterterms)
         if subtracted is not None:
             graphs = [replace(graph, subtracted=True, couplings=subtracted * graph.couplings) for graph in graphs]
         return self.contributions(two_point(host, request, graphs, loops + counterterms))

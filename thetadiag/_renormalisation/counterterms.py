@@ -60,6 +60,7 @@ class Subtraction(NamedTuple):
     products: dict[int, Expansion]
     """Σ of each lower order, times the counterterm that brings it to this one."""
     counterterm: Expansion
+    model: Model
 
     @property
     def gamma(self) -> Expansion:
@@ -167,7 +168,7 @@ class Renormaliser:
         delta_z = counterterm(Expansion.sum([sigma, *products.values()]), what)
         self._sigma[function] += sigma
         self._delta_z[function] += delta_z
-        return Subtraction(function, order, graphs, given, products, delta_z)
+        return Subtraction(function, order, graphs, given, products, delta_z, self._model)
 
     def gauge_lines(self, *, non_local: bool = True) -> GaugeLines | None:
         """In the Feynman gauge they have the bare coupling alone."""

@@ -10,7 +10,6 @@ from thetadiag._amplitudes.auditing import Audits
 from thetadiag._amplitudes.colours import Colours
 from thetadiag._amplitudes.expansion import Expansion
 from thetadiag._amplitudes.request import NamedTheory, Request, Work
-from thetadiag._amplitudes.self_energy import audits_of_contributions
 from thetadiag._integrals import FORCER_LOOPS, MAX_LOOPS
 from thetadiag._scalars import Values
 from thetadiag._support.wording import counted, listed
@@ -30,7 +29,11 @@ class Renormalisation:
     gammas: list[Running]
     betas: list[Running]
     notes: list[str]
-    audits: Audits | None
+    gauge_couplings: dict[str, GaugeCoupling]
+    """By the gauge field."""
+    last: Values
+    """Those that are set in the results alone."""
+    audits: Audits | None = None
 
 
 def renormalise(theory: NamedTheory, request: Request, work: Work, printed: Sequence[Source] = ()) -> Renormalisation:
@@ -38,7 +41,7 @@ def renormalise(theory: NamedTheory, request: Request, work: Work, printed: Sequ
     request, last = without_constants(theory, request)
     massless, request = _without_masses(theory), replace(request, summed=True, non_local=True)
     content = renormalisable(theory, massless, request)
-    gauge_symbols = [GaugeCoupling.of(theory, gauge).symbol for gauge in content.gauges]
+    couplings = {gauge.field.name: GaugeCoupling.of(theory, gauge) for gauge in content.gauges}
     given, notes = Expansion(), list[str]()
     if printed:
         _require_forcers_case(content, request)
@@ -52,12 +55,11 @@ def renormalise(theory: NamedTheory, request: Request, work: Work, printed: Sequ
     matter = Expansion.sum(each.gamma for each in subtractions if each.function.role == "matter")
     of_gauges = {gauge: Expansion.sum(_gamma(subtractions, x) for x in gauge.in_coupling) for gauge in content.gauges}
     betas = gauge_betas(theory, of_gauges, request.values)
-    betas += superpotential_betas(theory, request, matter, gauge_symbols)
+    betas += superpotential_betas(theory, request, matter, [symbol for symbol, _ in couplings.values()])
     fields, found = theory.rules.action.fields, entries(matter)
     pairs = [(fields[first.conjugate], second) for first in content.matter for second in content.matter]
     shown = [pair for pair in pairs if pair in found or pair[0].conjugate == pair[1].name]
     gammas = [Running("gamma", entry_name(pair), found.get(pair, {})) for pair in shown]
-    audits = audits_of_contributions([graph for each in subtractions for graph in each.graphs], request, work)
     notes = [*_checked_and_assumed(content, request, subtractions), *notes]
     if anomalous := anomalies(theory, content.gauges, request):
         notes.append(f"Warning: {anomaly_text(anomalous)}. It would first enter γ and β at three loops.")
@@ -66,7 +68,7 @@ def renormalise(theory: NamedTheory, request: Request, work: Work, printed: Sequ
     if last:
         gammas, betas = ([each.at(last) for each in own] for own in (gammas, betas))
         notes.append(f"Set in the results alone: {', '.join(f'{name} = {value}' for name, value in last.items())}.")
-    return Renormalisation(theory, request, subtractions, gammas, betas, notes, audits)
+    return Renormalisation(theory, request, subtractions, gammas, betas, notes, couplings, last)
 
 
 def without_constants(theory: NamedTheory, request: Request) -> tuple[Request, Values]:

@@ -15,7 +15,7 @@ from thetadiag._support.wording import counted
 from thetadiag._theory.catalogue import RuleFile
 
 from .sheet import Card, Equation, Formula, Sheet
-from .sheets import INTEGRALS, MEASURE, audit_notes, contribution_card, selection_notes, where
+from .sheets import MEASURE, contribution_card, selection_notes, where, with_audit
 from .typed import typed
 
 _NAME = "Correlator"
@@ -116,14 +116,12 @@ def _verdicts(result: Correlator) -> list[str]:
         )
     if loops:
         notes += _checked_and_assumed(result)
-    not_covered = [INTEGRALS, "the subtraction of poles"]
     if result.orders[-1].given is not None:
-        not_covered.append("the graphs that Forcer did")
         notes.append(
             "The graphs of the highest order are read from Forcer's result, and Forcer is their share."
             " Assumed: their four-dimensional Z hides no Gram determinant of the five momenta."
         )
-    return notes + audit_notes(result.audits, not_covered)
+    return with_audit(notes, result.audits)
 
 
 def _checked_and_assumed(result: Correlator) -> Iterator[str]:

@@ -21,7 +21,7 @@ from thetadiag._support.wording import counted
 from thetadiag_rewrite.errors import InputError
 
 from .sheet import Card, Derivation, Equation, Formula, Sheet, Step, StepTerm
-from .sheets import PARTS, WITH_INSERTIONS, contribution_card
+from .sheets import PARTS, WITH_INSERTIONS, contribution_card, renormalisation_verdicts
 
 _HOW = (
     "Each two-point function is 1 + Σ times a factor Z = 1 + δZ, which takes away the poles. Σ is given at q² = μ² = 1,"
@@ -79,7 +79,8 @@ def with_derivation(sheet: Sheet, result: Renormalisation) -> Sheet:
     cards = [card for step in steps for card in step.cards]
     # Single graphs have tensors that cancel in the result.
     tensors = Colours(result.theory, result.request).notes({x for card in cards for x in card.graph.colour})
-    notes = list(dict.fromkeys([*sheet.notes, *tensors]))
+    verdicts = renormalisation_verdicts(result)
+    notes = list(dict.fromkeys([*(note for note in sheet.notes if note not in verdicts), *tensors, *verdicts]))
     return sheet._replace(cards=cards, notes=notes, derivation=Derivation(how, steps, conclusion, equations))
 
 
@@ -155,7 +156,8 @@ def _labelled(contributions: list[Contribution], order: int) -> Iterator[tuple[C
 
 def _counterterms(graph: Graph, order: int) -> str:
     # A diagram numbers its vertices after its two external points.
-    held = [f"the {n}-loop counterterm at vertex {k}" for k, n in enumerate(graph.counterterms, 3) if n]
-    if graph.topology.loops + sum(graph.counterterms) < order:
+    orders = [part.order for part in graph.parts]
+    held = [f"the {n}-loop counterterm at vertex {k}" for k, n in enumerate(orders, 3) if n]
+    if graph.topology.loops + sum(orders) < order:
         held.append("counterterms of the gauge coupling")
     return f"It is a graph of {counted(graph.topology.loops, 'loop')} with {' and '.join(held)}."

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from thetadiag._action.vertices import Fields
-from thetadiag._amplitudes.amplitude import Amplitude, Entry
+from thetadiag._amplitudes.amplitude import Amplitude
 from thetadiag._amplitudes.auditing import Audits
 from thetadiag._amplitudes.colours import Colours, ColourSum, add_to
 from thetadiag._amplitudes.difference import Less
@@ -25,7 +25,6 @@ from thetadiag._support.wording import counted, listed
 from .sheet import Card, Equation, Formula, Sheet, Shown
 
 MEASURE = "The scheme is DR-bar, in d = 4 − 2ε, and each loop leaves out a factor 1/(16π²)."
-INTEGRALS = "the loop integrals"
 PARTS = "A graph whose vertices have several colour structures has a part for each: 7.1, 7.2 and so on."
 WITH_INSERTIONS = "It is a graph of {} with Σ of the gauge field on its gauge lines."
 _NON_LOCAL = (
@@ -73,25 +72,23 @@ def amplitude_sheet(amplitude: Amplitude, limits: Limits) -> Sheet:
     title = f"Amplitude {' '.join(names)} in {where(amplitude.theory, amplitude.less, request)}"
     equations = [Equation("Amplitude", Formula.of(total, integrals))]
     sheet = Sheet("amplitude", title, amplitude.theory, request, cards, equations, notes, limits)
-    return sheet if amplitude.values is None else _integrated(sheet, amplitude.entries, amplitude.values)
+    return sheet if amplitude.values is None else _integrated(sheet, amplitude, amplitude.values)
 
 
-def _integrated(sheet: Sheet, entries: Sequence[Entry], values: Integrated) -> Sheet:
+def _integrated(sheet: Sheet, amplitude: Amplitude, values: Integrated) -> Sheet:
     """With a value for each structure of the external superfields, in place of the names of the integrals."""
     names = _structure_names(values)
-    totals: dict[str, ColourSum] = {name: {} for name in names.values()}
     cards = []
-    for card, entry in zip(sheet.cards, entries, strict=True):
+    for card, entry in zip(sheet.cards, amplitude.entries, strict=True):
         equations = []
         for structure, name in names.items() if entry.integral else ():
             own: ColourSum = {}
             add_to(own, card.graph.weights(), values.coefficients[entry.integral].get(structure, 0))
-            add_to(totals[name], own)
             equations.append(Equation(name, _series(own)))
         soft = " and ".join(values.soft.get(entry.integral, ()))
         remarks = [f"It may have an infrared pole, from {soft} near 0."] if soft else []
         cards.append(card._replace(equations=equations, remarks=remarks, integral=""))
-    equations = [Equation(name, _series(total)) for name, total in totals.items()]
+    equations = [Equation(names[structure], _series(total)) for structure, total in amplitude.integrated().items()]
     return sheet._replace(kind="integrated-amplitude", cards=cards, equations=equations, is_one_value=len(names) == 1)
 
 
@@ -103,7 +100,7 @@ def _structure_names(values: Integrated) -> dict[str, str]:
 def amplitude_verdicts(amplitude: Amplitude) -> list[str]:
     """What a user must hear, in whichever format."""
     if (values := amplitude.values) is None:
-        return audit_notes(amplitude.audits)
+        return with_audit([], amplitude.audits)
     notes = [f"{name} is the coefficient of {x}." for x, name in _structure_names(values).items() if x]
     notes += [
         "It is bare, and is given through ε^0.",
@@ -113,7 +110,7 @@ def amplitude_verdicts(amplitude: Amplitude) -> list[str]:
         notes.append(f"Infrared poles may be mixed with the ultraviolet ones, in graph {', '.join(soft)}.")
     if amplitude.request.loops and not amplitude.request.scaleless:
         notes.append("The graphs without a scale, which are 0, were not examined for infrared poles.")
-    return notes + audit_notes(amplitude.audits, [INTEGRALS])
+    return with_audit(notes, amplitude.audits)
 
 
 def _external_notes(amplitude: Amplitude) -> list[str]:
@@ -177,7 +174,7 @@ def self_energy_verdicts(sigma: SelfEnergy) -> list[str]:
             "Single graphs can have infrared poles at soft photon lines. "
             "Assumed: these cancel in the sum, by the Ward identity."
         )
-    return notes + audit_notes(sigma.audits, [INTEGRALS])
+    return with_audit(notes, sigma.audits)
 
 
 def _self_energy_card(contribution: Contribution, loops: int) -> Card:
@@ -230,7 +227,7 @@ def renormalisation_sheet(result: Renormalisation, limits: Limits) -> Sheet:
 
 
 def renormalisation_verdicts(result: Renormalisation) -> list[str]:
-    return [*result.notes, *audit_notes(result.audits, [INTEGRALS, "the subtraction of poles"])]
+    return with_audit(result.notes, result.audits)
 
 
 def where(theory: NamedTheory, less: Less | None, request: Request, preposition: str = "at") -> str:
@@ -269,5 +266,5 @@ def _assumption_notes(findings: Iterable[Finding]) -> list[str]:
     return [f"Assumed: {', '.join(assumed)}."] if assumed else []
 
 
-def audit_notes(audits: Audits | None, not_covered: Sequence[str] = ()) -> list[str]:
-    return audits.notes(not_covered) if audits else []
+def with_audit(notes: list[str], audits: Audits | None) -> list[str]:
+    return [*notes, *audits.notes(notes)] if audits else notes

@@ -1,0 +1,122 @@
+"""Run each stage of the audit on what a calculation has kept."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeVar
+
+from thetadiag._action.vertices import Fields, Part
+from thetadiag._amplitudes.amplitude import Amplitude
+from thetadiag._amplitudes.auditing import Audits, Stage, Verdict
+from thetadiag._amplitudes.journal import Journal
+from thetadiag._amplitudes.model import Model
+from thetadiag._amplitudes.request import Work
+from thetadiag._amplitudes.self_energy import SelfEnergy
+from thetadiag._correlators.correlator import Correlator
+from thetadiag._renormalisation.renormalisation import Renormalisation
+from thetadiag._support.progress import progress
+from thetadiag._support.wording import counted
+from thetadiag_rewrite.errors import CheckError
+
+from .colour import ColourChecker
+from .factors import FactorChecker
+from .graphs import GraphChecker, described
+from .subtractions import check_renormalisation
+from .sums import graphs_in
+from .totals import check_amplitude, check_correlator, check_self_energy
+
+Calculation = TypeVar("Calculation", Amplitude, SelfEnergy, Renormalisation, Correlator)
+
+_SUMS: dict[type, Callable[[Any, Journal, ColourChecker], int]] = {
+    Amplitude: check_amplitude,
+    SelfEnergy: check_self_energy,
+    Renormalisation: check_renormalisation,
+    Correlator: check_correlator,
+}
+_FORCER = "the graphs that Forcer did, with their integrals"
+_READING = "that the action is read as it is meant"
+_DIAGRAMS = "the shipped lines, vertices and external states, and the writing of a graph as their product"
+
+
+def audited(result: Calculation, journal: Journal, work: Work) -> Calculation:
+    return replace(result, audits=_audits(result, journal, work))
+
+
+def _audits(result: object, journal: Journal, work: Work) -> Audits:
+    colour = ColourChecker()
+    vertices: dict[Model, dict[Fields, list[Part]]] = defaultdict(dict)
+    graphs = _attempt(partial(_check_graphs, journal, vertices))
+    used = _attempt(partial(_check_colours, journal, colour))
+    sums = _attempt(partial(_SUMS[type(result)], result, journal, colour))
+    steps, products = colour.verdict(work)
+    rules, derived = _check_rules(vertices, work)
+    theta = Verdict.of_all(outcome.verdict or _UNAUDITED for outcome in journal.outcomes)
+    theta = theta._replace(given=[_DIAGRAMS, *(f"the definition of {x}" for x in theta.given if x not in derived)])
+    stages = [
+        Stage("vertices and propagators", f"{rules.steps:,} against the action in components", rules),
+        Stage("graphs", f"{graphs.steps:,} by counting, and by the zero-dimensional integral", graphs),
+        Stage(
+            "colour and flavour",
+            f"{counted(products, 'product')} and {counted(steps.steps, 'step')} in explicit matrices",
+            Verdict.of_all([used, steps]),
+        ),
+        Stage("θ integrals", f"{counted(theta.steps, 'step')} in components", theta),
+        *_integrals(result, journal),
+        Stage("sums and subtractions", f"{sums.steps:,} added again", sums._replace(given=[*_given_by(result)])),
+    ]
+    return Audits(stages)
+
+
+_UNAUDITED = Verdict(0, (), "a diagram was not audited")
+
+
+def _attempt(check: Callable[[], int]) -> Verdict:
+    try:
+        return Verdict(check(), ())
+    except CheckError as failure:
+        return Verdict(0, (), str(failure))
+
+
+def _check_graphs(journal: Journal, vertices: dict[Model, dict[Fields, list[Part]]]) -> int:
+    """It notes the vertices that each model has used."""
+    lists, done = GraphChecker(), 0
+    with progress(lambda: f"auditing graphs: {done:,}"):
+        for listed in journal.listings:
+            factors = FactorChecker(listed, vertices[listed.model])
+            for topology, graphs in [*listed.graphs, *((topology, []) for topology in lists.left_out(listed))]:
+                factors.check(topology, graphs)
+                done += bool(graphs)
+    return done
+
+
+def _check_colours(journal: Journal, checker: ColourChecker) -> int:
+    for listed in journal.listings:
+        for graph in graphs_in(listed):
+            if graph.colour != checker.reduced(listed.model.colours, graph.written_colour):
+                raise CheckError(
+                    f"{described(listed, graph.topology)} has another colour than the one that was checked"
+                )
+    return 0
+
+
+def _check_rules(vertices: dict[Model, dict[Fields, list[Part]]], work: Work) -> tuple[Verdict, set[str]]:
+    """With the names of the elements that are so checked."""
+    return Verdict(0, [_READING]), set()
+
+
+def _integrals(result: object, journal: Journal) -> list[Stage]:
+    return []
+
+
+def _given_by(result: object) -> Iterator[str]:
+    if isinstance(result, Renormalisation):
+        yield "that the superpotential needs no counterterm, and that fields in different representations do not mix"
+        if any(each.given for each in result.subtractions):
+            yield _FORCER
+    if isinstance(result, Correlator) and result.request.loops:
+        yield "that the search for operators which mix has missed none"
+        if result.orders[-1].given is not None:
+            yield _FORCER
