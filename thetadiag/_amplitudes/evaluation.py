@@ -215,7 +215,7 @@ def evaluate(wanted: Iterable[Wanted], work: Work) -> dict[Wanted, Outcome]:
     for task in (task for task in tasks if task.key not in work.done):
         new.setdefault(task.key, task)
     if new:
-        answers = perform_all([*new.values()], work.workers, noun="diagram", note=work.note, folder=work.folder)
+        answers = perform_all([*new.values()], work.workers, noun="diagram", note=work.note, folder=work.shelf)
         work.done.update(zip(new, answers, strict=True))
         for note in dict.fromkeys(note for answer in answers for note in answer.notes):
             work.note(note)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 
@@ -17,6 +18,7 @@ from .journal import Journal
 MOST_GRAPHS = 10_000
 MOST_LOOPS = 8
 MOST_EXTERNALS = 8
+AUDITED = "audit"
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,11 @@ class Work:
     note: Note = lambda _: None
     done: dict[Hashable, Answer] = field(default_factory=dict)
     """By task. The self-energies of one renormalisation share most of their diagrams."""
+
+    @property
+    def shelf(self) -> str | None:
+        """Where finished work is kept. That of an audit stands apart, since all of it belongs to one calculation."""
+        return os.path.join(self.folder, AUDITED) if self.folder and self.audit else self.folder
 
     def aside(self) -> Work:
         """For a few small diagrams that are not shown: in this process, and without an audit."""

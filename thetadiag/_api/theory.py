@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from thetadiag._support.arguments import require
+from thetadiag._support.inputs import Inputs
 from thetadiag._support.limits import Limits
 from thetadiag._theory.actions import is_action
 from thetadiag._theory.catalogue import Catalogue, Files, catalogue, gather, shipped_names
@@ -79,9 +80,9 @@ def _with_feynman_rules(files: Files) -> tuple[Files, tuple[str, ...]]:
     return rules.files, review(rules)
 
 
-def _warn(messages: Iterable[str]) -> None:
+def _warn(messages: Iterable[str], depth: int = 3) -> None:
     for message in messages:
-        warnings.warn(message, stacklevel=3)
+        warnings.warn(message, stacklevel=depth)
 
 
 class Theory:
@@ -102,12 +103,23 @@ class Theory:
         encoding: str | None = None,
     ) -> None:
         paths = [rules] if isinstance(rules, str | os.PathLike) else list(rules)
-        self._written = gather(theories, paths, limits, encoding)
+        self._read(theories, paths, limits, encoding, Inputs())
+
+    def _read(
+        self,
+        theories: Sequence[PathLike],
+        paths: Sequence[PathLike],
+        limits: Limits | None,
+        encoding: str | None,
+        inputs: Inputs,
+    ) -> Theory:
+        self._written = gather(theories, paths, limits, encoding, inputs)
         self._given = tuple(os.fspath(given) for given in theories)
         self._further = tuple(os.fspath(path) for path in paths)
         self._files, self._doubts = _with_feynman_rules(self._written)
         _checked(self._files)
-        _warn(self.warnings)
+        _warn(self.warnings, depth=4)
+        return self
 
     @classmethod
     def _of(cls, files: Files) -> Theory:

@@ -48,7 +48,7 @@ class ColourChecker:
             spaces = tuple(names.flavours), tuple(names.tensors), tuple(names.factors)
             for some in (products[k : k + _AT_ONCE] for k in range(0, len(products), _AT_ONCE)):
                 tasks.append(_Task(*spaces, some, _digest([forms[product] for product in some]), work.seed))
-        answers = perform_all(tasks, work.workers, noun="colour sum", note=work.note, folder=work.folder)
+        answers = perform_all(tasks, work.workers, noun="colour sum", note=work.note, folder=work.shelf)
         return Verdict.of_all(Verdict(*json.loads(x.text)) for x in answers), sum(len(x.products) for x in tasks)
 
 

@@ -68,7 +68,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             # A file or a pipe gets the same bytes everywhere. A terminal keeps its own encoding.
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace", newline="\n")
     try:
-        arguments = _parser(argv[:1]).parse_args(argv)
+        arguments = _parser(argv[:1]).parse_args(argv, argparse.Namespace(words=argv, parser_for=_parser))
         if is_own_process:
             memory.guard_memory()
             # Python would search all tables of factors for cycles as it exits, which takes up to a fifth of a run.

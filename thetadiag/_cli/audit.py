@@ -1,6 +1,7 @@
 """Check every step of a derivation: that it replays as an instance of its rule, and that it keeps the value.
 
 A diagram is derived and audited in one pass. A stored trace is audited with the rules in its own header.
+A folder that a calculation wrote with --audit is done again from its action, and every file in it is compared.
 The exit status is 0 only if every step passed.
 """
 
@@ -9,6 +10,7 @@ from __future__ import annotations
 import os
 from argparse import ArgumentParser, Namespace
 
+from thetadiag._api.diagram import examples
 from thetadiag._audit.report import Report
 from thetadiag._audit.stored import audit_stream, opened
 from thetadiag._audit.tally import audit_run
@@ -16,19 +18,32 @@ from thetadiag._run.progress import describe_run
 from thetadiag._run.run import Run
 from thetadiag._support.progress import progress
 from thetadiag._support.text import decode
+from thetadiag_rewrite.errors import InputError
 
 from . import options
+from .manifest import MANIFEST
 
-EXAMPLE = "  thetadiag audit paper-gaugino\n  thetadiag audit derivation.jsonl"
+EXAMPLE = "  thetadiag audit paper-gaugino\n  thetadiag audit derivation.jsonl\n  thetadiag audit kept/ --jobs 4"
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="DIAGRAM|TRACE", help=f"a trace in JSON Lines, {options.DIAGRAM_HELP}")
+    parser.add_argument(
+        "file", metavar="DIAGRAM|TRACE|FOLDER/", help=f"a folder, a trace in JSON Lines, {options.DIAGRAM_HELP}"
+    )
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="draws another point and prime (0)")
+    options.add_workers(parser)
     options.add_theory(parser)
 
 
 def run(arguments: Namespace) -> int:
+    given = arguments.file
+    # A folder that is named like a shipped example, and holds no audit, does not hide that.
+    if os.path.isdir(given) and (given not in examples() or os.path.exists(os.path.join(given, MANIFEST))):
+        from .folders import audit_folder
+
+        return audit_folder(given, arguments)
+    if arguments.jobs != 1 or arguments.scheduler is not None:
+        raise InputError("--jobs and --scheduler are for the audit of a folder")
     audit = _audit(arguments.file, arguments)
     print(audit)
     return 0 if audit.ok else 1

@@ -12,7 +12,6 @@ from dataclasses import replace
 from thetadiag._correlators.correlator import correlator, forcer_program
 from thetadiag._reports import SERIES_STYLES
 from thetadiag._reports.correlators import correlator_sheet, correlator_verdicts
-from thetadiag._support.text import load
 from thetadiag_rewrite.errors import InputError
 
 from . import graph_options, options
@@ -43,7 +42,7 @@ def run(arguments: Namespace) -> int:
     if style == "forcer":
         setting.write(forcer_program(setting.theory, texts, request, work, setting.less), "correlator")
         return 0
-    printed = load(arguments.forcer[0], work.limits, arguments.encoding) if arguments.forcer else None
+    printed = setting.load(arguments.forcer[0]) if arguments.forcer else None
     result = setting.audited(correlator(setting.theory, texts, request, work, setting.less, printed))
     sheet = correlator_sheet(result, work.limits, total_only=total_only)
     return setting.write_sheet(sheet, result.audits, correlator_verdicts(result))

@@ -11,17 +11,20 @@ from typing import TYPE_CHECKING, TypeVar
 
 from thetadiag._amplitudes.auditing import Audits
 from thetadiag._amplitudes.difference import Less
-from thetadiag._amplitudes.request import MOST_GRAPHS, Work
+from thetadiag._amplitudes.request import MOST_GRAPHS, NamedTheory, Work
 from thetadiag._api import requests
 from thetadiag._api.theory import Theory
 from thetadiag._batch.files import prepare_file
 from thetadiag._reports.formats import formatted
 from thetadiag._reports.sheet import Sheet
 from thetadiag._results import SUFFIXES
+from thetadiag._support.inputs import Inputs
 from thetadiag._support.output import writing
-from thetadiag_rewrite.errors import InputError
+from thetadiag._theory.catalogue import Files
+from thetadiag_rewrite.errors import InputError, Source
 
 from . import options
+from .manifest import MANIFEST, Stored, manifest
 
 if TYPE_CHECKING:
     from thetadiag._checks.whole import Calculation
@@ -94,9 +97,12 @@ class Setting:
             )
         if not arguments.theory:
             raise InputError("a theory with an action is needed", hint="Name one, as in --theory wess-zumino.")
-        loaded = options.theory_of(arguments)
-        self.theory = requests.with_action(loaded)
-        self.less = _less(arguments)
+        self._arguments = arguments
+        self._stored: Stored | None = getattr(arguments, "stored", None)
+        self._files: Inputs = self._stored.inputs if self._stored else Inputs()
+        self._written: Files = ()
+        self.theory = self._theory(arguments.theory, arguments.rules)
+        self.less = self._less(getattr(arguments, "less", None))
         theories, values = (
             [self.theory, self.less.theory] if self.less else [self.theory],
             by_name(arguments.set, "--set"),
@@ -127,6 +133,25 @@ class Setting:
             seed=arguments.seed,
             note=options.note,
         )
+        if to_folder and arguments.audit and os.path.isdir(self.work.shelf or ""):
+            options.note(
+                f"audited work in {self._output} is trusted here. `thetadiag audit {self._output}` trusts none."
+            )
+
+    def _theory(self, names: Sequence[str], rules: Sequence[str] = ()) -> NamedTheory:
+        limits, encoding = options.limits_of(self._arguments), self._arguments.encoding
+        theory = Theory.__new__(Theory)._read(names, rules, limits, encoding, self._files)
+        self._written += theory._written
+        return requests.with_action(theory)
+
+    def _less(self, given: str | None) -> Less | None:
+        if given is None:
+            return None
+        found = None if self._files.exists(given) else re.fullmatch(r"(..+):([\w.,]+)", given)
+        return Less(self._theory([found[1] if found else given]), requests.names(found[2]) if found else ())
+
+    def load(self, path: str) -> Source:
+        return self._files.load(path, self.work.limits, self._arguments.encoding)
 
     def audited(self, result: Calculation) -> Calculation:
         return requests.audited(result, self.request, self.work)
@@ -146,23 +171,34 @@ class Setting:
         if self.work.folder:
             self._write_graphs(self.work.folder, graphs or sheet)
         self.write(text, sheet.kind)
-        for verdict in verdicts if self._output or self.style == "plain" else ():
+        if self.work.folder and audits:
+            text = manifest(self._arguments, self._files, self._written, self._loading(sheet), sheet)
+            self._write(os.path.join(self.work.folder, MANIFEST), text)
+        for verdict in verdicts if (self._output or self.style == "plain") and not self._stored else ():
             options.note(verdict)
         for failure in audits.failures[:1] if audits else ():
             options.note(f"the audit did not pass:\n{failure}")
             return 1
         return 0
 
+    def _loading(self, sheet: Sheet) -> str:
+        """The options that load the theory in the folder, where the command in the comment of a graph is run."""
+        words, folder = shlex.split(sheet.theory.options), os.path.realpath(self.work.folder or "")
+        is_relative = [word in self._inputs and not os.path.isabs(word) for word in words]
+        if self._stored:
+            # Only the way to each file can have been another.
+            pattern = " ".join(
+                rf"'?(?:[^'\n]*[/\\])?{re.escape(os.path.basename(word))}'?" if moved else re.escape(shlex.quote(word))
+                for word, moved in zip(words, is_relative, strict=True)
+            )
+            return self._stored.loading if re.fullmatch(pattern, self._stored.loading) else ""
+        paths = zip(words, is_relative, strict=True)
+        return shlex.join(os.path.relpath(os.path.abspath(word), folder) if moved else word for word, moved in paths)
+
     def _write_graphs(self, folder: str, sheet: Sheet) -> None:
         from thetadiag._reports.typed import diagram_files
 
-        def from_folder(word: str) -> str:
-            """The command in a file's comment is run in the folder."""
-            if word not in self._inputs or os.path.isabs(word):
-                return word
-            return os.path.relpath(os.path.abspath(word), os.path.realpath(folder))
-
-        files = diagram_files(sheet, shlex.join(map(from_folder, shlex.split(sheet.theory.options))))
+        files = diagram_files(sheet, self._loading(sheet))
         for name, text in files.items():
             self._write(os.path.join(folder, name), text)
         if stale := [n for n in sorted(os.listdir(folder)) if re.fullmatch(r"graph-.*\.diagram", n) and n not in files]:
@@ -171,12 +207,3 @@ class Setting:
     def _write(self, path: str | None, text: str) -> None:
         with writing(path, self._inputs) as stream:
             stream.write(text)
-
-
-def _less(arguments: Namespace) -> Less | None:
-    given = getattr(arguments, "less", None)
-    if given is None:
-        return None
-    found = None if os.path.exists(given) else re.fullmatch(r"(..+):([\w.,]+)", given)
-    theory = Theory(found[1] if found else given, limits=options.limits_of(arguments), encoding=arguments.encoding)
-    return Less(requests.with_action(theory), requests.names(found[2]) if found else ())

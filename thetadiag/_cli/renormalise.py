@@ -11,7 +11,6 @@ from thetadiag._renormalisation.renormalisation import forcer_program, renormali
 from thetadiag._reports import SERIES_STYLES
 from thetadiag._reports.shares import shows_derivation, with_derivation
 from thetadiag._reports.sheets import renormalisation_sheet, renormalisation_verdicts
-from thetadiag._support.text import load
 
 from . import graph_options
 
@@ -36,7 +35,7 @@ def run(arguments: Namespace) -> int:
     if setting.style == "forcer":
         setting.write(forcer_program(setting.theory, setting.request, setting.work), "renormalisation")
         return 0
-    printed = [load(path, setting.work.limits, arguments.encoding) for path in arguments.forcer]
+    printed = list(map(setting.load, arguments.forcer))
     result = setting.audited(renormalise(setting.theory, setting.request, setting.work, printed))
     sheet = renormalisation_sheet(result, setting.work.limits)
     derived = with_derivation(sheet, result) if shown or setting.work.folder else sheet

@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from thetadiag._support.arguments import PATHS, require
+from thetadiag._support.inputs import Inputs
 from thetadiag._support.limits import Limits
-from thetadiag._support.text import load, uncommented
+from thetadiag._support.text import uncommented
 from thetadiag_rewrite.errors import InputError, Place, Source, nearest
 from thetadiag_rewrite.matching.plans import Planner
 
@@ -107,32 +108,33 @@ def gather(
     rules: Iterable[PathLike] = (),
     limits: Limits | None = None,
     encoding: str | None = None,
+    inputs: Inputs | None = None,
 ) -> Files:
     """Read every file that is needed. A theory is a shipped one's name or a path, and the paper's is always there."""
     files = [shipped_file(f"{name}.rules") for name in _IDENTITIES.split()]
     shipped = {name: f"theories/actions/{name}.rules" for name in shipped_actions()}
     shipped |= {name: f"theories/{name}.rules" for name in shipped_theories()}
-    seen: set[str] = set()
+    seen, user = set[str](), inputs or Inputs()
 
     def add(given: PathLike, is_theory: bool, place: Place | None = None) -> None:
         require(given, PATHS, "a theory or a rule file", "Give each name or path as an argument of its own.")
         is_shipped = is_theory and isinstance(given, str) and given in shipped
-        is_shipped = is_shipped and (given in _FIRST_SHIPPED or place is not None or not os.path.isfile(given))
-        key = str(given) if is_shipped else os.path.realpath(given)
+        is_shipped = is_shipped and (given in _FIRST_SHIPPED or place is not None or not user.is_file(given))
+        key = str(given) if is_shipped else user.identity(given)
         if key in seen:
             return
         seen.add(key)
         if is_shipped:
             file = shipped_file(shipped[str(given)])
-        elif is_theory and given != "-" and not os.path.exists(given):
+        elif is_theory and given != "-" and not user.exists(given):
             hint = nearest(Path(given).stem, shipped) or f"The shipped theories are {', '.join(sorted(shipped))}."
             raise InputError(f"{given} is neither a shipped theory nor a file", place, hint)
         else:
-            source = load(given, limits or Limits(), encoding)
+            source = user.load(given, limits or Limits(), encoding)
             file = RuleFile("user", source.name, uncommented(source) if "(*" in source.text else source.text)
         for d in uses(Source(file.name, file.text)):
             for word in d.words:
-                add(word.text if is_shipped else _used(word.text, given, shipped), True, d.at(word))
+                add(word.text if is_shipped else _used(word.text, given, shipped, user), True, d.at(word))
         if _CONSTANT.search(file.text):
             add("constants", True, Place(Source(file.name, file.text), 0))
         files.append(file)
@@ -159,12 +161,10 @@ def shipped_names() -> list[str]:
     return [*shipped_theories(), _SUPERFIELDS]
 
 
-def _used(name: str, user: PathLike, shipped: Container[str]) -> str:
+def _used(name: str, path: PathLike, shipped: Container[str], user: Inputs) -> str:
     """What `use name` means in a user's file: the file of that name beside it, or else the shipped theory."""
-    beside = os.path.join(os.path.dirname(user), name + ".rules")
-    is_own = (
-        name not in _FIRST_SHIPPED and os.path.isfile(beside) and os.path.realpath(beside) != os.path.realpath(user)
-    )
+    beside = os.path.join(os.path.dirname(path), name + ".rules")
+    is_own = name not in _FIRST_SHIPPED and user.is_file(beside) and user.identity(beside) != user.identity(path)
     return name if name in shipped and not is_own else beside
 
 
