@@ -16,7 +16,7 @@ from thetadiag._amplitudes.graphs import Graph
 from thetadiag._amplitudes.journal import Listed
 from thetadiag._amplitudes.topology import Topology
 from thetadiag._colour.tensors import renamed
-from thetadiag._scalars import ONE, ZERO, Scalar, product_of
+from thetadiag._scalars import ONE, ZERO, Scalar, product_of, sum_of
 from thetadiag_rewrite.errors import CheckError
 
 from .counting import moved
@@ -29,6 +29,8 @@ Structure = tuple[Element, WrittenColour, int]
 Choice = tuple[Structure, ...]
 Weights = dict[tuple[Fields, Colour], Scalar]
 """Couplings times colour, by the external fields."""
+_Way = tuple[list[tuple[Leg, Superfield]], Scalar]
+"""The fields that some lines lead to, and a coefficient."""
 
 
 def numbered(colour: Colour) -> Colour:
@@ -45,7 +47,11 @@ class FactorChecker:
         self._listed, self._model, self._rules = listed, listed.model, listed.model.theory.rules
         self._parts, self._image = cache(self._parts_of), cache(self._image_of)
         self._vertices = vertices
-        self._lines = self._rules.propagators_at(self._model.request.values)
+        self._far: dict[tuple[Element, int, Superfield], dict[Superfield, Scalar]] = defaultdict(dict)
+        """For a field at one end of a line, the coefficient with each field at the other."""
+        for line in self._rules.propagators_at(self._model.request.values):
+            self._far[line.element, 0, line.start][line.end] = line.coefficient
+            self._far[line.element, 1, line.end][line.start] = line.coefficient
 
     def check(self, topology: Topology, graphs: Sequence[Graph]) -> None:
         fields = {(n, 0): field for n, (field, _) in enumerate(topology.externals, 1)}
@@ -128,20 +134,41 @@ class FactorChecker:
     def _summed(
         self, lines: dict[int, Propagator], legs: list[list[Leg]], tables: list[dict[Fields, Scalar]]
     ) -> dict[Fields, Scalar]:
-        """Over the fields inside, one vertex after another. A state has the fields at the legs that are still open."""
+        """Over the fields inside, one vertex after another. A state has the field that each open line leads to."""
         states: dict[tuple[tuple[Leg, Superfield], ...], Scalar] = {(): ONE}
-        propagators = {(line.start, line.end, line.element): line.coefficient for line in self._lines}
+        placed = set[Leg]()
         for own, table in zip(legs, tables, strict=True):
-            following: dict[tuple[tuple[Leg, Superfield], ...], Scalar] = defaultdict(Scalar)
-            for (state, value), (fields, coupling) in product(states.items(), table.items()):
-                known = dict([*state, *zip(own, fields, strict=True)])
-                closed = {n for n, _ in own if (n, 0) in known and (n, 1) in known}
-                joining = [propagators.get((known.pop((n, 0)), known.pop((n, 1)), lines[n].element)) for n in closed]
-                if all(joining):
-                    key = tuple((leg, known[leg]) for leg in sorted(known))
-                    following[key] += product_of([value, coupling, *filter(None, joining)])
-            states = following
-        return {tuple(field for _, field in state): value for state, value in states.items() if value}
+            arriving = [(n, end) for n, end in own if (n, 1 - end) in placed]
+            placed.update(own)
+            fitting: dict[Fields, list[_Way]] = defaultdict(list)
+            for fields, coupling in table.items():
+                here = dict(zip(own, fields, strict=True))
+                key = tuple(here[leg] for leg in arriving)
+                fitting[key] += self._leaving(lines, {leg: here[leg] for leg in own if leg not in arriving}, coupling)
+            summands = defaultdict(list)
+            for state, value in states.items():
+                known, kept = dict(state), [entry for entry in state if entry[0] not in arriving]
+                for more, coupling in fitting[tuple(known[leg] for leg in arriving)]:
+                    summands[tuple(sorted([*kept, *more], key=lambda entry: entry[0]))].append(value * coupling)
+            states = {state: total for state, values in summands.items() if (total := sum_of(values))}
+        return {tuple(field for _, field in state): value for state, value in states.items()}
+
+    def _leaving(
+        self, lines: dict[int, Propagator], fields: dict[Leg, Superfield], coupling: Scalar
+    ) -> list[_Way]:
+        """Each way to follow the lines from these legs of a vertex, with their propagators."""
+        ways: list[_Way] = [([], coupling)]
+        for (n, end), field in fields.items():
+            if n not in lines:
+                steps = [([((n, end), field)], ONE)]
+            elif (n, 1 - end) not in fields:
+                steps = [([((n, 1 - end), far)], x) for far, x in self._far[lines[n].element, end, field].items()]
+            elif end:
+                steps = [([], self._far[lines[n].element, end, field].get(fields[n, 0], ZERO))]
+            else:
+                continue
+            ways = [([*known, *more], value * factor) for known, value in ways for more, factor in steps]
+        return ways
 
     def _orbits(
         self, topology: Topology, legs: list[list[Leg]], vertices: list[Fields], choices: list[Choice]

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
+from thetadiag._action.feynman import FeynmanRules
 from thetadiag._action.vertices import Fields, Part
 from thetadiag._amplitudes.amplitude import Amplitude
 from thetadiag._amplitudes.auditing import Audits, Stage, Verdict
@@ -21,6 +22,7 @@ from thetadiag._support.progress import progress
 from thetadiag._support.wording import counted
 from thetadiag_rewrite.errors import CheckError
 
+from .action import check_feynman_rules
 from .colour import ColourChecker
 from .factors import FactorChecker
 from .graphs import GraphChecker, described
@@ -104,11 +106,27 @@ def _check_colours(journal: Journal, checker: ColourChecker) -> int:
 
 def _check_rules(vertices: dict[Model, dict[Fields, list[Part]]], work: Work) -> tuple[Verdict, set[str]]:
     """With the names of the elements that are so checked."""
-    return Verdict(0, [_READING]), set()
+    by_theory: dict[FeynmanRules, tuple[Model, dict[Fields, list[Part]]]] = {}
+    for model, own in vertices.items():
+        by_theory.setdefault(model.theory.rules, (model, {}))[1].update(own)
+    verdicts, names = [Verdict(0, [_READING])], set[str]()
+    with progress(lambda: "auditing the Feynman rules"):
+        for rules, (model, own) in by_theory.items():
+            values = model.request.values
+            lines = rules.propagators_at(values)
+            verdicts.append(check_feynman_rules(rules, model.colours.factors, values, own, lines, work.seed))
+            names.update(x.element.name for x in (*lines, *(part for parts in own.values() for part in parts)))
+    return Verdict.of_all(verdicts), names
 
 
 def _integrals(result: object, journal: Journal) -> list[Stage]:
-    return []
+    """An amplitude may have none."""
+    if isinstance(result, Amplitude):
+        verdicts = [result.values.verdict] if result.values else []
+    else:
+        verdicts = [outcome.integral_verdict for outcome in journal.outcomes]
+    verdict = Verdict.of_all(each or _UNAUDITED for each in verdicts)
+    return [Stage("loop integrals", f"{counted(verdict.steps, 'step')} one by one", verdict)] if verdicts else []
 
 
 def _given_by(result: object) -> Iterator[str]:

@@ -123,6 +123,8 @@ class _Calculation:
         """The graphs of one order. Those that Forcer takes are summed ones."""
         host, loops = self._host, self._host.free_loops + order
         request = replace(self._request, loops=loops, summed=self._request.summed or loops > MAX_LOOPS)
+        if loops > MAX_LOOPS:
+            request = replace(request, journal=None)  # An audit cannot follow these graphs into Forcer.
         less = Less(self._other.sourced.theory, _names(self._other.sourced)) if self._other and order else None
         _, graphs, notes = select(host.theory, _names(host), request, less, self._relative() if less else ONE)
         self._notes += [f"At {counted(order, 'loop')}, {note}" for note in notes[1:2]]

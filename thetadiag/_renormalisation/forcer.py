@@ -104,6 +104,8 @@ def highest_order(theory: NamedTheory, content: Content, request: Request) -> li
     terms = [term for fields in theory.rules.contents(3) for term in theory.rules.terms(fields)]
     couplings = {symbol for term in terms for symbol in term.coefficient.symbols}
     request = replace(request, values={name: x for name, x in request.values.items() if name not in couplings})
+    # An audit cannot follow these graphs into Forcer.
+    request = replace(request, journal=None)
     fields = theory.rules.action.fields
     by_pair: dict[Fields, list[Graph]] = defaultdict(list, {(fields[x.conjugate], x): [] for x in content.matter})
     for graphs in of_matter(Model(theory, request), content, request.loops):
