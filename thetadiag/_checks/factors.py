@@ -153,9 +153,7 @@ class FactorChecker:
             states = {state: total for state, values in summands.items() if (total := sum_of(values))}
         return {tuple(field for _, field in state): value for state, value in states.items()}
 
-    def _leaving(
-        self, lines: dict[int, Propagator], fields: dict[Leg, Superfield], coupling: Scalar
-    ) -> list[_Way]:
+    def _leaving(self, lines: dict[int, Propagator], fields: dict[Leg, Superfield], coupling: Scalar) -> list[_Way]:
         """Each way to follow the lines from these legs of a vertex, with their propagators."""
         ways: list[_Way] = [([], coupling)]
         for (n, end), field in fields.items():

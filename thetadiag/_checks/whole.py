@@ -115,7 +115,8 @@ def _check_rules(vertices: dict[Model, dict[Fields, list[Part]]], work: Work) ->
             values = model.request.values
             lines = rules.propagators_at(values)
             verdicts.append(check_feynman_rules(rules, model.colours.factors, values, own, lines, work.seed))
-            names.update(x.element.name for x in (*lines, *(part for parts in own.values() for part in parts)))
+            names.update(line.element.name for line in lines)
+            names.update(part.element.name for parts in own.values() for part in parts)
     return Verdict.of_all(verdicts), names
 
 
