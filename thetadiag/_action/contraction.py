@@ -20,11 +20,10 @@ from thetadiag_rewrite.language.syntax import Ast, Declaration
 
 from .invariants import GaugeIndex, Invariant, TooManyError, acted, in_fundamentals, invariants
 from .items import Item, conjugate_items, walk
-from .model import Action
+from .model import SUPERPOTENTIAL, Action
 from .scalars import conjugate
 from .written import WrittenIndices
 
-SUPERPOTENTIAL = "superpotential"
 _MATRICES = "Write a commutator [A, B], or a trace such as tr(A B C)."
 _SEVERAL = (
     "Say which: with brackets, as in (L H)^2; with traces, as in tr(A {B, C}) or tr(A^2)^2; or with"

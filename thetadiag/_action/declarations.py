@@ -19,10 +19,9 @@ from thetadiag_rewrite.language.syntax import INDENT, Declaration, Passage
 from thetadiag_rewrite.language.vocabulary import Macro
 
 from . import grammar
-from .contraction import SUPERPOTENTIAL
 from .factors import Factors, require_free_sizes
 from .grammar import Word
-from .model import DERIVATIVES, FLAVOUR_LETTERS, MEASURES, Action, Kind, Superfield
+from .model import DERIVATIVES, FLAVOUR_LETTERS, MEASURES, SUPERPOTENTIAL, Action, Kind, Superfield
 from .notation import CONJUGATE_SYMBOL, FUNCTIONS, names_in
 from .scalars import IMAGINARY, conjugate, scalar
 from .standard import ShortForms

@@ -13,6 +13,7 @@ from math import factorial, prod
 from typing import NamedTuple
 
 from thetadiag._colour import Algebra, Group, Representation, Tensor, show
+from thetadiag._colour.copies import has_eps
 from thetadiag._colour.spaces import PAIRS
 from thetadiag._colour.tensors import renamed
 from thetadiag._scalars import ONE, Scalar, product_of, sum_of
@@ -54,7 +55,7 @@ Twins = tuple[tuple[tuple[str, ...], ...], ...]
 
 
 class TooManyError(Exception):
-    """There are more products than are tried."""
+    """There are more products than are tried, or an ε has too many indices."""
 
 
 @lru_cache(maxsize=1 << 10)
@@ -165,6 +166,8 @@ def _joinings(indices: Indices) -> Iterator[Colour]:
             yield (first.delta(other), *rest)
     # In SU(n), ε times its conjugate is a sum of δs.
     for chosen in combinations(alike, n - 1) if n and (excess >= n or not group.unitary) else ():
+        if not has_eps(group):
+            raise TooManyError
         eps = first.space.eps(tuple(index.name for index in (first, *chosen)))
         for rest in _joinings(tuple(index for index in others if index not in chosen)):
             yield (eps, *rest)

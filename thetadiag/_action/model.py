@@ -17,6 +17,8 @@ from thetadiag_rewrite.language.vocabulary import Macro
 MEASURES = {name: name.replace("θ", "theta") for name in ("d4θ", "d2θ", "d2θbar", "d4theta", "d2theta", "d2thetabar")}
 CHIRAL_MEASURES = {"d2theta": "chiral", "d2thetabar": "antichiral"}
 """Each with the kind of field that a superpotential under it holds."""
+SUPERPOTENTIAL = "superpotential"
+"""The keyword of a statement that was written so."""
 DERIVATIVES = {"D": True, "Dbar": True, "D2": False, "Dbar2": False}
 """Whether each has a spinor index."""
 

@@ -12,7 +12,7 @@ from thetadiag_rewrite.language.syntax import Ast, Declaration
 
 from .contraction import colour_of
 from .items import Item, Product, fields_in, walk
-from .model import CHIRAL_MEASURES, Action, ActionTerm, Operand, Operator, Superfield
+from .model import CHIRAL_MEASURES, SUPERPOTENTIAL, Action, ActionTerm, Operand, Operator, Superfield
 from .products import products
 
 
@@ -55,6 +55,10 @@ class _Term:
     def made(self) -> ActionTerm:
         items = _numbered([item for item in self._product.items if item.kind != "measure"], count())
         tree, measure, operands = items[0].tree, self._measure(items), _operands(items)
+        for item in (item for item in items if item.kind == "field" and self._d.keyword == SUPERPOTENTIAL):
+            if (kind := self._action.fields[item.name].kind) != CHIRAL_MEASURES[measure]:
+                hint = "For a field in the conjugate representation, declare another, as in: matter Qt in Rbar"
+                raise self._d.error(f"a superpotential holds chiral fields, and {item.name} is {kind}", item.tree, hint)
         number, colour = colour_of(self._action, self._d, items, self._error)
         for label in self._action.abelian:
             if total := self._charge(items, label):

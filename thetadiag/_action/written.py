@@ -8,8 +8,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from thetadiag._colour import Flavour, Representation, Space, Tensor
+from thetadiag._colour.copies import MOST_EPS_INDICES, has_eps
 from thetadiag._colour.spaces import PAIRS
 from thetadiag._colour.tensors import ADJOINT, UPPER
+from thetadiag_rewrite.errors import LimitError
 from thetadiag_rewrite.language.syntax import Ast, Declaration
 
 from .items import Item, walk
@@ -112,6 +114,8 @@ class WrittenIndices:
         if not group.eps_indices:
             hint = "SU(n) and SO(n) have one with n indices where n is a number, but for SO(4). Sp(N) has one with two."
             raise self._d.error(f"eps is not available for {group}", item.tree, hint)
+        if not has_eps(group):
+            raise LimitError(f"eps of {group} is past the limit of {MOST_EPS_INDICES} indices", self._d.at(item.tree))
         return space.eps(names), [space.conjugate] * group.eps_indices
 
     def _sum(self) -> None:

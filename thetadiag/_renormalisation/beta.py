@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from thetadiag._action.gauge import GaugeTerms
-from thetadiag._action.model import Action, Colour
+from thetadiag._action.model import SUPERPOTENTIAL, Action, Colour
 from thetadiag._action.scalars import conjugate
 from thetadiag._action.vertices import Fields
 from thetadiag._amplitudes.colours import Colours, ColourSum, add_to, with_values
@@ -85,18 +85,19 @@ def superpotential_betas(
 ) -> list[Running]:
     """The coefficient of each term runs with γ of each of its legs. It is named by its symbol, if it has one to itself,
     and else by its fields."""
-    unset = Colours(theory, replace(request, values={}))
+    unset, action = Colours(theory, replace(request, values={})), theory.rules.action
     by_symbol: dict[str, list[tuple[Fields, ColourSum, ColourSum]]] = defaultdict(list)
     for legs in 3, 2, 1:
         for fields, beta in _betas(theory, request, gamma, legs):
-            name, relative = _as_coupling(coupling(theory, unset, fields), beta, theory.rules.action)
+            name, relative = _as_coupling(coupling(theory, unset, fields), beta, action)
             by_symbol[name].append((fields, beta, relative))
     betas, relatives = [], {name: [relative for _, _, relative in found] for name, found in by_symbol.items()}
     for name, found in by_symbol.items():
-        if name and name not in gauge_symbols and _has_one_beta(name, relatives, theory.rules.action):
+        if name and name not in gauge_symbols and _has_one_beta(name, relatives, action):
             betas.append(Running("beta", name, found[0][2]))
             # Where β of a symbol holds closed tensors, release 0.3 named it by the fields alone, and that name stays.
-            if "[" in name or not any(found[0][2]):
+            is_new = any(d.keyword == SUPERPOTENTIAL and not theory.rules.is_standard(d) for d in action.statements)
+            if "[" in name or not any(found[0][2]) or is_new:
                 continue
         betas += [Running("beta", " ".join(field.name for field in fields), beta) for fields, beta, _ in found]
     return betas

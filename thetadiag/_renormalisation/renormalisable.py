@@ -27,6 +27,7 @@ _SCOPE = (
     "Chiral fields with a superpotential of up to three fields, and a gauge field for each factor of the group, can be"
     " renormalised. `thetadiag amplitude` gives the integrands of any theory."
 )
+NO_ANOMALY = "Checked: the triangle anomalies cancel. Global ones are not tested."
 _BARE = "`thetadiag self-energy` still gives the bare Σ."
 _ANOMALOUS_FROM = 3
 """Loops. The triangle of three gauge fields first stands in a self-energy there."""

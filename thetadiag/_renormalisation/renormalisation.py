@@ -18,7 +18,7 @@ from thetadiag_rewrite.errors import InputError, LimitError, Source
 from .beta import GaugeCoupling, Running, entries, entry_name, gauge_betas, superpotential_betas
 from .counterterms import Renormaliser, Subtraction
 from .forcer import highest_order, program, read_results
-from .renormalisable import Content, anomalies, anomaly_text, compared_legs, renormalisable
+from .renormalisable import NO_ANOMALY, Content, anomalies, anomaly_text, compared_legs, renormalisable
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def renormalise(theory: NamedTheory, request: Request, work: Work, printed: Sequ
     if anomalous := anomalies(theory, content.gauges, request):
         notes.append(f"Warning: {anomaly_text(anomalous)}. It would first enter γ and β at three loops.")
     elif content.gauges:
-        notes.append("Checked: the gauge anomalies cancel.")
+        notes.append(NO_ANOMALY)
     if last:
         gammas, betas = ([each.at(last) for each in own] for own in (gammas, betas))
         notes.append(f"Set in the results alone: {', '.join(f'{name} = {value}' for name, value in last.items())}.")

@@ -211,6 +211,8 @@ def renormalisation_sheet(result: Renormalisation, limits: Limits) -> Sheet:
     ]
     if any(tensors for each in result.gammas for tensors in each.value):
         notes.append("In γ, the indices that end in 1 and 2 belong to the antichiral and the chiral field.")
+    if any(each.subject in result.gauge_couplings for each in result.betas):
+        notes.append("Factors that share a coupling disagree on its β. Each one's is named by its gauge field.")
     if any("[" in each.subject for each in result.betas):
         notes.append(
             "In β of a coupling, the index that ends in k belongs to field k of its term, in the order of their"

@@ -43,6 +43,11 @@ def table(arguments):
         (ours, memory), (base, _) = medians(jobs, repeats)
         row(loops, f"{ours:.1f}", f"{base:.1f}", f"{ours / base:.1f}", f"{memory:.0f}")
 
+    heading("two loops", "audited, s", "plain, s", "ratio", "peak MB")
+    for name in "gauge-sqcd-2loop", "group-mssm-2loop":
+        (ours, memory), (base, _) = medians([job(name, "--audit"), job(name)], arguments.repeats)
+        row(f"`{name.split('-')[1]}`", f"{ours:.1f}", f"{base:.1f}", f"{ours / base:.1f}", f"{memory:.0f}")
+
     heading("three loops, in turn in one folder", "seconds", "peak MB")
     for theory in "sqcd", "yang-mills", "sqed", "n2", "n4", "su5", "so7", "n4-yukawa":
         (name,) = (name for name in CASES if name.partition("-")[2] == f"{theory}-3loop")

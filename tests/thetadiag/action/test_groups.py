@@ -106,6 +106,9 @@ FAULTS = [
     (GAUGED + "group SU(3)", "3:7", "does not say which", "group SU(3) for W"),
     (GAUGED + "gauge W SU(3) coupling h", "3:7", "W has a group already", ""),
     (GAUGED + "matter Q in (0, 1)\nsuperpotential Q^3 + h.c.", "4:22", "has no h.c.", "by itself"),
+    (GAUGED + "matter P in (1, 2)\nsuperpotential Pbar P", "4:16", "Pbar is antichiral", "Qt in Rbar"),
+    (of_group("SU(8)") + "superpotential X^4", "12:16", "too many indices", ""),
+    (of_group("SO(10)") + "superpotential eps[i,j] Q[i] P[j]", "12:16", "past the limit of 7", ""),
     (GAUGED + "field S real in (1, adjoint)", "3:7", "a real field", ""),
     ("gauge V G coupling g\nmatter S in Sym", "2:13", "no representation 'Sym'", "such as SU(N)"),
     ("gauge V SU(3) coupling g\nmatter S in R2", "2:13", "no representation 'R2'", "Sym (6)"),
@@ -202,9 +205,11 @@ def test_a_mass_term_with_eps_is_one_with_the_conjugate_representation(write):
     assert loop("SU(3)", "Anti", 1) == loop("SU(3)", "Rbar", "sqrt(2)") != loop("SU(3)", "Rbar", 1)
 
 
-def test_a_matrix_of_masses_runs(write):
+def test_a_matrix_of_masses_runs(command, write):
     text = "matter S\nmatter N1 times 3\ncoupling M[3, 3] symmetric, Y[3, 3] symmetric\n"
-    found = renormalise(write("seesaw.rules", text + "superpotential (M N1 N1 + Y S N1 N1)/2"), loops=1)
+    path = write("seesaw.rules", text + "superpotential (M N1 N1 + Y S N1 N1)/2")
+    assert "N1 N1 = M[m1,m2]" in command("rules", "show", "--theory", path)[1]
+    found = renormalise(path, loops=1)
     assert "beta(M[m1,m2]) = (M Y† Y)[m1,m2] + (Y Y† M)[m1,m2]" in found.format()
 
 

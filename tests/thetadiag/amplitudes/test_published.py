@@ -211,7 +211,7 @@ def test_what_cannot_be_renormalised_is_refused(term, cause, write):
 def test_every_four_loop_graph_of_wess_zumino_passes_the_audit():
     result = amplitude("Phi.scalar", "Phibar.scalar", theory="wess-zumino", loops=4, audit=True)
     assert len(result.graphs) == 13
-    assert any(note.startswith("Audit of every graph") and note.endswith(": passed.") for note in result.notes)
+    assert any(note.startswith("Audit of θ integrals") and note.endswith(": passed.") for note in result.notes)
 
 
 @pytest.mark.skipif("FORCER_PATH" not in os.environ, reason="set FORCER_PATH to a checkout of Forcer")

@@ -135,5 +135,5 @@ def test_the_verdict_is_told_when_the_output_is_a_file(command, write, tmp_path)
     rules = write("more.rules", "symbol w\n")
     arguments = "amplitude", "Phibar", "Phi", "--theory", "wess-zumino", "--rules", rules, "--loops", 1, "--audit"
     status, _, err = command(*arguments, "-o", f"{tmp_path}/out/")
-    assert status == 0 and "Audit of every graph" in err and "passed" in err
+    assert status == 0 and "Audit of graphs" in err and "passed" in err
     assert f"--rules {rules}" in (tmp_path / "out" / "graph-1.diagram").read_text()
