@@ -1,7 +1,6 @@
 """The shipped rules: each is true, and the check that says so can fail."""
 
 from fractions import Fraction
-from itertools import islice
 from pathlib import Path
 from random import Random
 
@@ -11,7 +10,8 @@ from thetadiag import Limits
 from thetadiag._audit.instances import Instances, Shape
 from thetadiag._audit.rules import check_rule
 from thetadiag._audit.tally import audit_run
-from thetadiag._run.run import Problem, Run
+from thetadiag._run.by_hand import RunByHand
+from thetadiag._run.run import Problem
 from thetadiag._theory.catalogue import catalogue, gather, shipped_names, shipped_theories
 from thetadiag._theory.elements import ElementBook
 from thetadiag_rewrite.errors import Source
@@ -35,15 +35,26 @@ def test_each_identity_holds_in_components(rule):
 
 
 @pytest.mark.parametrize("rule", [rule for rule in IDENTITIES if rule.kind == "rule"], ids=name_of)
-def test_the_engine_takes_instances_of_each_rule_to_an_audited_end(rule):
+def test_each_rule_fires_on_its_instances_and_the_engine_takes_them_to_an_audited_end(rule):
+    """The strategy would often take another rule, or keep this one for large sums. So the first step is chosen."""
     instances = Instances(rule, SHIPPED.signature, Random(rule.name))
     drawn = filter(None, (instances.draw(Shape(plain=k % 2 == 0)) for k in range(1000)))
-    for binding, rest in islice(drawn, 3):
+    fired = 0
+    for binding, rest in drawn:
         factors = (*rule.left(binding), *map(nest, rest))
-        if sum(len(flatten(node)) for node in factors if node.head in ("Tr", "Path", "Open", "Chain")) < 16:
-            problem = Problem(SHIPPED, Source("instance", ""), [Product(Fraction(1), factors)], None, Limits())
-            audit = audit_run(Run(problem))
-            assert audit.ok, str(audit)
+        if sum(len(flatten(node)) for node in factors if node.head in ("Tr", "Path", "Open", "Chain")) >= 16:
+            continue
+        problem = Problem(SHIPPED, Source("instance", ""), [Product(Fraction(1), factors)], None, Limits())
+        start = RunByHand(problem, [])
+        start.advance()
+        if not start.derivation.sum:
+            continue  # It is 0 by its symmetries.
+        # A rule on scalars has no step by hand, since they stand in the coefficient.
+        audit = audit_run(RunByHand(problem, [*start._applications(rule)][:1], finish=True))
+        assert audit.ok and rule.name in audit.counts, str(audit)
+        if (fired := fired + 1) == 3:
+            break
+    assert fired == 3
 
 
 def mutants(expression):
