@@ -5,7 +5,7 @@ import pytest
 from thetadiag._action import contraction, products, structures, terms, vertices
 from thetadiag._action.feynman import FeynmanRules, feynman_rules
 from thetadiag._checks.action import check_feynman_rules
-from thetadiag._colour import Representation
+from thetadiag._colour import Representation, Tensor
 from thetadiag._scalars import ONE, Scalar
 from thetadiag._theory.catalogue import RuleFile, gather, shipped_actions
 
@@ -26,6 +26,61 @@ def test_a_shipped_action_passes(theory):
     rules = feynman_rules(gather([theory]))
     verdict = checked(rules, most=4 if theory in ("sqcd", "sqed") else 3)
     assert verdict.steps > len(rules.contents(3)) and verdict[1:] == ((), "")
+
+
+GAUGE = "use sqcd\nsymbol h complex\nmatter A, B in adjoint\nsource S real\n"
+UNIFIED = (
+    "group SU(5)\nmatter X in Anti times 2\nmatter H in 5\nmatter F, K in 5bar\ncoupling Y[2, 2] symmetric, Z[2]\n"
+)
+QUIVER = (
+    "group SU(N) for U\ngroup Sp(M) for W\nmatter A in (R, Rbar)\nmatter B in (Rbar, R)\nmatter F in (adjoint, 1)\n"
+)
+
+
+@pytest.mark.parametrize(
+    ("head", "terms_and_vertices"),
+    [
+        (
+            GAUGE,
+            {
+                "action d4theta h Abar exp(-2 g V) B exp(2 g V) + h.c.": "Bbar V V A",
+                "action d4theta i h tr(Abar D2[A B]) + h.c.": "Abar Bbar A",
+                "action d4theta h D[^α, cbar] V D[α, d] + h.c.": "dbar V c",
+                "action d4theta S (h Qt Q + h.c.)": "Qbar Qtbar S",
+                "action d4theta Qbar {A, Bbar} Q": "Qbar Bbar A Q",
+                "action d4theta h T[a, i, j] Qbar[i] Q[j] Abar[a] + h.c.": "Qbar A Q",
+                "action i (-d2theta h Q B Qt - h.c.)": "Qbar Bbar Qtbar",
+                "superpotential (A B) Qt Q + tr(A^2)^2 + A^2 B": "A A B",
+            },
+        ),
+        (UNIFIED, {"superpotential Y X X H": "Xbar Xbar Hbar", "superpotential Z F X K": "X F K"}),
+        (QUIVER, {"superpotential sqrt(11) tr(B F A)": "A B F", "superpotential tr(A B A B)": "A A B B"}),
+    ],
+    ids=["gauge", "unified", "quiver"],
+)
+def test_each_way_to_write_a_term_passes_and_its_sign_matters(head, terms_and_vertices):
+    rules = feynman_rules(files(head + "\n".join(terms_and_vertices) + "\n", ["sqcd"] if head is GAUGE else []))
+    factors = tuple(rules.action.simple.values())
+    assert checked(rules, terms_and_vertices.values()) == (len(terms_and_vertices), (), "")
+    for names in terms_and_vertices.values():
+        fields = tuple(rules.action.fields[name] for name in names.split())
+        negated = {fields: [part._replace(coupling=-part.coupling) for part in rules.vertex(fields)]}
+        assert f"{names} is -1 times" in check_feynman_rules(rules, factors, {}, negated, [], 0).failure
+
+
+def test_an_invariant_that_is_a_convention_is_named_and_must_be_invariant():
+    rules = feynman_rules(files("group SU(3)\nmatter S in Sym\nsuperpotential S^3\n"))
+    steps, (given,), failure = checked(rules, ["S S S"])
+    assert (steps, failure) == (0, "") and given.startswith("the vertex S S S (")
+    fields = (rules.action.fields["S"],) * 3
+    # Three Sym, with their fundamental indices joined by δ.
+    pairs = (Tensor("Pair_Sym", (f"i{k}", f"x{k}", f"x{k % 3 + 1}")) for k in (1, 2, 3))
+    broken = {fields: [rules.vertex(fields)[0]._replace(colour=((ONE, tuple(pairs)),))]}
+    assert "S S S" in check_feynman_rules(rules, tuple(rules.action.simple.values()), {}, broken, [], 0).failure
+
+
+def test_the_rules_without_masses_are_held_against_the_action_without_them():
+    assert checked(feynman_rules(files(MASSIVE)).massless)[1:] == ((), "")
 
 
 def wrong_series(patch):

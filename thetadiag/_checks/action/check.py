@@ -57,7 +57,7 @@ def check_feynman_rules(
     Nothing depends on which other vertices are given, so they can be shared out among workers.
     """
     checker = _Checker(rules, factors, values, vertices, lines, seed)
-    steps, given = 0, checker.given
+    steps, given = 0, dict.fromkeys(checker.world.stand_ins)
     for subject, compare in checker.comparisons():
         try:
             found, expected = compare()
@@ -82,7 +82,7 @@ class _Checker:
         seed: int,
     ) -> None:
         self._rules, self._action, self._values, self._lines = rules, rules.action, values, lines
-        self._vertices, self.given = vertices, dict[str, None]()
+        self._vertices = vertices
         self._statements = [
             (d, d.right, self._mentioned(names_in(self._action, d.right))) for d in self._action.statements if d.right
         ]
@@ -128,22 +128,22 @@ class _Checker:
     def misfit(self, found: int, expected: int) -> str:
         field = self.world.field
         if not expected % field.prime:
-            return "should be 0"
+            return "is wrong: it, or its change under the group, should be 0"
         ratio = field.fraction(found * field.inverse(expected))
         return "is wrong" if ratio is None else f"is {ratio} times what it should be"
 
     def _vertex(self, fields: Fields, parts: Sequence[Part]) -> tuple[int, int]:
         legs = self._vectors(fields)
-        try:
+        with suppress(UnknownInvariantError):
             return self._of_parts(fields, parts, legs), self._of_the_action(fields, legs)
-        except UnknownInvariantError:
-            self.given[f"the vertex {_names(fields)} (it is only checked to be invariant)"] = None
         change = 0
         for place, vector in legs.items():
             if isinstance(space := fields[place[0]].spaces[place[1]], Representation):
                 adjoint = self.world.vector(Representation(ADJOINT, space.mark), f"generator {space.mark}")
                 change += self._of_parts(fields, parts, {**legs, place: self.world.acted(adjoint, space, vector)})
-        return change, 0
+        if change % self.world.field.prime:
+            return change, 0
+        raise NoMeaning("its invariant is a convention, and was only checked to be one")
 
     def _vectors(self, fields: Fields) -> Vectors:
         spaces = {(leg, k): space for leg, field in enumerate(fields) for k, space in enumerate(field.spaces)}

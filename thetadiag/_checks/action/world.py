@@ -29,8 +29,8 @@ def _choice(group: Group, name: str) -> Choice:
     if group.classical:
         size = group.n if group.n and group.n <= _LARGEST else _SIZES[group.family]
         return Choice(group.family, size, pair=name if name in PAIRS else "")
-    # The 6 is complex, and its T_R is not ½.
-    return Choice("SU", 3, pair="Sym" if name == UPPER else "")
+    # The 6 is complex, and its T_R is not ½. Further ones are the 3 and its conjugate in turn.
+    return Choice("SU", 3, pair="Sym" if name == UPPER else "" if int(name[-1]) % 2 else "Anti")
 
 
 class World:
@@ -38,6 +38,8 @@ class World:
         self.action, self.field = action, Field(seed, (*RADICANDS, *radicands))
         self.sample, self.conjugated = Sample(seed, self.field), False
         self.groups = {factor.mark: factor.group for factor in factors}
+        large = [group for group in self.groups.values() if group.n and group.n > _LARGEST]
+        self.stand_ins = [f"that the vertices of {x} are as in {x._replace(size=_SIZES[x.family])}" for x in large]
         self._matrices = {
             Representation(name, factor.mark): RepresentationMatrices(_choice(factor.group, name), self.field)
             for factor in factors
