@@ -2,7 +2,7 @@
 
 import pytest
 
-from thetadiag._action import contraction, products, structures, terms, vertices
+from thetadiag._action import contraction, products, terms, vertices
 from thetadiag._action.feynman import FeynmanRules, feynman_rules
 from thetadiag._checks.action import check_feynman_rules
 from thetadiag._colour import Representation, Tensor
@@ -43,8 +43,8 @@ QUIVER = (
         (
             GAUGE,
             {
-                "action d4theta h Abar exp(-2 g V) B exp(2 g V) + h.c.": "Bbar V V A",
-                "action d4theta i h tr(Abar D2[A B]) + h.c.": "Abar Bbar A",
+                "action d4theta h S Abar exp(-2 g V) B exp(2 g V) + h.c.": "Bbar S V V A",
+                "action d4theta i h tr(A D2[A B]) + h.c.": "Abar Abar Bbar",
                 "action d4theta h D[^α, cbar] V D[α, d] + h.c.": "dbar V c",
                 "action d4theta S (h Qt Q + h.c.)": "Qbar Qtbar S",
                 "action d4theta Qbar {A, Bbar} Q": "Qbar Bbar A Q",
@@ -108,14 +108,13 @@ def missing_order(patch):
 
 
 def wrong_sign_by_parts(patch):
-    right = vertices._orders
+    right = vertices.by_parts
 
-    def orders(term, fields, algebra):
-        structure = structures.Structure(term.measure, term.operands)
-        for legs, (*rest, number) in zip(vertices._assignments(term.fields, fields), right(term, fields, algebra)):  # noqa: B905
-            yield *rest, number if structure.by_parts(legs) == structure else -number
+    def by_parts(structure, legs):
+        number, moved = right(structure, legs)
+        return number if moved == structure else -number, moved
 
-    patch.setattr(vertices, "_orders", orders)
+    patch.setattr(vertices, "by_parts", by_parts)
 
 
 def conjugate_without_minus(patch):
