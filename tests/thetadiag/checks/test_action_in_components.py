@@ -45,7 +45,7 @@ QUIVER = (
             {
                 "action d4theta h S Abar exp(-2 g V) B exp(2 g V) + h.c.": "Bbar S V V A",
                 "action d4theta i h tr(A D2[A B]) + h.c.": "Abar Abar Bbar",
-                "action d4theta h D[^α, cbar] V D[α, d] + h.c.": "dbar V c",
+                "action d4theta h D[^α, c] S D[α, d] + h.c.": "cbar dbar S",
                 "action d4theta S (h Qt Q + h.c.)": "Qbar Qtbar S",
                 "action d4theta Qbar {A, Bbar} Q": "Qbar Bbar A Q",
                 "action d4theta h T[a, i, j] Qbar[i] Q[j] Abar[a] + h.c.": "Qbar A Q",
