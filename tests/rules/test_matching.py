@@ -175,12 +175,14 @@ def plain_matches(rule, book, factors):
 
 
 def random_terms(rule, rules, book, random):
-    """An instance among those of rules with like heads, whose names it shares. In every other, one name is changed."""
+    """An instance among those of rules with like heads, whose names it shares. Some lose a name or a factor."""
     heads = {node.head for node in rule.pattern}
     alike = [other for other in rules if any(node.head in heads for node in other.pattern)]
     alike = [] if has_many_forms(rule) else [other for other in alike if not has_many_forms(other)]
     for k, factors in enumerate(instances_of(rule, book, random)):
         factors += next(instances_of(random.choice(alike), book, random)) if k % 3 and alike else []
+        if k == 5:
+            del factors[0]
         spots = [(n, m) for n, factor in enumerate(factors) for m in range(1, len(factor))]
         if k % 2 and spots:
             n, m = random.choice(spots)
