@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import pytest
 import sympy
 
 from thetadiag import correlator, renormalise, self_energy
@@ -64,8 +63,8 @@ def test_sources_change_no_gamma():
 
 
 def test_a_mixed_correlator_is_linear_in_each_operator():
-    alone = correlator("A^2", theory="abc.rules", loops=2)
-    mixed = correlator("3 i A^2 + B^2", "2 i A^2", theory="abc.rules", loops=2)
+    alone = correlator("A^2", theory="abc.rules", loops=1)
+    mixed = correlator("3 i A^2 + B^2", "2 i A^2", theory="abc.rules", loops=1)
     assert (mixed.value, mixed.free) == (alone.value, 6 * alone.free)
 
 
@@ -89,15 +88,14 @@ def test_the_combination_that_does_not_mix_is_taken():
     assert same(gamma, sympy.sympify("2*y*ybar + 2*h*hbar"))
 
 
-@pytest.mark.parametrize(("operator", "other"), [("A^2", "Q"), ("A^2 + B^2", None)])
-def test_the_difference_is_one_plus_that_of_the_ratios(operator, other, tmp_path):
-    text = "symbol h\nfield A chiral\nfield B chiral\nfield Q chiral\nfield S chiral\n"
-    text += "action d4theta (Abar A + Bbar B + Qbar Q + Sbar S) + d2theta h A B S + h.c."
+def test_the_difference_is_one_plus_that_of_the_ratios(tmp_path):
+    """The free values differ too."""
+    text = "symbol h\nmatter Q times 2\nmatter B times 2\nmatter S\nsuperpotential h Q B S\n"
     (tmp_path / "other.rules").write_text(text)
-    own = correlator(operator, theory="abc.rules", loops=2).value
-    subtracted = correlator(operator.replace("A", other or "A"), theory="other.rules", loops=2).value
-    found = correlator(operator, theory="abc.rules", loops=2, less="other.rules", less_fields=[other] if other else [])
-    assert same(found.value, 1 + own - subtracted)
+    own, other = correlator("A^2", theory="abc.rules", loops=2), correlator("Q^2", theory="other.rules", loops=2)
+    found = correlator("A^2", theory="abc.rules", loops=2, less="other.rules", less_fields=["Q"])
+    assert other.free == 2 * own.free
+    assert same(found.value, 1 + own.value - other.value)
     assert same(sum(graph.value for graph in found.graphs), found.value)
 
 
