@@ -18,10 +18,9 @@ from thetadiag._scalars import ONE, Scalar
 from thetadiag_rewrite.errors import InputError
 from thetadiag_rewrite.language.syntax import Ast, Declaration
 
-from .invariants import GaugeIndex, Invariant, TooManyError, acted, in_fundamentals, invariants
-from .items import Item, conjugate_items, walk
+from .invariants import GaugeIndex, Invariant, TooManyError, acted, invariants, is_matrix, trace_of
+from .items import Item, walk
 from .model import SUPERPOTENTIAL, Action
-from .scalars import conjugate
 from .written import WrittenIndices
 
 _MATRICES = "Write a commutator [A, B], or a trace such as tr(A B C)."
@@ -56,12 +55,7 @@ class _NoMatrixProductError(Exception):
 
 def colour_of(action: Action, d: Declaration, items: Sequence[Item], refusal: Refusal) -> Invariant:
     """The items have their legs."""
-    fields = [item for item in walk(items) if item.kind == "field"]
-    if all(item.conjugated for item in fields):
-        # The order of the fields fixes the sign of an ε, and h.c. has reversed it.
-        number, colour = colour_of(action, d, conjugate_items(items, action), refusal)
-        return Invariant(conjugate(number, {}), tuple(map(action.conjugate_tensor, colour)))
-    indexed = [item for item in fields if action.fields[item.name].representations]
+    indexed = [item for item in walk(items) if item.kind == "field" and action.fields[item.name].representations]
     marks = {space.mark for item in indexed for space in action.fields[item.name].representations}
     has_inner_bracket = len({item.brackets for item in indexed}) > 1
     if len(marks) < 2 and (d.keyword != SUPERPOTENTIAL or has_inner_bracket):
@@ -173,24 +167,18 @@ class _Contraction:
         if adjoint:
             index = self._action.algebra.with_constants_reduced(Scalar.symbol(adjoint.head("TR")))
             self._add(number=1 / (2 * index))
-        ends: list[Sequence[GaugeIndex]] = []
-        for matrix in matrices:
-            opened = list(map(in_fundamentals, matrix))
-            self._add(*(tensor for colour, _ in opened for tensor in colour))
-            ends.append([index for _, own in opened for index in own])
-        if len(ends) < 2 or any(len(own) != 2 for own in ends):
+        if len(matrices) < 2 or not all(map(is_matrix, matrices)):
             hint = "A matrix is a field in the adjoint, in Sym or Anti, or in the fundamentals of two factors."
             hint += " Its gauge indices are not written."
             raise self._d.error("tr takes a product of two or more matrices", item.tree, hint)
-        for first in _turnings(ends[0]):
-            chain = [first]
-            for own in ends[1:]:
-                chain += [turned for turned in _turnings(own) if chain[-1][1].joins(turned[0])][:1]
-            if len(chain) == len(ends) and chain[-1][1].joins(first[0]):
-                self._add(*(one[1].delta(other[0]) for one, other in zip(chain, [*chain[1:], first], strict=True)))
-                return
-        hint = "Each column must be the conjugate of the next row. Reorder the fields, or write their indices."
-        raise self._d.error("the matrices in this trace cannot be multiplied", item.tree, hint)
+        if item.conjugated:
+            found = trace_of([list(map(GaugeIndex.conjugate, matrix)) for matrix in reversed(matrices)])
+        else:
+            found = trace_of(matrices)
+        if found is None:
+            hint = "Each column must be the conjugate of the next row. Reorder the fields, or write their indices."
+            raise self._d.error("the matrices in this trace cannot be multiplied", item.tree, hint)
+        self._total = self._total.times(found.conjugate(self._action.algebra) if item.conjugated else found)
 
     def _matrices(self, items: Sequence[Item], whole: bool) -> list[list[GaugeIndex]]:
         """Under a derivative, a trace of two factors still has V A for [V, A]. That factor is taken `whole`."""
@@ -245,8 +233,13 @@ class _Contraction:
             if symmetric and not field.odd and names.issuperset(field.indices(item.leg)):
                 places[field].append(tuple(field.indices(item.leg)))
         twins = tuple(tuple(own) for own in places.values() if len(own) > 1)
+        indices, algebra = tuple(each.gauge for each in left), self._action.algebra
         try:
-            return invariants(tuple(each.gauge for each in left), twins, self._action.algebra)
+            if left and all(each.item.conjugated for each in left):
+                # The order of the fields fixes the sign of an ε, and h.c. has reversed it.
+                original = tuple(map(GaugeIndex.conjugate, reversed(indices)))
+                return [found.conjugate(algebra) for found in invariants(original, twins, algebra)]
+            return invariants(indices, twins, algebra)
         except TooManyError:
             raise self._refusal("has too many indices to count its invariants", self._tree, _SEVERAL) from None
 
@@ -255,6 +248,7 @@ class _Contraction:
         for item in (item for item in walk(self._items) if item.kind == "tensor" and not item.indices):
             slots = [self._action.flavours[slot] for slot in self._action.couplings[item.name].slots]
             fields = [each for each in walk(self._items) if each.kind == "field"]
+            fields = fields[::-1] if item.conjugated else fields
             waiting = [index for each in fields for index in self._own_flavours(each) if index.space in slots]
             if sorted(str(index.space) for index in waiting) != sorted(map(str, slots)):
                 hint = (
@@ -297,9 +291,3 @@ def _is_a_matrix(inside: Sequence[_Open], whole: Sequence[_Open]) -> bool:
     vectors = [k for k, (index, _) in enumerate(whole) if index.space.mark == space.mark and index.space != space]
     is_between = bool(vectors) and vectors[0] < start < vectors[-1]
     return is_between and all(each.gauge.space.is_adjoint for each in inside)
-
-
-def _turnings(ends: Sequence[GaugeIndex]) -> list[Sequence[GaugeIndex]]:
-    """The row and the column of a matrix. Those of two factors can be exchanged, with an upper row if possible."""
-    both = sorted([ends, ends[::-1]], key=lambda turned: turned[0].space.barred)
-    return [ends] if ends[0].space.mark == ends[1].space.mark else both

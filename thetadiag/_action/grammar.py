@@ -188,7 +188,9 @@ class _DeclarationParser(FormulaParser):
 
     def _entry(self, stops: Collection[str] = _ONCE) -> Entry:
         start, formula = self.offset, self.formula(stops)
-        return Entry(Word(self._text_since(start), self.at(start)), formula)
+        if re.search(r"(?<![\w^])[0-9]+ [0-9]", text := self._text_since(start)):
+            raise InputError("two numbers stand side by side", self.at(start), "A comma parts entries. 1 1/2 is 3/2.")
+        return Entry(Word(text, self.at(start)), formula)
 
     def _text_since(self, start: int) -> str:
         """On one line, and without comments."""

@@ -1,4 +1,4 @@
-"""The invariant tensor of a term that is written without its indices, if it has just one.
+"""The invariant tensor of a term that is written without its indices: a trace, or the only one that it has.
 
 Every invariant of a classical group joins fundamental indices by δ and ε. So all such products are tried, and the
 colour rules tell from their scalar products which are 0 and which are multiples of each other.
@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import combinations, islice, permutations, product
+from itertools import combinations, islice, pairwise, permutations, product
 from math import factorial, prod
 from typing import NamedTuple
 
@@ -37,6 +37,9 @@ class GaugeIndex(NamedTuple):
         alike = self.group.real and self.space == other.space
         return alike or self.space == other.space.conjugate
 
+    def conjugate(self) -> GaugeIndex:
+        return self._replace(space=self.space.conjugate)
+
     def delta(self, other: GaugeIndex) -> Tensor:
         return other.space.delta(self.name, other.name)
 
@@ -47,6 +50,9 @@ class Invariant(NamedTuple):
 
     def times(self, other: Invariant) -> Invariant:
         return Invariant(self.number * other.number, self.colour + other.colour)
+
+    def conjugate(self, algebra: Algebra) -> Invariant:
+        return Invariant(conjugate(self.number, {}), tuple(map(algebra.conjugate, self.colour)))
 
 
 Indices = tuple[GaugeIndex, ...]
@@ -100,9 +106,9 @@ class _Overlap:
         ]
 
     def of(self, first: Invariant, second: Invariant) -> Scalar:
-        number = conjugate(first.number, {}) * second.number
-        left = tuple(map(self._algebra.conjugate, private(first.colour, "l")))
-        closed = self._algebra.reduce([(number, left + renamed(second.colour, names)) for names in self._exchanges])
+        left = first._replace(colour=private(first.colour, "l")).conjugate(self._algebra)
+        rights = (second._replace(colour=renamed(second.colour, names)) for names in self._exchanges)
+        closed = self._algebra.reduce(map(left.times, rights))
         # In a general group, such as d^{abc} d^{abc} are left.
         return sum_of(value * Scalar.symbol(show(rest)) if rest else value for rest, value in closed.items())
 
@@ -127,7 +133,7 @@ def _products(indices: Indices) -> Iterator[Invariant]:
             step, new = acted(indices[k], indices[n])
             rest = tuple(new if m == n else index for m, index in enumerate(indices) if m != k)
             yield from map(step.times, _products(rest))
-    opened = list(map(in_fundamentals, indices))
+    opened = list(map(_in_fundamentals, indices))
     start = Invariant(ONE, sum((colour for colour, _ in opened), ()))
     yield from (start.times(Invariant(ONE, joined)) for joined in _joinings(sum((own for _, own in opened), ())))
 
@@ -139,7 +145,7 @@ def acted(generator: GaugeIndex, vector: GaugeIndex) -> tuple[Invariant, GaugeIn
     return Invariant(number, (tensor,)), new
 
 
-def in_fundamentals(index: GaugeIndex) -> tuple[Colour, Indices]:
+def _in_fundamentals(index: GaugeIndex) -> tuple[Colour, Indices]:
     """A field in the adjoint as the matrix A^a T^a, and one in Sym or Anti with its two indices."""
     space, names = index.space, (f"{index.name}row", f"{index.name}column")
     row, column = (index._replace(space=space.fundamental, name=name) for name in names)
@@ -147,6 +153,30 @@ def in_fundamentals(index: GaugeIndex) -> tuple[Colour, Indices]:
         _, tensor = row.space.generator(index.name, *names)
         return (tensor,), (row, column._replace(space=row.space.conjugate))
     return ((space.pair(index.name, *names),), (row, column)) if space.name in PAIRS else ((), (index,))
+
+
+def is_matrix(indices: Sequence[GaugeIndex]) -> bool:
+    return sum(len(_in_fundamentals(index)[1]) for index in indices) == 2
+
+
+def trace_of(matrices: Sequence[Sequence[GaugeIndex]]) -> Invariant | None:
+    """None where the column of one is not the conjugate of the next row."""
+    opened = [list(map(_in_fundamentals, matrix)) for matrix in matrices]
+    tensors = tuple(tensor for matrix in opened for colour, _ in matrix for tensor in colour)
+    start, *others = (_turnings([index for _, own in matrix for index in own]) for matrix in opened)
+    for first in start:
+        chain = [first]
+        for turnings in others:
+            chain += [turned for turned in turnings if chain[-1][1].joins(turned[0])][:1]
+        if len(chain) == len(matrices) and chain[-1][1].joins(first[0]):
+            return Invariant(ONE, tensors + tuple(one[1].delta(other[0]) for one, other in pairwise([*chain, first])))
+    return None
+
+
+def _turnings(ends: Sequence[GaugeIndex]) -> list[Sequence[GaugeIndex]]:
+    """The row and the column of a matrix. Those of two factors can be exchanged, with an upper row if possible."""
+    both = sorted([ends, ends[::-1]], key=lambda turned: turned[0].space.barred)
+    return [ends] if ends[0].space.mark == ends[1].space.mark else both
 
 
 def _joinings(indices: Indices) -> Iterator[Colour]:

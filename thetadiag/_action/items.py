@@ -58,14 +58,14 @@ def conjugate_product(product: Product, action: Action) -> Product:
     """The order of the factors is reversed, and (D X)† is D̄ X† for an even X and −D̄ X† for an odd one."""
     on_odd = sum(_is_odd(item.inner[0], action) for item in _spinor_derivatives(product.items))
     coefficient = conjugate(product.coefficient, action.conjugates) * (-1) ** on_odd
-    return Product(coefficient, conjugate_items(product.items, action), product.degree)
+    return Product(coefficient, _conjugates(product.items, action), product.degree)
 
 
 def fields_in(items: Sequence[Item]) -> list[str]:
     return [item.name for item in walk(items) if item.kind == "field"]
 
 
-def conjugate_items(items: Sequence[Item], action: Action) -> tuple[Item, ...]:
+def _conjugates(items: Sequence[Item], action: Action) -> tuple[Item, ...]:
     return tuple(_conjugate(item, action) for item in reversed(items))
 
 
@@ -79,9 +79,11 @@ def _conjugate(item: Item, action: Action) -> Item:
         name = action.conjugate_tensor(Tensor(name, indices)).head
     elif name == "T":
         indices = indices[0], indices[2], indices[1]
-    inner = tuple(conjugate_items(items, action) for items in reversed(item.inner))
+    inner = tuple(_conjugates(items, action) for items in reversed(item.inner))
     operator = item.operator and item.operator._replace(name=name)
-    return item._replace(name=name, indices=indices, inner=inner, operator=operator, conjugated=not item.conjugated)
+    coefficient = item.coefficient and conjugate(item.coefficient, action.conjugates)
+    changed = item._replace(name=name, indices=indices, inner=inner, operator=operator, coefficient=coefficient)
+    return changed._replace(conjugated=not item.conjugated)
 
 
 def _is_odd(items: Sequence[Item], action: Action) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -12,6 +12,7 @@ from thetadiag._support.wording import fresh_names
 from thetadiag_rewrite.errors import InputError, Place
 from thetadiag_rewrite.language.syntax import Ast, Declaration
 
+from .fields import FieldMaker
 from .grammar import Gauge, Word
 from .model import MEASURES, Action, Superfield
 from .notation import CONJUGATION, formula
@@ -52,13 +53,15 @@ class ShortForms:
         self._action.statements.append(d._replace(right=Ast("sum", "", (integral, conjugation), d.right.offset)))
         self._action.long_forms[d.place] = [f"action d2theta ({d.statement}) + h.c."]
 
-    def write_out(self, ghost: Callable[[Word, str], Superfield]) -> None:
-        """`ghost` declares one, by its name and the label of its factor."""
-        action, made = self._action, []
+    def write_out(self, maker: FieldMaker) -> list[Superfield]:
+        """The answer has the ghosts."""
+        action, made, all_ghosts = self._action, [], []
         for position, field in self._waiting:
             place = action.places[field.name]
             if declared := self._gauges.get(field):
-                ghosts = [ghost(Word(name, place), field.name) for name in self._ghost_names(field)]
+                ghosts = [
+                    maker.of_the_adjoint(Word(name, place), "chiral", field.name) for name in self._ghost_names(field)
+                ]
                 lines = [f"group {declared.factor.group.text} for {field.name}"]
                 lines += [f"symbol {action.gauge_couplings[field.name]}"]
                 terms = _gauge_terms(field.name, self._coupling(field, place), [each.name for each in ghosts])
@@ -69,9 +72,11 @@ class ShortForms:
             lines += [field_declaration(each, action) for each in (field, *ghosts)]
             action.long_forms[place] = [*lines, *(f"action {term}" for term in terms)]
             action.standard.add(place)
+            all_ghosts += ghosts
             made += [(position, statement_at(term, place)) for term in terms]
         for position, statement in reversed(made):
             action.statements.insert(position, statement)
+        return all_ghosts
 
     def _ghost_names(self, gauge: Superfield) -> list[str]:
         """Those of `yang-mills`, if that is clear and they are free. Else c_W and d_W."""

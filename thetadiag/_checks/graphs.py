@@ -47,6 +47,15 @@ def is_scaleless(topology: Topology) -> bool:
     return any(min(part) >= 0 and massive.isdisjoint(part) for part in parts)
 
 
+def _has_snails(listed: Listed) -> bool:
+    return listed.model.request.scaleless or any(line.massive for line in listed.model.lines)
+
+
+def most_legs(listed: Listed) -> int:
+    """A longer vertex needs more loops, or has a snail: a part without external lines that hangs on it."""
+    return len(listed.externals) + listed.loops * (2 if _has_snails(listed) else 1)
+
+
 class GraphChecker:
     def __init__(self) -> None:
         self._shapes = cache(_checked_shapes)
@@ -56,14 +65,11 @@ class GraphChecker:
     def left_out(self, listed: Listed) -> list[Topology]:
         """The answer has the graphs that are missing, which is right only if they have no term of the wanted order."""
         model, outer = listed.model, listed.model.stand_ins(listed.externals)
-        # A longer vertex has a part without external lines hanging on it.
-        has_snails = model.request.scaleless or any(line.massive for line in model.lines)
-        most = len(outer) + listed.loops * (2 if has_snails else 1)
-        vertices = [*model.theory.rules.contents(most), *(fields for _, fields, _ in listed.counterterms)]
+        vertices = [*model.theory.rules.contents(most_legs(listed)), *(fields for _, fields, _ in listed.counterterms)]
         contents = frozenset(tuple(sorted(leg.name for leg in model.stand_ins(fields))) for fields in vertices)
         key = model, outer, listed.loops, contents
         if key not in self._known:
-            self._known[key] = self._all_graphs(listed, contents, has_snails)
+            self._known[key] = self._all_graphs(listed, contents, _has_snails(listed))
         expected = dict(self._known[key])
         for topology, _ in listed.graphs:
             drawing, mirrors = drawing_of(topology), model.joins_mirror_images(outer)

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from thetadiag._action.feynman import FeynmanRules
-from thetadiag._action.vertices import Fields, Part
+from thetadiag._action.vertices import Fields, Part, in_standard_order
 from thetadiag._amplitudes.amplitude import Amplitude
 from thetadiag._amplitudes.auditing import Audits, Stage, Verdict
 from thetadiag._amplitudes.journal import Journal
@@ -23,9 +23,10 @@ from thetadiag._support.wording import counted
 from thetadiag_rewrite.errors import CheckError
 
 from .action import check_feynman_rules
+from .action.contents import possible_contents
 from .colour import ColourChecker
 from .factors import FactorChecker
-from .graphs import GraphChecker, described
+from .graphs import GraphChecker, described, most_legs
 from .subtractions import check_renormalisation
 from .sums import graphs_in
 from .totals import check_amplitude, check_correlator, check_self_energy
@@ -54,7 +55,7 @@ def _audits(result: object, journal: Journal, work: Work) -> Audits:
     used = _attempt(partial(_check_colours, journal, colour))
     sums = _attempt(partial(_SUMS[type(result)], result, journal, colour))
     steps, products = colour.verdict(work)
-    rules, derived = _check_rules(vertices, work)
+    rules, derived = _check_rules(journal, vertices, work)
     theta = Verdict.of_all(outcome.verdict or _UNAUDITED for outcome in journal.outcomes)
     theta = theta._replace(given=[_DIAGRAMS, *(f"the definition of {x}" for x in theta.given if x not in derived)])
     stages = [
@@ -104,20 +105,35 @@ def _check_colours(journal: Journal, checker: ColourChecker) -> int:
     return 0
 
 
-def _check_rules(vertices: dict[Model, dict[Fields, list[Part]]], work: Work) -> tuple[Verdict, set[str]]:
+def _check_rules(
+    journal: Journal, vertices: dict[Model, dict[Fields, list[Part]]], work: Work
+) -> tuple[Verdict, set[str]]:
     """With the names of the elements that are so checked."""
     by_theory: dict[FeynmanRules, tuple[Model, dict[Fields, list[Part]]]] = {}
     for model, own in vertices.items():
         by_theory.setdefault(model.theory.rules, (model, {}))[1].update(own)
+    longest = dict.fromkeys(by_theory, 3)
+    for listed in journal.listings:
+        longest[listed.model.theory.rules] = max(longest[listed.model.theory.rules], most_legs(listed))
     verdicts, names = [Verdict(0, [_READING])], set[str]()
     with progress(lambda: "auditing the Feynman rules"):
         for rules, (model, own) in by_theory.items():
             values = model.request.values
             lines = rules.propagators_at(values)
+            own |= {fields: [] for fields in _absent(rules, longest[rules])}
             verdicts.append(check_feynman_rules(rules, model.colours.factors, values, own, lines, work.seed))
             names.update(line.element.name for line in lines)
             names.update(part.element.name for parts in own.values() for part in parts)
     return Verdict.of_all(verdicts), names
+
+
+def _absent(rules: FeynmanRules, most: int) -> Iterator[Fields]:
+    """The vertices that the action might have, and that the Feynman rules do not. Each must be 0."""
+    present = {tuple(sorted(field.name for field in fields)) for fields in rules.contents(most)}
+    for names in sorted(possible_contents(rules.action, most) - present):
+        fields = in_standard_order([rules.action.fields[name] for name in names])
+        if rules.masses or not any(field.source for field in fields):
+            yield fields
 
 
 def _integrals(result: object, journal: Journal) -> list[Stage]:

@@ -7,6 +7,7 @@ from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from thetadiag._scalars import Scalar
+from thetadiag._support.wording import fresh_names
 
 ADJOINT, UPPER = "adjoint", "R"
 
@@ -54,4 +55,12 @@ def without_deltas(product: Sequence[Tensor], deltas: Container[str]) -> list[Te
 
 
 def renamed(product: Sequence[Tensor], names: Mapping[str, str]) -> Product:
+    """A summed index gives way to one that takes its name.
+
+    >>> print(*renamed([Tensor("Y", ("i", "x")), Tensor("Z", ("x",))], {"i": "x"}))
+    Y[x,x1] Z[x1]
+    """
+    kept = [index for tensor in product for index in tensor.indices if index not in names]
+    if captured := [name for name in names.values() if name in kept and kept.count(name) == 2]:
+        names = {**names, **dict(zip(captured, fresh_names("x", {*kept, *names, *names.values()}), strict=False))}
     return tuple(Tensor(head, tuple([names.get(index, index) for index in indices])) for head, indices in product)

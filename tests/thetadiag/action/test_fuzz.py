@@ -130,7 +130,7 @@ def test_no_word_is_dropped_replaced_or_doubled_unnoticed(k):
     assert not action.doubts
     results = {text: accepted(text) for text in mutations(GOOD[k], random.Random(k))}
     assert [text for text, found in results.items() if found and found[1] == meaning and not found[0].doubts] == []
-    assert 10 < sum(map(bool, results.values())) < len(results) / 2
+    assert 5 < sum(map(bool, results.values())) < len(results) / 2
 
 
 def scrambled(rng):

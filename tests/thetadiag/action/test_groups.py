@@ -10,7 +10,8 @@ from thetadiag._action.declarations import read_action
 from thetadiag._action.factors import _by_dimension
 from thetadiag._action.terms import terms
 from thetadiag._action.vertices import in_standard_order, vertex_parts
-from thetadiag._colour import Algebra, GaugeFactor, Group, Representation
+from thetadiag._colour import Algebra, GaugeFactor, Group, Representation, Tensor
+from thetadiag._colour.tensors import renamed
 from thetadiag._scalars import ONE
 from thetadiag._theory.catalogue import RuleFile
 
@@ -93,6 +94,19 @@ def test_a_term_and_its_conjugate_are_those_with_the_indices_written(head, short
     assert found == vertices(head, f"action d2theta ({written}) + h.c.")
     assert found == vertices(head, f"action d2theta {short} + h.c.")
     assert len(found) == 2 and all(found.values())
+
+
+@pytest.mark.parametrize("term", ["Q P", "tr(St A X)", "Y F G", "i (-y Q P - h.c.) Z"])
+def test_h_c_in_a_bracket_gives_the_conjugate(term):
+    head = of_group("SU(2)") + "field Z chiral\nfield F chiral times 2\nfield G chiral times 2\ncoupling Y[2, 2]\n"
+    head += "symbol y complex\n"
+    inside = vertices(head, f"action d4theta Zbar Z ({term} + h.c.)")
+    assert inside == vertices(head, f"action d4theta Zbar Z {term} + h.c.") and all(inside.values())
+
+
+def test_a_summed_index_is_not_captured_when_legs_are_exchanged():
+    product = Tensor("Pair", ("i1", "i3", "i4")), Tensor("eps", ("i3", "i4"))
+    assert str(renamed(product, {"i1": "i3"})[0]) == "Pair[i3,x1,i4]"
 
 
 GAUGED = "gauge B U(1) coupling e\ngauge W SU(2) coupling g\n"

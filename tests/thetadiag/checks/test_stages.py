@@ -117,6 +117,11 @@ FAULTS = {
         "self-energy Q --theory sqed --loops 2",
         replaced(products, "_SERIES", products._SERIES | {"exp": (0, lambda n: ONE)}),
     ),
+    "a lost vertex": (
+        "vertices and propagators",
+        "self-energy Q --theory sqed --loops 2",
+        changed(feynman, "terms", lambda found: [term for term in found if len(term.fields) < 4]),
+    ),
     "symmetry factors of 1": (
         "graphs",
         WZ.format(2),
