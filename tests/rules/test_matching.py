@@ -81,6 +81,10 @@ def test_without_matchpy_a_diagram_is_stuck_at_its_start(value_only, request):
     assert run.derivation.rewriter.steps == 1
 
 
+def heads(product):
+    return Counter(tensor.head for tensor in product)
+
+
 def tensors(text):
     return [Tensor(head, tuple(indices.split(","))) for head, indices in re.findall(r"(\w+)\[(.*?)\]", text)]
 
@@ -88,14 +92,15 @@ def tensors(text):
 @pytest.mark.parametrize("group", [Group(), Group("SU", "N"), Group("SU", 2), Group("SO", "N")], ids=str)
 def test_without_matchpy_no_colour_is_reduced(group, request):
     texts = ["f[a,b,c] f[a,b,c]", "T[a,i,j] T[a,j,i]", "f[a,x,y] f[b,y,z] f[c,z,x]", "deltaR[i,i]", "delta_Nf[m,m]"]
+    texts += ["deltaA[a,x] f[x,b,c]", "deltaR[i,k] T[a,k,j]", "delta_Nf[m,l] delta_Nf[l,n]"]
     algebra = Algebra(["Nf"], factors=[GaugeFactor(group)])
     for product in map(tensors, texts):
-        assert all(len(left) < len(product) for left in algebra.reduce([(ONE, product)]))
+        assert not any(heads(left) == heads(product) for left in algebra.reduce([(ONE, product)]))
     request.getfixturevalue("no_matches")
     algebra = Algebra(["Nf"], factors=[GaugeFactor(group)])
     for product in map(tensors, texts):
         ((left, number),) = algebra.reduce([(ONE, product)]).items()
-        assert Counter(tensor.head for tensor in left) == Counter(tensor.head for tensor in product)
+        assert heads(left) == heads(product)
         assert number * number == ONE
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import cache, cached_property, lru_cache
 from itertools import product as choices
 from typing import TYPE_CHECKING, NamedTuple
@@ -17,6 +18,9 @@ from thetadiag._theory.catalogue import Catalogue
 from thetadiag_rewrite.errors import Source
 from thetadiag_rewrite.language import rule
 from thetadiag_rewrite.matching.labelling import labelling
+from thetadiag_rewrite.matching.ring import Ring
+from thetadiag_rewrite.running.derivation import Derivation, Workspace
+from thetadiag_rewrite.running.rewriter import Budget
 from thetadiag_rewrite.terms.factors import CACHED, Node, flatten
 
 from .coefficients import monomials, scalar_of
@@ -29,13 +33,15 @@ from .printing import show_sum
 from .rulebook import rulebook
 from .run import ColourRun
 from .spaces import Representation
-from .tensors import NormalForm, Product, Summands, Tensor, TensorKind, renamed, without_deltas
+from .tensors import NormalForm, Product, Summands, Tensor, TensorKind, renamed
 
 if TYPE_CHECKING:
     from .audit import ColourReport
 
 Pieces = tuple[Product, ...]
 """The canonical pieces of a product."""
+
+_NUMBERS = Ring([])
 
 
 class _Reduction(NamedTuple):
@@ -71,6 +77,7 @@ class Algebra:
         self._reduced_piece = lru_cache(CACHED)(self._reduce_piece)
         self._constant = lru_cache(CACHED)(self._reduce_constant)
         self._book = cache(self._rulebook)
+        self._workspaces: dict[int, Workspace] = {}
 
     def takes(self, name: str) -> bool:
         """Whether this is the name of a tensor, a constant, a flavour space, or anything else in the rules."""
@@ -190,10 +197,13 @@ class Algebra:
         return found
 
     def _labelled(self, piece: Sequence[Tensor]) -> tuple[int, Product]:
-        self.names.open_indices(piece)
-        if len(short := without_deltas(piece, self.names.deltas)) < len(piece):
-            return self._canonical_piece(short)
-        book = self._book(self._splitter.owner(piece), notation=True)
+        opened, owner = self.names.open_indices(piece), self._splitter.owner(piece)
+        if any(t.head in self.names.deltas and not opened.keys() >= set(t.indices) for t in piece):
+            sign, short = self._contracted(piece, owner)
+            if len(short) < len(piece):
+                further_sign, canonical = self._canonical_piece(short) if sign else (0, ())
+                return sign * further_sign, canonical
+        book = self._book(owner, notation=True)
         signature, normaliser = book.signature, book.planner.normaliser
         factors = [flatten(node) for node in nodes_of(piece, self.names, signature)]
         names, vanishes = labelling(factors, signature, normaliser)
@@ -202,6 +212,17 @@ class Algebra:
             return 0, ()
         sign = (-1) ** sum(scale < 0 for scale, _ in forms)
         return sign, tuple(sorted(tensors_of([form for _, form in forms], self.names)))
+
+    def _contracted(self, piece: Sequence[Tensor], owner: int) -> tuple[int, Sequence[Tensor]]:
+        """What the rules for δ make of a piece, with its sign. Those δ stay that are open, or closed loops."""
+        book = self._book(owner, notation=True)
+        start = rule.Product(Fraction(1), tuple(nodes_of(piece, self.names, book.signature)))
+        derivation = Derivation(book.planner, [start], Budget(), _NUMBERS, self._workspaces.pop(owner, None))
+        deque(derivation.run(), maxlen=0)
+        self._workspaces[owner] = derivation.workspace
+        for factors, sign in derivation.terms().items():
+            return int(sign.leading_coefficient()), tensors_of(factors, self.names)
+        return 0, ()
 
     def _reduce_pieces(self, pieces: Pieces) -> NormalForm:
         forms = [self._reduced_piece(piece).form.items() for piece in pieces]

@@ -24,6 +24,7 @@ _OF_PAIRS = frozenset({"T", "tr", "CR", "TR", "dR"})
 _FOR_ANY_REPRESENTATION = ("notation", "deltas", "casimirs", "general")
 _FAMILY_FILES = {"SU": ["unitary"], "SO": ["self-conjugate", "orthogonal"], "Sp": ["self-conjugate", "symplectic"]}
 _BARRED = {"epsbar": "eps"} | {f"Pairbar_{name}": f"Pair_{name}" for name in ("X", *PAIRS)}
+_OF_THE_NOTATION = ("sort", "head", "symmetry", "let Sign", "stage strings", "phase deltas", "rule join", "rule delta-")
 _KEYWORDS = frozenset("sort head symbol stage canonical symmetric antisymmetric before N".split())  # noqa: SIM905
 _KEYWORDS |= {"repeat", "each", "longest", "coefficients"}
 
@@ -40,7 +41,9 @@ def has_eps(group: Group) -> bool:
 
 @lru_cache(maxsize=32)
 def files_of(factor: GaugeFactor, with_eps: bool = True, notation: bool = False) -> Files:
-    """With `notation`, only the heads and their symmetries. Each declaration stays on the line that it is shipped on.
+    """With `notation`, only the heads, their symmetries, and the rules by which δ renames an index.
+
+    Each declaration stays on the line that it is shipped on.
 
     >>> print(files_of(GaugeFactor(Group("SU", 2), "W"))[-1].text.splitlines()[4])
       d_W[a_, b_, c_] -> 0
@@ -85,7 +88,7 @@ def _is_wanted(declaration: str, group: Group, with_eps: bool, notation: bool) -
     if group.real and words & _BARRED.keys() and words.isdisjoint(_BARRED.values()):
         return False  # It says of the conjugate what another says of the tensor itself.
     if notation:
-        return declaration.startswith(("sort", "head", "symmetry", "let Sign"))
+        return declaration.startswith(_OF_THE_NOTATION)
     return not declaration.startswith("symmetry eps") or group.eps_indices <= _MOST_MATCHED_EPS_INDICES
 
 

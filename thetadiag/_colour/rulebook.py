@@ -45,7 +45,7 @@ def catalogue(files: Files) -> Catalogue:
 
 
 def rulebook(names: Notation, factors: Collection[int], theory: bool = False, notation: bool = False) -> Catalogue:
-    """For some of the factors, and perhaps the theory's own tensors. With `notation`, it has only the symmetries."""
+    """For some of the factors, and perhaps the theory's own tensors. With `notation`, just for canonical forms."""
     files = [file for k in factors for file in files_of(names.factors[k], names.with_eps(k), notation)]
     return catalogue((*files, _theory_file(names, factors, notation)) if theory else tuple(files))
 
@@ -79,9 +79,10 @@ def _theory_file(names: Notation, factors: Collection[int], notation: bool) -> R
             f"sort {sort} canonical",
             f'head {delta}[{sort}, {sort}] symmetric "δ among {flavour} flavours"',
         ]
+        if not notation:
+            rules.append(f'rule dimension-{flavour} in deltas "A closed loop of flavour gives {flavour}"')
+            rules.append(f"  {delta}[{loop}_, {loop}_] -> {flavour}")
         rules += [
-            f'rule dimension-{flavour} in deltas "A closed loop of flavour gives {flavour}"',
-            f"  {delta}[{loop}_, {loop}_] -> {flavour}",
             f'rule {delta}-delta in deltas "δ renames a summed index"',
             f"  {delta}[m_, x_] {delta}[x_, n_] -> {delta}[m, n]",
         ]
@@ -103,4 +104,4 @@ def _theory_file(names: Notation, factors: Collection[int], notation: bool) -> R
                 f'rule delta-{name}-{k + 1} in {phase} "δ renames a summed index"',
                 f"  {delta} {name}[{before}] -> {name}[{after}]",
             ]
-    return RuleFile("shipped", THEORY_FILE, "\n".join(heads if notation else heads + rules))
+    return RuleFile("shipped", THEORY_FILE, "\n".join(heads + rules))

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from thetadiag._scalars import Scalar
@@ -38,20 +37,6 @@ TRACE = "tr"
 
 def flavour_delta(flavour: str) -> TensorKind:
     return TensorKind(f"delta_{flavour}", (flavour, flavour), "symmetric")
-
-
-def without_deltas(product: Sequence[Tensor], deltas: Container[str]) -> list[Tensor]:
-    """The product with the summed index of each δ renamed. Those δ stay that are open, or closed loops."""
-    counts = Counter(index for tensor in product for index in tensor.indices)
-    kept, waiting = list[Tensor](), list(product)
-    while waiting:
-        tensor = waiting.pop()
-        if tensor.head in deltas and len(set(tensor.indices)) == 2 and max(counts[i] for i in tensor.indices) == 2:
-            new, old = sorted(tensor.indices, key=counts.__getitem__)
-            kept, waiting = list(renamed(kept, {old: new})), list(renamed(waiting, {old: new}))
-        else:
-            kept.append(tensor)
-    return kept
 
 
 def renamed(product: Sequence[Tensor], names: Mapping[str, str]) -> Product:

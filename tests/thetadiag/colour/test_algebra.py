@@ -10,6 +10,7 @@ from colour_graphs import identity_at, product, random_graph
 from thetadiag._colour import Algebra, GaugeFactor, Group, Tensor, TensorKind, show
 from thetadiag._colour.printing import show_sum
 from thetadiag._colour.reader import read_sum
+from thetadiag._colour.tensors import renamed
 from thetadiag._scalars import ONE, Scalar
 from thetadiag_rewrite.errors import InputError, Source
 
@@ -176,3 +177,16 @@ def test_a_faulty_declaration_is_refused(flavours, tensors, group, cause):
 def test_a_coefficient_may_be_any_ratio():
     x, graph = Scalar.symbol("x"), product("f[a,x,y] f[a,x,y]")
     assert algebra("SU(2)").reduce([(1 / (x + 1), graph)]) == {(): 6 / (x + 1)}
+
+
+@pytest.mark.parametrize("group", [Group(), Group("SU", 3), Group("SO", 5), Group("Sp", 4)], ids=str)
+def test_the_rules_contract_a_delta_with_each_slot_of_each_tensor(group):
+    own = TensorKind("Y", ("adjoint", "R", "Rbar", "Nf"))
+    algebra = Algebra(["Nf"], [own], [GaugeFactor(group, "", ("Sym", "Anti") if group.classical else ())])
+    for head, slots, _ in algebra.kinds.values():
+        slots = slots * 4 if head.startswith("tr") else slots
+        tensor = Tensor(head, tuple(f"x{k}" for k in range(len(slots))))
+        for index, slot in zip(tensor.indices, slots, strict=True):
+            space = algebra.names.spaces[slot]
+            through_delta = [space.delta(index, "summed"), *renamed([tensor], {index: "summed"})]
+            assert algebra.canonical(through_delta) == algebra.canonical([tensor]), through_delta
