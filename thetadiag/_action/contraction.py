@@ -6,7 +6,7 @@ product of matrices, from the right, where that is meant and closes. Else it mus
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -83,7 +83,7 @@ class _Contraction:
                 hint = "Write tr(A {B, C}), or Qt {A, B} Q."
                 raise self._d.error("an anticommutator stands in a trace, or acts on a field", item.tree, hint)
             self._total = self._total.times(self._bracket_by_bracket(left) or self._the_invariant(left))
-        self._couplings_without_indices()
+        self._flavours_in_order()
         for index in self._flavours(self._items):
             hint = "Flavour indices are summed in pairs. Else write them, as in M[m, n] Q[m] Qt[n]."
             raise self._refusal(f"leaves an index in {index.space} open", self._tree, hint)
@@ -169,7 +169,7 @@ class _Contraction:
             self._add(number=1 / (2 * index))
         if len(matrices) < 2 or not all(map(is_matrix, matrices)):
             hint = "A matrix is a field in the adjoint, in Sym or Anti, or in the fundamentals of two factors."
-            hint += " Its gauge indices are not written."
+            hint += " Its gauge indices are not written. A term with just one invariant needs no tr."
             raise self._d.error("tr takes a product of two or more matrices", item.tree, hint)
         if item.conjugated:
             found = trace_of([list(map(GaugeIndex.conjugate, matrix)) for matrix in reversed(matrices)])
@@ -243,23 +243,33 @@ class _Contraction:
         except TooManyError:
             raise self._refusal("has too many indices to count its invariants", self._tree, _SEVERAL) from None
 
-    def _couplings_without_indices(self) -> None:
-        """Such a coupling takes the open flavour indices of its spaces, in the order in which they are written."""
+    def _flavours_in_order(self) -> None:
+        """A coupling without indices takes the open flavours of its spaces, in the order in which they are written.
+
+        So does the one field of a term that has several, as a meson does."""
+        fields = [item for item in walk(self._items) if item.kind == "field"]
         for item in (item for item in walk(self._items) if item.kind == "tensor" and not item.indices):
             slots = [self._action.flavours[slot] for slot in self._action.couplings[item.name].slots]
-            fields = [each for each in walk(self._items) if each.kind == "field"]
-            fields = fields[::-1] if item.conjugated else fields
-            waiting = [index for each in fields for index in self._own_flavours(each) if index.space in slots]
-            if sorted(str(index.space) for index in waiting) != sorted(map(str, slots)):
-                hint = (
-                    f"It takes one from each field that has such a flavour. Else write them, as in {item.name}[m, …]."
-                )
-                raise self._refusal(
-                    f"does not have just the {len(slots)} flavours that {item.name} needs", item.tree, hint
-                )
-            queues = {space: iter([index.name for index in waiting if index.space == space]) for space in slots}
-            self._add(Tensor(item.name, tuple(next(queues[space]) for space in slots)))
-            self._summed.update(index.name for index in waiting)
+            if not (names := self._taken(slots, fields[::-1] if item.conjugated else fields)):
+                cause = f"does not have just the {len(slots)} flavours that {item.name} needs"
+                hint = f"It takes one from each field that has one. Else write them, as in {item.name}[m, …]."
+                raise self._refusal(cause, item.tree, hint)
+            self._add(Tensor(item.name, names))
+        if len(mesons := [item for item in fields if len(self._own_flavours(item)) > 1]) == 1:
+            own, others = self._own_flavours(mesons[0]), [item for item in fields if item != mesons[0]]
+            names = self._taken([index.space for index in own], others[::-1] if mesons[0].conjugated else others)
+            for index, name in zip(own, names, strict=False):
+                self._add(index.space.delta(index.name, name))
+                self._summed.add(index.name)
+
+    def _taken(self, slots: Sequence[Flavour], fields: Sequence[Item]) -> tuple[str, ...]:
+        """An open index of these fields for each slot, if there are just so many."""
+        waiting = [index for item in fields for index in self._own_flavours(item) if index.space in slots]
+        if Counter(index.space for index in waiting) != Counter(slots):
+            return ()
+        self._summed.update(index.name for index in waiting)
+        queues = {space: iter([index.name for index in waiting if index.space == space]) for space in slots}
+        return tuple(next(queues[space]) for space in slots)
 
     def _own_flavours(self, item: Item) -> list[_OpenFlavour]:
         field = self._action.fields[item.name]

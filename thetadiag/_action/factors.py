@@ -108,7 +108,7 @@ def _pairs(group: Group) -> Sequence[str]:
 def _by_dimension(group: Group) -> dict[str, str]:
     """Where two have one dimension, it names the earlier."""
     if not (n := group.n):
-        return {}
+        return {str(group.size): UPPER} if group.classical and group.size not in (*PAIRS, ADJOINT) else {}
     symmetric, antisymmetric = n * (n + 1) // 2, n * (n - 1) // 2
     sizes = {
         "SU": (n, n * n - 1, symmetric, antisymmetric),

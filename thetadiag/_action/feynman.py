@@ -98,6 +98,11 @@ class FeynmanRules:
     def _require_distinct_names(self) -> None:
         """Diagrams name the fields, the shipped elements and the derived ones alike."""
         for name in (name for name in self.action.fields if name in self._taken):
+            if self.action.places[name] in self.action.standard:
+                # As the gauge field V3 of a quiver. No diagram needs its name, unless it is an external superfield.
+                self.action.unnamed.add(name)
+                self._files = tuple(x._replace(text=re.sub(f"(?m)^field {name} .*", "", x.text)) for x in self._files)
+                continue
             cause = f"{name} is also the name of a line or a vertex"
             raise InputError(cause, self.action.places[name], "Choose another name.")
         shipped = _declared_elements(tuple(file for file in self._files if file.origin == "shipped"))

@@ -139,7 +139,9 @@ class _DeclarationParser(FormulaParser):
         name = self._name()
         if self._accept_word("("):
             name = name._replace(text=f"{name.text}({self._size().text})")
-            self._require(")")
+            if self.token != ")":
+                raise self._unexpected("The size is one number or one symbol. For Sp(2N) write Sp(M), and --set M=2N.")
+            self._advance()
         elif self.token == "coupling" or self.kind == "end":
             return name
         if self.kind in ("*", "⊗", "×", ",") or self.token in ("x", "times", "U", "SU", "SO", "Sp"):

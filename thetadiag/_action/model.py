@@ -106,6 +106,8 @@ class Action:
     """The symbol that each `gauge` has for its field."""
     standard: set[Place] = field(default_factory=set)
     """The places of the terms that `gauge` and `matter` bring."""
+    unnamed: set[str] = field(default_factory=set)
+    """The fields that diagrams cannot name, since a line or a vertex is called so."""
     propagators: dict[str, Place] = field(default_factory=dict)
     """The lines that the files of the action declare themselves."""
     elements: dict[str, Place] = field(default_factory=dict)

@@ -41,6 +41,8 @@ class Names:
         if name in action.places and not (symbol and is_a_number):
             first = action.places[name]
             hint = f"It is declared in {first.source.name}:{first.line}. Leave one out, or choose another name."
+            if name in action.fields and action.fields[name].kind == "antichiral":
+                hint = f"It is the conjugate of {action.fields[name].conjugate}, and comes with that. {ANOTHER}"
             raise InputError(f"{name} is declared already", place, hint)
         action.places.setdefault(name, place)
 

@@ -21,6 +21,7 @@ _ORDER = (
     "A field's indices stand in the order of the factors of the group, and then its flavours."
     " If some are left out, one is a flavour only where a coupling has it too. T[a, i, j] goes with Qbar[i] Q[j]."
 )
+_FLAVOUR_EPS = "For an ε of flavour, make that a factor without a gauge field, as in: group SU(3) for F"
 
 
 class _Use(NamedTuple):
@@ -113,9 +114,12 @@ class WrittenIndices:
         group = self._action.group_of(space)
         if not group.eps_indices:
             hint = "SU(n) and SO(n) have one with n indices where n is a number, but for SO(4). Sp(N) has one with two."
+            hint += f" {_FLAVOUR_EPS}"
             raise self._d.error(f"eps is not available for {group}", item.tree, hint)
         if not has_eps(group):
             raise LimitError(f"eps of {group} is past the limit of {MOST_EPS_INDICES} indices", self._d.at(item.tree))
+        if len({other.mark for other in known}) > 1:
+            raise self._d.error("this eps has indices of several factors of the group", item.tree, _FLAVOUR_EPS)
         return space.eps(names), [space.conjugate] * group.eps_indices
 
     def _sum(self) -> None:

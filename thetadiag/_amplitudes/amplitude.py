@@ -18,6 +18,7 @@ from .evaluation import Diagram, Wanted, diagrams_of, evaluate
 from .externals import External, read_momenta
 from .graphs import Graph
 from .integration import ONE_MOMENTUM, Integrated, integrated, require_few_loops
+from .journal import Done
 from .request import NamedTheory, Request, Work
 
 
@@ -93,6 +94,9 @@ def amplitude(
         require_few_loops(request.loops)
     if integrate and momenta is None and len(names) > 2:
         raise InputError("only one momentum can flow through an integral", hint=ONE_MOMENTUM)
+    for name in sorted(theory.rules.action.unnamed & {*names, *(name.removesuffix("bar") for name in names)}):
+        cause = f"{name} is also the name of a line or a vertex, so it cannot be an external superfield"
+        raise InputError(cause, theory.rules.action.places[name], "Choose another name, or one of its components.")
     externals, graphs, notes = select(theory, names, request, less)
     externals = [external._replace(inflow=inflow) for external, inflow in zip(externals, given, strict=True)]
     diagrams = diagrams_of(graphs, externals, theory, request)
@@ -109,7 +113,8 @@ def amplitude(
             " Unless these tadpoles cancel, the fields are expanded about a point that is no vacuum."
         )
     if request.journal:
-        request.journal.outcomes += outcomes.values()
+        done = {(x.skeleton, diagram): outcomes[Wanted(diagram)] for x, diagram in diagrams.items() if x.colour}
+        request.journal.diagrams += [Done(skeleton, externals, (), x) for (skeleton, _), x in done.items()]
     found = Amplitude(theory, less, externals, request, entries, notes)
     audit_seed = work.seed if work.audit else None
     return replace(found, values=integrated(found.integrals(), work.limits, audit_seed)) if integrate else found

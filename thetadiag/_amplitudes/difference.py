@@ -114,7 +114,10 @@ def same_name(written: str, theory: NamedTheory) -> str:
     for candidate in (name, f"{stem}1{name[len(stem) :]}"):
         if candidate in theory.rules.action.fields:
             return candidate + dot + component
-    raise InputError(f"{theory.name} has no field {name}", hint=f"Name its external lines: --less {theory.name}:A,B")
+    raise InputError(
+        f"{theory.name} has no field {name}",
+        hint=f"Name its fields that take the place of these: --less {theory.name}:A,B",
+    )
 
 
 def _uncancelled(graphs: Sequence[Graph]) -> list[Graph]:

@@ -82,24 +82,24 @@ class Wanted(NamedTuple):
 class Outcome:
     """What a worker found, read only as far as it is needed."""
 
-    _record: dict[str, Any]
-    _text: str
+    record: dict[str, Any]
+    text: str
     """Of the diagram that was wanted. The record may be of one that has other names for the same elements."""
 
     @cached_property
     def z(self) -> Finding | None:
         """None for a diagram that is known by its meaning."""
-        return Finding(*from_json(Source("<graph>", self._record["z"]))) if "z" in self._record else None
+        return Finding(*from_json(Source("<graph>", self.record["z"]))) if "z" in self.record else None
 
     @property
     def is_zero(self) -> bool:
-        return bool(self._record["zero"])
+        return bool(self.record["zero"])
 
     @cached_property
     def integrals(self) -> list[Series]:
         """∫ Z / denominators at q² = 1, with each of the shifts."""
         found = []
-        for order, coefficients in self._record["integrals"]:
+        for order, coefficients in self.record["integrals"]:
             by_power = {power: Scalar.from_terms(map(_term, terms)) for power, terms in coefficients}
             found.append(Series(by_power, order))
         return found
@@ -107,26 +107,31 @@ class Outcome:
     @property
     def dimensions(self) -> set[int]:
         """The powers of q² that its terms have."""
-        return set(self._record["dimensions"])
+        return set(self.record["dimensions"])
 
     @property
     def soft_lines(self) -> list[int]:
         """Propagators that may give an infrared pole when they go soft together."""
-        return list(self._record["soft"])
+        return list(self.record["soft"])
+
+    @property
+    def audited(self) -> str:
+        """The text of the diagram that the record is of."""
+        return str(self.record["audited"])
 
     @property
     def verdict(self) -> Verdict | None:
-        if "audit" not in self._record:
+        if "audit" not in self.record:
             return None
-        verdict = Verdict(*self._record["audit"])
-        pairs = zip(_ELEMENT.findall(self._record["audited"]), _ELEMENT.findall(self._text), strict=True)
+        verdict = Verdict(*self.record["audit"])
+        pairs = zip(_ELEMENT.findall(self.audited), _ELEMENT.findall(self.text), strict=True)
         twins = [own for audited, own in pairs if audited in verdict.given]
         return verdict._replace(given=list(dict.fromkeys([*verdict.given, *twins])))
 
     @property
     def integral_verdict(self) -> Verdict | None:
         """On the way from Z to `integrals`."""
-        return Verdict(*self._record["integral_audit"]) if "integral_audit" in self._record else None
+        return Verdict(*self.record["integral_audit"]) if "integral_audit" in self.record else None
 
 
 def _term(stored: Any) -> ScalarTerm:
@@ -219,4 +224,5 @@ def evaluate(wanted: Iterable[Wanted], work: Work) -> dict[Wanted, Outcome]:
         work.done.update(zip(new, answers, strict=True))
         for note in dict.fromkeys(note for answer in answers for note in answer.notes):
             work.note(note)
-    return {task.wanted: Outcome(json.loads(work.done[task.key].text), task.name) for task in tasks}
+    records = {key: json.loads(work.done[key].text) for key in {task.key for task in tasks}}
+    return {task.wanted: Outcome(records[task.key], task.name) for task in tasks}

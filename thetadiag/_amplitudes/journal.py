@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from thetadiag._action.vertices import Fields
-    from thetadiag._scalars import Series
 
     from .evaluation import Outcome
+    from .externals import External
+    from .gauge_lines import Shifts
     from .graphs import Graph, Skeleton
     from .model import Counterterm, Model
     from .topology import Topology
@@ -26,11 +28,16 @@ class Listed(NamedTuple):
     graphs: list[tuple[Topology, list[Graph]]]
 
 
+class Done(NamedTuple):
+    """What a θ structure has given between some external lines."""
+
+    skeleton: Skeleton
+    externals: Sequence[External]
+    shifts: tuple[Shifts, ...]
+    outcome: Outcome
+
+
 class Journal:
     def __init__(self) -> None:
         self.listings: list[Listed] = []
-        self.outcomes: list[Outcome] = []
-        self.integrals: dict[tuple[Skeleton, tuple[str, str]], dict[tuple[int, ...], list[Series]]] = defaultdict(
-            lambda: defaultdict(list)
-        )
-        """By the θ structure and the test states, and then by the shifts. One may be there to several orders in ε."""
+        self.diagrams: list[Done] = []

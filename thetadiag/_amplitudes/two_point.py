@@ -26,7 +26,7 @@ from .expansion import Expansion, Slot
 from .externals import External, external, superfield
 from .gauge_lines import GaugeLines, shifts_of
 from .graphs import Graph, list_graphs
-from .journal import Journal
+from .journal import Done
 from .model import Model
 from .request import NamedTheory, Request, Work
 
@@ -124,7 +124,11 @@ class TwoPoint:
         wanted = self.wanted(highest)
         outcomes = evaluate(chain.from_iterable(wanted.values()), work)
         if self.request.journal and work.audit:
-            self._note(self.request.journal, wanted, outcomes)
+            self.request.journal.diagrams += [
+                Done(skeleton, probe.externals(self.fields), each.shifts, outcomes[each])
+                for skeleton, own in {graph.skeleton: own for graph, own in wanted.items()}.items()
+                for probe, each in zip(self.probes, own, strict=True)
+            ]
         found = []
         for graph in self.graphs:
             own = [outcomes[each] for each in wanted.get(graph, ())]
@@ -135,13 +139,6 @@ class TwoPoint:
                         total.append(lines.dressed(value, graph, shifts, order) if lines else value)
             found.append(Contribution(graph, self.diagrams[graph], own, *map(Expansion.sum, parts)))
         return found
-
-    def _note(self, journal: Journal, wanted: dict[Graph, list[Wanted]], outcomes: dict[Wanted, Outcome]) -> None:
-        journal.outcomes += outcomes.values()
-        for skeleton, own in {graph.skeleton: own for graph, own in wanted.items()}.items():
-            for probe, each in zip(self.probes, own, strict=True):
-                for shifts, integral in zip(each.shifts, outcomes[each].integrals, strict=True):
-                    journal.integrals[skeleton.anonymous(), probe.states][shifts].append(integral)
 
     def _values(self, graph: Graph, outcomes: Sequence[Outcome], shifted: int) -> Iterator[Expansion]:
         """N × T × its integral, in Σ and then in Σ_L."""

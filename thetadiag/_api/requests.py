@@ -108,7 +108,7 @@ def audited(result: Calculation, request: Request, work: Work) -> Calculation:
         return result
     from thetadiag._checks import whole
 
-    return whole.audited(result, request.journal, work)
+    return whole.audited(result, request, work)
 
 
 def work_of(

@@ -146,6 +146,10 @@ def check_renormalisation(result: Renormalisation, journal: Journal, checker: Co
         compare(entry, "gamma", field.name if bar.conjugate == field.name else f"{bar.name} {field.name}")
     for name, (g, degree) in result.gauge_couplings.items():
         own = (plain(gamma_of(again.z[function])) for function in again.in_coupling(action.fields[name]))
+        # Each term of the one-loop Z of a gauge field has its squared coupling once.
+        first = [only(again.z[function], ORDER, 1) for function in again.in_coupling(action.fields[name])]
+        if g not in result.request.values and any({*x.by_power(g)} != {degree} for z in first for x in z.values()):
+            raise CheckError(f"the squared coupling of {name} does not go with {g}^{degree}")
         subject = name if ("beta", name) in given else g
         scale = Scalar.symbol(g).at(result.request.values) * 2 / degree
         compare(without_deltas(added(own), as_number=True), "beta", subject, scale)

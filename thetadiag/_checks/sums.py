@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from thetadiag._amplitudes.graphs import Graph, Skeleton
 from thetadiag._amplitudes.journal import Journal, Listed
 from thetadiag._amplitudes.model import Model
 from thetadiag._amplitudes.request import NamedTheory
-from thetadiag._scalars import EPSILON, ONE, Scalar
+from thetadiag._scalars import EPSILON, ONE, Scalar, Series
 from thetadiag._support.wording import counted
 from thetadiag._theory.catalogue import RuleFile, gather
 from thetadiag_rewrite.errors import CheckError
@@ -121,12 +121,11 @@ class Tally:
     def totals(self) -> tuple[Entries, Entries]:
         """Σ and Σ_L."""
         by_states: dict[tuple[tuple[str, str], ...], list[list[Entries]]] = {}
+        known = _integrals(self.journal)
         for (skeleton, shifts, is_real), weights in self._weights.items():
             if weight := added(weights):
-                found = {
-                    x: self.journal.integrals[skeleton, x][shifts] for x in _STATES["real" if is_real else "chiral"]
-                }
-                states = tuple(x for x, known in found.items() if known)[:2]
+                found = {x: known[skeleton, x, shifts] for x in _STATES["real" if is_real else "chiral"]}
+                states = tuple(x for x in found if found[x])[:2]
                 if len(states) < (2 if is_real else 1):
                     raise CheckError("a graph that does not cancel has no integral")
                 for summands, own in zip(by_states.setdefault(states, [[] for _ in states]), states, strict=True):
@@ -138,6 +137,16 @@ class Tally:
             for summands, shares in zip(sums, _shares(states), strict=True)
         ]
         return added(part[0] for part in parts), added(part[1] for part in parts)
+
+
+@lru_cache(maxsize=1)
+def _integrals(journal: Journal) -> dict[tuple[Skeleton, tuple[str, ...], tuple[int, ...]], list[Series]]:
+    """By the θ structure, the test states and the shifts. One may be there to several orders in ε."""
+    found = defaultdict(list)
+    for skeleton, externals, every, outcome in journal.diagrams:
+        for shifts, integral in zip(every, outcome.integrals, strict=True):
+            found[skeleton.anonymous(), tuple(line.element for line in externals), shifts].append(integral)
+    return found
 
 
 @cache

@@ -44,6 +44,9 @@ def check_amplitude(result: Amplitude, journal: Journal, checker: ColourChecker)
     if len(journal.listings) != (2 if result.less else 1):
         raise CheckError("the graphs of a theory were not listed")
     skeletons = {entry.integral: entry.graph.skeleton.anonymous() for entry in result.entries if entry.integral}
+    values = {(done.skeleton, id(done.outcome.z)) for done in journal.diagrams}
+    if any(entry.graph.colour and (entry.graph.skeleton, id(entry.z)) not in values for entry in result.entries):
+        raise CheckError("a graph has the Z of another")
     total = result.total()
     for tensors, row in total.items():
         for number, value in row.items():
@@ -94,7 +97,7 @@ def check_self_energy(result: SelfEnergy, journal: Journal, checker: ColourCheck
 
 
 def check_correlator(result: Correlator, journal: Journal, checker: ColourChecker) -> int:
-    """z of each operator is taken from the result. It is right if it leaves no pole."""
+    """z of each operator is taken from the result. It is right if it has only poles, and leaves none."""
     own, loops = result.sides[0], result.request.loops
     arithmetic = Arithmetic(Colours(own.sourced.theory, result.request), checker, loops)
     sides = [_Side(side, own.sourced.pair, journal, arithmetic, checker) for side in result.sides]
@@ -152,7 +155,9 @@ class _Side:
             again[0].check_bare_couplings(graphs.model)
             self._lines = {name: GaugeLine(coupling=line.coupling) for name, line in again[0].gauge_lines().items()}
             for operator, source in [(first, first.source), (second, second.conjugate)][: 2 if first.is_current else 1]:
-                self._z = arithmetic.times(self._z, entries_of(graphs.factors.z(operator, source)))
+                z = entries_of(graphs.factors.z(operator, source))
+                require_equal(arithmetic, added([NUMBER_ONE, through(z, EPSILON, -1)]), z, f"z of {operator.text}")
+                self._z = arithmetic.times(self._z, z)
 
     def without(self, order: int) -> _Side:
         """The graphs of that many loops past the free one."""

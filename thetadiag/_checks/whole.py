@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import zip_longest
 from typing import Any, TypeVar
 
 from thetadiag._action.feynman import FeynmanRules
 from thetadiag._action.vertices import Fields, Part, in_standard_order
 from thetadiag._amplitudes.amplitude import Amplitude
 from thetadiag._amplitudes.auditing import Audits, Stage, Verdict
+from thetadiag._amplitudes.evaluation import Outcome
 from thetadiag._amplitudes.journal import Journal
 from thetadiag._amplitudes.model import Model
-from thetadiag._amplitudes.request import Work
+from thetadiag._amplitudes.request import Request, Work
 from thetadiag._amplitudes.self_energy import SelfEnergy
 from thetadiag._correlators.correlator import Correlator
 from thetadiag._renormalisation.renormalisation import Renormalisation
@@ -40,23 +43,26 @@ _SUMS: dict[type, Callable[[Any, Journal, ColourChecker], int]] = {
     Correlator: check_correlator,
 }
 _FORCER = "the graphs that Forcer did, with their integrals"
-_READING = "that the action is read as it is meant"
+_READING = "that the action, any operators and the options are read as they are meant"
 _DIAGRAMS = "the shipped lines, vertices and external states, and the writing of a graph as their product"
 
 
-def audited(result: Calculation, journal: Journal, work: Work) -> Calculation:
-    return replace(result, audits=_audits(result, journal, work))
+def audited(result: Calculation, request: Request, work: Work) -> Calculation:
+    return replace(result, audits=_audits(result, request, work))
 
 
-def _audits(result: object, journal: Journal, work: Work) -> Audits:
-    colour = ColourChecker()
+def _audits(result: object, request: Request, work: Work) -> Audits:
+    colour, journal = ColourChecker(), request.journal
+    assert journal
     vertices: dict[Model, dict[Fields, list[Part]]] = defaultdict(dict)
     graphs = _attempt(partial(_check_graphs, journal, vertices))
     used = _attempt(partial(_check_colours, journal, colour))
-    sums = _attempt(partial(_SUMS[type(result)], result, journal, colour))
+    checks = partial(_check_values, result, request, journal), partial(_SUMS[type(result)], result, journal, colour)
+    sums = Verdict.of_all(map(_attempt, checks))
     steps, products = colour.verdict(work)
     rules, derived = _check_rules(journal, vertices, work)
-    theta = Verdict.of_all(outcome.verdict or _UNAUDITED for outcome in journal.outcomes)
+    verdicts = [outcome.verdict or _UNAUDITED for outcome in _distinct(journal)]
+    theta = Verdict.of_all([_attempt(partial(_check_diagrams, journal)), *verdicts])
     theta = theta._replace(given=[_DIAGRAMS, *(f"the definition of {x}" for x in theta.given if x not in derived)])
     stages = [
         Stage("vertices and propagators", f"{rules.steps:,} against the action in components", rules),
@@ -93,6 +99,33 @@ def _check_graphs(journal: Journal, vertices: dict[Model, dict[Fields, list[Part
                 factors.check(topology, graphs)
                 done += bool(graphs)
     return done
+
+
+def _distinct(journal: Journal) -> list[Outcome]:
+    """One is noted for each order that uses it."""
+    return list({(done.outcome.text, repr(done.outcome.record)): done.outcome for done in journal.diagrams}.values())
+
+
+def _check_diagrams(journal: Journal) -> int:
+    """A record may be of another diagram, which differs from the graph's only in the names of equal elements."""
+    rules = defaultdict(set)
+    for element in (element for done in journal.diagrams for element in done.skeleton.elements()):
+        rules[element.name].add(element.rule)
+    for skeleton, externals, _, outcome in journal.diagrams:
+        own, audited = (re.split(r"(\w+)(?=\[)", text) for text in (skeleton.text(externals), outcome.audited))
+        if any(one != other and rules[one].isdisjoint(rules[other]) for one, other in zip_longest(own, audited)):
+            raise CheckError(f"{skeleton.text(externals)} is given the value of {outcome.audited}")
+    return 0
+
+
+def _check_values(result: object, request: Request, journal: Journal) -> int:
+    """Each that the request sets is put in: into the graphs, or else into the results."""
+    last = result.last if isinstance(result, Renormalisation | Correlator) else {}
+    for model in {listed.model for listed in journal.listings}:
+        for values in model.request.values, model.colours.values:
+            if any({**values, **last}.get(name) != value for name, value in request.values.items()):
+                raise CheckError("the values that were put in are not those of the request")
+    return 0
 
 
 def _check_colours(journal: Journal, checker: ColourChecker) -> int:
@@ -141,12 +174,15 @@ def _integrals(result: object, journal: Journal) -> list[Stage]:
     if isinstance(result, Amplitude):
         verdicts = [result.values.verdict] if result.values else []
     else:
-        verdicts = [outcome.integral_verdict for outcome in journal.outcomes]
+        verdicts = [outcome.integral_verdict for outcome in _distinct(journal)]
     verdict = Verdict.of_all(each or _UNAUDITED for each in verdicts)
     return [Stage("loop integrals", f"{counted(verdict.steps, 'step')} one by one", verdict)] if verdicts else []
 
 
 def _given_by(result: object) -> Iterator[str]:
+    yield "the printing of the checked totals, and of the share of each single graph"
+    if not isinstance(result, Amplitude) or result.values:
+        yield "the power counting for infrared poles"
     if isinstance(result, Renormalisation):
         yield "that the superpotential needs no counterterm, and that fields in different representations do not mix"
         if any(each.given for each in result.subtractions):

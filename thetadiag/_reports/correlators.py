@@ -86,6 +86,7 @@ def _definition(result: Correlator) -> Iterator[str]:
         power = {2: "", 3: "q² "}.get(operators[0].size, f"(q²)^{operators[0].size - 2} ")
         yield f"The graphs sum to ∫d⁴θ {last.name} {power}G {first.name}."
     yield "Free is dG/d ln q² of the free graph. The correlator is dG/d ln q² over that, and has no contact terms."
+    yield "Free is no norm: its sign is that of a Fourier transform, and alternates with the number of fields."
     yield "The dimension of an operator is its number of chiral and antichiral fields, plus its γ."
 
 

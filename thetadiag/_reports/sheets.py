@@ -214,11 +214,11 @@ def renormalisation_sheet(result: Renormalisation, limits: Limits) -> Sheet:
     if any(each.subject in result.gauge_couplings for each in result.betas):
         notes.append("Factors that share a coupling disagree on its β. Each one's is named by its gauge field.")
     if any("[" in each.subject for each in result.betas):
-        notes.append(
-            "In β of a coupling, the index that ends in k belongs to field k of its term, in the order of their"
-            " declarations. Only where those fields are the same does β keep a symmetry of the coupling."
-        )
-    if any(" " in each.subject for each in result.betas):
+        notes.append("In β of a coupling, the indices m1, m2, … go with the fields of its term, as they are declared.")
+    if any(
+        each.subject.split()[0] in theory.rules.action.fields.keys() - result.gauge_couplings.keys()
+        for each in result.betas
+    ):
         notes.append("Where β is named by fields, it is that of the superpotential differentiated by each of them.")
     notes += [
         *Colours(theory, result.request).notes({tensors: c for each in running for tensors, c in each.value.items()}),

@@ -85,6 +85,8 @@ def vertices(head, line):
         (FAMILIES, "Y[n,m] U[m] H Q[n]", "Y[m,n] eps[i,j] H[i] Q[j,r,m] U[r,n]"),
         (FAMILIES, "M[m,n] H Q[m] U[n]", "M[m,n] eps[i,j] H[i] Q[j,r,m] U[r,n]"),
         (FAMILIES, "K L H L H", "K[m,n] eps[i,j] eps[k,l] L[i,m] H[j] L[k,n] H[l]"),
+        (FAMILIES, "H U M Q", "M[n,m] eps[i,j] H[i] Q[j,r,m] U[r,n]"),
+        (QUIVER + "field C chiral in (Nbar, M)\n", "A1 C", "A1[i,r] C[i,r]"),
         (FAMILIES, "M M", "M[m,n] M[m,n]"),
     ],
     ids=lambda value: value.splitlines()[0][:20],
@@ -147,7 +149,10 @@ FAULTS = [
     (QUIVER + "superpotential A1 B1 A2 B2", "8:16", "several invariants", ""),
     (QUIVER + "action d2theta A1 B1 A2 B2", "8:16", "several invariants", ""),
     (FAMILIES + "superpotential Y H L", "11:16", "just the 2 flavours", "Y[m, …]"),
-    (FAMILIES + "superpotential M H Q U", "11:16", "leaves an index", "M[m, n]"),
+    (FAMILIES + "superpotential M H L", "11:16", "leaves an index", "M[m, n]"),
+    (QUIVER + "superpotential eps[i,j] A1[i] B1[j]", "8:16", "not available", "group SU(3) for F"),
+    ("gauge V Sp(2N) coupling g", "1:13", "unexpected", "--set M=2N"),
+    (GAUGED + "matter H, Hbar in (0, 2)", "3:11", "declared already", "conjugate of H"),
 ]
 
 
@@ -262,6 +267,13 @@ def test_each_anomaly_is_named(fields, triangles, command, write):
     path = write("anomaly.rules", "gauge B U(1) coupling e\ngauge G SU(5) coupling g\n" + fields)
     out = command("rules", "show", "--theory", path)[1]
     assert f"in the triangle of {triangles}." in out if triangles else "anomalies cancel" in out
+
+
+def test_a_gauge_field_may_be_called_like_a_vertex(write):
+    path = write("third.rules", "gauge V3 SU(2) coupling g")
+    assert renormalise(path, loops=1).beta["g"] == -6 * sympy.Symbol("g") ** 3
+    with pytest.raises(Error, match="cannot be an external superfield"):
+        amplitude("V3", "V3", theory=path, loops=1)
 
 
 def test_factors_that_share_a_coupling(write):

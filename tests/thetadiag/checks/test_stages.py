@@ -17,16 +17,17 @@ from thetadiag._amplitudes import (
     tables,
     two_point,
 )
+from thetadiag._amplitudes.expansion import Expansion, Slot
 from thetadiag._amplitudes.generator import Kinds
 from thetadiag._amplitudes.topology import Topology
 from thetadiag._checks import graphs as graph_check
 from thetadiag._checks.counting import zero_dimensional
 from thetadiag._colour import Algebra
-from thetadiag._correlators import correlator
+from thetadiag._correlators import correlator, mixing
 from thetadiag._integrals import integration, masters, zeta
 from thetadiag._integrals.audit import auditor
-from thetadiag._renormalisation import beta, counterterms
-from thetadiag._scalars import ONE
+from thetadiag._renormalisation import beta, counterterms, renormalisation
+from thetadiag._scalars import ONE, Series
 from thetadiag_rewrite.running.derivation import Derivation
 
 STAGES = ["vertices and propagators", "graphs", "colour and flavour", "θ integrals", "loop integrals"]
@@ -180,6 +181,26 @@ FAULTS = {
         "sums and subtractions",
         "renormalise --theory yukawa --loops 1",
         changed(beta, "_as_coupling", lambda found: (found[0], times(3)(found[1]))),
+    ),
+    "the power of a gauge coupling": (
+        "sums and subtractions",
+        SQED.format(1),
+        changed(beta.GaugeCoupling, "of", lambda found: found._replace(power=-found.power)),
+    ),
+    "a value that is set": (
+        "sums and subtractions",
+        "renormalise --theory yang-mills --loops 1 --set CA=3",
+        changed(renormalisation, "without_constants", lambda found: (found[0], times(2)(found[1]))),
+    ),
+    "the value of another diagram": (
+        "θ integrals",
+        "amplitude Qbar V Q --theory sqed --loops 1",
+        changed(amplitude, "evaluate", lambda found: dict.fromkeys(found, next(iter(found.values())))),
+    ),
+    "a finite counterterm of an operator": (
+        "sums and subtractions",
+        "correlator Phibar*Phi --theory wess-zumino --loops 1",
+        changed(mixing.Factors, "_z", lambda z: z + Expansion([(Slot(1), Series.of(1))])),
     ),
     "the ratio of a correlator": (
         "sums and subtractions",
