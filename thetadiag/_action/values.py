@@ -60,8 +60,8 @@ def read_values(
         found[name] = scalar(d, d.right, known).at(fixed)
 
     allowed = {*declared, *of_group}
-    if any("N" in found[name].symbols for name in constants if name in found):
-        allowed.add("N")  # As in CA=N, which brings it in on purpose.
+    if any("N" in found[name].symbols for name in of_group if name in found):
+        allowed.add("N")  # As in CA=N or M=2N, which brings it in on purpose.
     least = {name: _LEAST[each.family] for name, each in sizes.items()} | dict.fromkeys(flavours, 0)
     least |= {name: 1 for name in constants if name.startswith("d")}
     conjugates = {name: other for action in actions for name, other in action.conjugates.items()}

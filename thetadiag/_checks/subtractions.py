@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from thetadiag._action.model import Superfield, private
+from thetadiag._action.model import Action, Superfield, private
 from thetadiag._action.vertices import Fields, orders_of
 from thetadiag._amplitudes.colours import Colours, ColourSum
 from thetadiag._amplitudes.journal import Journal
@@ -57,14 +57,24 @@ def superpotential(theory: NamedTheory, arithmetic: Arithmetic, legs: int) -> En
     )
 
 
+def _require_every_field(model: Model, functions: Iterable[Function]) -> None:
+    renormalised = {field for function in functions for pair in function.pairs for field in pair}
+    for field in model.theory.rules.action.fields.values():
+        if field not in renormalised and not field.source and not field.odd:
+            raise CheckError(f"{field.name} is not renormalised")
+
+
 class Renormalised:
     """Σ and Z of each two-point function of one model. It is checked as it is made."""
 
     def __init__(self, subtractions: Sequence[Subtraction], journal: Journal, checker: ColourChecker) -> None:
+        if not subtractions:
+            raise CheckError("no field is renormalised")
         self._journal, self._model = journal, subtractions[0].model
         self._highest = self._model.request.loops
         self.arithmetic = Arithmetic(self._model.colours, checker, self._highest)
         functions = dict.fromkeys(x.function for x in subtractions)
+        _require_every_field(self._model, functions)
         self._sigma: dict[Function, Entries] = {function: {} for function in functions}
         self.z = {x: self.arithmetic.unit(x.pairs) for x in functions}
         self.matter = next((function for function in functions if function.role == "matter"), None)
@@ -163,7 +173,9 @@ def check_renormalisation(result: Renormalisation, journal: Journal, checker: Co
                 continue
             if ("beta", names) in given or not vertex:
                 compare(beta, "beta", names)
-            if symbol := next((x for x in _couplings_in(vertex) if ("beta", x) in given), None):
+            # A term with several couplings is named by its fields, though one of them may name another term.
+            symbol, *others = _couplings_in(vertex, action) or [""]
+            if ("beta", symbol) in given and not others:
                 if symbol not in (own for own, _ in result.gauge_couplings.values()):
                     _compare_by_chain_rule(arithmetic, beta, vertex, symbol, given["beta", symbol], result)
                     unchecked.discard(("beta", symbol))
@@ -181,8 +193,9 @@ def _by_fields(entries: Entries, anyway: Sequence[Fields]) -> dict[Fields, Entri
     return found
 
 
-def _couplings_in(vertex: Entries) -> list[str]:
-    return [name for (_, tensors), value in vertex.items() for name in (*map(str, tensors), *sorted(value.symbols))]
+def _couplings_in(vertex: Entries, action: Action) -> set[str]:
+    matrices = {str(tensor) for _, tensors in vertex for tensor in tensors if tensor.head in action.couplings}
+    return matrices | {name for value in vertex.values() for name in value.symbols - action.sizes.keys()}
 
 
 def _compare_by_chain_rule(

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from thetadiag._action.feynman import feynman_rules
 from thetadiag._action.kinetic import Q_SQUARED
+from thetadiag._action.scalars import substituted
 from thetadiag._action.vertices import Fields
 from thetadiag._amplitudes.graphs import Graph, Skeleton
 from thetadiag._amplitudes.journal import Journal, Listed
@@ -65,7 +66,7 @@ def graphs_in(listed: Listed) -> Iterator[Graph]:
 
 def kinetic_factor(theory: NamedTheory, pair: Fields, values: Mapping[str, Scalar]) -> Scalar:
     """Σ is relative to it."""
-    return ONE if pair[1].source else theory.rules.kernel.normalisation(*pair).at(values)
+    return ONE if pair[1].source else substituted(theory.rules.kernel.normalisation(*pair), values)
 
 
 @dataclass

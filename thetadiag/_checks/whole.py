@@ -65,8 +65,12 @@ def _audits(result: object, request: Request, work: Work) -> Audits:
     theta = Verdict.of_all([_attempt(partial(_check_diagrams, journal)), *verdicts])
     theta = theta._replace(given=[_DIAGRAMS, *(f"the definition of {x}" for x in theta.given if x not in derived)])
     stages = [
-        Stage("vertices and propagators", f"{rules.steps:,} against the action in components", rules),
-        Stage("graphs", f"{graphs.steps:,} by counting, and by the zero-dimensional integral", graphs),
+        Stage("vertices and propagators", f"{counted(rules.steps, 'rule')} against the action in components", rules),
+        Stage(
+            "graphs",
+            f"{counted(graphs.steps, 'factor')} by counting, and the lists by the zero-dimensional integral",
+            graphs,
+        ),
         Stage(
             "colour and flavour",
             f"{counted(products, 'product')} and {counted(steps.steps, 'step')} in explicit matrices",
@@ -74,7 +78,11 @@ def _audits(result: object, request: Request, work: Work) -> Audits:
         ),
         Stage("θ integrals", f"{counted(theta.steps, 'step')} in components", theta),
         *_integrals(result, journal),
-        Stage("sums and subtractions", f"{sums.steps:,} added again", sums._replace(given=[*_given_by(result)])),
+        Stage(
+            "sums and subtractions",
+            f"{counted(sums.steps, 'total')} added again",
+            sums._replace(given=[*_given_by(result)]),
+        ),
     ]
     return Audits(stages)
 
@@ -184,7 +192,7 @@ def _given_by(result: object) -> Iterator[str]:
     if not isinstance(result, Amplitude) or result.values:
         yield "the power counting for infrared poles"
     if isinstance(result, Renormalisation):
-        yield "that the superpotential needs no counterterm, and that fields in different representations do not mix"
+        yield "that the superpotential needs no counterterm, and that the search for fields which mix has missed none"
         if any(each.given for each in result.subtractions):
             yield _FORCER
     if isinstance(result, Correlator) and result.request.loops:

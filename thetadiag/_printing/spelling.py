@@ -339,6 +339,8 @@ class Latex(Spelling):
     def wish(self, role: Role, name: str) -> str:
         if role == "symbol" and "CA" in self._constants and (constant := group_constant(name)):
             return maths.latex([constant])
+        if role == "symbol" and "CA" in self._constants and (stem := name.removesuffix("bar")) not in (name, ""):
+            return maths.latex([maths.name(stem, maths.BAR)]).rstrip()
         return super().wish(role, name)
 
     def constant(self, name: str) -> str:

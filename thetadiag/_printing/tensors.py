@@ -9,14 +9,16 @@ from thetadiag_rewrite.terms.factors import Atom, Node
 
 from .maths import GAP, Maths, Symbol, mark, name, number, operator
 from .spelling import GROUP_CONSTANTS, group_constant, subscripts
-from .words import bracketed, field, label
+from .words import bracketed, field, label, stem
 
 _OF_A_FACTOR = re.compile(r"([a-z])([A-Z]\w*?)_?([0-9]+)")
 """An index of an action has a letter, the mark of its factor, and the number of its leg."""
 
 
 def constant_maths(text: str) -> Symbol:
-    """CA is C_A."""
+    """CA is C_A, and the conjugate of a coupling has a bar."""
+    if stem(text) != text:
+        return field(text)._replace(typed=("symbol", text))
     return Symbol(text[0], sub=[Symbol(text[1])]) if text in GROUP_CONSTANTS else group_constant(text) or name(text)
 
 

@@ -95,12 +95,23 @@ def superpotential_betas(
     for name, found in by_symbol.items():
         if name and name not in gauge_symbols and _has_one_beta(name, relatives, action):
             betas.append(Running("beta", name, found[0][2]))
-            # Where β of a symbol holds closed tensors, release 0.3 named it by the fields alone, and that name stays.
-            is_new = any(d.keyword == SUPERPOTENTIAL and not theory.rules.is_standard(d) for d in action.statements)
-            if "[" in name or not any(found[0][2]) or is_new:
+            if not _has_released_name(name, found, theory, unset):
                 continue
         betas += [Running("beta", " ".join(field.name for field in fields), beta) for fields, beta, _ in found]
     return betas
+
+
+def _has_released_name(
+    name: str, terms: list[tuple[Fields, ColourSum, ColourSum]], theory: NamedTheory, unset: Colours
+) -> bool:
+    """Earlier releases named these β by their fields alone, and that name stays beside the new one."""
+    rules = theory.rules
+    if any(d.keyword == SUPERPOTENTIAL and not rules.is_standard(d) for d in rules.action.statements):
+        return False
+    vertices = [coupling(theory, unset, fields) for fields, _, _ in terms]
+    if any(len(vertex) > 1 or any(x.symbols - {name} for x in vertex.values()) for vertex in vertices):
+        return True
+    return any(len(tensors) > 1 for x in vertices for tensors in x) if "[" in name else any(terms[0][2])
 
 
 def _has_one_beta(name: str, betas: Mapping[str, list[ColourSum]], action: Action) -> bool:

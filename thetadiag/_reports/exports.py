@@ -36,6 +36,8 @@ def export_of(sheet: Sheet, style: str) -> str:
         legend.append(" ".join([f"G{n} is what graph {card.graph.label} adds to {total}.", *remarks]))
         named.append(Equation(f"G{n}", share))
     named += sheet.equations
+    if indexed := [left for left, _ in sheet.equations if "[" in left]:
+        legend.append(f"The free indices stand in this order: {', '.join(indexed)}.")
     return document(style, [Entry(name, formula.multiplied_out()) for name, formula in named], notes + legend)
 
 

@@ -210,7 +210,10 @@ def renormalisation_sheet(result: Renormalisation, limits: Limits) -> Sheet:
         MEASURE,
     ]
     if any(tensors for each in result.gammas for tensors in each.value):
-        notes.append("In γ, the indices that end in 1 and 2 belong to the antichiral and the chiral field.")
+        notes.append(
+            "In γ, the indices that end in 1 and 2 belong to the antichiral and the chiral field."
+            " In a term without them, their δ is left out."
+        )
     if any(each.subject in result.gauge_couplings for each in result.betas):
         notes.append("Factors that share a coupling disagree on its β. Each one's is named by its gauge field.")
     if any("[" in each.subject for each in result.betas):

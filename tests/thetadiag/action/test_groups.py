@@ -303,3 +303,25 @@ def test_a_product_of_groups_less_another(write):
     assert self_energy("V", theory=first, less=second, loops=1).value.coeff(ep, -1) == 3 * g**2 / 2
     with pytest.raises(Error, match="does not have under that name"):
         self_energy("V", theory=first, less=write("third.rules", two.format(4)), loops=1)
+
+
+def test_the_size_of_a_group_can_be_set_to_twice_n(command, write):
+    theory = write("sp.rules", "gauge V Sp(M) coupling g\n")
+    _, out, _ = command("renormalise", "--theory", theory, "--loops", "1", "--set", "M=2N", "--format", "plain")
+    assert out == "beta(g) = -3*N*g^3 - 3*g^3\n"
+
+
+def test_a_beta_keeps_the_name_that_was_released(command, write):
+    text = "use sqcd\ngroup SU(2)\ncoupling Y[Nf,Nf]\nfield S chiral\naction d4theta Sbar S\n"
+    theory = write("old.rules", text + "action d2theta Y[a,b] S Qt[i,a] Q[i,b] + h.c.\n")
+    status, out, _ = command("renormalise", "--theory", theory, "--loops", "1", "--format", "plain", "--audit")
+    assert status == 0 and "beta(Q Qt S) = " in out and "beta(Y[m2,m1]) = " in out
+
+
+def test_a_conjugate_coupling_has_a_bar_and_an_export_names_the_free_indices(command, write):
+    text = "symbol lambda complex\nmatter S\nmatter A, B times 2\ncoupling Y[2,2]\n"
+    theory = write("bar.rules", text + "superpotential lambda S^3 + Y S A B\n")
+    for style in "latex", "html":
+        assert "lambdabar" not in command("renormalise", "--theory", theory, "--loops", "1", "--format", style)[1]
+    _, out, _ = command("renormalise", "--theory", theory, "--loops", "1", "--format", "form")
+    assert "The free indices stand in this order: beta(Y[m2,m3])." in out

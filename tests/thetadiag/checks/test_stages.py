@@ -86,6 +86,11 @@ def test_the_zero_dimensional_integral_of_the_cubic_superpotential():
     assert sums == [Fraction(1, 2), Fraction(1, 2), Fraction(9, 8), Fraction(29, 8)]
 
 
+def test_a_symbol_may_name_one_term_and_stand_in_another(command, write):
+    theory = write("two.rules", "symbol y, a\nmatter X, Y\nsuperpotential y/6 X^3 + 1/a Y^3 + y a X Y^2\n")
+    assert set(verdicts(command, f"renormalise --theory {theory} --loops 1").values()) == {"passed"}
+
+
 def changed(owner, name, change):
     """A fault that passes the answer of a function through another."""
 
@@ -186,6 +191,16 @@ FAULTS = {
         "sums and subtractions",
         SQED.format(1),
         changed(beta.GaugeCoupling, "of", lambda found: found._replace(power=-found.power)),
+    ),
+    "a gauge field that is not renormalised": (
+        "sums and subtractions",
+        SQED.format(2),
+        changed(renormalisation, "renormalisable", lambda content: content._replace(gauges=[])),
+    ),
+    "matter that is not renormalised": (
+        "sums and subtractions",
+        "renormalise --theory wess-zumino --loops 1",
+        changed(renormalisation, "renormalisable", lambda content: content._replace(matter=[])),
     ),
     "a value that is set": (
         "sums and subtractions",
