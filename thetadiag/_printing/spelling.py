@@ -19,7 +19,7 @@ from thetadiag_rewrite.terms.factors import VECTOR, vector_of
 from thetadiag_rewrite.terms.radicals import inverted, radicand
 
 from . import maths
-from .ascii import prose
+from .ascii import BAR, prose
 from .greek import ascii_name
 from .maths import Role
 from .sums import COLOURS, Style
@@ -340,7 +340,7 @@ class Latex(Spelling):
         if role == "symbol" and "CA" in self._constants and (constant := group_constant(name)):
             return maths.latex([constant])
         if role == "symbol" and "CA" in self._constants and (stem := name.removesuffix("bar")) not in (name, ""):
-            return maths.latex([maths.name(stem, maths.BAR)]).rstrip()
+            return maths.latex([maths.name(stem, BAR)]).rstrip()
         return super().wish(role, name)
 
     def constant(self, name: str) -> str:

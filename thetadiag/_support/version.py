@@ -1,3 +1,3 @@
 """The version of this release. Kept results name it, and workers must have the same."""
 
-VERSION = "0.4.0"
+VERSION = "0.5.0"
