@@ -158,7 +158,8 @@ def check_renormalisation(result: Renormalisation, journal: Journal, checker: Co
         own = (plain(gamma_of(again.z[function])) for function in again.in_coupling(action.fields[name]))
         # Each term of the one-loop Z of a gauge field has its squared coupling once.
         first = [only(again.z[function], ORDER, 1) for function in again.in_coupling(action.fields[name])]
-        if g not in result.request.values and any({*x.by_power(g)} != {degree} for z in first for x in z.values()):
+        is_free = all(g != own and g not in value.symbols for own, value in result.request.values.items())
+        if is_free and any({*x.by_power(g)} != {degree} for z in first for x in z.values()):
             raise CheckError(f"the squared coupling of {name} does not go with {g}^{degree}")
         subject = name if ("beta", name) in given else g
         scale = Scalar.symbol(g).at(result.request.values) * 2 / degree

@@ -128,8 +128,10 @@ def check_correlator(result: Correlator, journal: Journal, checker: ColourChecke
         require_equal(arithmetic, total, as_entries(given.total), f"the correlator at order {order}")
         require_equal(arithmetic, through(total, EPSILON, -1), {}, f"a finite correlator at order {order}")
     for operator, gamma in zip(own.sourced.operators, result.gammas, strict=True):
-        z = entries_of(own.factors.z(operator, operator.source)) if loops else NUMBER_ONE
-        found = scaled(plain(gamma_of(z)), -ONE * (2 if operator.is_current else 1))
+        z = NUMBER_ONE
+        for source in [operator.source, operator.conjugate][: 2 if operator.is_current else 1] if loops else ():
+            z = arithmetic.times(z, entries_of(own.factors.z(operator, source)))
+        found = scaled(plain(gamma_of(z)), -ONE)
         require_equal(arithmetic, last(found), as_entries(gamma), f"γ of {operator.text}")
     return len(result.orders) + len(result.gammas) + sum(len(side.factors.subtractions) for side in result.sides)
 

@@ -197,5 +197,7 @@ def _given_by(result: object) -> Iterator[str]:
             yield _FORCER
     if isinstance(result, Correlator) and result.request.loops:
         yield "that the search for operators which mix has missed none"
+        if len(result.sourced.operators) > 1:
+            yield "γ of each of the two operators by itself"
         if result.orders[-1].given is not None:
             yield _FORCER

@@ -9,7 +9,7 @@ import re
 import shlex
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import redirect_stderr
+from contextlib import redirect_stderr, redirect_stdout
 from io import StringIO
 from tempfile import TemporaryDirectory
 
@@ -77,6 +77,7 @@ def _request(folder: str, parser_for: Callable[[Sequence[str]], ArgumentParser])
         raise InputError(f"{path} is missing or cannot be read", hint=hint)
     try:
         record = json.loads(text)
+        json.dumps(record, ensure_ascii=False).encode()  # JSON can spell half a character.
     except (ValueError, RecursionError):
         record = None
     match record:
@@ -96,9 +97,9 @@ def _request(folder: str, parser_for: Callable[[Sequence[str]], ArgumentParser])
 
 
 def _parsed(parser: ArgumentParser, words: Sequence[str]) -> Namespace | None:
-    with redirect_stderr(StringIO()):
+    with redirect_stderr(StringIO()), redirect_stdout(StringIO()):
         try:
-            return None if {"-h", "--help"} & {*words} else parser.parse_args(words, Namespace(words=words))
+            return parser.parse_args(words, Namespace(words=words))
         except SystemExit:
             return None
 
@@ -108,7 +109,8 @@ def _names(folder: str) -> Iterator[str]:
     for parent, inner, names in os.walk(folder):
         if parent == folder and records.RECORDS in inner:
             inner.remove(records.RECORDS)
-        yield from (os.path.relpath(os.path.join(parent, name), folder) for name in names)
+        links = [name for name in inner if os.path.islink(os.path.join(parent, name))]
+        yield from (os.path.relpath(os.path.join(parent, name), folder) for name in names + links)
 
 
 def _is_ours(name: str) -> bool:

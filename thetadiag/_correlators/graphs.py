@@ -11,7 +11,7 @@ from functools import cache, cached_property
 
 from thetadiag._action.scalars import substituted
 from thetadiag._amplitudes.colours import ColourSum
-from thetadiag._amplitudes.expansion import NUMBER_ONE, Expansion, Products
+from thetadiag._amplitudes.expansion import Expansion, Products
 from thetadiag._amplitudes.gauge_lines import GaugeLines
 from thetadiag._amplitudes.graphs import Graph, list_graphs
 from thetadiag._amplitudes.model import Model
@@ -78,11 +78,14 @@ class Graphs:
         return derivative(Expansion.sum(each.sigma for each in found)).by_fields().get((), {})
 
     def gammas(self) -> list[ColourSum]:
-        """The source of a chiral operator has all of the factor that a current shares with its conjugate."""
+        """The source of a chiral operator has all of the factor that a current shares with its conjugate.
+
+        The two shares differ where a current joins unlike fields, since all of their Z is on the chiral one."""
         found = []
         for operator in self.sourced.operators:
-            z = self.factors.z(operator, operator.source) if self._request.loops else NUMBER_ONE
-            found.append(share_of_gamma(z).scaled(2 if operator.is_current else 1).by_fields().get((), {}))
+            sources = [operator.source, operator.conjugate] if operator.is_current else [operator.source]
+            shares = (share_of_gamma(self.factors.z(operator, source)) for source in sources if self._request.loops)
+            found.append(Expansion.sum(shares).by_fields().get((), {}))
         return found
 
     def counterterms(self, order: int, host: Sourced, subtracted: Scalar | None) -> Iterator[Contribution]:

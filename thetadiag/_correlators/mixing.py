@@ -4,7 +4,8 @@ z follows from Z of the fields, and no pole of the correlator is used to find it
 
 - A chiral operator with its source is a term of the superpotential. So each of its legs is divided by Z.
 - The constant source j of a current Φ̄ M Φ makes the kinetic term 1 + j M. That is taken away by Φ → (1 − j M) Φ,
-  which changes the Yukawa couplings, and with them Z by j δZ. So M becomes (Z M + δZ)/Z.
+  which changes the Yukawa couplings, and with them Z by j δZ. So M becomes (Z M + δZ)/Z. Where both M and its
+  conjugate become multiples of themselves, the product of the two numbers is z².
 """
 
 from __future__ import annotations
@@ -122,6 +123,9 @@ class Factors:
         unit = Expansion.unit([(fields[x.conjugate], x) for x in self._content.matter], self._colours)
         inverse = self._products.inverse(unit, delta_z)
         bare = own = bare_tensor(self._theory, self._colours, source)
+        if operator.conjugate == operator.source and times(delta_z, own) + times(own, delta_z).scaled(-1):
+            cause = f"{operator.text} joins fields whose γ differ, in both directions, and these need a z each"
+            raise LimitError(cause, hint="Give one direction, without its conjugate.")
         if operator.is_current:
             bare = times(times(unit + delta_z, own) + self._variation(source), inverse)
         for leg in () if operator.is_current else range(operator.size):

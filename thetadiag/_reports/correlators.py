@@ -127,6 +127,8 @@ def _verdicts(result: Correlator) -> list[str]:
 
 def _checked_and_assumed(result: Correlator) -> Iterator[str]:
     yield "Checked: the counterterms, which follow from the self-energies alone, leave no pole in the correlator."
+    if result.has_gauge_field and result.sourced.operators[0].is_current:
+        yield "Assumed: the terms of a current with more gauge fields than can enter are gauge invariant too."
     if result.has_gauge_field and result.request.loops > 1:
         yield (
             "The graphs are in the Feynman gauge, where single ones can have infrared poles. Assumed: their sum is"

@@ -165,6 +165,8 @@ def test_a_forged_folder_fails(forge, folder, other, command):
         lambda folder, other: with_manifest(folder, files={"model.rules": 1}),
         with_arguments("--loops", "2"),
         with_arguments("--audit", "--help"),
+        with_arguments("--audit", "-hh"),
+        lambda folder, other: edit(folder / "audit.json", "model.rules", r"\ud800"),
         with_arguments("--audit", "--loops", "two"),
     ],
 )

@@ -91,6 +91,11 @@ def test_a_symbol_may_name_one_term_and_stand_in_another(command, write):
     assert set(verdicts(command, f"renormalise --theory {theory} --loops 1").values()) == {"passed"}
 
 
+def test_a_value_may_hold_the_gauge_coupling(command, write):
+    theory = write("x.rules", "symbol x\ngauge V U(1) coupling g\nmatter Q in x\nmatter Qt in -x\n")
+    assert set(verdicts(command, f"renormalise --theory {theory} --loops 1 --set x=g").values()) == {"passed"}
+
+
 def changed(owner, name, change):
     """A fault that passes the answer of a function through another."""
 

@@ -19,6 +19,11 @@ field C chiral
 field D chiral
 action d4theta (Abar A + Bbar B + Cbar C + Dbar D) + d2theta (y A B C + h D B C) + h.c.
 """,
+    "apart.rules": """\
+symbol y, h, w
+matter X, Y, Z
+superpotential y/6 X^3 + h/6 Y^3 + w/6 Z^3
+""",
     "mass.rules": """\
 symbol y, m, f
 field X chiral

@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
+import pytest
 import sympy
 
-from thetadiag import correlator, renormalise, self_energy
+from thetadiag import LimitError, correlator, renormalise, self_energy
 
 g, y, N, Nf, CA, z3, ep = sympy.symbols("g y N Nf CA z3 ep")
 BARYON = "Qbar exp(2 g V) Q - Qtbar exp(2 g V) Qt"
@@ -34,6 +35,19 @@ def test_the_konishi_current_at_one_loop():
 def test_a_chiral_operator_has_the_dimension_of_its_fields():
     gamma = renormalise("sqed", loops=2).gamma
     assert same(correlator("Qt Q", theory="sqed", loops=2).gamma["Qt Q"], gamma["Q"] + gamma["Qt"])
+
+
+@pytest.mark.parametrize("text", ["Xbar Y", "Ybar X", "X Y"])
+def test_a_product_of_fields_that_do_not_interact_has_their_dimensions(text):
+    gamma = renormalise("apart.rules", loops=2).gamma
+    assert same(correlator(text, theory="apart.rules", loops=2, audit=True).gamma[text], gamma["X"] + gamma["Y"])
+
+
+def test_a_current_between_unlike_fields_is_tested_at_both_ends():
+    with pytest.raises(LimitError, match="mixes with another"):
+        correlator("Xbar Y + Zbar Y", "Xbar Y", theory="apart.rules", loops=1)
+    with pytest.raises(LimitError, match="in both directions"):
+        correlator("Xbar Y + Ybar X", theory="apart.rules", loops=1)
 
 
 def test_a_conserved_current_starts_with_the_gamma_of_its_fields():
