@@ -200,7 +200,8 @@ class _Task(NamedTuple):
             from thetadiag._results.loop_audit import Claim, audit_integrals
 
             stored = Outcome(json.loads(json.dumps(record)), self.name).integrals
-            claims = [Claim(z, *own) for own in zip(sums, values, shifted, stored, strict=True)]
+            asked = [dict(enumerate(shifts)) for shifts in self.wanted.shifts]
+            claims = [Claim(z, *own) for own in zip(sums, values, asked, stored, strict=True)]
             record["integral_audit"] = audit_integrals(claims, order, self.audit_seed)
         return record
 

@@ -32,6 +32,8 @@ class Integrated(NamedTuple):
     """Which momentum flows, and its power."""
     verdict: Verdict | None = None
     """Of the audit of the way from each Z to its coefficients."""
+    audited: Mapping[int, Finding] = {}
+    """Those Z."""
 
     @property
     def structures(self) -> list[str]:
@@ -67,6 +69,7 @@ def integrated(findings: Mapping[int, Finding], limits: Limits, audit_seed: int 
         {n: infrared_lines(own) for n, own in parts.items()},
         scale_notes(every, next(iter(with_scale.values())).origin) if every else [],
         verdict,
+        with_scale if verdict else {},
     )
 
 

@@ -89,6 +89,10 @@ class GraphChecker:
         self, listed: Listed, contents: frozenset[tuple[str, ...]], has_snails: bool
     ) -> dict[Drawing, tuple[Topology, Fraction]]:
         model, outer = listed.model, listed.model.stand_ins(listed.externals)
+        used = {(line.element, line.start, line.end) for line in model.lines}
+        for line in model.theory.rules.propagators_at(model.request.values):
+            if (line.element, *model.stand_ins([line.start, line.end])) not in used:
+                raise CheckError(f"the graphs with the line from {line.start.name} to {line.end.name} are missing")
         fields = {field.name: field for line in model.lines for field in (line.start, line.end)}
         fields |= {field.name: field for field in outer}
         vertices = {tuple(sorted(fields[x].kind for x in legs)) for legs in contents if fields.keys() >= set(legs)}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from thetadiag._action.model import Action, Superfield, private
@@ -16,6 +16,7 @@ from thetadiag._integrals import MAX_LOOPS
 from thetadiag._renormalisation.counterterms import Function, Subtraction
 from thetadiag._renormalisation.renormalisation import Renormalisation
 from thetadiag._scalars import EPSILON, ONE, Scalar
+from thetadiag._support.wording import counted
 from thetadiag_rewrite.errors import CheckError
 
 from .colour import ColourChecker
@@ -57,24 +58,24 @@ def superpotential(theory: NamedTheory, arithmetic: Arithmetic, legs: int) -> En
     )
 
 
-def _require_every_field(model: Model, functions: Iterable[Function]) -> None:
-    renormalised = {field for function in functions for pair in function.pairs for field in pair}
-    for field in model.theory.rules.action.fields.values():
-        if field not in renormalised and not field.source and not field.odd:
-            raise CheckError(f"{field.name} is not renormalised")
+def require_every_field(subtractions: Sequence[Subtraction], theory: NamedTheory, matter: int, others: int) -> None:
+    """At each order, up to that of the matter or of the others. One ghost serves for all of its factor."""
+    made = {(x.order, field) for x in subtractions for pair in x.function.pairs for field in pair}
+    ghosts = {(order, field.adjoint_of) for order, field in made if field.odd}
+    for field in (field for field in theory.rules.action.fields.values() if not field.source):
+        for order in range(1, (others if field.gauge or field.odd else matter) + 1):
+            if (order, field) not in made and not (field.odd and (order, field.adjoint_of) in ghosts):
+                raise CheckError(f"{field.name} is not renormalised at {counted(order, 'loop')}")
 
 
 class Renormalised:
     """Σ and Z of each two-point function of one model. It is checked as it is made."""
 
     def __init__(self, subtractions: Sequence[Subtraction], journal: Journal, checker: ColourChecker) -> None:
-        if not subtractions:
-            raise CheckError("no field is renormalised")
         self._journal, self._model = journal, subtractions[0].model
         self._highest = self._model.request.loops
         self.arithmetic = Arithmetic(self._model.colours, checker, self._highest)
         functions = dict.fromkeys(x.function for x in subtractions)
-        _require_every_field(self._model, functions)
         self._sigma: dict[Function, Entries] = {function: {} for function in functions}
         self.z = {x: self.arithmetic.unit(x.pairs) for x in functions}
         self.matter = next((function for function in functions if function.role == "matter"), None)
@@ -140,6 +141,7 @@ class Renormalised:
 
 def check_renormalisation(result: Renormalisation, journal: Journal, checker: ColourChecker) -> int:
     """The answer is the number of counterterms and results."""
+    require_every_field(result.subtractions, result.theory, result.request.loops, result.request.loops)
     again, theory = Renormalised(result.subtractions, journal, checker), result.theory
     arithmetic, action = again.arithmetic, theory.rules.action
     gamma = plain(gamma_of(again.z[again.matter])) if again.matter else {}

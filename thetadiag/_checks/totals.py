@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from thetadiag._action.vertices import Fields
-from thetadiag._amplitudes.amplitude import Amplitude
+from thetadiag._amplitudes.amplitude import Amplitude, Entry
 from thetadiag._amplitudes.colours import Colours
 from thetadiag._amplitudes.graphs import Graph, Skeleton
+from thetadiag._amplitudes.integration import Integrated
 from thetadiag._amplitudes.journal import Journal, Listed
+from thetadiag._amplitudes.request import NamedTheory, Request
 from thetadiag._amplitudes.self_energy import SelfEnergy
 from thetadiag._correlators.correlator import Correlator
 from thetadiag._correlators.graphs import Graphs
+from thetadiag._results.loops import external_momentum
 from thetadiag._scalars import EPSILON, ONE
 from thetadiag_rewrite.errors import CheckError
 
@@ -30,7 +33,7 @@ from .series import (
     through,
     without_deltas,
 )
-from .subtractions import Renormalised, as_entries, require_equal
+from .subtractions import Renormalised, as_entries, require_equal, require_every_field
 from .sums import GaugeLine, Tally, derivative, graphs_in, kinetic_factor, listing, weight_of
 
 
@@ -41,8 +44,13 @@ def check_amplitude(result: Amplitude, journal: Journal, checker: ColourChecker)
     for listed, sign in zip(journal.listings, (ONE, -ONE), strict=False):
         for graph in (graph for graph in graphs_in(listed) if not graph.scaleless):
             due[graph.skeleton.anonymous()].append({((), x): sign * n for (_, x), n in weight_of(graph).items()})
-    if len(journal.listings) != (2 if result.less else 1):
+    theories = [result.theory, result.less.theory] if result.less else [result.theory]
+    if len(journal.listings) != len(theories):
         raise CheckError("the graphs of a theory were not listed")
+    for listed, theory in zip(journal.listings, theories, strict=True):
+        _require_as_asked(listed, theory, result.request)
+    if result.values:
+        _require_integrated(result.entries, result.values)
     skeletons = {entry.integral: entry.graph.skeleton.anonymous() for entry in result.entries if entry.integral}
     values = {(done.skeleton, id(done.outcome.z)) for done in journal.diagrams}
     if any(entry.graph.colour and (entry.graph.skeleton, id(entry.z)) not in values for entry in result.entries):
@@ -62,6 +70,25 @@ def check_amplitude(result: Amplitude, journal: Journal, checker: ColourChecker)
         found = added({((), tensors): row[n] * own[n]} for tensors, row in total.items() for n in own if n in row)
         require_equal(arithmetic, found, as_entries(given), "the integrated amplitude")
     return len(due) + len(result.integrated())
+
+
+def _require_as_asked(listed: Listed, theory: NamedTheory, request: Request) -> None:
+    """A theory that lacks a field which must be there has no graphs."""
+    own, fields = listed.model.request, theory.rules.action.fields.keys()
+    filters = ({*request.containing}, fields & request.without) if fields >= {*request.containing} else (set(), fields)
+    due = request.loops, request.connected, request.scaleless, request.orders, filters
+    found = listed.loops, own.connected, own.scaleless, own.orders, ({*own.containing}, {*own.without})
+    if listed.model.theory is not theory or found != due:
+        raise CheckError(f"the graphs of {theory.name} are not those of the request")
+
+
+def _require_integrated(entries: Sequence[Entry], values: Integrated) -> None:
+    """But for those through which no momentum flows."""
+    for graph, z, n in ((entry.graph, entry.z, entry.integral) for entry in entries if entry.integral):
+        assert z
+        is_scaleless = z.origin.propagators and not external_momentum(z.origin) and not values.coefficients[n]
+        if values.audited.get(n) is not z and not is_scaleless:
+            raise CheckError(f"the integral of graph {graph.label} is not that of its Z")
 
 
 def _between(listed: Listed, pair: Fields) -> Iterator[Graph]:
@@ -88,6 +115,7 @@ def check_self_energy(result: SelfEnergy, journal: Journal, checker: ColourCheck
     total = tally(graphs.fields, request.loops)
     if graphs.less:
         other = journal.listings[1]
+        _require_as_asked(other, graphs.less.theory, request)
         factor = -1 / kinetic_factor(other.model.theory, other.externals, request.values)
         total.add(_between(other, other.externals), request.loops, scaled(NUMBER_ONE, factor), {}, graphs.fields)
     for found, given, what in zip(total.totals(), (result.total, result.longitudinal), ("Σ", "Σ_L"), strict=True):
@@ -151,6 +179,8 @@ class _Side:
         by_model = defaultdict(list)
         for subtraction in graphs.factors.subtractions:
             by_model[subtraction.model].append(subtraction)
+        loops = graphs.model.request.loops
+        require_every_field(graphs.factors.subtractions, graphs.sourced.theory, loops, loops - 1)
         again = [Renormalised(own, journal, checker) for own in by_model.values()]
         self._runs = any(each.counterterm for each in graphs.factors.subtractions)
         if self._runs:

@@ -129,7 +129,7 @@ def conjugate_without_minus(patch):
 
 def eps_in_reverse(patch):
     def colour_of(action, d, items, refusal):
-        return contraction._Contraction(action, d, items, refusal, as_matrices=False).total()
+        return contraction.colour_of(action, d, items[::-1], refusal)
 
     patch.setattr(terms, "colour_of", colour_of)
 

@@ -1,6 +1,7 @@
 """Whole calculations pass the audit, and a fault that is planted in one stage fails it in that stage."""
 
 import re
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -14,6 +15,7 @@ from thetadiag._amplitudes import (
     generator,
     graphs,
     listing,
+    model,
     tables,
     two_point,
 )
@@ -102,6 +104,21 @@ def changed(owner, name, change):
     def plant(monkeypatch):
         original = getattr(owner, name)
         monkeypatch.setattr(owner, name, lambda *given, **named: change(original(*given, **named)))
+
+    return plant
+
+
+def misled(owner, name, change):
+    """A fault that gives a function other arguments."""
+
+    def plant(monkeypatch):
+        original = getattr(owner, name)
+
+        def faulty(*arguments):
+            others, named = change(*arguments)
+            return original(*others, **named)
+
+        monkeypatch.setattr(owner, name, faulty)
 
     return plant
 
@@ -201,6 +218,26 @@ FAULTS = {
         "sums and subtractions",
         SQED.format(2),
         changed(renormalisation, "renormalisable", lambda content: content._replace(gauges=[])),
+    ),
+    "the last order of a gauge field": (
+        "sums and subtractions",
+        SQED.format(2),
+        misled(counterterms.Renormaliser, "subtractions", lambda *same: (same, {"matter_last": True})),
+    ),
+    "a line that is left out": (
+        "graphs",
+        SQED.format(1),
+        replaced(model.Model, "_add_line", lambda self, x, add=model.Model._add_line: x.start.gauge or add(self, x)),
+    ),
+    "graphs of another request": (
+        "sums and subtractions",
+        "amplitude Qbar Q --theory sqed --loops 1",
+        misled(difference, "Model", lambda theory, request: ((theory, replace(request, without=("V",))), {})),
+    ),
+    "the integral of another Z": (
+        "sums and subtractions",
+        "amplitude Qbar Q --theory sqed --loops 2 --integrate",
+        misled(amplitude, "integrated", lambda zs, *rest: ((dict.fromkeys(zs, zs[1]), *rest), {})),
     ),
     "matter that is not renormalised": (
         "sums and subtractions",

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from thetadiag import Diagram, Limits, amplitude
+from thetadiag import CheckError, Diagram, Limits, amplitude
 from thetadiag._amplitudes import evaluation, integration
 from thetadiag._cli import main
 from thetadiag._integrals import Integrand
@@ -136,7 +136,8 @@ def test_an_amplitude_audits_its_coefficients(monkeypatch):
     assert verdict().steps
     assert not verdict().failure
     monkeypatch.setattr(integration, "_coefficients", lambda *_: {})
-    assert "that is kept" in verdict().failure
+    with pytest.raises(CheckError, match="that is kept"):
+        verdict()
 
 
 def test_eval_checks_its_integral(monkeypatch, capsys):
