@@ -45,6 +45,7 @@ _SUMS: dict[type, Callable[[Any, Journal, ColourChecker], int]] = {
 _FORCER = "the graphs that Forcer did, with their integrals"
 _READING = "that the action, any operators and the options are read as they are meant"
 _DIAGRAMS = "the shipped lines, vertices and external states, and the writing of a graph as their product"
+_COPY = "the copying of the last sum of each derivation into the polynomial Z"
 
 
 def audited(result: Calculation, request: Request, work: Work) -> Calculation:
@@ -63,7 +64,8 @@ def _audits(result: object, request: Request, work: Work) -> Audits:
     rules, derived = _check_rules(journal, vertices, work)
     verdicts = [outcome.verdict or _UNAUDITED for outcome in _distinct(journal)]
     theta = Verdict.of_all([_attempt(partial(_check_diagrams, journal)), *verdicts])
-    theta = theta._replace(given=[_DIAGRAMS, *(f"the definition of {x}" for x in theta.given if x not in derived)])
+    defined = (f"the definition of {name}" for name in theta.given if name not in derived)
+    theta = theta._replace(given=[_DIAGRAMS, _COPY, *defined])
     stages = [
         Stage("vertices and propagators", f"{counted(rules.steps, 'rule')} against the action in components", rules),
         Stage(
