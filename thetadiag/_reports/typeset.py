@@ -40,7 +40,7 @@ _STEPS_SHOWN = 150
 _LARGEST_TYPESET = 300
 """Terms in a Z that is written out beside its graph."""
 _EQUALS = operator("=")
-_SPELLING_ONLY = ("deltaA[", "deltaR[", "T[", "tr[")
+_SPELLING_ONLY = re.compile(r"(deltaA|deltaR|T|tr)(_\w+)?\[")
 """A note that starts so explains the plain text, and says nothing where tensors are typeset."""
 _SCALARS = "Z is taken between two external scalars, and 𝒟 is the product of the denominators."
 _TWO_STATES = (
@@ -256,7 +256,7 @@ def _in_unicode(text: str) -> str:
 
 
 def _notes(sheet: Sheet) -> list[str]:
-    notes = [note for note in sheet.printed_notes() if not note.startswith(_SPELLING_ONLY)]
+    notes = [note for note in sheet.printed_notes() if not _SPELLING_ONLY.match(note)]
     findings = [shown.z for card in sheet.cards for shown in card.diagrams if shown.z]
     if any(factor.spinors and factor.vectors for z in findings for factor in z.factors()):
         notes.append("With spinor indices, p stands for p_μ σ^μ and p̄ for p_μ σ̄^μ.")
