@@ -64,7 +64,7 @@ def renormalisable(theory: NamedTheory, massless: NamedTheory, request: Request)
             or any(part.element != CUBIC.get(fields[0].kind) for part in rules.vertex(fields))
         ):
             cause = f"the vertex {' '.join(field.name for field in fields)} is not from a cubic superpotential"
-            raise LimitError(cause, term.place, _SCOPE)
+            raise LimitError(cause, term.place, f"{_SCOPE} To renormalise the rest, take the term out of the file.")
     ghosts = {ghost for gauge in gauges for ghost in gauge.ghosts}
     matter = [x for x in action.fields.values() if x.kind == "chiral" and not x.source and x not in ghosts]
     for line in rules.propagators_at(request.values):
