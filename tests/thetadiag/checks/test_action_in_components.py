@@ -32,6 +32,7 @@ GAUGE = "use sqcd\nsymbol h complex\nmatter A, B in adjoint\nsource S real\n"
 UNIFIED = (
     "group SU(5)\nmatter X in Anti times 2\nmatter H in 5\nmatter F, K in 5bar\ncoupling Y[2, 2] symmetric, Z[2]\n"
 )
+MESONS = "group SU(N)\nmatter q in R times n\nmatter qt in Rbar times n\nmatter M, K in 1 times (n, n)\n"
 QUIVER = (
     "group SU(N) for U\ngroup Sp(M) for W\nmatter A in (R, Rbar)\nmatter B in (Rbar, R)\nmatter F in (adjoint, 1)\n"
 )
@@ -55,8 +56,9 @@ QUIVER = (
         ),
         (UNIFIED, {"superpotential Y X X H": "Xbar Xbar Hbar", "superpotential Z F X K": "X F K"}),
         (QUIVER, {"superpotential sqrt(11) tr(B F A)": "A B F", "superpotential tr(A B A B)": "A A B B"}),
+        (MESONS, {"superpotential q M qt": "qbar qtbar Mbar", "superpotential K qt q": "q qt K"}),
     ],
-    ids=["gauge", "unified", "quiver"],
+    ids=["gauge", "unified", "quiver", "mesons"],
 )
 def test_each_way_to_write_a_term_passes_and_its_sign_matters(head, terms_and_vertices):
     rules = feynman_rules(files(head + "\n".join(terms_and_vertices) + "\n", ["sqcd"] if head is GAUGE else []))

@@ -110,7 +110,9 @@ class Colour:
         return tuple(wires), self._world.tensor(name)
 
     def _flavours(self, word: Word, taken: set[Place]) -> int:
-        """A coupling takes those of its spaces in the order of writing. The others are paired from the right."""
+        """A coupling takes those of its spaces in the order of writing, and so does the one field that has several.
+
+        The others are paired from the right."""
         nodes: list[Node] = []
 
         def own(letter: Letter) -> list[tuple[tuple[str, int], Place]]:
@@ -134,6 +136,15 @@ class Colour:
                 places.append(next(place for x in letters(word) for kind, place in own(x) if kind[0] == slot))
                 taken.add(places[-1])
             nodes += [self._coupling(coupling.name, places), *(((place,), self._vectors[place]) for place in places)]
+        if len(mesons := [letter for letter in letters(word) if len(own(letter)) > 1]) == 1:
+            slots = sorted(own(mesons[0]), key=lambda index: index[0][0])
+            spaces = {kind[0] for kind, _ in slots}
+            rest = (index for letter in letters(word) if letter != mesons[0] for index in own(letter))
+            others = sorted((index for index in rest if index[0][0] in spaces), key=lambda index: index[0][0])
+            if [kind[0] for kind, _ in slots] == [kind[0] for kind, _ in others]:
+                for (_, place), (_, partner) in zip(slots, others, strict=True):
+                    nodes.extend(((place,), self._vectors[each]) for each in (place, partner))
+                    taken.update((place, partner))
         unpaired(word)
         return self._world.closed(nodes)
 
