@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from thetadiag._colour import GaugeFactor, Group
+from thetadiag._colour.groups import SMALLEST
 from thetadiag._colour.rulebook import CONSTANTS
 from thetadiag._scalars import Scalar
 from thetadiag._support.limits import Limits
@@ -17,7 +18,6 @@ from .notation import formula, names_in
 from .scalars import conjugate, is_negative, scalar
 
 _GROUP = "To choose the group, give --group 'SU(N)' or 'SU(3)'."
-_LEAST = {"SU": 2, "SO": 3, "Sp": 2}
 
 
 def read_values(
@@ -62,7 +62,7 @@ def read_values(
     allowed = {*declared, *of_group}
     if any("N" in found[name].symbols for name in of_group if name in found):
         allowed.add("N")  # As in CA=N or M=2N, which brings it in on purpose.
-    least = {name: _LEAST[each.family] for name, each in sizes.items()} | dict.fromkeys(flavours, 0)
+    least = {name: SMALLEST[each.family] for name, each in sizes.items()} | dict.fromkeys(flavours, 0)
     least |= {name: 1 for name in constants if name.startswith("d")}
     conjugates = {name: other for action in actions for name, other in action.conjugates.items()}
     real = known - conjugates.keys() | {

@@ -36,6 +36,8 @@ Local Graphs = diagrams_(Action,{{{externals}}},{{}},outer,inner,{loops},`WithEd
 
 LineKinds = tuple[Kind, Kind]
 """Those of its start and of its end."""
+KIND_ORDER = ("chiral", "antichiral", "real")
+"""A kind of line runs from the earlier to the later."""
 
 
 class Shape(NamedTuple):

@@ -10,11 +10,8 @@ from thetadiag._action.kinetic import Propagator
 from thetadiag._action.model import Superfield
 from thetadiag._action.vertices import Fields
 
-from .generator import LineKinds, Shape
+from .generator import KIND_ORDER, LineKinds, Shape
 from .topology import Line, Topology
-
-_KINDS = ("chiral", "antichiral", "real")
-"""A kind of line runs from the earlier to the later."""
 
 Names = tuple[str, ...]
 """Those of some legs of a vertex, sorted."""
@@ -28,7 +25,7 @@ class Labelling:
         """The propagators for a kind of line with a field at its start, and whether each runs against it."""
         for line in lines:
             for against, (start, end) in enumerate(dict.fromkeys([(line.start, line.end), (line.end, line.start)])):
-                if _KINDS.index(start.kind) <= _KINDS.index(end.kind):
+                if KIND_ORDER.index(start.kind) <= KIND_ORDER.index(end.kind):
                     self._fitting[(start.kind, end.kind), start.name].append((line, bool(against)))
         self._following: dict[tuple[int, Names], dict[str, Names]] = defaultdict(dict)
         """For some legs of a vertex of so many, each field that a further one can have, and what they are then."""

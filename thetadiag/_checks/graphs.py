@@ -13,15 +13,13 @@ from functools import cache
 from itertools import combinations
 
 from thetadiag._action.model import Superfield
-from thetadiag._amplitudes.generator import Kinds, Shape, shapes
+from thetadiag._amplitudes.generator import KIND_ORDER, Kinds, Shape, shapes
 from thetadiag._amplitudes.journal import Listed
 from thetadiag._amplitudes.topology import Line, Topology
 from thetadiag._support.wording import counted
 from thetadiag_rewrite.errors import CheckError
 
 from .counting import Drawing, zero_dimensional
-
-_KINDS = ("chiral", "antichiral", "real")
 
 
 def drawing_of(topology: Topology) -> Drawing:
@@ -40,7 +38,10 @@ def described(listed: Listed, topology: Topology) -> str:
 
 def is_scaleless(topology: Topology) -> bool:
     """Whether no momentum and no mass reaches some of its loops."""
-    drawing, massive = drawing_of(topology), {n for n, line in enumerate(topology.lines) if line.propagator.massive}
+    return _lacks_a_scale(drawing_of(topology), {n for n, line in enumerate(topology.lines) if line.propagator.massive})
+
+
+def _lacks_a_scale(drawing: Drawing, massive: set[int]) -> bool:
     if len(drawing.attached) < 2 and drawing.edges and not massive:
         return True
     parts = (part for joint in range(drawing.size) for part in drawing.parts(joint=joint))
@@ -96,7 +97,7 @@ class GraphChecker:
         fields = {field.name: field for line in model.lines for field in (line.start, line.end)}
         fields |= {field.name: field for field in outer}
         vertices = {tuple(sorted(fields[x].kind for x in legs)) for legs in contents if fields.keys() >= set(legs)}
-        ends = (sorted((line.start.kind, line.end.kind), key=_KINDS.index) for line in model.lines)
+        ends = (sorted((line.start.kind, line.end.kind), key=KIND_ORDER.index) for line in model.lines)
         lines, externals = {(start, end) for start, end in ends}, tuple(field.kind for field in outer)
         kinds = Kinds(
             tuple(sorted(lines)), tuple(sorted(vertices)), externals, listed.loops, model.request.connected, True
@@ -129,9 +130,7 @@ def _checked_shapes(kinds: Kinds) -> list[tuple[Shape, Fraction, bool]]:
             and all(len(drawing.parts(cut)) == 1 for cut in cuts)
         )
         if is_graph:
-            is_snail = any(min(part) >= 0 for joint in range(drawing.size) for part in drawing.parts(joint=joint))
-            is_snail = is_snail or (len(shape.attached) < 2 and bool(shape.lines))
-            found[drawing.standard()[0]] = shape, Fraction(1, drawing.automorphisms()), is_snail
+            found[drawing.standard()[0]] = shape, Fraction(1, drawing.automorphisms()), _lacks_a_scale(drawing, set())
     total, due = sum(symmetry for _, symmetry, _ in found.values()), zero_dimensional(kinds)
     if total != due:
         cause = f"the symmetry factors of all shapes at {counted(kinds.loops, 'loop')} add up to {total}"

@@ -44,8 +44,8 @@ def require_equal(arithmetic: Arithmetic, found: Entries, given: Entries, what: 
         raise CheckError(f"{what} is not what the graphs give when they are added again")
 
 
-def as_entries(value: ColourSum, fields: Fields = ()) -> Entries:
-    return {(fields, tensors): coefficient for tensors, coefficient in value.items()}
+def as_entries(value: ColourSum) -> Entries:
+    return {((), tensors): coefficient for tensors, coefficient in value.items()}
 
 
 def superpotential(theory: NamedTheory, arithmetic: Arithmetic, legs: int) -> Entries:
@@ -133,9 +133,9 @@ class Renormalised:
         ]
         bare = added([superpotential(model.theory, arithmetic, 3), *parts])
         dressed = bare
-        for leg in range(3) if self.matter else ():
-            assert self.matter
-            dressed = through(arithmetic.times(dressed, self.z[self.matter], leg), ORDER, self._highest - 1)
+        if self.matter:
+            for leg in range(3):
+                dressed = through(arithmetic.times(dressed, self.z[self.matter], leg), ORDER, self._highest - 1)
         require_equal(arithmetic, dressed, only(bare, ORDER, 0), "the bare superpotential")
 
 
@@ -170,8 +170,9 @@ def check_renormalisation(result: Renormalisation, journal: Journal, checker: Co
     for legs in 1, 2, 3:
         couplings, written = (superpotential(theory, own, legs) for own in (arithmetic, unset))
         betas = added(arithmetic.times(couplings, gamma, leg) for leg in range(legs))
-        for fields, beta in _by_fields(betas, [fields for fields, _ in written]).items():
-            names, vertex = " ".join(field.name for field in fields), _by_fields(written, [fields])[fields]
+        vertices = _by_fields(written, ())
+        for fields, beta in _by_fields(betas, list(vertices)).items():
+            names, vertex = " ".join(field.name for field in fields), vertices.get(fields, {})
             if list(fields) != sorted(fields, key=list(action.fields.values()).index):
                 continue
             if ("beta", names) in given or not vertex:

@@ -9,7 +9,7 @@ from thetadiag_rewrite.errors import InputError, Place
 
 GROUPS = "The groups are U(1), SU(N), SO(N) and Sp(N), where N is a number or a symbol."
 _NAME = re.compile(r"(?i:(SU|SO|Sp|U))\((?:([0-9]{1,9})|([^\W\d]\w*))\)")
-_SMALLEST = {"SU": 2, "SO": 3, "Sp": 2}
+SMALLEST = {"SU": 2, "SO": 3, "Sp": 2}
 
 
 class Group(NamedTuple):
@@ -35,8 +35,8 @@ class Group(NamedTuple):
         group = cls(family, found[3] or int(found[2]))
         if family == "U" and group.n != 1:
             raise InputError(f"{group} is no simple group", place, f"It is the product of U(1) and SU({group.size}).")
-        if group.n is not None and group.n < _SMALLEST.get(family, 1):
-            hint = "SO(2) is U(1)." if group == cls("SO", 2) else f"The smallest is {family}({_SMALLEST[family]})."
+        if group.n is not None and group.n < SMALLEST.get(family, 1):
+            hint = "SO(2) is U(1)." if group == cls("SO", 2) else f"The smallest is {family}({SMALLEST[family]})."
             raise InputError(f"{group} is no simple group", place, hint)
         if family == "Sp" and group.n and group.n % 2:
             hint = f"N is the dimension of the fundamental, which is even. The rank {group.n} has Sp({2 * group.n})."
@@ -58,7 +58,7 @@ class Group(NamedTuple):
     @property
     def classical(self) -> bool:
         """R is then the fundamental, and results hold its size and no Casimirs."""
-        return self.family in _SMALLEST
+        return self.family in SMALLEST
 
     @property
     def real(self) -> bool:

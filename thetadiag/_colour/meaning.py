@@ -20,7 +20,7 @@ from thetadiag_rewrite.terms.factors import CACHED, Atom, Factor, head_of, nest,
 
 from .groups import GaugeFactor
 from .matrices import ASSORTED, RADICANDS, Choice, RepresentationMatrices
-from .network import Entries, Node, Wire, contracted
+from .network import Entries, Node, Wire, contracted, identity, with_symmetry
 from .notation import Notation
 from .spaces import Representation
 from .tensors import ADJOINT, flavour_delta
@@ -165,7 +165,7 @@ class _World:
     def _networks(self, factor: Factor) -> Networks:
         head, legs = nest(factor)
         if head in self._deltas:
-            return [(_ONE, [(legs, _identity(self._sizes[self._deltas[head]]))])]
+            return [(_ONE, [(legs, identity(self._sizes[self._deltas[head]]))])]
         if head in self._kinds:
             return [(_ONE, [(legs, self._tensor(head))])]
         if head not in self._heads:
@@ -183,7 +183,7 @@ class _World:
                 first, last = (*front, a, *held, *back), (*front, *held, a, *back)
                 return [(_ONE, string(i, first, j)), (-_ONE, string(i, last, j))]
             case "deltaA", _:
-                return [(_ONE, [(legs, _identity(matrices.dA))])]
+                return [(_ONE, [(legs, identity(matrices.dA))])]
             case "eps" | "epsbar", (held,):
                 return [(_ONE, [(held, matrices.eps)])]
             case "Lowered", (i, held, j):
@@ -198,7 +198,7 @@ class _World:
 
     def _string(self, matrices: RepresentationMatrices, upper: Wire, held: Sequence[Atom], lower: Wire) -> list[Node]:
         if not held:
-            return [((upper, lower), _identity(matrices.dR))]
+            return [((upper, lower), identity(matrices.dR))]
         ends = [upper, *(next(self._links) for _ in held[1:]), lower]
         return [((a, ends[k], ends[k + 1]), matrices.generators) for k, a in enumerate(held)]
 
@@ -208,22 +208,15 @@ class _World:
 
     def _random_tensor(self, name: str) -> Entries:
         _, slots, symmetry = self._kinds[name]
-        entries = {}
-        for place in product(*(range(self._sizes[slot]) for slot in slots)):
-            sign = permutation_sign(place) if symmetry == "antisymmetric" else 1
-            entries[place] = sign * self._random("tensor", name, *(sorted(place) if symmetry else place))
-        return entries
+        sizes = [self._sizes[slot] for slot in slots]
+        return with_symmetry(sizes, symmetry, lambda place: self._random("tensor", name, *place))
 
     def _random(self, *keys: int | str) -> int:
         return random_bits(128, self._seed, self.name, *keys) % self._field.prime
 
 
-def _identity(size: int) -> Entries:
-    return {(k, k): 1 for k in range(size)}
-
-
 def _determinant(uppers: Sequence[Atom], lowers: Sequence[Atom], size: int, scale: Fraction) -> Networks:
-    delta = _identity(size)
+    delta = identity(size)
     return [
         (scale * permutation_sign(order), [((i, lowers[k]), delta) for i, k in zip(uppers, order, strict=True)])
         for order in permutations(range(len(lowers)))

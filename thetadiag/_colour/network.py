@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
-from itertools import combinations
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from itertools import combinations, product
 
 from thetadiag._components import NoMeaning
+from thetadiag_rewrite.terms.factors import permutation_sign
 
 Entries = dict[tuple[int, ...], int]
 """The components of a tensor that are not 0."""
@@ -31,6 +32,19 @@ def contracted(nodes: Sequence[Node], opened: Sequence[Wire], prime: int) -> Ent
     legs, entries = waiting[0]
     order = [legs.index(leg) for leg in opened]
     return {tuple([place[k] for k in order]): entry for place, entry in entries.items()}
+
+
+def identity(size: int) -> Entries:
+    return {(k, k): 1 for k in range(size)}
+
+
+def with_symmetry(sizes: Iterable[int], symmetry: str, draw: Callable[[Sequence[int]], int]) -> Entries:
+    """A tensor of a theory. `draw` gives each component that its symmetry leaves free."""
+    entries = {}
+    for place in product(*map(range, sizes)):
+        sign = permutation_sign(place) if symmetry == "antisymmetric" else 1
+        entries[place] = sign * draw(sorted(place) if symmetry else place)
+    return entries
 
 
 def _cost(first: Node, second: Node) -> tuple[bool, int, int]:

@@ -10,7 +10,7 @@ from math import prod
 
 from thetadiag._action.feynman import FeynmanRules
 from thetadiag._action.kinetic import Propagator
-from thetadiag._action.model import CHIRAL_MEASURES, Superfield
+from thetadiag._action.model import CHIRAL_MEASURES, SUPERPOTENTIAL, Superfield
 from thetadiag._action.scalars import scalar
 from thetadiag._action.vertices import Element, Fields, Part
 from thetadiag._amplitudes.auditing import Verdict
@@ -161,7 +161,7 @@ class _Checker:
             constants.append(reading.slots[2])
         weights, total = Weights(constants, sample), 0
         for d, tree, _ in (statement for statement in self._statements if statement[2] >= {*fields}):
-            colour = Colour(self.world, legs, d.keyword == "superpotential")
+            colour = Colour(self.world, legs, d.keyword == SUPERPOTENTIAL)
             for (word, held, _), element in Superspace(self.world, d, waves).value(tree).items():
                 if held.bit_count() < n or any(letter.kind == "zero" for letter in letters(word)):
                     continue

@@ -5,19 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from functools import cached_property
-from itertools import product
 from math import prod
 
 from thetadiag._action.model import Action, Colour
 from thetadiag._colour import GaugeFactor, Group, Representation, Space
 from thetadiag._colour.matrices import RADICANDS, Choice, RepresentationMatrices
-from thetadiag._colour.network import Entries, Node, Wire, contracted
+from thetadiag._colour.network import Entries, Node, Wire, contracted, identity, with_symmetry
 from thetadiag._colour.spaces import PAIRS
 from thetadiag._colour.tensors import UPPER, flavour_delta
 from thetadiag._components import Field, NoMeaning, Sample
 from thetadiag._scalars import Scalar
 from thetadiag_rewrite.terms import radicals
-from thetadiag_rewrite.terms.factors import permutation_sign
 
 _LARGEST, _LARGEST_EPS = 10, 8
 _SIZES = {"SU": 4, "SO": 5, "Sp": 6}
@@ -48,7 +46,7 @@ class World:
         # Where several representations have one head, as for f, it is that of R.
         self._heads = {space.head(plain): (plain, space) for space in self._matrices for plain in _HEADS}
         self._flavours = max([3, *(len(x.slots) for x in action.couplings.values() if x.symmetry == "antisymmetric")])
-        self._tensors = {flavour_delta(name).name: _identity(self._flavours) for name in action.flavours}
+        self._tensors = {flavour_delta(name).name: identity(self._flavours) for name in action.flavours}
 
     @cached_property
     def conjugate(self) -> World:
@@ -108,11 +106,8 @@ class World:
 
     def _coupling(self, name: str) -> Entries:
         _, slots, symmetry = self.action.couplings[name]
-        entries = {}
-        for place in product(range(self._flavours), repeat=len(slots)):
-            sign = permutation_sign(place) if symmetry == "antisymmetric" else 1
-            entries[place] = sign * self.sample.draw("coupling", f"{name} {sorted(place) if symmetry else place}")[0]
-        return entries
+        sizes = [self._flavours] * len(slots)
+        return with_symmetry(sizes, symmetry, lambda place: self.sample.draw("coupling", f"{name} {place}")[0])
 
     def _of_a_group(self, head: str) -> Entries:
         if head not in self._heads:
@@ -122,10 +117,6 @@ class World:
         if plain.startswith("eps") and group.eps_indices > _LARGEST_EPS:
             raise NoMeaning(f"the ε of {group} has too many components")
         if plain.startswith("delta"):
-            return _identity(matrices.dA if plain == "deltaA" else matrices.dR)
+            return identity(matrices.dA if plain == "deltaA" else matrices.dR)
         entries: Entries = getattr(matrices, {"T": "generators", "epsbar": "eps"}.get(plain, plain))
         return entries
-
-
-def _identity(size: int) -> Entries:
-    return {(k, k): 1 for k in range(size)}
